@@ -1,0 +1,52 @@
+"""Arguments that several commands share, so that each is spelled and explained once."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from linkrig.common.errors import InputError
+
+DEFAULT_OUT = Path("linkrig-out")
+
+ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A catalogue name, a .toml or a .urdf.")]
+RigArgument = Annotated[
+    str | None, typer.Argument(metavar="[RIG]", help="A rig's TOML file. The default is the built-in chute.")
+]
+Set = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable.")
+]
+Start = Annotated[
+    list[str] | None,
+    typer.Option("--start", metavar="JOINT=Q", help="Start at this pose, or choose an assembly. Repeatable."),
+]
+Loop = Annotated[
+    list[str] | None,
+    typer.Option("--loop", metavar="FRAME=FRAME", help="Pin two of a URDF's frames together. Repeatable."),
+]
+InputJoint = Annotated[str | None, typer.Option("--input", metavar="JOINT", help="The joint to drive.")]
+From = Annotated[str | None, typer.Option("--from", metavar="Q", help="The input's first position.")]
+To = Annotated[str | None, typer.Option("--to", metavar="Q", help="The input's last position.")]
+Steps = Annotated[int, typer.Option("--steps", metavar="N", help="How many poses, both ends included.")]
+Speed = Annotated[str | None, typer.Option("--speed", metavar="W", help="The input's speed.")]
+Gravity = Annotated[str | None, typer.Option("--gravity", metavar="X,Y,Z", help="Gravity, in m/s².")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write into.")]
+OptionalOut = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write report.html here.")]
+Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the table here, in SI.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Junit = Annotated[
+    Path | None, typer.Option("--junit", metavar="FILE", help="Write the verdicts as JUnit XML.")
+]
+
+
+def assignments(flag: str, given: list[str] | None) -> list[tuple[str, str]]:
+    """Split each ``NAME=VALUE`` of a repeatable flag."""
+    pairs = []
+    for text in given or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise InputError(f"{flag} {text} needs two parts; write {flag} NAME=VALUE")
+        pairs.append((name, value))
+    return pairs

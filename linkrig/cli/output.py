@@ -1,0 +1,85 @@
+"""How a command shows progress and ends."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from linkrig.common.progress import Progress
+
+if TYPE_CHECKING:
+    from linkrig.report.document import Section
+
+
+@contextmanager
+def progress_display() -> Iterator[Progress]:
+    """Show progress on standard error, and say so if numba has to compile."""
+    from linkrig.report.terminal import compile_notice, progress_bar
+
+    with compile_notice(), progress_bar() as progress:
+        yield progress
+
+
+def conclude(
+    title: str,
+    sections: Sequence[Section],
+    data: Mapping[str, Any],
+    *,
+    out: Path | None,
+    as_json: bool,
+    junit: Path | None = None,
+    files: Sequence[Path] = (),
+    print_tables: bool = False,
+    no_verdict: str | None = None,
+) -> None:
+    """Write the report, print the verdicts or `data` as JSON, and exit with the status that they earn.
+
+    `files` are others that the command wrote. `no_verdict` is why the run cannot be judged, if it cannot.
+    """
+    written = list(files)
+    if junit is not None:
+        from linkrig.report.junit import write_junit
+
+        written.append(write_junit(sections, junit, no_verdict=no_verdict))
+    if out is not None:
+        from linkrig.report.html import write_report
+
+        written.append(write_report(sections, out, title=title, no_verdict=no_verdict))
+
+    passed = all(check.passed for section in sections for check in section.checks)
+    if as_json:
+        checks = [
+            {**check.as_json(), "section": section.title} for section in sections for check in section.checks
+        ]
+        verdict = {"passed": passed and not no_verdict, "checks": checks} if checks or no_verdict else {}
+        print_json({**verdict, **data, "files": written, **({"error": no_verdict} if no_verdict else {})})
+    else:
+        from linkrig.report.terminal import print_sections
+
+        print_sections(sections, written, tables=print_tables, judged=not no_verdict)
+    if no_verdict:
+        print(no_verdict, file=sys.stderr)
+    raise typer.Exit(3 if no_verdict else 0 if passed else 1)
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    print(json.dumps(_plain(data), allow_nan=False))
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return _plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,1 @@
+"""Errors, checks, units and file reading, shared by every layer."""

@@ -1,0 +1,39 @@
+"""A verdict: one measured value against one limit."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Check:
+    """A measured `value` and its `limit`, both in `unit`.
+
+    It passes when the value is at most the limit or, with `at_least`, at least the limit.
+    A value that is not a number fails. `figure` is the key of the plot that shows it.
+    """
+
+    name: str
+    value: float
+    limit: float
+    unit: str = ""
+    at_least: bool = False
+    note: str = ""
+    figure: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return bool(self.value >= self.limit if self.at_least else self.value <= self.limit)
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "value": float(self.value) if math.isfinite(self.value) else None,
+            "limit": float(self.limit),
+            "unit": self.unit,
+            "passed": self.passed,
+            "at_least": self.at_least,
+            "note": self.note,
+        }

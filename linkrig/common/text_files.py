@@ -1,0 +1,107 @@
+"""The one place where users' text files are opened and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from linkrig.common.errors import InputError, unknown_name
+
+FilePath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 20_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# An XML declaration, or a comment such as "# coding: cp1251" on one of the first two lines.
+_DECLARED = re.compile(
+    rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)|(?:[^\n]*\n)??[ \t]*\#[^\n]*?coding\s*[:=]\s*["']?([\w.-]+)"""
+)
+
+
+def read_text(path: FilePath, *, encoding: str | None = None, max_bytes: int = MAX_FILE_BYTES) -> str:
+    """A file's text with ``\\n`` line ends.
+
+    Without `encoding`, a byte-order mark decides, then the pattern of UTF-16, then what the file
+    declares; otherwise it must be UTF-8. A legacy code page is never guessed.
+    """
+    data = _read_bytes(Path(path), max_bytes)
+    codec = encoding or _detect(data)
+    try:
+        text = data.decode(codec)
+    except LookupError:
+        raise InputError(f"unknown encoding '{codec}'; save the file as UTF-8", path, 1) from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(
+            f"this line is not {codec.upper()} text; save the file as UTF-8, or declare its encoding on the "
+            'first line (# coding: cp1252, or in XML <?xml version="1.0" encoding="cp1252"?>)',
+            path,
+            line,
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError("this is not a text file; save it as UTF-8 text", path, line)
+    if not text.strip():
+        raise InputError("the file is empty; check that it was saved, or that this is the right one", path, 1)
+    return text
+
+
+@contextmanager
+def writing(path: FilePath) -> Iterator[Path]:
+    """Make the folder for a file that is about to be written, and turn a failure into a clear error."""
+    target = Path(path)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield target
+    except OSError as error:
+        cause = "a file is in the folder's place" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"cannot write here ({cause}); choose another place", target) from None
+
+
+def _read_bytes(path: Path, max_bytes: int) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder; name a file in it", path)
+        if path.exists() and not path.is_file():
+            raise InputError("this is not an ordinary file; save the text to a file first", path)
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except FileNotFoundError:
+        siblings = sorted(other.name for other in path.parent.glob(f"*{path.suffix}") if other.is_file())
+        hint = unknown_name("file", path.name, siblings) if siblings else "no such file; check the path"
+        raise InputError(hint, path) from None
+    except OSError as error:
+        raise InputError(
+            f"cannot read it ({error.strerror}); check the path and its permissions", path
+        ) from None
+    if len(data) > max_bytes:
+        raise InputError(
+            f"the file is over the limit of {max_bytes / 1e6:g} MB; split it or cut it down", path
+        )
+    return data
+
+
+def _detect(data: bytes) -> str:
+    for mark, codec in _MARKS:
+        if data.startswith(mark):
+            return codec
+    head = data[:400]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if abs(even - odd) > len(head) // 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = _DECLARED.match(head)
+    codec = (declared[1] or declared[2]).decode() if declared else "utf-8"
+    # A declaration that could be read as ASCII is wrong about being UTF-16: an editor re-saved the file.
+    return "utf-8" if codec.lower().replace("-", "").startswith(("utf16", "utf32")) else codec

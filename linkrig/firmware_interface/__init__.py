@@ -1,0 +1,1 @@
+"""The serial protocol and the reference controller."""

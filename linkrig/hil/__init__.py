@@ -1,0 +1,1 @@
+"""The bench: rigs, scenarios, faults, logs, tuning and fitting."""

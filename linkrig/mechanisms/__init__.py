@@ -1,0 +1,1 @@
+"""The planar model and its exact kinematics and dynamics."""

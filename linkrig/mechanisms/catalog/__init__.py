@@ -1,0 +1,1 @@
+"""The published mechanisms, each an ordinary model with closed forms."""

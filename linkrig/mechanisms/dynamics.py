@@ -1,0 +1,176 @@
+"""Free motion under known efforts, integrated to near rounding error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkrig.common.arrays import Floats
+from linkrig.common.errors import AssemblyError, InputError
+from linkrig.mechanisms.applied import applied_wrenches, dot, kinetic_energy, masses
+from linkrig.mechanisms.branch import Branch
+from linkrig.mechanisms.equations import Equations
+from linkrig.mechanisms.kinematics import check_steps, find_input
+from linkrig.mechanisms.mobility import check_inputs
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.motion import ByName, Motion, Track
+
+Effort = float | Callable[[float], float]
+
+MAX_EVALUATIONS = 400_000
+
+
+@dataclass(frozen=True, eq=False)
+class FreeMotion(Motion):
+    """A motion in `time` (s). `work` (J) is what gravity, the loads and the efforts have done so far."""
+
+    time: Floats
+    work: Floats
+
+    @property
+    def energy_error(self) -> Floats:
+        """The gain in kinetic energy less the work done (J), which exact motion keeps at zero."""
+        kinetic = kinetic_energy(self)
+        return np.asarray(kinetic - kinetic[0] - self.work)
+
+
+def free_response(
+    model: Model,
+    time: ArrayLike,
+    *,
+    effort: Mapping[str, Effort] | None = None,
+    speed: Mapping[str, float] | None = None,
+    tolerance: float = 1e-11,
+) -> FreeMotion:
+    """Release the linkage from its drawn pose at ``time[0]``, with no input held.
+
+    `effort` gives joints a torque (N·m) or force (N), constant or as a function of time. `speed` gives
+    inputs a starting speed. With one input the motion keeps to the smooth branch through singular poses.
+    """
+    times = np.asarray(time, float)
+    check_steps(model, times.size)
+    if times.ndim != 1 or len(times) < 2 or not np.isfinite(times).all() or not (np.diff(times) > 0).all():
+        raise InputError("time must hold two or more finite instants, each later than the one before")
+    check_inputs(model)
+    efforts = {model.joint_index(name): value for name, value in (effort or {}).items()}
+    given = {find_input(model, name).joint: value for name, value in (speed or {}).items()}
+    speeds = np.array([given.get(entry.joint, 0.0) for entry in model.inputs])
+    if len(model.inputs) == 1:
+        try:
+            return _integrate(_AlongBranch(model), speeds, times, efforts, tolerance)
+        except AssemblyError:
+            pass  # The input reached a limit position, where it fails as a coordinate but the motion goes on.
+    return _integrate(_InAllJoints(model), speeds, times, efforts, tolerance)
+
+
+class _AlongBranch:
+    """One coordinate, the input's."""
+
+    def __init__(self, model: Model):
+        self.model = model
+        self._input = model.joint_index(model.inputs[0].joint)
+        self._branch = Branch(model, model.inputs[0].joint)
+        self.kept = np.array([self._input])
+
+    def start(self, speeds: Floats) -> tuple[Floats, Floats]:
+        return np.array([self.model.joints[self._input].q0]), speeds
+
+    def expand(self, position: Floats, velocity: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """q, q̇, the q̈ that speed alone causes, and columns that span the allowed velocities."""
+        q, ratio, slope = self._branch.solve(position)[:, :, 0]
+        return q, ratio * velocity[0], slope * velocity[0] ** 2, ratio[:, None]
+
+
+class _InAllJoints:
+    """Every joint's coordinate, projected back on the constraints at each evaluation."""
+
+    def __init__(self, model: Model):
+        self.model = model
+        self._equations = Equations(model)
+        self._topology = self._equations.topology
+        self.kept = np.arange(len(model.joints))
+
+    def start(self, speeds: Floats) -> tuple[Floats, Floats]:
+        q, _, _, allowed = self.expand(self._topology.q0, 0 * self._topology.q0)
+        return q, allowed @ np.linalg.lstsq(allowed[list(self._topology.inputs)], speeds)[0]
+
+    def expand(self, position: Floats, velocity: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        q0, unit, rank = self._topology.q0, self._topology.unit, len(self._topology.dependents)
+        x = (position - q0) / unit
+        for _ in range(2):
+            residual, jacobian = self._equations.linearise(x)
+            left, singular, right = np.linalg.svd(jacobian)
+            inverse = right[:rank].T / np.maximum(singular[:rank], 1e-9) @ left[:, :rank].T
+            x = x - inverse @ residual
+        allowed = right[rank:].T
+        xd = allowed @ (allowed.T @ (velocity / unit))
+        return q0 + unit * x, unit * xd, -unit * (inverse @ self._equations.bias(xd)), unit[:, None] * allowed
+
+
+def _integrate(
+    coordinates: _AlongBranch | _InAllJoints,
+    speeds: Floats,
+    times: Floats,
+    efforts: dict[int, Effort],
+    tolerance: float,
+) -> FreeMotion:
+    from scipy.integrate import solve_ivp
+
+    model, kept = coordinates.model, coordinates.kept
+    evaluations = 0
+
+    def resolve(time: float, state: Floats) -> tuple[Floats, Floats, Floats, float]:
+        q, qd, drift, allowed = coordinates.expand(state[: len(kept)], state[len(kept) : -1])
+        pushes = np.zeros(len(q))
+        for joint, value in efforts.items():
+            pushes[joint] = value(time) if callable(value) else value
+        return q, qd, *_accelerations(model, q, qd, drift, allowed, pushes)
+
+    def rates(time: float, state: Floats) -> Floats:
+        nonlocal evaluations
+        evaluations += 1
+        if evaluations > MAX_EVALUATIONS or not np.isfinite(state).all():
+            raise model.error(f"the motion is too fast or stiff to follow past {time:g} s; shorten the time")
+        _, qd, qdd, power = resolve(time, state)
+        return np.concatenate([qd[kept], qdd[kept], [power]])
+
+    position, velocity = coordinates.start(speeds)
+    unit = Equations(model).topology.unit[kept]
+    # The work only rides along: its scale is unknown, so it does not choose the steps.
+    floor = tolerance * np.concatenate([unit, unit / (times[-1] - times[0]), [np.inf]])
+    start = np.concatenate([position, velocity, [0.0]])
+    solved = solve_ivp(rates, times[[0, -1]], start, "DOP853", times, rtol=tolerance, atol=floor)
+    if not solved.success:
+        raise model.error("the motion becomes infinitely fast; give every moving link a mass and an inertia")
+    rows = np.array([resolve(time, state)[:3] for time, state in zip(times, solved.y.T, strict=True)])
+    q, qd, qdd = (ByName(model.joint_names, array) for array in rows.transpose(1, 2, 0).copy())
+    return FreeMotion(model, q, qd, qdd, times, solved.y[-1])
+
+
+def _accelerations(
+    model: Model, q: Floats, qd: Floats, drift: Floats, allowed: Floats, pushes: Floats
+) -> tuple[Floats, float]:
+    """q̈ by virtual work over the allowed velocities, and the power that is being put in."""
+    count = 1 + allowed.shape[1]
+    velocities = np.column_stack([qd, allowed])
+    both = Motion.of(model, np.repeat(q[:, None], count, 1), velocities, np.repeat(drift[:, None], count, 1))
+    centres = both.centres()
+    real = Track(centres.array[:, :, :1])
+    applied = applied_wrenches(both.part(slice(1)), real)
+    powers = applied.power(centres, velocities) + pushes @ velocities
+
+    mass, inertia = masses(model)
+    velocity, spin = centres.velocity[:, 1:], centres.angular_velocity[:, 1:]
+    matrix = ((mass * velocity).T @ velocity.conj()).real + (inertia * spin).T @ spin
+    drifting = (mass * dot(real.acceleration, velocity) + inertia * real.angular_acceleration * spin).sum(
+        axis=0
+    )
+    least, *_ = spectrum = np.linalg.eigvalsh(matrix)
+    if not least > 1e-14 * spectrum[-1]:
+        raise model.error(
+            "some motion of the linkage moves no mass; give the moving links a mass and an inertia"
+        )
+    return drift + allowed @ np.linalg.solve(matrix, powers[1:] - drifting), float(powers[0])

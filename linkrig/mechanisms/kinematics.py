@@ -1,0 +1,94 @@
+"""Exact position, velocity and acceleration for a given motion of one input."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from linkrig.common.errors import InputError, unknown_name
+from linkrig.mechanisms.branch import Branch
+from linkrig.mechanisms.model import Input, Model
+from linkrig.mechanisms.motion import ByName, Motion
+
+MAX_STEPS = 10_000_000
+MAX_VALUES = 200_000_000
+"""Poses times joints. Each takes 40 bytes."""
+
+_LARGEST = 1e9
+
+
+@dataclass(frozen=True, eq=False)
+class DrivenMotion(Motion):
+    """A motion caused by one `input`.
+
+    `ratio` is each joint's derivative by the input's coordinate, its gear ratio, and `ratio_slope` the
+    second derivative. `singular_poses` are the input's positions at which two motions cross.
+    """
+
+    input: str
+    ratio: ByName
+    ratio_slope: ByName
+    singular_poses: tuple[float, ...]
+
+    def per_unit_speed(self) -> Motion:
+        """The same poses with the input at a constant speed of 1, so that rates are derivatives by it."""
+        return Motion(self.model, self.q, self.ratio, self.ratio_slope)
+
+
+def kinematic_response(
+    model: Model, q: ArrayLike, qd: ArrayLike = 1.0, qdd: ArrayLike = 0.0, *, input: str | None = None
+) -> DrivenMotion:
+    """Solve the linkage at each position `q` of `input` (by default the first), other inputs held as drawn.
+
+    `qd` and `qdd` are the input's speed and acceleration: one value, or one for each position. Positions
+    may come in any order and spacing; each lies on the branch that leads smoothly from the drawn pose.
+    """
+    return follow(Branch(model, find_input(model, input).joint), q, qd, qdd)
+
+
+def follow(branch: Branch, q: ArrayLike, qd: ArrayLike = 1.0, qdd: ArrayLike = 0.0) -> DrivenMotion:
+    """`kinematic_response` on a branch that is already traced."""
+    position = np.atleast_1d(np.asarray(q, float))
+    speed, acceleration = np.asarray(qd, float), np.asarray(qdd, float)
+    if position.ndim != 1 or any(
+        rate.shape not in ((), (1,), position.shape) for rate in (speed, acceleration)
+    ):
+        raise InputError("q must be a flat list of positions, and qd and qdd one value or one for each")
+    check_steps(branch.model, len(position))
+    low, high = float(position.min()), float(position.max())
+    if not all(np.abs(values).max() < _LARGEST for values in ([low, high], speed, acceleration)):
+        raise InputError(
+            f"the input's position, speed and acceleration must be finite and below {_LARGEST:g}"
+        )
+
+    coordinates, ratio, slope = branch.solve(position)
+    # q̇ = q'·u̇ and q̈ = q''·u̇² + q'·ü
+    rates = ratio * speed
+    accelerations = slope * speed**2
+    if acceleration.any():
+        accelerations += ratio * acceleration
+    q_, qd_, qdd_, ratio_, slope_ = (
+        ByName(branch.model.joint_names, array) for array in (coordinates, rates, accelerations, ratio, slope)
+    )
+    return DrivenMotion(
+        branch.model, q_, qd_, qdd_, branch.input, ratio_, slope_, branch.singular_poses(low, high)
+    )
+
+
+def find_input(model: Model, joint: str | None = None) -> Input:
+    """The input on `joint`, or the first one."""
+    for entry in model.inputs:
+        if joint in (None, entry.joint):
+            return entry
+    if joint is None:
+        raise model.error(f"no joint is driven; name one of {', '.join(model.joint_names)} as the input")
+    raise model.error(unknown_name("input", joint, (entry.joint for entry in model.inputs)))
+
+
+def check_steps(model: Model, steps: int) -> None:
+    """Refuse a number of poses that is past the limits, before memory is taken for them."""
+    most = min(MAX_STEPS, MAX_VALUES // max(1, len(model.joints)))
+    if not 1 <= steps <= most:
+        raise InputError(f"{steps:,} steps is outside the limit for this model; ask for 1 to {most:,}")

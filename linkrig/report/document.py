@@ -1,0 +1,42 @@
+"""What a report is made of, as plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from linkrig.common.arrays import Floats
+from linkrig.common.checks import Check
+from linkrig.common.exhibits import Figure, Table
+from linkrig.mechanisms.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A model in motion, scrubbed along `x`, which rises or falls steadily and is in the units of `x_label`.
+
+    `poses` gives each body's displacement from the drawn pose as rows of (x, y, angle), one row for each
+    x, in metres and radians. `overlay` is a second answer, drawn in outline over the first.
+    """
+
+    model: Model
+    x_label: str
+    x: Floats
+    poses: Mapping[str, Floats]
+    label: str = "exact"
+    overlay: Mapping[str, Floats] | None = None
+    overlay_label: str = "PyBullet"
+
+
+@dataclass(frozen=True)
+class Section:
+    """One subject of a report. `facts` are short (name, value) pairs, and all text is plain text."""
+
+    title: str
+    summary: str = ""
+    checks: tuple[Check, ...] = ()
+    facts: tuple[tuple[str, str], ...] = ()
+    notes: tuple[str, ...] = ()
+    drawing: Drawing | None = None
+    figures: tuple[Figure, ...] = ()
+    tables: tuple[Table, ...] = ()

@@ -1,0 +1,1 @@
+"""The PyBullet plugin, the cross-check and the hydraulic plants."""

@@ -1,0 +1,1 @@
+"""Models to URDF and back."""
