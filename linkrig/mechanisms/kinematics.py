@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.branch import Branch
 from linkrig.mechanisms.model import Input, Model
@@ -63,7 +65,20 @@ def follow(branch: Branch, q: ArrayLike, qd: ArrayLike = 1.0, qdd: ArrayLike = 0
             f"the input's position, speed and acceleration must be finite and below {_LARGEST:g}"
         )
 
-    coordinates, ratio, slope = branch.solve(position)
+    lap = find_input(branch.model, branch.input).repeats_after
+    if lap is None:
+        coordinates, ratio, slope = branch.solve(position)
+        singular = branch.singular_poses(low, high)
+    else:
+        coordinates, ratio, slope = _repeated(branch, position, lap)
+        first = branch.singular_poses(*repeated_lap(branch, lap))
+        laps = (
+            range(math.floor((low - first[-1]) / lap), math.ceil((high - first[0]) / lap) + 1)
+            if first
+            else ()
+        )
+        every = {round(pose + count * lap, 9) for pose in first for count in laps[:1000]}
+        singular = tuple(sorted(pose for pose in every if low - 1e-7 <= pose <= high + 1e-7))
     # q̇ = q'·u̇ and q̈ = q''·u̇² + q'·ü
     rates = ratio * speed
     accelerations = slope * speed**2
@@ -72,9 +87,23 @@ def follow(branch: Branch, q: ArrayLike, qd: ArrayLike = 1.0, qdd: ArrayLike = 0
     q_, qd_, qdd_, ratio_, slope_ = (
         ByName(branch.model.joint_names, array) for array in (coordinates, rates, accelerations, ratio, slope)
     )
-    return DrivenMotion(
-        branch.model, q_, qd_, qdd_, branch.input, ratio_, slope_, branch.singular_poses(low, high)
-    )
+    return DrivenMotion(branch.model, q_, qd_, qdd_, branch.input, ratio_, slope_, singular)
+
+
+def repeated_lap(branch: Branch, lap: float) -> tuple[float, float]:
+    """The stretch of input that an impact machine repeats: the one that holds the drawn pose."""
+    start = lap * math.floor(branch.model.joint(branch.input).q0 / lap + 1e-12)
+    return start, start + lap
+
+
+def _repeated(branch: Branch, position: Floats, lap: float) -> Floats:
+    start, end = repeated_lap(branch, lap)
+    laps = np.floor((position - start) / lap + 1e-12)
+    solved = branch.solve(position - laps * lap)
+    advance = np.diff(branch.solve(np.array([start, end]))[0])
+    solved[0] += advance * laps
+    solved[0, branch.model.joint_index(branch.input)] = position
+    return solved
 
 
 def find_input(model: Model, joint: str | None = None) -> Input:

@@ -37,11 +37,16 @@ class Body:
 
 @dataclass(frozen=True)
 class Input:
-    """A driven joint, with the `travel` (from, to) and `speed` at which it is studied by default."""
+    """A driven joint, with the `travel` (from, to) and `speed` at which it is studied by default.
+
+    An impact machine is struck back onto its first motion: with `repeats_after`, the linkage starts that
+    motion again whenever the input reaches a multiple of it, and speeds may jump there.
+    """
 
     joint: str
     travel: tuple[float, float] | None = None
     speed: float | None = None
+    repeats_after: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,113 @@
+"""Shapes for bodies that were given none, made from their joints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from linkrig.mechanisms.joints import Pin, Slide
+from linkrig.mechanisms.model import Body, Model
+from linkrig.mechanisms.shapes import Bar, Disc, Plate, Shape, Vec2
+from linkrig.mechanisms.topology import extent, joints_on, point_on
+
+_COLOURS = ("#d9822b", "#3f7fbf", "#4a9d63", "#b5524a", "#8468b3", "#c2a233", "#3e9fa5", "#b0668f")
+_GROUND, _STEEL = "#6b7480", "#c9ced6"
+
+
+def shapes_of(model: Model, body: Body) -> tuple[Shape, ...]:
+    """The body's own shapes, or else a plain link through its joints, in a colour and layer of its own."""
+    return body.shapes or tuple(_generated(model, body))
+
+
+def _generated(model: Model, body: Body) -> Iterator[Shape]:
+    index, size = model.body_index(body.name), extent(model)[1]
+    width, depth = 0.075 * size, 0.03 * size
+    z = (index - 1) * 1.1 * depth
+    colour = _COLOURS[(index - 1) % len(_COLOURS)] if index else _GROUND
+    joints = joints_on(model, body.name)
+    pins = [complex(*point_on(joint, body.name)) for joint in joints if isinstance(joint, Pin)]
+    points = pins + [complex(*at) for _, at in body.tracers]
+
+    for slide in (joint for joint in joints if isinstance(joint, Slide)):
+        along = complex(*slide.axis) / abs(complex(*slide.axis))
+        at = complex(*point_on(slide, body.name))
+        ends = _cylinder_pins(model, slide)
+        if ends is not None:
+            own, other = ends if body.name == slide.parent else ends[::-1]
+            diameter, level = (
+                width * (1.1 if body.name == slide.parent else 0.55),
+                (len(model.bodies) + 1) * depth,
+            )
+            tube = colour if body.name == slide.parent else _STEEL
+            yield Bar(_xy(own), _xy(own + 0.72 * (other - own)), diameter, diameter, level, tube, round=True)
+        elif body.name == slide.child:
+            yield Bar(
+                _xy(at - 1.3 * width * along), _xy(at + 1.3 * width * along), 1.6 * width, depth, z, colour
+            )
+            points.append(at)
+        else:
+            travel = (-0.8 * size, 0.8 * size) if slide.limits is None else np.array(slide.limits) - slide.q0
+            start, end = (at + float(np.clip(reach, -2 * size, 2 * size)) * along for reach in travel)
+            yield Bar(_xy(start), _xy(end), 0.5 * width, depth, z, colour)
+            points += [start + along * ((point - start) / along).real for point in pins[:1]]
+
+    for cam in model.cams:
+        if cam.roller == body.name and cam.roller_radius > 0:
+            yield Disc(cam.roller_at, cam.roller_radius, depth, z, colour)
+        if cam.roller == body.name:
+            points.append(complex(*cam.roller_at))
+    for cam in [cam for cam in model.cams if cam.cam == body.name][:1]:
+        from linkrig.mechanisms.cams import cam_surface
+
+        surface = cam_surface(cam)
+        yield Plate(tuple(map(_xy, surface[:: max(1, len(surface) // 180)])), depth, z, colour)
+
+    if index and len(joints) == 1 and body.mass:
+        points.append(complex(*body.centre))
+    if index:
+        yield from _web(list(dict.fromkeys(points)), width, depth, z, colour)
+    for pin in dict.fromkeys(pins):
+        yield Disc(_xy(pin), width * (0.65 if index else 1.0), depth, z, colour)
+
+
+def _cylinder_pins(model: Model, slide: Slide) -> tuple[complex, complex] | None:
+    """The two eyes, if the slide's links are a barrel and a rod: one pin each, apart along the slide."""
+    eyes = []
+    for name in (slide.parent, slide.child):
+        others = [joint for joint in joints_on(model, name) if joint is not slide]
+        places = {point_on(joint, name) for joint in others}
+        if name == model.ground.name or len(places) != 1 or not all(isinstance(j, Pin) for j in others):
+            return None
+        eyes.append(complex(*places.pop()))
+    span = (eyes[1] - eyes[0]) / complex(*slide.axis)
+    is_apart = abs(eyes[1] - eyes[0]) > 0.05 * extent(model)[1]
+    slotted = any(abs(complex(*slide.at) - eye) < 1e-9 * abs(eyes[1] - eyes[0]) for eye in eyes[1:])
+    driven = slide.name in {entry.joint for entry in model.inputs}
+    return (
+        (eyes[0], eyes[1])
+        if is_apart and abs(span.imag) < 0.1 * abs(span) and (driven or not slotted)
+        else None
+    )
+
+
+def _web(points: list[complex], width: float, depth: float, z: float, colour: str) -> Iterator[Shape]:
+    """A bar through points in line, or a plate with a rim around them."""
+    if len(points) < 2:
+        return
+    start, end = max(combinations(points, 2), key=lambda pair: abs(pair[0] - pair[1]))
+    if abs(end - start) < 1e-3 * width:
+        return
+    if max(abs(((point - start) / (end - start)).imag) for point in points) * abs(end - start) < width / 2:
+        yield Bar(_xy(start), _xy(end), width, depth, z, colour)
+        return
+    middle = sum(points) / len(points)
+    rim = sorted(points, key=lambda point: np.angle(point - middle))
+    yield Plate(tuple(map(_xy, rim)), 0.6 * depth, z, colour)
+    for first, second in zip(rim, rim[1:] + rim[:1], strict=True):
+        yield Bar(_xy(first), _xy(second), width, depth, z, colour)
+
+
+def _xy(point: complex) -> Vec2:
+    return float(point.real), float(point.imag)
