@@ -36,12 +36,13 @@ def conclude(
     as_json: bool,
     junit: Path | None = None,
     files: Sequence[Path] = (),
-    print_tables: bool = False,
+    details: bool = False,
     no_verdict: str | None = None,
 ) -> None:
     """Write the report, print the verdicts or `data` as JSON, and exit with the status that they earn.
 
-    `files` are others that the command wrote. `no_verdict` is why the run cannot be judged, if it cannot.
+    `files` are others that the command wrote. `details` also prints facts, tables and notes.
+    `no_verdict` is why the run cannot be judged, if it cannot.
     """
     written = list(files)
     if junit is not None:
@@ -63,7 +64,7 @@ def conclude(
     else:
         from linkrig.report.terminal import print_sections
 
-        print_sections(sections, written, tables=print_tables, judged=not no_verdict)
+        print_sections(sections, written, details=details, judged=not no_verdict)
     if no_verdict:
         print(no_verdict, file=sys.stderr)
     raise typer.Exit(3 if no_verdict else 0 if passed else 1)

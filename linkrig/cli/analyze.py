@@ -1,0 +1,68 @@
+"""``linkrig analyze``."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from linkrig.cli import options
+from linkrig.cli.models import model_keywords, open_model
+from linkrig.cli.output import conclude, progress_display
+
+if TYPE_CHECKING:
+    from linkrig.mechanisms.analysis import Analysis
+
+
+def command(
+    model: options.ModelArgument,
+    input: options.InputJoint = None,
+    from_q: options.From = None,
+    to_q: options.To = None,
+    steps: options.Steps = 361,
+    speed: options.Speed = None,
+    gravity: options.Gravity = None,
+    set_: options.Set = None,
+    start: options.Start = None,
+    loop: options.Loop = None,
+    csv: options.Csv = None,
+    cam: Annotated[
+        list[Path] | None,
+        typer.Option("--cam", metavar="FILE", help="Write the cam's surface as .csv or .dxf. Repeatable."),
+    ] = None,
+    out: options.OptionalOut = None,
+    as_json: options.Json = False,
+) -> None:
+    """Exact motion, drive effort and reactions over a range of the input."""
+    from linkrig.mechanisms.analysis import analyze
+    from linkrig.report.sections.analysis import analysis_section
+
+    with progress_display():
+        linkage = open_model(model, **model_keywords(set_, start, loop, input, gravity))
+        analysis = analyze(linkage, from_q=from_q, to_q=to_q, steps=steps, speed=speed)
+        sections = [analysis_section(analysis)]
+        files = [] if csv is None else [analysis.write_csv(csv)]
+    title = f"Analysis of {linkage.name}"
+    conclude(title, sections, _data(analysis), out=out, as_json=as_json, files=files, details=True)
+
+
+def _data(analysis: Analysis) -> dict[str, Any]:
+    found = analysis.mobility
+    return {
+        "model": analysis.model.name,
+        "input": analysis.motion.input,
+        "from": analysis.input_q[0],
+        "to": analysis.input_q[-1],
+        "steps": len(analysis.motion),
+        "speed": analysis.speed,
+        "mobility": {**asdict(found), "counted": found.counted, "redundant": found.redundant},
+        "not_unique": analysis.reactions.not_unique,
+        "singular_poses": analysis.motion.singular_poses,
+        "limit_positions": [asdict(limit) for limit in analysis.limit_positions if limit],
+        "dead_centres": [asdict(centre) for centre in analysis.dead_centres],
+        "speed_jumps": [asdict(jump) for jump in analysis.speed_jumps],
+        "summary": analysis.summary(),
+        "notes": analysis.notes,
+    }

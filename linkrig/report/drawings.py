@@ -1,0 +1,154 @@
+"""A model as an SVG drawing whose bodies the page's script moves.
+
+Coordinates are divided by the linkage's size, so that browsers draw a watch and a crane equally well.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from linkrig.common.arrays import Floats, Points
+from linkrig.common.units import show
+from linkrig.mechanisms.appearance import shapes_of
+from linkrig.mechanisms.joints import Pin
+from linkrig.mechanisms.loads import Spring
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.shapes import Bar, Disc, Shape, Vec2
+from linkrig.mechanisms.topology import extent
+from linkrig.report.document import Drawing
+from linkrig.report.plots import ArrayPool
+
+MAX_FRAMES = 900
+
+_UNITS_PER_SIZE = 100.0
+_COLOUR = re.compile(r"#[0-9a-fA-F]{3,8}|[a-z]+")
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    centre: complex
+    scale: float
+
+    def place(self, point: Vec2) -> complex:
+        return (complex(*point) - self.centre) * self.scale
+
+    def outline(self, shape: Shape) -> Points:
+        if isinstance(shape, Disc):
+            return self.place(shape.centre) + shape.radius * self.scale * np.exp(
+                1j * np.linspace(0, 6.2832, 49)
+            )
+        if isinstance(shape, Bar):
+            start, end = self.place(shape.start), self.place(shape.end)
+            side = 0.5j * shape.width * self.scale * np.exp(1j * np.angle(end - start))
+            return np.array([start + side, end + side, end - side, start - side])
+        return np.array([self.place(corner) for corner in shape.corners])
+
+    def motion(self, poses: Floats) -> tuple[Points, Points]:
+        """The shift and turn that take a body's points on the sheet to each pose."""
+        turn = np.exp(1j * poses[:, 2])
+        return (poses[:, 0] + 1j * poses[:, 1] + (turn - 1) * self.centre) * self.scale, turn
+
+
+def drawing_spec(drawing: Drawing, pool: ArrayPool) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What the template needs to draw the parts, and what the script needs to move them."""
+    model = drawing.model
+    centre, size = extent(model)
+    sheet = _Sheet(centre, _UNITS_PER_SIZE / size)
+    frames = np.unique(np.linspace(0, len(drawing.x) - 1, MAX_FRAMES).round().astype(int))
+
+    def motions(poses: Mapping[str, Floats]) -> list[tuple[Points, Points]]:
+        still = np.zeros((len(drawing.x), 3))
+        return [sheet.motion(np.nan_to_num(poses.get(name, still)[frames])) for name in model.body_names]
+
+    def packed(poses: Mapping[str, Floats]) -> list[int]:
+        return [pool.add(np.column_stack([z.real, z.imag, np.angle(e)]).ravel()) for z, e in motions(poses)]
+
+    moves = motions(drawing.poses)
+    shapes = [(index, shape) for index, body in enumerate(model.bodies) for shape in shapes_of(model, body)]
+    shapes.sort(key=lambda entry: entry[1].z + entry[1].thickness / 2)
+    outlines = [sheet.outline(shape) for _, shape in shapes]
+    swept = [
+        (moves[body][0][:, None] + moves[body][1][:, None] * outline).ravel()
+        for (body, _), outline in zip(shapes, outlines, strict=True)
+    ]
+    view = _view(np.concatenate(swept or [np.zeros(1, complex)]))
+    parts = {
+        "view": " ".join(f"{edge:.2f}" for edge in view),
+        "unit": max(view[2:]) / 100,
+        "shapes": [
+            {
+                "body": body,
+                "name": model.body_names[body],
+                "points": _points(outline),
+                "colour": shape.colour if _COLOUR.fullmatch(shape.colour) else "gray",
+            }
+            for (body, shape), outline in zip(shapes, outlines, strict=True)
+        ],
+        "pins": _pins(model, sheet),
+        "traces": [
+            {"name": name, "points": _points(moves[index][0] + moves[index][1] * sheet.place(at))}
+            for index, body in enumerate(model.bodies)
+            for name, at in body.tracers
+        ],
+        "ruler": _ruler(view, sheet),
+        "frames": len(frames),
+    }
+    script = {
+        "x": pool.add(np.asarray(drawing.x, float)[frames]),
+        "poses": packed(drawing.poses),
+        "overlay": None if drawing.overlay is None else packed(drawing.overlay),
+        "springs": [
+            [
+                [model.body_index(body), sheet.place(at).real, sheet.place(at).imag]
+                for body, at in ((load.body_a, load.at_a), (load.body_b, load.at_b))
+            ]
+            for load in model.loads
+            if isinstance(load, Spring)
+        ],
+        "unit": parts["unit"],
+    }
+    return parts, script
+
+
+def _points(points: Points) -> str:
+    return " ".join(f"{point.real:.2f},{point.imag:.2f}" for point in points)
+
+
+def _view(points: Points) -> tuple[float, float, float, float]:
+    """Left, top, width and height, with y pointing down as in SVG and room below for the ruler."""
+    width, height = float(np.ptp(points.real)), float(np.ptp(points.imag))
+    margin = 0.04 * (max(width, height) or _UNITS_PER_SIZE)
+    return points.real.min() - margin, -points.imag.max() - margin, width + 2 * margin, height + 3 * margin
+
+
+def _pins(model: Model, sheet: _Sheet) -> list[dict[str, Any]]:
+    return [
+        {
+            "body": model.body_index(joint.child),
+            "name": joint.name,
+            "x": sheet.place(joint.at).real,
+            "y": sheet.place(joint.at).imag,
+            "fixed": model.ground.name in (joint.parent, joint.child),
+        }
+        for joint in model.joints
+        if isinstance(joint, Pin)
+    ]
+
+
+def _ruler(view: tuple[float, float, float, float], sheet: _Sheet) -> dict[str, Any]:
+    """A round length of about a fifth of the drawing's width."""
+    wanted = view[2] / 5 / sheet.scale
+    decade = 10.0 ** np.floor(np.log10(wanted))
+    length = max(step * decade for step in (1, 2, 5) if step * decade <= wanted * 1.001)
+    unit = max(view[2:]) / 100
+    return {
+        "x": view[0] + unit,
+        "y": view[1] + view[3] - unit,
+        "length": length * sheet.scale,
+        "text": show(length, "m"),
+    }

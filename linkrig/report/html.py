@@ -1,0 +1,123 @@
+"""Sections as one HTML file that needs nothing else."""
+
+from __future__ import annotations
+
+import datetime
+import math
+import platform
+import shlex
+import sys
+from collections.abc import Sequence
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from linkrig import __version__
+from linkrig.common.checks import Check
+from linkrig.common.text_files import FilePath, writing
+from linkrig.report.axes import cell
+from linkrig.report.document import Section
+from linkrig.report.drawings import drawing_spec
+from linkrig.report.plots import ArrayPool, plot_height, plot_spec
+from linkrig.report.verdicts import limit_text, tally, value_text
+
+MAX_TABLE_ROWS = 2000
+
+
+def write_report(
+    sections: Sequence[Section],
+    out: FilePath,
+    *,
+    title: str = "linkrig report",
+    no_verdict: str | None = None,
+) -> Path:
+    """Write ``report.html`` into the folder `out`. `no_verdict` is why the run cannot be judged, if so."""
+    pool = ArrayPool()
+    script: dict[str, Any] = {"plots": {}, "drawings": {}}
+    views = [_section_view(section, f"s{index}", script, pool) for index, section in enumerate(sections)]
+    checks = [check for view in views for check in view["checks"]]
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("linkrig.report", "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["cell"] = cell
+    page = environment.get_template("report.html.j2").render(
+        title=title,
+        no_verdict=no_verdict,
+        tally=tally(sections) if checks else "",
+        failures=[check for check in checks if not check["passed"]],
+        sections=views,
+        most_rows=MAX_TABLE_ROWS,
+        data={**script, "arrays": pool.packed},
+        provenance=_provenance(),
+        style=_asset("linkrig.report", "page/report.css"),
+        script=_asset("linkrig.report", "page/report.js"),
+        plotly=_asset("plotly", "package_data/plotly.min.js") if script["plots"] else "",
+    )
+    with writing(Path(out) / "report.html") as target:
+        target.write_text(page, encoding="utf-8", errors="replace")
+    return target
+
+
+def _section_view(section: Section, anchor: str, script: dict[str, Any], pool: ArrayPool) -> dict[str, Any]:
+    figures = []
+    for index, figure in enumerate(figure for figure in section.figures if figure.panels):
+        figures.append({"id": f"{anchor}-f{index}", "figure": figure, "height": plot_height(figure)})
+        script["plots"][figures[-1]["id"]] = plot_spec(figure, pool)
+    parts = None
+    if section.drawing is not None and len(section.drawing.x):
+        parts, script["drawings"][anchor] = drawing_spec(section.drawing, pool)
+    anchors = {view["figure"].key: view["id"] for view in figures}
+    beside = [view for view in figures if parts and view["figure"].follows_drawing]
+    return {
+        "id": anchor,
+        "section": section,
+        "parts": parts,
+        "beside": beside,
+        "below": [view for view in figures if not any(view is other for other in beside)],
+        "checks": [
+            _check_view(check, section, anchors.get(check.figure, anchor)) for check in section.checks
+        ],
+    }
+
+
+def _check_view(check: Check, section: Section, anchor: str) -> dict[str, Any]:
+    part, whole = (check.limit, check.value) if check.at_least else (check.value, check.limit)
+    used = part / whole if whole > 0 and math.isfinite(part / whole) else float(not check.passed)
+    return {
+        "name": check.name,
+        "section": section.title,
+        "passed": check.passed,
+        "value": value_text(check),
+        "limit": limit_text(check),
+        "note": check.note,
+        "link": anchor,
+        "used": min(max(used, 0.0), 1.0),
+    }
+
+
+def _asset(package: str, name: str) -> str:
+    return resources.files(package).joinpath(name).read_text(encoding="utf-8")
+
+
+def _provenance() -> list[tuple[str, str]]:
+    libraries = ", ".join(f"{name} {_version(name)}" for name in ("pybullet", "numpy", "scipy", "numba"))
+    program = "linkrig" if Path(sys.argv[0]).parent.name == "linkrig" else Path(sys.argv[0]).name
+    return [
+        ("Command", shlex.join([program, *sys.argv[1:]])),
+        ("Program", f"linkrig {__version__} with {libraries}"),
+        ("Machine", f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"),
+        ("Written", datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")),
+    ]
+
+
+def _version(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "(version unknown)"

@@ -1,0 +1,136 @@
+"""An analysis as a report section."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
+from linkrig.mechanisms.analysis import Analysis, outputs_of
+from linkrig.mechanisms.motion import Motion
+from linkrig.report.axes import label, number, quantity, shown
+from linkrig.report.document import Drawing, Section
+from linkrig.report.drawings import MAX_FRAMES
+
+_MOST_OUTPUTS = 4
+_MOST_LISTED = 8
+
+
+def analysis_section(analysis: Analysis) -> Section:
+    motion, unit = analysis.motion, analysis.unit_of(f"{analysis.motion.input}.q")
+    first, last = (quantity(q, unit) for q in analysis.input_q[[0, -1]])
+    frames = np.unique(np.linspace(0, len(motion) - 1, MAX_FRAMES).astype(int))
+    drawn = Motion.at_rest(analysis.model, motion.q.array[:, frames])
+    return Section(
+        analysis.model.name,
+        f"{motion.input} from {first} to {last} at {quantity(analysis.speed, f'{unit}/s')}, {len(motion):,} poses.",
+        facts=tuple(_facts(analysis, unit)),
+        notes=analysis.notes,
+        drawing=Drawing(
+            analysis.model,
+            label(motion.input, unit),
+            analysis.input_q[frames] * shown(unit)[1],
+            drawn.poses(),
+        ),
+        figures=tuple(_figures(analysis, unit)),
+        tables=(_extremes(analysis),),
+    )
+
+
+def _facts(analysis: Analysis, unit: str) -> Iterable[tuple[str, str]]:
+    found, input = analysis.mobility, analysis.motion.input
+    yield "Mobility", f"{found.true} true, {found.counted} counted, {found.redundant} redundant"
+    yield "Parts", f"{found.links} moving links, {found.lower_pairs} lower pairs, {found.higher_pairs} higher"
+    if found.idle:
+        yield "Free to spin", ", ".join(found.idle)
+    for side, limit in zip(("Lower", "Upper"), analysis.limit_positions, strict=True):
+        if limit is not None:
+            yield f"{side} limit position", f"{input} = {quantity(limit.q, unit)}: {limit.cause}"
+    if any(analysis.limit_positions):
+        yield "Margin to lock-up", quantity(analysis.lock_margin, unit, 4)
+    if poses := analysis.motion.singular_poses:
+        listed = ", ".join(quantity(q, unit) for q in poses[:_MOST_LISTED])
+        yield "Singular poses", f"{input} = {listed}{', …' * (len(poses) > _MOST_LISTED)}"
+    for centre in analysis.dead_centres[:_MOST_LISTED]:
+        q = quantity(round(centre.q, 12), analysis.unit_of(f"{centre.joint}.q"), 6)
+        place = f"{'greatest' if centre.greatest else 'least'}, {q}, at {input} = "
+        yield f"Dead centre of {centre.joint}", place + quantity(round(centre.input_q, 9), unit, 6)
+    for jump in analysis.speed_jumps:
+        before, after = (
+            quantity(qd, analysis.unit_of(f"{jump.joint}.qd")) for qd in (jump.before, jump.after)
+        )
+        yield (
+            f"Speed jump of {jump.joint}",
+            f"from {before} to {after} at {input} = {quantity(jump.input_q, unit)}",
+        )
+
+
+def _figures(analysis: Analysis, unit: str) -> Iterable[Figure]:
+    model, input, columns = analysis.model, analysis.motion.input, analysis.columns()
+    x = analysis.input_q * shown(unit)[1]
+    markers = tuple(Marker("singular", q * shown(unit)[1]) for q in analysis.motion.singular_poses)
+
+    def panel(name: str, curves: dict[str, str]) -> Panel:
+        units = [analysis.unit_of(column) for column in curves.values()]
+        series = (Series(text, x, columns[column] * shown(units[0])[1]) for text, column in curves.items())
+        return Panel(label(name, units[0]), tuple(series))
+
+    def figure(key: str, title: str, *panels: Panel) -> Figure:
+        return Figure(key, title, label(input, unit), panels, markers=markers, follows_drawing=True)
+
+    rates = {"Position": "q", "Gear ratio": "ratio", "Speed": "qd", "Acceleration": "qdd"}
+    for name in outputs_of(model)[:_MOST_OUTPUTS]:
+        panels = (panel(text, {name: f"{name}.{column}"}) for text, column in rates.items())
+        yield figure(f"motion {name}", f"Motion of {name}", *panels)
+
+    transmission = {f"at {name}": f"{name}.transmission_angle" for name in analysis.transmission_angles}
+    yield figure(
+        "drive",
+        "What the drive feels",
+        panel("Effort", {input: f"{input}.effort"}),
+        panel("Reduced inertia", {input: "reduced_inertia"}),
+        *([panel("Transmission angle", transmission)] if transmission else []),
+    )
+    largest = sorted(analysis.reactions.force, key=lambda name: -np.median(columns[f"{name}.force"]))
+    yield figure(
+        "forces",
+        "Forces" if len(largest) <= _MOST_LISTED else f"Forces, in the {_MOST_LISTED} most loaded joints",
+        panel("Reaction", {name: f"{name}.force" for name in largest[:_MOST_LISTED]}),
+        panel("Shaking force", {"along x": "shaking_force.x", "along y": "shaking_force.y"}),
+    )
+    tracers = [name for body in model.bodies for name, _ in body.tracers]
+    if tracers:
+        paths = tuple(
+            Series(name, columns[f"{name}.x"] * 1e3, columns[f"{name}.y"] * 1e3) for name in tracers
+        )
+        yield Figure(
+            "tracers", f"Path of {', '.join(tracers)}", "x, mm", (Panel("y, mm", paths),), equal_axes=True
+        )
+
+
+def _extremes(analysis: Analysis) -> Table:
+    figures, input = analysis.summary(), analysis.motion.input
+    endings = (
+        ".effort",
+        ".transmission_angle",
+        "reduced_inertia",
+        "shaking_force.x",
+        "shaking_force.y",
+        ".force",
+    )
+    names = [f"{name}.{rate}" for name in outputs_of(analysis.model) for rate in ("q", "ratio", "qd", "qdd")]
+    names += [name for ending in endings for name in analysis.columns() if name.endswith(ending)]
+    rows = []
+    for name in names:
+        unit, factor = shown(analysis.unit_of(name))
+        noise = 1e-9 * figures[f"{name}.peak"] + 1e-9 * name.endswith(".force")
+        ends = (figures[f"{name}.{end}"] for end in ("min", "max"))
+        marked = name + " *" * (
+            name.rpartition(".")[0] in analysis.reactions.not_unique
+            and name != f"{input}.effort"
+            and name.endswith((".force", ".effort"))
+        )
+        rows.append((marked, *(number(end * factor * (abs(end) > noise), 5) for end in ends), unit))
+    caption = "* not unique" * bool(analysis.reactions.not_unique)
+    return Table("Extremes over the range", ("Result", "Least", "Greatest", "Unit"), tuple(rows), caption)
