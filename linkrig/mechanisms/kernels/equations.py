@@ -13,8 +13,8 @@ from linkrig.common.compiled import compiled
 
 # π in two parts, the first short enough that its multiples are exact.
 _PI_HIGH, _PI_LOW = 3.1415926534682512, 1.2154201013012384e-10
-_SINE = tuple((-1.0) ** k / math.factorial(2 * k + 1) for k in range(11, -1, -1))
-_COSINE = tuple((-1.0) ** k / math.factorial(2 * k) for k in range(11, -1, -1))
+_SINE = np.array([(-1.0) ** k / math.factorial(2 * k + 1) for k in range(11, -1, -1)])
+_COSINE = np.array([(-1.0) ** k / math.factorial(2 * k) for k in range(11, -1, -1)])
 
 
 @compiled
