@@ -1,0 +1,7 @@
+"""The turning mechanism of a forage harvester's discharge chute."""
+
+from linkrig.mechanisms.catalog.chute.dimensions import Chute
+from linkrig.mechanisms.catalog.chute.model import build
+from linkrig.mechanisms.catalog.entry import Entry
+
+ENTRY = Entry("chute", "The turning mechanism of a forage harvester's discharge chute", Chute, build)

@@ -1,0 +1,7 @@
+"""Four pistons, a rhombus and a two-lobed cam."""
+
+from linkrig.mechanisms.catalog.entry import Entry
+from linkrig.mechanisms.catalog.fairchild.dimensions import Fairchild
+from linkrig.mechanisms.catalog.fairchild.model import build
+
+ENTRY = Entry("fairchild", "Four pistons, a rhombus and a two-lobed cam", Fairchild, build)
