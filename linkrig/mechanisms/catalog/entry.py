@@ -2,31 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from linkrig.common.checks import Check
 from linkrig.common.errors import InputError, unknown_name
-from linkrig.common.exhibits import Figure, Table
 from linkrig.mechanisms.catalog.parameters import Parameter, parameters_of
+from linkrig.mechanisms.catalog.study import Agreement, DesignFigure, Findings, Study
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.travel import Quantity, study_speed
 
 Dimensions = TypeVar("Dimensions")
-Settings = Mapping[str, float | str] | None
+Settings = Mapping[str, Quantity] | None
 
 
-@dataclass(frozen=True)
-class DesignFigure:
-    """One number that a designer compares, in the SI `unit` (``""`` for a ratio, ``"%"`` for per cent)."""
-
-    value: float
-    unit: str
-    meaning: str
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Entry(Generic[Dimensions]):
     """A published mechanism. Each method takes parameters by name, as SI numbers or text such as ``63 mm``."""
 
@@ -34,6 +24,12 @@ class Entry(Generic[Dimensions]):
     title: str
     _dimensions: Callable[..., Dimensions]
     _build: Callable[[Dimensions], Model]
+    _design_figures: Callable[[Dimensions], dict[str, DesignFigure]]
+    _compare: Callable[[Dimensions, Model], Agreement]
+    _findings: Callable[[Dimensions, float], Findings]
+
+    def __repr__(self) -> str:
+        return f"Entry({self.name!r})"
 
     @property
     def parameters(self) -> dict[str, Parameter]:
@@ -41,22 +37,42 @@ class Entry(Generic[Dimensions]):
 
     def dimensions(self, parameters: Settings = None) -> Dimensions:
         """Every parameter's value in SI, as an attribute. Impossible ones raise `InputError`."""
-        known = self.parameters
-        with self._named_errors():
-            for name in parameters or {}:
+        known, given = self.parameters, parameters or {}
+        try:
+            for name in given:
                 if name not in known:
                     raise InputError(unknown_name("parameter", name, known))
-            return self._dimensions(
-                **{name: known[name].read(given) for name, given in (parameters or {}).items()}
-            )
+            return self._dimensions(**{name: known[name].read(value) for name, value in given.items()})
+        except InputError as error:
+            raise InputError(error.message, self.name) from None
 
     def build(self, parameters: Settings = None) -> Model:
         """An ordinary model, assembled."""
         return self._build(self.dimensions(parameters))
 
-    @contextmanager
-    def _named_errors(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise type(error)(error.message, self.name) from None
+    def design_figures(self, parameters: Settings = None) -> dict[str, DesignFigure]:
+        """The numbers that designs are compared by, from the closed forms alone."""
+        return self._design_figures(self.dimensions(parameters))
+
+    def compare(self, parameters: Settings = None) -> Agreement:
+        """The closed forms beside the general solver, over the whole travel."""
+        dimensions = self.dimensions(parameters)
+        return self._compare(dimensions, self._build(dimensions))
+
+    def study(self, parameters: Settings = None, *, speed: Quantity | None = None) -> Study:
+        """The study's plots and tables, with the input at `speed` or else the model's own, and its checks."""
+        dimensions = self.dimensions(parameters)
+        model = self._build(dimensions)
+        agreement = self._compare(dimensions, model)
+        found = self._findings(dimensions, study_speed(model, speed))
+        values = {parameter: getattr(dimensions, name) for name, parameter in self.parameters.items()}
+        return Study(
+            (*agreement.checks(), *found.checks),
+            (*found.figures, agreement.figure()),
+            found.tables,
+            found.notes,
+            self.name,
+            self.title,
+            {each.name: each.text(value) for each, value in values.items() if value != each.default},
+            self._design_figures(dimensions),
+        )

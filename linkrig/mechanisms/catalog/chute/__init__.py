@@ -2,6 +2,15 @@
 
 from linkrig.mechanisms.catalog.chute.dimensions import Chute
 from linkrig.mechanisms.catalog.chute.model import build
+from linkrig.mechanisms.catalog.chute.study import compare, design_figures, findings
 from linkrig.mechanisms.catalog.entry import Entry
 
-ENTRY = Entry("chute", "The turning mechanism of a forage harvester's discharge chute", Chute, build)
+ENTRY = Entry(
+    "chute",
+    "The turning mechanism of a forage harvester's discharge chute",
+    Chute,
+    build,
+    design_figures,
+    compare,
+    findings,
+)

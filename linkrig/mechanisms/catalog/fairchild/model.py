@@ -23,7 +23,7 @@ from linkrig.mechanisms.catalog.parts import (
 )
 from linkrig.mechanisms.joints import Cam, Pin, Slide
 from linkrig.mechanisms.model import Body, Input, Model
-from linkrig.mechanisms.pitch_curve import PitchCurve
+from linkrig.mechanisms.catalog.fairchild.pitch import pitch_curve
 from linkrig.mechanisms.shapes import Shape
 
 _OUTWARDS = {"b": 1 + 0j, "a": 1j, "c": -1 + 0j, "d": -1j}
@@ -34,9 +34,7 @@ def build(engine: Fairchild) -> Model:
     size = engine.link
     outer, inner = pitch_radius(engine, [0.0, math.pi / 2])[0].tolist()
     centres = {name: way * (outer if way.real else inner) for name, way in _OUTWARDS.items()}
-    curve = PitchCurve.from_function(
-        lambda angle: pitch_radius(engine, angle)[0], np.linspace(0, math.tau, 9).tolist()
-    )
+    curve = pitch_curve(engine)
 
     bodies = [_crankcase(size, inner, outer), _cam(engine)]
     tree: list[Pin | Slide] = [Pin("cam", "ground", "cam", (0.0, 0.0))]

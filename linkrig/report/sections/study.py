@@ -1,0 +1,20 @@
+"""A catalogue mechanism's study as a report section."""
+
+from __future__ import annotations
+
+from linkrig.mechanisms.catalog import Study
+from linkrig.report.axes import quantity
+from linkrig.report.document import Section
+
+
+def study_section(study: Study) -> Section:
+    changed = ", ".join(f"{name} = {value}" for name, value in study.changed.items())
+    return Section(
+        f"{study.name}: closed forms and published figures",
+        f"{study.title}, with {changed}." if changed else f"{study.title}.",
+        study.checks,
+        tuple((each.meaning, quantity(each.value, each.unit, 6)) for each in study.design_figures.values()),
+        study.notes,
+        figures=study.figures,
+        tables=study.tables,
+    )
