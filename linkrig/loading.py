@@ -6,21 +6,28 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import to_si
 from linkrig.mechanisms.assembly import assemble, drive_by
+from linkrig.mechanisms.mobility import check_inputs
 from linkrig.mechanisms.model import Model, Vec3
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.mechanisms.travel import Quantity
+
+if TYPE_CHECKING:
+    from linkrig.mechanisms.catalog import Entry
+
+Settings = Mapping[str, Quantity]
 
 
 def load_model(
     source: FilePath | Model,
     *,
-    parameters: Mapping[str, Quantity] | None = None,
-    start: Mapping[str, Quantity] | None = None,
+    parameters: Settings | None = None,
+    start: Settings | None = None,
     input: str | None = None,
     gravity: Sequence[Quantity] | None = None,
     loops: Iterable[tuple[str, str]] = (),
@@ -31,7 +38,14 @@ def load_model(
     joint to drive, and `gravity` (m/s²) a vector in space. `loops` are pairs of a URDF's frames to pin
     together. Values are SI numbers, or text with a unit.
     """
-    model = _read(source, parameters or {}, tuple(loops))
+    settings, frames = parameters or {}, tuple(loops)
+    if _is_urdf(source):
+        from linkrig.urdf import read_urdf
+
+        # A URDF names no inputs, so its reader needs them before it can assemble.
+        model, input = read_urdf(source, loops=frames, parameters=settings, input=input), None
+    else:
+        model = _built(source, settings, frames)
     if gravity is not None:
         model = replace(model, gravity=_gravity(gravity))
     coordinates = {
@@ -39,38 +53,64 @@ def load_model(
         for joint, q in (start or {}).items()
     }
     if input in coordinates:
-        return assemble(drive_by(assemble(model), input), coordinates)
-    return drive_by(assemble(model, coordinates), input)
+        model = assemble(drive_by(assemble(model), input), coordinates)
+    else:
+        model = drive_by(assemble(model, coordinates), input)
+    if _suffix(source) == ".toml":
+        check_inputs(model)
+    return model
 
 
-def _read(
-    source: FilePath | Model, parameters: Mapping[str, Quantity], loops: tuple[tuple[str, str], ...]
-) -> Model:
+def model_parameters(
+    source: FilePath, *, parameters: Settings | None = None, loops: Iterable[tuple[str, str]] = ()
+) -> dict[str, tuple[Quantity, str]]:
+    """Everything that `parameters` can change in a model: by name, its value (SI or a word) and its unit."""
+    if _is_urdf(source):
+        from linkrig.urdf import urdf_parameters
+
+        found: dict[str, tuple[Quantity, str]] = dict(urdf_parameters(source, loops=tuple(loops)))
+        for name in found.keys() & (settings := parameters or {}).keys():
+            found[name] = to_si(settings[name], found[name][1], name), found[name][1]
+        return found
+    if _suffix(source) == ".toml":
+        from linkrig.mechanisms.toml_model import toml_parameters
+
+        return dict(toml_parameters(source, parameters))
+    entry = _entry(os.fspath(source))
+    dimensions = entry.dimensions(parameters)
+    return {name: (getattr(dimensions, name), known.unit) for name, known in entry.parameters.items()}
+
+
+def _suffix(source: FilePath | Model) -> str:
+    return "" if isinstance(source, Model) else Path(source).suffix.lower()
+
+
+def _is_urdf(source: FilePath | Model) -> TypeGuard[FilePath]:
+    return _suffix(source) in (".urdf", ".xacro", ".xml")
+
+
+def _built(source: FilePath | Model, parameters: Settings, loops: tuple[tuple[str, str], ...]) -> Model:
     if isinstance(source, Model):
         if parameters or loops:
             raise source.error("a built model has no parameters or frames; pass its name or file instead")
         return source
-    name = os.fspath(source)
-    suffix = Path(name).suffix.lower()
-    if suffix in (".urdf", ".xacro", ".xml"):
-        from linkrig.urdf import read_urdf
-
-        if parameters:
-            raise InputError("a URDF has no named parameters; edit the file, or leave out --set", name)
-        return read_urdf(name, loops=loops)
     if loops:
-        raise InputError("only a URDF has frames to pin together; leave out --loop", name)
-    if suffix == ".toml":
+        raise InputError("only a URDF has frames to pin together; leave out --loop", source)
+    if _suffix(source) == ".toml":
         from linkrig.mechanisms.toml_model import read_toml_model
 
-        return read_toml_model(name, parameters)
+        return read_toml_model(source, parameters)
+    return _entry(os.fspath(source)).build(parameters)
+
+
+def _entry(name: str) -> Entry[Any]:
     from linkrig.mechanisms.catalog import CATALOG
 
     if name in CATALOG:
-        return CATALOG[name].build(parameters)
-    if suffix or Path(name).exists():
+        return CATALOG[name]
+    files = [name + ending for ending in (".toml", ".urdf") if os.access(name + ending, os.F_OK)]
+    if _suffix(name) or (os.access(name, os.F_OK) and not files):
         raise InputError(f"this is not a model; name a .toml, a .urdf or one of {', '.join(CATALOG)}", name)
-    files = [name + ending for ending in (".toml", ".urdf") if Path(name + ending).is_file()]
     raise InputError(unknown_name("model", name, [*files, *CATALOG]))
 
 
