@@ -1,1 +1,6 @@
-"""Models to URDF and back."""
+"""Model to URDF and back."""
+
+from linkrig.urdf.reader import read_urdf, urdf_parameters
+from linkrig.urdf.writer import write_urdf
+
+__all__ = ["read_urdf", "urdf_parameters", "write_urdf"]

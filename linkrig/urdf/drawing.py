@@ -1,0 +1,158 @@
+"""From a flattened URDF to a planar model, drawn as the file stands, so perhaps with its loops open."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.mechanisms.integrity import check_integrity
+from linkrig.mechanisms.joints import Gear, Joint, Pin, Slide
+from linkrig.mechanisms.loads import JointLoad
+from linkrig.mechanisms.model import Body, Model, Source
+from linkrig.mechanisms.topology import extent
+from linkrig.urdf.description import Closure, Description, Link, TreeJoint
+from linkrig.urdf.poses import Placement, as_tuple, inverse, plane_pose, turned
+
+GRAVITY = (0.0, 0.0, -9.81)
+
+_NO_GAP = 1e-12
+
+
+def draw(description: Description, start: Mapping[str, float] | None = None) -> tuple[Model, Placement]:
+    """The model without inputs, and where its links are drawn.
+
+    Joints are at `start`, or else as near to 0 as their limits and the joints that they mimic allow.
+    """
+    q = _coordinates(description, start or {})
+    body = description.bodies()
+    placement = _placed(description, q)
+    moving = [part for part in (*description.joints, *description.closures) if part.kind != "fixed"]
+    lines = {part.name: _line(part) for part in moving}
+    moving.sort(key=lambda part: lines[part.name])
+    names = sorted(
+        (name for name in description.links if body[name] == name), key=lambda name: name != description.root
+    )
+    members: dict[str, list[Link]] = {name: [] for name in names}
+    for link in description.links.values():
+        members[body[link.name]].append(link)
+    model = Model(
+        description.name,
+        tuple(_body(name, links, placement) for name, links in members.items()),
+        tuple(_joint(part, q[part.name], body, placement) for part in moving),
+        inputs=(),
+        gears=tuple(_gears(description, q)),
+        loads=tuple(
+            JointLoad(f"{j.name}_damping", j.name, damping=j.damping) for j in description.joints if j.damping
+        ),
+        gravity=GRAVITY,
+        plane=description.plane,
+        notes=description.notes,
+        source=Source(str(description.file), {**_other_lines(description), **lines}),
+    )
+    check_integrity(model)
+    size = extent(model)[1]
+    return replace(model, joints=tuple(_tidied(joint, size) for joint in model.joints)), placement
+
+
+def _line(part: TreeJoint | Closure) -> int:
+    return part.element.line if isinstance(part, TreeJoint) else part.line
+
+
+def _other_lines(description: Description) -> dict[str, int]:
+    links = {name: link.element.line for name, link in description.links.items()}
+    gears = {f"{joint.name}_gear": joint.element.line for joint in description.joints if joint.mimic}
+    return {"": description.element.line, **links, **gears}
+
+
+def _coordinates(description: Description, start: Mapping[str, float]) -> dict[str, float]:
+    parts = (*description.joints, *description.closures)
+    q = {part.name: float(np.clip(0.0, *(part.limits or (0.0, 0.0)))) for part in parts} | dict(start)
+    mimics = {
+        joint.name: joint.mimic for joint in description.joints if joint.mimic and joint.name not in start
+    }
+    # Each pass settles one more joint of every gear train.
+    for _ in range(min(len(mimics), 20)):
+        q |= {name: mimic.multiplier * q[mimic.joint] + mimic.offset for name, mimic in mimics.items()}
+    return q
+
+
+def _placed(description: Description, q: Mapping[str, float]) -> Placement:
+    """Links that are welded across a loop are first laid together, as they are one body."""
+    to_plane = inverse(plane_pose(description.plane))
+    poses = {link: to_plane @ pose for link, pose in description.poses(q).items()}
+    welds = [closure for closure in description.closures if closure.kind == "fixed"]
+    for count, weld in enumerate(welds):
+        before, after = (replace(description, closures=tuple(welds[:n])).bodies() for n in (count, count + 1))
+        shift = poses[weld.parent] @ weld.parent_pose @ inverse(poses[weld.child] @ weld.child_pose)
+        if before[weld.parent] != after[weld.parent]:
+            shift = inverse(shift)
+        poses |= {link: shift @ poses[link] for link in poses if before[link] != after[link]}
+    return Placement(poses)
+
+
+def _body(name: str, links: list[Link], placement: Placement) -> Body:
+    """One body of links that move together, by the parallel-axis theorem."""
+    parts = [
+        (link.inertial, placement.poses[link.name] @ link.inertial.pose) for link in links if link.inertial
+    ]
+    if not parts:
+        return Body(name)
+    masses = np.array([inertial.mass for inertial, _ in parts])
+    centres = np.array([pose[:3, 3] for _, pose in parts])
+    centre = np.average(centres, axis=0, weights=masses if masses.any() else None)
+    own = sum(pose[2, :3] @ inertial.tensor @ pose[2, :3] for inertial, pose in parts)
+    carried = masses @ ((centres - centre)[:, :2] ** 2).sum(axis=1) if len(parts) > 1 else 0.0
+    return Body(name, float(masses.sum()), max(float(own + carried), 0.0), as_tuple(centre)[:2])
+
+
+def _joint(part: TreeJoint | Closure, q: float, body: Mapping[str, str], placement: Placement) -> Joint:
+    """The joint between the two frames that coincide at coordinate 0, drawn near coordinate `q`."""
+    first, second = placement.poses[part.parent], placement.poses[part.child]
+    if isinstance(part, TreeJoint):
+        first = first @ part.origin
+    else:
+        first, second = first @ part.parent_pose, second @ part.child_pose
+    assert part.axis is not None, "flatten gives every closure an axis"
+    axis, between = turned(first, part.axis), second @ inverse(first)
+    turn = math.atan2(between[1, 0], between[0, 0])
+    ends, at, child_at = (body[part.parent], body[part.child]), first[:3, 3], _xy(second[:3, 3])
+    if part.kind == "revolute":
+        sign = 1 if axis[2] > 0 else -1
+        q0 = _moved_on(q, math.remainder(sign * turn - q, math.tau), 1.0)
+        return Pin(part.name, *ends, _xy(at), q0, sign, part.limits, child_at)
+    reach = float(np.abs([at, second[:3, 3]]).max())
+    q0 = _moved_on(q, float(axis @ (second[:3, 3] - at)) - q, reach)
+    twist = _moved_on(0.0, -turn, 1.0)
+    return Slide(part.name, *ends, _xy(at + q0 * axis), _xy(axis), q0, part.limits, child_at, twist)
+
+
+def _moved_on(q: float, change: float, scale: float) -> float:
+    """A change that is only rounding error leaves `q` as it was written."""
+    return q + change if abs(change) > _NO_GAP * scale else q
+
+
+def _tidied(joint: Joint, size: float) -> Joint:
+    gap = math.dist(joint.at, joint.child_at or joint.at)
+    return joint if gap > _NO_GAP * size + 1e-14 * math.hypot(*joint.at) else replace(joint, child_at=None)
+
+
+def _gears(description: Description, q: Mapping[str, float]) -> Iterator[Gear]:
+    fixed = {joint.name for joint in description.joints if joint.kind == "fixed"}
+    for joint in description.joints:
+        if mimic := joint.mimic:
+            if mimic.joint in fixed or mimic.joint == joint.name:
+                raise joint.element.need("mimic").error(
+                    f"joint '{joint.name}' cannot mimic '{mimic.joint}'; name another joint that moves"
+                )
+            offset = mimic.multiplier * q[mimic.joint] + mimic.offset - q[joint.name]
+            yield Gear(
+                f"{joint.name}_gear", mimic.joint, joint.name, mimic.multiplier, _moved_on(0.0, offset, 1.0)
+            )
+
+
+def _xy(point: Floats) -> tuple[float, float]:
+    return as_tuple(point)[:2]

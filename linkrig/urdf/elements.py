@@ -1,0 +1,194 @@
+"""URDF's XML as users' tools write it, with every mistake reported at its line."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from lxml import etree
+
+from linkrig.common.arrays import Floats
+from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.text_files import read_text
+from linkrig.mechanisms.integrity import MAX_MAGNITUDE
+from linkrig.urdf.poses import from_origin, rotation, translation, unit
+
+_NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)", re.ASCII | re.I)
+# Drake's prefix is often left undeclared, and "--" is common in comments. Other URDF parsers allow both.
+_HARMLESS = ("NS_ERR_UNDEFINED_NAMESPACE", "ERR_HYPHEN_IN_COMMENT", "WAR_NS_URI", "WAR_NS_URI_RELATIVE")
+_EXPAND = "this is xacro that has not been expanded; run `xacro FILE > robot.urdf` and use that"
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    """An XML element that knows its file. Tags are compared without their namespace."""
+
+    node: etree._Element
+    file: Path
+
+    @property
+    def tag(self) -> str:
+        return re.split(r"[}:]", str(self.node.tag))[-1]
+
+    @property
+    def line(self) -> int:
+        return int(str(self.node.sourceline or 1))
+
+    @property
+    def content(self) -> str:
+        return (self.node.text or "").strip()
+
+    def error(self, message: str) -> InputError:
+        return InputError(message, self.file, self.line)
+
+    def children(self, *tags: str) -> list[Element]:
+        every = (Element(node, self.file) for node in self.node if isinstance(node.tag, str))
+        return [child for child in every if not tags or child.tag in tags]
+
+    def descendants(self, tag: str) -> Iterator[Element]:
+        return (Element(node, self.file) for node in self.node.iter(tag))
+
+    def child(self, tag: str) -> Element | None:
+        found = self.children(tag)
+        if len(found) > 1:
+            raise found[1].error(f"<{self.tag}> has more than one <{tag}>; keep one")
+        return found[0] if found else None
+
+    def need(self, tag: str) -> Element:
+        found = self.child(tag)
+        if found is None:
+            name = f" '{self.get('name')}'" if self.get("name") else ""
+            raise self.error(f"<{self.tag}>{name} has no <{tag}>; add one")
+        return found
+
+    def get(self, attribute: str, default: str = "") -> str:
+        return self.node.get(attribute, default).strip()
+
+    def text(self, attribute: str) -> str:
+        if not self.get(attribute):
+            self.check_spelling(attributes=(attribute,))
+            raise self.error(f'<{self.tag}> has no {attribute}; add {attribute}="…"')
+        return self.get(attribute)
+
+    def name_in(self, attribute: str, kind: str, known: Collection[str]) -> str:
+        name = self.text(attribute)
+        if name not in known:
+            raise self.error(unknown_name(kind, name, known))
+        return name
+
+    def flag(self, attribute: str) -> bool:
+        return self.get(attribute).lower() in ("true", "1")
+
+    def number(self, attribute: str, default: float | None = None, *, finite: bool = True) -> float:
+        if default is not None and not self.get(attribute):
+            return default
+        return float(self.numbers(self.text(attribute), 1, attribute, finite=finite)[0])
+
+    def optional_number(self, attribute: str) -> float | None:
+        return self.number(attribute) if self.get(attribute) else None
+
+    def vector(self, attribute: str, default: Floats | None = None, count: int | None = 3) -> Floats:
+        if default is not None and not self.get(attribute):
+            return default
+        return self.numbers(self.text(attribute), count, attribute)
+
+    def numbers(self, text: str, count: int | None, name: str = "", *, finite: bool = True) -> Floats:
+        """The `count` numbers, or with None any number of them, in an attribute's or element's text."""
+        subject = f'<{self.tag}> {name or "holds"} "{text[:80]}"'
+        words = text.split()
+        if "," in text:
+            raise self.error(
+                f"{subject} has a comma, which may mark decimals or part numbers; "
+                "write decimals with a point (0.5) and put spaces between numbers"
+            )
+        if not all(_NUMBER.fullmatch(word) for word in words) or count not in (None, len(words)):
+            wanted = (
+                "one plain number" if count == 1 else f"{count or 'only'} plain numbers with spaces between"
+            )
+            raise self.error(f"{subject} is not what URDF allows; give {wanted}, in SI units and radians")
+        values = np.array([float(word) for word in words])
+        if np.isnan(values).any() or (finite and not (np.abs(values) < MAX_MAGNITUDE).all()):
+            raise self.error(f"{subject} is not finite; give ordinary numbers")
+        return values
+
+    def pose(self) -> Floats:
+        """The pose in this element's own attributes."""
+        xyz = self.vector("xyz", np.zeros(3))
+        if not self.get("quat_xyzw"):
+            return from_origin(xyz, [intended_angle(angle) for angle in self.vector("rpy", np.zeros(3))])
+        quaternion = self.vector("quat_xyzw", count=4)
+        sine = float(np.linalg.norm(quaternion[:3]))
+        turn = rotation(unit(quaternion[:3]), 2 * math.atan2(sine, quaternion[3])) if sine else np.eye(4)
+        return translation(xyz) @ turn
+
+    def origin(self) -> Floats:
+        """The pose in this element's <origin>."""
+        origin = self.child("origin")
+        if origin is None:
+            return np.eye(4)
+        origin.check_spelling(attributes=("xyz", "rpy", "quat_xyzw"))
+        return origin.pose()
+
+    def check_spelling(self, tags: Collection[str] = (), attributes: Collection[str] = ()) -> None:
+        """Refuse near misses of known names. Others are left alone, as other tools' additions."""
+        for child in self.children():
+            if meant := _meant(str(child.node.tag), tags):
+                raise child.error(f"unknown element <{child.tag}> in <{self.tag}>; did you mean <{meant}>?")
+        for attribute in map(str, self.node.keys()):
+            if meant := _meant(attribute, attributes):
+                raise self.error(f"unknown attribute '{attribute}' of <{self.tag}>; did you mean '{meant}'?")
+
+
+def read_robot(path: Path) -> Element:
+    """The <robot> element of a file. No entity is expanded and nothing is fetched."""
+    # The text is already decoded, so its declaration would only mislead the parser.
+    text = re.sub(r"\A\s*<\?xml\b[^>]*>", lambda found: "\n" * found[0].count("\n"), read_text(path))
+    if "<!DOCTYPE" in text and "<!ENTITY" in text:
+        line = text.count("\n", 0, text.index("<!ENTITY")) + 1
+        raise InputError("XML entities are never expanded; write their values in place", path, line)
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False, recover=True)
+    try:
+        root = etree.fromstring(text.encode(errors="replace"), parser)
+    except etree.XMLSyntaxError:
+        root = None
+    faults = [fault for fault in parser.error_log if fault.type_name not in _HARMLESS]  # type: ignore[attr-defined]
+    if faults or root is None:
+        cause, line = (
+            (faults[0].message.strip().splitlines()[0], faults[0].line) if faults else ("no element", 1)
+        )
+        raise InputError(f"this is not well-formed XML ({cause}); mend it, or export it again", path, line)
+    robot = Element(root, path)
+    if robot.tag != "robot":
+        raise robot.error(f"the file holds <{robot.tag}>, and a URDF holds <robot>; export the model as URDF")
+    _refuse_xacro(robot)
+    return robot
+
+
+def intended_angle(angle: float) -> float:
+    """The multiple of 90° that `angle` is a rounding of, such as 1.57, 1.5708 or 3.1415; else itself."""
+    exact = round(angle / (math.pi / 2)) * math.pi / 2
+    if 0 < abs(angle - exact) < 0.01:
+        for digits in range(2, 14):
+            if angle in (round(exact, digits), math.trunc(exact * 10**digits) / 10**digits):
+                return exact or angle
+    return angle
+
+
+def _refuse_xacro(robot: Element) -> None:
+    for node in robot.node.iter(etree.Element):
+        # A mesh may be missing, so a file name that is still to be expanded does no harm.
+        values = [str(value) for key, value in node.items() if key != "filename"]
+        if "xacro" in str(node.tag) or any("${" in value or "$(" in value for value in values):
+            raise Element(node, robot.file).error(_EXPAND)
+
+
+def _meant(name: str, known: Collection[str]) -> str | None:
+    if name in known or not known or len(name) > 40:
+        return None
+    shuffled = [word for word in known if sorted(word) == sorted(name.lower())]
+    return next(iter(shuffled or difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.8)), None)

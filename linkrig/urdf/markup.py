@@ -1,0 +1,85 @@
+"""Write URDF's elements."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from lxml import etree
+
+from linkrig.common.arrays import Floats
+from linkrig.common.errors import InputError
+from linkrig.urdf.elements import intended_angle
+from linkrig.urdf.poses import roll_pitch_yaw
+from linkrig.urdf.tree import UNLIMITED
+
+Node = etree._Element
+Value = str | bool | float | Iterable[float] | None
+
+ACROSS = 0.55
+"""A moment of inertia about an axis in the plane, as a share of that about the normal: a thick disc's."""
+
+_NOISE = 4e-16
+
+
+def add(parent: Node, tag: str, /, **attributes: Value) -> Node:
+    """A new child element. Attributes that are None are left out."""
+    return set_attributes(etree.SubElement(parent, tag), **attributes)
+
+
+def set_attributes(node: Node, /, **attributes: Value) -> Node:
+    for name, value in attributes.items():
+        try:
+            if value is not None:
+                node.set(name, _text(value))
+        except ValueError:
+            raise InputError(
+                f"the name {value!r} has a control character, which XML cannot hold; rename it"
+            ) from None
+    return node
+
+
+def add_origin(parent: Node, pose: Floats, size: float = 0.0) -> None:
+    """Lengths that are only rounding error in a linkage of this `size` (m) are written as 0."""
+    # An angle that happens to look like a rounded right angle must not be read back as one.
+    rpy = (
+        math.nextafter(angle, 0) if abs(intended_angle(angle) - angle) > 1e-14 else angle
+        for angle in clean(roll_pitch_yaw(pose), 1.0, 16)
+    )
+    add(parent, "origin", xyz=clean(pose[:3, 3], size), rpy=rpy)
+
+
+def add_limit(joint: Node, limits: tuple[float, float] | None) -> None:
+    """URDF demands limits of effort and speed, and of a slide's travel. None is written as very wide."""
+    lower, upper = np.clip(limits or (-math.inf, math.inf), -UNLIMITED, UNLIMITED)
+    add(joint, "limit", lower=lower, upper=upper, effort=1e9, velocity=UNLIMITED)
+
+
+def add_inertial(link: Node, mass: float, pose: Floats, moments: Iterable[float], size: float = 0.0) -> None:
+    """`moments` (kg·m²) are the principal ones, about the axes of `pose`."""
+    inertial = add(link, "inertial")
+    add_origin(inertial, pose, size)
+    add(inertial, "mass", value=mass)
+    xx, yy, zz = moments
+    add(inertial, "inertia", ixx=xx, ixy=0.0, ixz=0.0, iyy=yy, iyz=0.0, izz=zz)
+
+
+def clean(values: Iterable[float], scale: float = 1.0, digits: int = 15) -> list[float]:
+    """Computed values without the rounding error that would hide their round figures."""
+    return [0.0 if abs(value) < _NOISE * scale else float(f"{value:.{digits}g}") for value in values]
+
+
+def to_text(robot: Node) -> str:
+    etree.indent(robot)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + etree.tostring(robot, encoding="unicode") + "\n"
+
+
+def _text(value: str | bool | float | Iterable[float]) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Iterable):
+        return " ".join(map(_text, value))
+    return repr(float(value) + 0.0).removesuffix(".0")

@@ -1,0 +1,176 @@
+"""From a URDF, as tools really write it, to an assembled model."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from linkrig.common.text_files import FilePath
+from linkrig.mechanisms.assembly import assemble, drive_by
+from linkrig.mechanisms.joints import Joint, Slide
+from linkrig.mechanisms.mobility import check_inputs, independent_joints
+from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.topology import idle_bodies
+from linkrig.urdf.change_points import restore_change_points
+from linkrig.urdf.closures import between_frames, with_closures, written_closures
+from linkrig.urdf.description import Description
+from linkrig.urdf.drawing import draw
+from linkrig.urdf.elements import read_robot
+from linkrig.urdf.extension import check_extension, extended, written_plane, written_start
+from linkrig.urdf.flattening import flatten
+from linkrig.urdf.parameters import parameters_of, with_parameters
+from linkrig.urdf.poses import Placement
+from linkrig.urdf.sidecar import read_sidecar
+from linkrig.urdf.tree import read_tree
+from linkrig.urdf.visuals import read_shapes
+
+Loops = Iterable[tuple[str, str]]
+Parameters = Mapping[str, float | str]
+
+_SOUNDS_DRIVEN = re.compile(r"crank|motor|mot\d|drive|input|actuat|servo|cylinder", re.I)
+_FRAME_MASS = 1e-6  # kg: exporters give a link that is only a frame a token mass
+
+
+def read_urdf(
+    path: FilePath, *, loops: Loops = (), parameters: Parameters | None = None, input: str | None = None
+) -> Model:
+    """A URDF's model, with its joint names, zeros and signs, at the assembly nearest its zero pose.
+
+    `loops` are pairs of links or joints whose frames are to be pinned together. `parameters` change the
+    values that `urdf_parameters` lists. `input` names the joint to drive, or several with commas between.
+    """
+    description = read_description(path, loops=loops, parameters=parameters)
+    model = assembled_model(description, input)
+    _check_enough_inputs(description, model)
+    check_inputs(model)
+    return model
+
+
+def urdf_parameters(path: FilePath, *, loops: Loops = ()) -> dict[str, tuple[float, str]]:
+    """The value and SI unit of each JOINT.x|y|z|roll|pitch|yaw, LOOP.LINK.x|y|z and LINK.mass."""
+    return parameters_of(_as_written(Path(path), loops))
+
+
+def read_description(
+    path: FilePath, *, loops: Loops = (), parameters: Parameters | None = None
+) -> Description:
+    """The file in space, with its rounding taken out. Its loops need not be able to close."""
+    description = with_parameters(_as_written(Path(path), loops), parameters or {})
+    written = written_plane(description)
+    description = flatten(description, written)
+    # The files that linkrig writes give their plane, and are not rounded.
+    return description if written else restore_change_points(description)
+
+
+def assembled_model(description: Description, input: str | None = None) -> Model:
+    """The model at its start pose. It may have fewer inputs than degrees of freedom."""
+    drawn, placement = draw(description, written_start(description))
+    model = extended(_with_shapes(drawn, description, placement), description, placement)
+    named = _named_inputs(model, input)
+    if model.inputs and len(named) < 2:
+        return drive_by(assemble(model), named[0] if named else None)
+
+    own = {entry.joint: entry for entry in model.inputs}
+    marked = tuple(own) or tuple(name for name in description.motors if name in model.joint_names)
+    likely = (*named, *marked) or _likely_inputs(model)
+    # The inputs keep their zeros if the linkage can assemble there.
+    held = named if len(named) >= len(marked) else marked
+    model = replace(model, inputs=tuple(own.get(name, Input(name)) for name in held or likely[:1]))
+    model = assemble(_with_frames_traced(model, description, placement))
+    free = independent_joints(model, likely)
+    if named or marked:
+        inputs = tuple(dict.fromkeys((*named, *(name for name in marked if name in free))))
+    else:
+        inputs = free if len(free) == 1 else ()
+    notes = (*_input_notes(inputs, named, marked), *_mass_notes(model))
+    return replace(
+        model, inputs=tuple(own.get(name, Input(name)) for name in inputs), notes=model.notes + notes
+    )
+
+
+def _as_written(path: Path, loops: Loops) -> Description:
+    robot = read_robot(path)
+    check_extension(robot)
+    tree = read_tree(robot)
+    tree, beside = (tree, []) if written_plane(tree) else read_sidecar(tree)
+    asked = [between_frames(tree, first, second) for first, second in loops]
+    return with_closures(tree, (*written_closures(tree), *beside, *asked))
+
+
+def _with_shapes(model: Model, description: Description, placement: Placement) -> Model:
+    body_of = description.bodies()
+
+    def dressed(body: Body) -> Body:
+        links = (link for link in description.links if body_of[link] == body.name)
+        return replace(body, shapes=read_shapes(description, links, placement))
+
+    return replace(model, bodies=tuple(map(dressed, model.bodies)))
+
+
+def _with_frames_traced(model: Model, description: Description, placement: Placement) -> Model:
+    """A fixed link that is only a frame, such as a tool's tip, becomes a tracer."""
+    body_of, still = description.bodies(), (model.ground.name, *idle_bodies(model))
+    used = {name for closure in description.closures for name in (closure.parent, closure.child)}
+    used |= {f"{name}_z" for name in used} | {joint.parent for joint in description.joints}
+    used |= {name for body in model.bodies for name, _ in body.tracers}
+    frames = [
+        link.name
+        for link in (description.links[joint.child] for joint in description.joints if joint.kind == "fixed")
+        if link.name not in used and not (link.inertial and link.inertial.mass > _FRAME_MASS)
+    ]
+
+    def traced(body: Body) -> Body:
+        points = ((name, placement.point(name, (0, 0, 0))) for name in frames if body_of[name] == body.name)
+        return body if body.name in still else replace(body, tracers=(*body.tracers, *points))
+
+    return replace(model, bodies=tuple(map(traced, model.bodies)))
+
+
+def _named_inputs(model: Model, input: str | None) -> tuple[str, ...]:
+    if input is None:
+        return ()
+    names = [input] if input in model.joint_names else [name.strip() for name in input.split(",")]
+    return tuple(dict.fromkeys(model.joint(name).name for name in names))
+
+
+def _likely_inputs(model: Model) -> tuple[str, ...]:
+    """All the joints, those that a designer would drive first."""
+    followers, idle = {gear.follower for gear in model.gears}, set(idle_bodies(model))
+
+    def unlikely(joint: Joint) -> tuple[bool, ...]:
+        is_grounded = model.ground.name in (joint.parent, joint.child)
+        is_ram = isinstance(joint, Slide) and not is_grounded and joint.limits is not None
+        sounds_driven = bool(_SOUNDS_DRIVEN.search(joint.name)) and (is_grounded or isinstance(joint, Slide))
+        is_spare = joint.name in followers or not idle.isdisjoint((joint.parent, joint.child))
+        return is_spare, not sounds_driven, not is_ram, not is_grounded
+
+    return tuple(joint.name for joint in sorted(model.joints, key=unlikely))
+
+
+def _input_notes(inputs: tuple[str, ...], named: tuple[str, ...], marked: tuple[str, ...]) -> Iterator[str]:
+    if inputs and not named and not marked:
+        yield f"The file marks no joint as driven, so {inputs[0]} is the input. --input chooses another."
+    if not named and (spare := [name for name in marked if name not in inputs]):
+        yield f"More joints are marked as driven than can be. These follow the others: {', '.join(spare)}."
+
+
+def _mass_notes(model: Model) -> Iterator[str]:
+    if massless := [body.name for body in model.bodies[1:] if not body.mass]:
+        yield f"These links have no mass in the file, and are taken to have none: {', '.join(massless)}."
+
+
+def _check_enough_inputs(description: Description, model: Model) -> None:
+    named = tuple(entry.joint for entry in model.inputs)
+    needed = independent_joints(model, (*named, *_likely_inputs(model)))
+    if len(needed) <= len(named):
+        return
+    remedy = f'give --input {",".join(needed)}, or mark them independent="true"'
+    if not description.closures:
+        remedy = f"the file closes no loop, so pin two frames together with --loop FRAME=FRAME, or {remedy}"
+    missing = next(name for name in needed if name not in named)
+    raise model.error(
+        f"too few inputs: the linkage has {len(needed)} degrees of freedom and {len(named)} driven; {remedy}",
+        missing,
+    )

@@ -1,0 +1,112 @@
+"""The YAML file in which Pinocchio's examples keep a URDF's loops and motors."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import yaml
+
+from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.text_files import read_text
+from linkrig.urdf.closures import between_frames
+from linkrig.urdf.description import Closure, Description, Kind
+
+_KEYS = ("closed_loop", "type", "name_mot", "joint_name", "joint_type")
+_KINDS: dict[str, Kind] = {"3d": "revolute", "6d": "fixed"}
+_MAX_BYTES = 200_000
+
+
+@dataclass(frozen=True)
+class _Sidecar:
+    """YAML's own nodes keep their lines, and building them never expands an alias."""
+
+    path: Path
+    entries: dict[str, yaml.Node]
+
+    def error(self, node: yaml.Node, message: str) -> InputError:
+        return InputError(message, self.path, node.start_mark.line + 1)
+
+    def items(self, key: str) -> list[yaml.Node]:
+        node = self.entries.get(key)
+        if node is None or node.value == "":
+            return []
+        return list(node.value) if isinstance(node, yaml.SequenceNode) else [node]
+
+    def one_each(self, key: str, others: list[yaml.Node]) -> list[yaml.Node]:
+        if len(self.items(key)) != len(others):
+            node = self.entries.get(key) or others[0]
+            raise self.error(
+                node, f"{key} has {len(self.items(key))} entries; give it {len(others)}, one for each"
+            )
+        return self.items(key)
+
+    def name(self, node: yaml.Node, kind: str, known: Collection[str]) -> str:
+        if not isinstance(node, yaml.ScalarNode):
+            raise self.error(node, f"a {kind} belongs here; write its name in quotes")
+        for name in (node.value, node.value.lower()):
+            if name in known:
+                return str(name)
+        raise self.error(node, unknown_name(kind, node.value, known))
+
+
+def read_sidecar(tree: Description) -> tuple[Description, list[Closure]]:
+    """The description with the motors and locked joints of the YAML of the same name, and its closures."""
+    sidecar = _open(tree.file)
+    if sidecar is None:
+        return tree, []
+    joints = {joint.name for joint in tree.joints}
+    motors = tuple(sidecar.name(node, "joint", joints) for node in sidecar.items("name_mot"))
+    retyped = sidecar.items("joint_name")
+    # The other new types free more axes of a pin, which a planar linkage does not use.
+    locked = {
+        sidecar.name(node, "joint", joints)
+        for node, kind in zip(retyped, sidecar.one_each("joint_type", retyped), strict=True)
+        if isinstance(kind, yaml.ScalarNode) and kind.value.upper() == "FIXED"
+    }
+    changed = replace(
+        tree,
+        joints=tuple(replace(j, kind="fixed", mimic=None) if j.name in locked else j for j in tree.joints),
+        motors=motors or tree.motors,
+        notes=(*tree.notes, f"Loops and motors were read from {sidecar.path.name}."),
+    )
+    return changed, _closures(tree, sidecar)
+
+
+def _closures(tree: Description, sidecar: _Sidecar) -> list[Closure]:
+    frames = {*tree.links, *(joint.name for joint in tree.joints)}
+    pairs, closures = sidecar.items("closed_loop"), []
+    for pair, kind in zip(pairs, sidecar.one_each("type", pairs), strict=True):
+        if not isinstance(pair, yaml.SequenceNode) or len(pair.value) != 2:
+            raise sidecar.error(pair, "closed_loop must list pairs of frames; write [['frame_A', 'frame_B']]")
+        first, second = (sidecar.name(node, "link or joint", frames) for node in pair.value)
+        closures.append(between_frames(tree, first, second, _KINDS[sidecar.name(kind, "loop type", _KINDS)]))
+    return closures
+
+
+def _open(urdf: Path) -> _Sidecar | None:
+    paths = (urdf.with_suffix(suffix) for suffix in (".yaml", ".yml"))
+    path = next((path for path in paths if path.is_file() and path.stat().st_size), None)
+    text = "" if path is None else read_text(path, max_bytes=_MAX_BYTES)
+    # A YAML file of the same name may be some other tool's settings.
+    if path is None or not ("closed_loop" in text or "name_mot" in text):
+        return None
+    try:
+        root = yaml.compose(text, yaml.SafeLoader)
+    except (yaml.YAMLError, RecursionError) as error:
+        mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", "it cannot be parsed")
+        raise InputError(
+            f"this is not valid YAML ({cause}); mend it", path, mark.line + 1 if mark else 1
+        ) from None
+    if not isinstance(root, yaml.MappingNode):
+        raise InputError(
+            "the file must hold the keys closed_loop, type and name_mot; write key: [...]", path, 1
+        )
+    sidecar = _Sidecar(path, {})
+    for key, value in root.value:
+        written = key.value if isinstance(key, yaml.ScalarNode) else ""
+        if written not in _KEYS and "did you mean" in (hint := unknown_name("key", written, _KEYS[:3])):
+            raise sidecar.error(key, hint)
+        sidecar.entries[written] = value
+    return sidecar

@@ -1,0 +1,49 @@
+"""Choose which of a model's joints make URDF's tree, and which are cut and written as loops."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from linkrig.mechanisms.joints import Joint, Slide
+from linkrig.mechanisms.loads import JointLoad
+from linkrig.mechanisms.model import Model
+
+
+class Limb(NamedTuple):
+    """A joint of the tree, with its bodies in the tree's order, which may be the reverse of the joint's."""
+
+    joint: Joint
+    parent: str
+    child: str
+
+    @property
+    def is_reversed(self) -> bool:
+        return self.parent != self.joint.parent
+
+
+def spanning_tree(model: Model) -> tuple[Limb, ...]:
+    """Parents first. A simulator can drive and gear only the tree's joints, and closes pins best."""
+    kept_first = (
+        {entry.joint for entry in model.inputs},
+        {name for gear in model.gears for name in (gear.driver, gear.follower)},
+        {joint.name for joint in model.joints if isinstance(joint, Slide)},
+        set(model.outputs),
+        {load.joint for load in model.loads if isinstance(load, JointLoad)},
+        {joint.name for joint in model.joints if joint.limits},
+        {joint.name for joint in model.joints if model.ground.name in (joint.parent, joint.child)},
+    )
+    group = {name: name for name in model.body_names}
+    kept = []
+    for joint in sorted(model.joints, key=lambda joint: [joint.name not in names for names in kept_first]):
+        first, second = group[joint.parent], group[joint.child]
+        if first != second:
+            group = {body: first if name == second else name for body, name in group.items()}
+            kept.append(joint)
+
+    reached, limbs = [model.ground.name], []
+    for body in reached:
+        for joint in [joint for joint in kept if body in (joint.parent, joint.child)]:
+            kept.remove(joint)
+            limbs.append(Limb(joint, body, joint.child if body == joint.parent else joint.parent))
+            reached.append(limbs[-1].child)
+    return tuple(limbs)
