@@ -1,0 +1,100 @@
+"""Gains as TOML: the ``[gains]`` table of a rig file, and a file that holds only that table."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import ValidationInfo, field_validator
+
+from linkrig.common.text_files import FilePath, writing
+from linkrig.common.toml_files import TomlFile, TomlSection, quantity
+from linkrig.firmware_interface.gains import Gains, parameter_range
+
+_Rate = Annotated[float, quantity("1/s")]
+_Time = Annotated[float, quantity("s")]
+_Share = Annotated[float, quantity("")]
+_Length = Annotated[float, quantity("m")]
+
+_MEANINGS = {
+    "position": "1/s, rod speed for each unit of position error",
+    "integral": "1/s, how fast a lasting error is trimmed away",
+    "velocity": "rod speed for each unit of speed error",
+    "pressure": "1/s, how fast a surplus of rod force is let off, which damps the resonance",
+    "washout": "1/s, how fast a lasting force or pressure comes to be taken as load",
+    "valve_lead": "s, phase lead against the spool's lag",
+    "smoothing": "s, time constant of the filters on every derivative",
+    "preview": "s, how far ahead the trajectory's speed is fed forward",
+    "inertia_share": "share of the computed inertia force that is fed forward",
+    "friction_share": "share of the rig's friction that is fed forward",
+    "overlap_share": "share of the valve's overlap that is jumped",
+    "hold_band": "m of stroke, the error within which the valve stays closed at rest",
+}
+
+
+class GainsSection(TomlSection):
+    """A gain that is left out keeps the value that is derived from the rig."""
+
+    position: _Rate | None = None
+    integral: _Rate | None = None
+    velocity: _Share | None = None
+    pressure: _Rate | None = None
+    washout: _Rate | None = None
+    valve_lead: _Time | None = None
+    smoothing: _Time | None = None
+    preview: _Time | None = None
+    inertia_share: _Share | None = None
+    friction_share: _Share | None = None
+    overlap_share: _Share | None = None
+    hold_band: _Length | None = None
+
+    @field_validator("*")
+    @classmethod
+    def _in_range(cls, value: float | None, info: ValidationInfo) -> float | None:
+        least, most = parameter_range(str(info.field_name))
+        if value is not None and not least <= value <= most:
+            bound = f"at least {least:g}" if value < least else f"at most {most:g}"
+            raise ValueError(f"{info.field_name} = {value:g} is not allowed; give a value of {bound}")
+        return value
+
+    def over(self, starting: Gains) -> Gains:
+        return starting._replace(**self.model_dump(exclude_none=True))
+
+
+class _GainsFile(TomlSection):
+    gains: GainsSection
+
+
+def read_gains(path: FilePath) -> GainsSection:
+    """The gains in a file such as `linkrig tune` writes."""
+    file = TomlFile.read(path)
+    if stray := [key for key in file.data if key in Gains._fields]:
+        raise file.error(f"{stray[0]} stands outside the table; put the line [gains] above it", stray[0])
+    return file.validate(_GainsFile).gains
+
+
+def gains_table(gains: Gains) -> str:
+    """The ``[gains]`` table, with every value exact and explained."""
+    lines = [f"{name} = {float(value)!r}" for name, value in gains._asdict().items()]
+    width = max(map(len, lines))
+    rows = (f"{line:{width}}  # {_MEANINGS[name]}" for line, name in zip(lines, Gains._fields, strict=True))
+    return "\n".join(["[gains]", *rows, ""])
+
+
+def write_gains(gains: Gains, path: FilePath) -> list[Path]:
+    """Write a gains file, and list the files written. Other gains already there are kept as ``gains.1.toml``."""
+    text = (
+        "# Use these with --gains, or copy the [gains] table into the rig file.\n"
+        f"format = 1\n\n{gains_table(gains)}"
+    ).encode()
+    with writing(path) as target:
+        kept = [_set_aside(target)] if target.is_file() and target.read_bytes() != text else []
+        target.write_bytes(text)
+    return [target, *kept]
+
+
+def _set_aside(file: Path) -> Path:
+    number = 1
+    while (spare := file.with_suffix(f".{number}{file.suffix}")).exists():
+        number += 1
+    return file.rename(spare)
