@@ -1,0 +1,137 @@
+"""Load a closed-loop linkage into a PyBullet world that belongs to someone else."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from linkrig.common.errors import InputError
+from linkrig.common.text_files import FilePath
+from linkrig.loading import load_model
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.topology import extent
+from linkrig.mechanisms.travel import Quantity
+from linkrig.sim.bullet.blueprint import Blueprint
+from linkrig.sim.bullet.client import UNLIMITED, Client, pybullet, quiet
+from linkrig.sim.bullet.frames import BASE, Frames
+from linkrig.sim.bullet.linkage import Linkage
+from linkrig.sim.bullet.solver import Solver
+from linkrig.urdf.loadable import write_loadable
+from linkrig.urdf.reader import read_description
+
+# PyBullet freezes a joint whose inertia is under 2e-16, and drops a constraint on one over 4e15.
+_SAFE_INERTIAS = (1e-13, 1e13)
+
+
+def load_linkage(
+    source: FilePath | Model,
+    client: Any = 0,
+    *,
+    position: Sequence[float] = (0.0, 0.0, 0.0),
+    orientation: Sequence[float] = (0.0, 0.0, 0.0, 1.0),
+    fixed_base: bool = True,
+    limits: bool = True,
+    solver: Solver | None = None,
+    parameters: Mapping[str, Quantity] | None = None,
+    start: Mapping[str, Quantity] | None = None,
+    input: str | None = None,
+    loops: Iterable[tuple[str, str]] = (),
+) -> Linkage:
+    """Load a URDF, a TOML model, a catalogue name or a `Model`, assembled, with its loops closed.
+
+    `client` is the id from ``pybullet.connect``, or a `BulletClient`. `position` (m) and `orientation`
+    (a quaternion, x y z w) place the root link. Without `limits`, joints ignore theirs. The world's own
+    settings change only if a `solver` is given. The other arguments are those of `load_model`.
+    """
+    world, loops = Client(client), tuple(loops)
+    if not world.isConnected():
+        raise InputError("this PyBullet client is not connected; pass the id that pybullet.connect returned")
+    base = _base_pose(position, orientation)
+    model = load_model(source, parameters=parameters, start=start, input=input, loops=loops)
+    with TemporaryDirectory(prefix="linkrig-") as folder:
+        if isinstance(source, Model) or model.source is None or Path(source).suffix.lower() == ".toml":
+            blueprint = Blueprint.written(model, Path(folder))
+        else:
+            description = read_description(source, loops=loops, parameters=parameters)
+            blueprint = Blueprint.of_file(description, model, Path(folder))
+        linkage = build(blueprint, world, base=base, fixed_base=fixed_base, limits=limits)
+    if solver is not None:
+        solver.apply(world)
+    return linkage
+
+
+def build(
+    blueprint: Blueprint,
+    client: Client,
+    *,
+    base: tuple[list[float], ...] = (),
+    fixed_base: bool = True,
+    limits: bool = True,
+) -> Linkage:
+    """Load the tree, undo the defaults that falsify its physics, and close it."""
+    flags = pybullet.URDF_USE_INERTIA_FROM_FILE
+    if blueprint.model.cams:
+        flags |= pybullet.URDF_USE_SELF_COLLISION | pybullet.URDF_USE_SELF_COLLISION_INCLUDE_PARENT
+    file = write_loadable(blueprint.description, blueprint.folder, floating=not fixed_base)
+    with quiet():
+        try:
+            body = client.loadURDF(str(file), *base, useFixedBase=fixed_base, flags=flags)
+        except pybullet.error:
+            raise blueprint.model.error(
+                "PyBullet cannot load this linkage; check that its meshes are sound .obj, .stl or .dae files"
+            ) from None
+        client.changeDynamics(body, BASE, linearDamping=0.0, angularDamping=0.0, maxJointVelocity=UNLIMITED)
+        frames = Frames(client, body, blueprint)
+        _set_stops(frames, blueprint, limits)
+        mass_unit = _mass_unit(frames, extent(blueprint.model)[1])
+        if mass_unit != 1:
+            _divide_masses(frames, mass_unit)
+        return Linkage(frames, blueprint, mass_unit)
+
+
+def _base_pose(position: Sequence[float], orientation: Sequence[float]) -> tuple[list[float], ...]:
+    if len(position) != 3 or not all(map(math.isfinite, position)):
+        raise InputError(f"position = {position} is no point; give x, y and z in metres")
+    size = math.hypot(*orientation)
+    if len(orientation) != 4 or not 0 < size < math.inf:
+        raise InputError(
+            f"orientation = {orientation} is no quaternion; use pybullet.getQuaternionFromEuler to make one"
+        )
+    return [float(part) for part in position], [float(part) / size for part in orientation]
+
+
+def _set_stops(frames: Frames, blueprint: Blueprint, limits: bool) -> None:
+    """PyBullet's own stops give way under an impulse of 100 N·s."""
+    for joint in blueprint.description.joints:
+        if joint.limits is not None:
+            low, high = joint.limits if limits else (-UNLIMITED, UNLIMITED)
+            frames.client.changeDynamics(
+                frames.body,
+                frames.joints[joint.name],
+                jointLowerLimit=low,
+                jointUpperLimit=high,
+                jointLimitForce=UNLIMITED,
+            )
+
+
+def _mass_unit(frames: Frames, size: float) -> float:
+    """1 kg, or else the power of ten that brings the inertias that PyBullet will meet nearest to 1."""
+    inertias = []
+    for link in frames.joints.values():
+        mass, _, moments = frames.client.getDynamicsInfo(frames.body, link)[:3]
+        inertias += [value for value in (mass, mass * size**2, max(moments)) if value > 0]
+    least, most = min(inertias, default=1.0), max(inertias, default=1.0)
+    if _SAFE_INERTIAS[0] < least and most < _SAFE_INERTIAS[1]:
+        return 1.0
+    return float(10.0 ** round(math.log10(least * most) / 2))
+
+
+def _divide_masses(frames: Frames, unit: float) -> None:
+    for link in frames.links.values():
+        mass, _, moments = frames.client.getDynamicsInfo(frames.body, link)[:3]
+        if mass > 0:
+            divided = [moment / unit for moment in moments]
+            frames.client.changeDynamics(frames.body, link, mass=mass / unit, localInertiaDiagonal=divided)
