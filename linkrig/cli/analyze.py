@@ -37,15 +37,28 @@ def command(
 ) -> None:
     """Exact motion, drive effort and reactions over a range of the input."""
     from linkrig.mechanisms.analysis import analyze
+    from linkrig.mechanisms.cam_export import write_cam_surface
+    from linkrig.mechanisms.cams import cam_response
+    from linkrig.mechanisms.catalog import CATALOG
     from linkrig.report.sections.analysis import analysis_section
+    from linkrig.report.sections.cam import cam_sections
+    from linkrig.report.sections.study import study_section
 
     with progress_display():
-        linkage = open_model(model, **model_keywords(set_, start, loop, input, gravity))
+        keywords = model_keywords(set_, start, loop, input, gravity)
+        linkage = open_model(model, **keywords)
         analysis = analyze(linkage, from_q=from_q, to_q=to_q, steps=steps, speed=speed)
-        sections = [analysis_section(analysis)]
-        files = [] if csv is None else [analysis.write_csv(csv)]
+        sections = [analysis_section(analysis), *cam_sections(cam_response(analysis.motion))]
+        data = _data(analysis)
+        if model in CATALOG:
+            study_speed = speed if input is None and analysis.speed else None
+            study = CATALOG[model].study(keywords["parameters"], speed=study_speed)
+            sections.append(study_section(study))
+            data["design_figures"] = {name: figure.value for name, figure in study.design_figures.items()}
+        files = [write_cam_surface(linkage, path) for path in cam or ()]
+        files += [] if csv is None else [analysis.write_csv(csv)]
     title = f"Analysis of {linkage.name}"
-    conclude(title, sections, _data(analysis), out=out, as_json=as_json, files=files, details=True)
+    conclude(title, sections, data, out=out, as_json=as_json, files=files, details=True)
 
 
 def _data(analysis: Analysis) -> dict[str, Any]:

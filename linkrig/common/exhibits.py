@@ -65,3 +65,8 @@ class Table:
     columns: tuple[str, ...]
     rows: tuple[tuple[str | float, ...], ...]
     caption: str = ""
+
+    def holds_words(self, column: int) -> bool:
+        """Whether a column reads better aligned left: the first does, and any that is mostly not numbers."""
+        cells = [text for row in self.rows[:100] if (text := str(row[column]).lstrip("+-−±≤≥<> "))]
+        return column == 0 or 2 * sum(not text[0].isdigit() or len(text) > 24 for text in cells) > len(cells)

@@ -15,7 +15,6 @@ from linkrig.mechanisms.equations import Equations, Pose
 from linkrig.mechanisms.joints import Pin
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import Motion, coordinate_unit
-from linkrig.mechanisms.topology import joints_on
 
 
 @dataclass(frozen=True)
@@ -48,13 +47,19 @@ def _cause(model: Model, q: Floats, loose: list[str]) -> str:
     posed = Motion.at_rest(model, q[:, None])
     pins = [joint for joint in model.joints if isinstance(joint, Pin) and joint.name in loose]
     place = {pin.name: complex(posed.track(pin.parent, pin.at).position[0]) for pin in pins}
-    moving = [pin for pin in pins if model.ground.name not in (pin.parent, pin.child)]
-    for knee in moving:
-        arms = (
-            [place[other.name] - place[knee.name] for other in joints_on(model, body) if other in pins]
-            for body in (knee.parent, knee.child)
-        )
-        for first, second in product(*arms):
+    held = [joint for joint in model.joints if joint.name not in loose]
+
+    def arms(knee: Pin, body: str) -> list[complex]:
+        """From the knee to the other loose pins on this link and on those that are held fast to it."""
+        rigid = {body}
+        for _ in held:
+            rigid |= {end for j in held if rigid & {j.parent, j.child} for end in (j.parent, j.child)}
+        if model.ground.name in rigid:
+            return []
+        return [place[pin.name] - place[knee.name] for pin in pins if rigid & {pin.parent, pin.child}]
+
+    for knee in pins:
+        for first, second in product(arms(knee, knee.parent), arms(knee, knee.child)):
             lean = first * second.conjugate()
             if abs(lean) > 0 and abs(lean.imag) < 1e-3 * abs(lean):
                 state = "stretched straight" if lean.real < 0 else "folded into line"

@@ -31,8 +31,10 @@ def transmission_angles(motion: DrivenMotion) -> dict[str, Floats]:
 
 def _pushes(model: Model, input: str) -> Iterator[tuple[Pin, Pin, str, Joint]]:
     """Each member's two pins, the link that it drives at the second, and the joint which guides that link."""
-    drive = model.joint(input)
-    from_input = _distances(model, {drive.parent, drive.child} - {model.ground.name}, avoid=model.ground.name)
+    geared = [{gear.driver, gear.follower} for gear in model.gears]
+    drives = {input}.union(*(pair for pair in geared if input in pair))
+    turned = {body for name in drives for body in (model.joint(name).parent, model.joint(name).child)}
+    from_input = _distances(model, turned - {model.ground.name}, avoid=model.ground.name)
     from_ground = _distances(model, {model.ground.name})
     for member, pins in _two_force_members(model):
         is_cylinder = len(member) == 2
@@ -51,7 +53,7 @@ def _pushes(model: Model, input: str) -> Iterator[tuple[Pin, Pin, str, Joint]]:
                 for joint in joints_on(model, name)
                 if carriers & {joint.parent, joint.child}
                 and (isinstance(joint, Pin) or model.ground.name in (joint.parent, joint.child))
-                and (is_cylinder or joint.name != input)
+                and (is_cylinder or joint.name not in drives)
             ]
             if supports:
                 yield near, far, *supports[0]

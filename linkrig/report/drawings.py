@@ -79,6 +79,7 @@ def drawing_spec(drawing: Drawing, pool: ArrayPool) -> tuple[dict[str, Any], dic
     view = _view(np.concatenate(swept or [np.zeros(1, complex)]))
     parts = {
         "view": " ".join(f"{edge:.2f}" for edge in view),
+        "close_up": _close_up(model, sheet, moves, view),
         "unit": max(view[2:]) / 100,
         "shapes": [
             {
@@ -124,6 +125,17 @@ def _view(points: Points) -> tuple[float, float, float, float]:
     width, height = float(np.ptp(points.real)), float(np.ptp(points.imag))
     margin = 0.04 * (max(width, height) or _UNITS_PER_SIZE)
     return points.real.min() - margin, -points.imag.max() - margin, width + 2 * margin, height + 3 * margin
+
+
+def _close_up(
+    model: Model, sheet: _Sheet, moves: list[tuple[Points, Points]], view: tuple[float, ...]
+) -> str:
+    """A view of the joints alone, with the same proportions, where a long arm would dwarf them."""
+    carried = [(moves[model.body_index(joint.child)], sheet.place(joint.at)) for joint in model.joints]
+    left, top, width, height = _view(np.concatenate([shift + turn * at for (shift, turn), at in carried]))
+    share = 1.2 * max(width / view[2], height / view[3])
+    left, top = left + (width - share * view[2]) / 2, top + (height - share * view[3]) / 2
+    return f"{left:.2f} {top:.2f} {share * view[2]:.2f} {share * view[3]:.2f}" if 0.1 < share < 0.6 else ""
 
 
 def _pins(model: Model, sheet: _Sheet) -> list[dict[str, Any]]:

@@ -16,6 +16,7 @@ import jinja2
 
 from linkrig import __version__
 from linkrig.common.checks import Check
+from linkrig.common.exhibits import Table
 from linkrig.common.text_files import FilePath, writing
 from linkrig.report.axes import cell
 from linkrig.report.document import Section
@@ -45,7 +46,7 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["cell"] = cell
+    environment.filters.update(cell=cell, column_classes=_column_classes)
     page = environment.get_template("report.html.j2").render(
         title=title,
         no_verdict=no_verdict,
@@ -99,6 +100,10 @@ def _check_view(check: Check, section: Section, anchor: str) -> dict[str, Any]:
         "link": anchor,
         "used": min(max(used, 0.0), 1.0),
     }
+
+
+def _column_classes(table: Table) -> list[str]:
+    return ["words" if table.holds_words(column) else "" for column in range(len(table.columns))]
 
 
 def _asset(package: str, name: str) -> str:

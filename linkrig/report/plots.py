@@ -5,6 +5,8 @@ from __future__ import annotations
 import base64
 import html
 import math
+import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -76,15 +78,15 @@ def plot_spec(figure: Figure, pool: ArrayPool) -> dict[str, Any]:
     last_axis = _axis_name(count - 1)
     layout: dict[str, Any] = {
         "height": plot_height(figure),
-        "margin": {"l": 64, "r": 14, "t": 26 + 22 * bool(figure.markers), "b": 46},
-        "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#2b333c"},
+        "margin": {"l": 64, "r": 14, "t": 28 + 28 * bool(figure.markers), "b": 46},
+        "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": "#2b333c"},
         "hovermode": "closest" if figure.equal_axes else "x unified",
         "hoversubplots": "axis",
         "bargap": 0.05,
         "barmode": "overlay",
         "xaxis": {
             **_AXIS,
-            **_scale(figure.log_x),
+            **_scale(figure.log_x, (series.x for panel in figure.panels for series in panel.series)),
             "title": {"text": _text(figure.x_label)},
             "anchor": last_axis,
         },
@@ -98,7 +100,7 @@ def plot_spec(figure: Figure, pool: ArrayPool) -> dict[str, Any]:
         top = 1 - index * (1 + gap) / count
         layout[f"yaxis{suffix}"] = {
             **_AXIS,
-            **_scale(panel.log_y),
+            **_scale(panel.log_y, (series.y for series in panel.series)),
             "title": {"text": _wrapped(panel.y_label, 24 if count > 1 else 44), "font": {"size": 11.5}},
             "domain": [max(0.0, top - (1 + gap) / count + gap), top],
             **({"scaleanchor": "x"} if figure.equal_axes else {}),
@@ -125,12 +127,11 @@ def _axis_name(index: int) -> str:
     return f"y{index + 1}" if index else "y"
 
 
-def _scale(logarithmic: bool) -> dict[str, Any]:
-    return (
-        {"type": "log", "exponentformat": "power"}
-        if logarithmic
-        else {"type": "linear", "exponentformat": "e"}
-    )
+def _scale(logarithmic: bool, curves: Iterable[Floats]) -> dict[str, Any]:
+    if logarithmic:
+        return {"type": "log", "exponentformat": "power"}
+    peak = max((np.fmax.reduce(np.abs(values), initial=0.0) for values in curves), default=0.0)
+    return {"type": "linear", "exponentformat": "none" if 1e-3 < peak < 1e7 else "e", "minexponent": 2}
 
 
 def _text(text: str) -> str:
@@ -139,8 +140,6 @@ def _text(text: str) -> str:
 
 
 def _wrapped(text: str, width: int) -> str:
-    import textwrap
-
     return "<br>".join(map(_text, textwrap.wrap(text, width)))
 
 
@@ -218,7 +217,7 @@ def _add_markers(layout: dict[str, Any], markers: tuple[Marker, ...], figure: Fi
                 "hovertext": _text(marker.label),
                 "x": math.log10(marker.x) if figure.log_x else marker.x,
                 "xanchor": "center" if row is None else "right" if overhangs else "left",
-                "yref": "paper", "y": 1, "yanchor": "bottom", "yshift": -14 if row is None else 18 + 13 * row,
+                "yref": "paper", "y": 1, "yanchor": "bottom", "yshift": -14 if row is None else 26 + 13 * row,
             }
         )  # fmt: skip
 

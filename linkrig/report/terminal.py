@@ -34,6 +34,15 @@ def print_sections(
 ) -> None:
     """Each section's verdicts, then the tally and the files written. `details` adds facts, tables and notes."""
     console = _console()
+    with console.capture() as captured:
+        _print_sections(console, sections, details, judged)
+    for line in captured.get().splitlines():
+        print(line.rstrip())
+    for path in files:
+        print(f"Wrote {path}")
+
+
+def _print_sections(console: Console, sections: Sequence[Section], details: bool, judged: bool) -> None:
     for section in sections:
         if not (section.checks or details):
             continue
@@ -53,8 +62,6 @@ def print_sections(
     checks = [check for section in sections for check in section.checks]
     if checks and judged:
         console.print(tally(sections), style="bold green" if all(c.passed for c in checks) else "bold red")
-    for path in files:
-        console.print(f"Wrote {path}", soft_wrap=True)
 
 
 def _checks(section: Section) -> Grid:
@@ -72,7 +79,9 @@ def _table(table: Table) -> Grid:
     grid = Grid(box=box.SIMPLE_HEAD, caption=Text(table.caption, "dim"), caption_justify="left")
     grid.title, grid.title_justify = Text(f"\n  {table.title}", "italic"), "left"
     for index, column in enumerate(table.columns):
-        grid.add_column(Text(column), justify="right" if index else "left", overflow="fold")
+        grid.add_column(
+            Text(column), justify="left" if table.holds_words(index) else "right", overflow="fold"
+        )
     for row in table.rows:
         grid.add_row(*(Text(cell(value)) for value in row))
     return grid

@@ -33,8 +33,12 @@ class Drawing {
 
     this.slider.addEventListener("input", () => { this.play(false); this.show(Number(this.slider.value)); });
     this.button.addEventListener("click", () => this.play(!this.playing));
-    root.querySelector("input[type=checkbox]")?.addEventListener("change", (event) => {
+    root.querySelector(".key input")?.addEventListener("change", (event) => {
       root.querySelector(".overlay").style.display = event.target.checked ? "" : "none";
+    });
+    const svg = root.querySelector("svg"), wholeView = svg.getAttribute("viewBox");
+    root.querySelector("[data-view]")?.addEventListener("change", ({ target }) => {
+      svg.setAttribute("viewBox", target.checked ? target.dataset.view : wholeView);
     });
     this.show(0);
   }

@@ -110,7 +110,7 @@ def _figures(analysis: Analysis, unit: str) -> Iterable[Figure]:
 
 
 def _extremes(analysis: Analysis) -> Table:
-    figures, input = analysis.summary(), analysis.motion.input
+    figures = analysis.summary()
     endings = (
         ".effort",
         ".transmission_angle",
@@ -121,16 +121,24 @@ def _extremes(analysis: Analysis) -> Table:
     )
     names = [f"{name}.{rate}" for name in outputs_of(analysis.model) for rate in ("q", "ratio", "qd", "qdd")]
     names += [name for ending in endings for name in analysis.columns() if name.endswith(ending)]
+    open_ended = {f"{name}.force" for name in analysis.reactions.not_unique}
+    open_ended |= {
+        f"{gear.name}.effort" for gear in analysis.model.gears if gear.name in analysis.reactions.not_unique
+    }
     rows = []
     for name in names:
         unit, factor = shown(analysis.unit_of(name))
-        noise = 1e-9 * figures[f"{name}.peak"] + 1e-9 * name.endswith(".force")
-        ends = (figures[f"{name}.{end}"] for end in ("min", "max"))
-        marked = name + " *" * (
-            name.rpartition(".")[0] in analysis.reactions.not_unique
-            and name != f"{input}.effort"
-            and name.endswith((".force", ".effort"))
+        # Rounding error is shown as the zero that it stands for.
+        noise = 1e-9 * max(
+            figures[f"{other}.peak"] for other in names if analysis.unit_of(other) == analysis.unit_of(name)
         )
-        rows.append((marked, *(number(end * factor * (abs(end) > noise), 5) for end in ends), unit))
+        ends = (figures[f"{name}.{end}"] for end in ("min", "max"))
+        rows.append(
+            (
+                name + " *" * (name in open_ended),
+                *(number(end * factor * (abs(end) > noise), 5) for end in ends),
+                unit,
+            )
+        )
     caption = "* not unique" * bool(analysis.reactions.not_unique)
     return Table("Extremes over the range", ("Result", "Least", "Greatest", "Unit"), tuple(rows), caption)
