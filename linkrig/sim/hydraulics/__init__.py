@@ -1,0 +1,1 @@
+"""A valve-controlled cylinder on a linkage: its description, its equations and what its sensors read."""

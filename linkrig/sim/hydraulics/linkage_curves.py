@@ -1,0 +1,50 @@
+"""The linkage as its cylinder feels it, tabulated once along the stroke."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from linkrig.common.arrays import Floats, Points
+from linkrig.mechanisms.applied import masses
+from linkrig.mechanisms.branch import Branch
+from linkrig.mechanisms.drive import drive_load
+from linkrig.mechanisms.kinematics import follow
+
+ROWS = 2049
+
+
+@dataclass(frozen=True, eq=False)
+class LinkageCurves:
+    """Each term of the exact equation of motion at evenly spaced strokes (m), other inputs held as drawn.
+
+    `mass` (kg) and `damping` (N·s/m) are reduced to the rod. `static` (N) is what the rod must push against
+    the model's loads. `mass_ratio` (kg) is Σ m·∂r/∂stroke, so gravity g pulls the rod with g·`mass_ratio`.
+    """
+
+    stroke: Floats
+    output: Floats
+    gear_ratio: Floats
+    mass: Floats
+    mass_slope: Floats
+    damping: Floats
+    static: Floats
+    mass_ratio: Points
+
+
+def linkage_curves(branch: Branch, output: str, stroke: tuple[float, float]) -> LinkageCurves:
+    strokes = np.linspace(*stroke, ROWS)
+    motion = follow(branch, strokes)
+    terms = drive_load(replace(motion, model=replace(branch.model, gravity=(0.0, 0.0, 0.0))))
+    mass_ratio = (masses(branch.model)[0] * motion.centres().velocity).sum(axis=0)
+    return LinkageCurves(
+        strokes,
+        motion.q[output].copy(),
+        motion.ratio[output].copy(),
+        terms.reduced_inertia,
+        terms.inertia_slope,
+        terms.damping,
+        terms.static_effort,
+        mass_ratio,
+    )

@@ -1,0 +1,62 @@
+"""What a controller may be told: the rig's own model, evaluated at the measured stroke."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.common.compiled import compiled
+from linkrig.sim.hydraulics.machine import Machine
+
+STROKE, OUTPUT, GEAR_RATIO, LOAD, MASS, MASS_SLOPE, DAMPING = range(7)
+
+
+class NominalModel:
+    """The machine as its rig file describes it. It knows nothing of a scenario's conditions."""
+
+    def __init__(self, machine: Machine):
+        self.table = stroke_table(machine)
+        rising = self.table[:: 1 if self.table[0, GEAR_RATIO] > 0 else -1]
+        self._outputs, self._strokes = rising[:, OUTPUT].copy(), rising[:, STROKE].copy()
+        self.output_range = float(self._outputs[0]), float(self._outputs[-1])
+
+    def at(self, stroke: float) -> tuple[float, float, float, float]:
+        """The output, the gear ratio, the static load (N) and the reduced mass (kg) at `stroke` (m)."""
+        return look_up(self.table, float(stroke))
+
+    def stroke_at(self, output: float) -> float:
+        """The stroke (m) that gives `output`, or else the nearer end stop."""
+        return float(np.interp(output, self._outputs, self._strokes))
+
+
+def stroke_table(machine: Machine) -> Floats:
+    """A row for each of evenly spaced strokes, with the columns `STROKE` to `DAMPING`."""
+    curves = machine.curves
+    slope = machine.load.inertia_factor * curves.mass_slope
+    forces = machine.static_load(), machine.reduced_mass(), slope, machine.damping()
+    return np.column_stack((curves.stroke, curves.output, curves.gear_ratio, *forces))
+
+
+@compiled
+def look_up(table: Floats, stroke: float) -> tuple[float, float, float, float]:
+    """`NominalModel.at`. Past an end stop the output goes on in a straight line, and the rest stays."""
+    row, share = locate(table, stroke)
+    ratio = between(table, row, share, GEAR_RATIO)
+    beyond = stroke - min(max(stroke, table[0, STROKE]), table[-1, STROKE])
+    output = between(table, row, share, OUTPUT) + ratio * beyond
+    return output, ratio, between(table, row, share, LOAD), between(table, row, share, MASS)
+
+
+@compiled
+def locate(table: Floats, stroke: float) -> tuple[int, float]:
+    """The row before `stroke`, and the share of the way from it to the next."""
+    spans = len(table) - 1
+    place = (stroke - table[0, STROKE]) * (spans / (table[spans, STROKE] - table[0, STROKE]))
+    place = min(place, float(spans)) if place > 0.0 else 0.0
+    row = min(int(place), spans - 1)
+    return row, place - row
+
+
+@compiled
+def between(table: Floats, row: int, share: float, column: int) -> float:
+    return table[row, column] + share * (table[row + 1, column] - table[row, column])
