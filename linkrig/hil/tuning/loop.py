@@ -1,0 +1,129 @@
+"""Plant, sensors, nominal model and control law fused into one compiled loop.
+
+It is the bench's loop without the link, the state machine and the log, and a test holds the two equal.
+"""
+
+from __future__ import annotations
+
+import inspect
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from linkrig.common.arrays import Floats
+from linkrig.common.compiled import compiled
+from linkrig.firmware_interface import control_law
+from linkrig.firmware_interface.control_law import MEMORY_SIZE, Sample
+from linkrig.firmware_interface.gains import Drive, Gains, Parameters, Trajectory
+from linkrig.hil.plan import Plan, plan_of
+from linkrig.hil.scenario import Limits, Scenario
+from linkrig.hil.tuning.starting import describe_drive
+from linkrig.hil.verdicts import Measures, measure
+from linkrig.sim.hydraulics import sensors
+from linkrig.sim.hydraulics.equations import Record
+from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.nominal import NominalModel, look_up
+from linkrig.sim.plants.compiled import advance, start
+
+# The law's module must load without numba, so it is made known to numba here.
+for _, _function in inspect.getmembers(control_law, inspect.isfunction):
+    register_jitable(error_model="numpy")(_function)
+
+
+class Response(NamedTuple):
+    """The plant's true values and the valve's command at each tick. They are NaN after a divergence."""
+
+    output: Floats
+    pressure_a: Floats
+    pressure_b: Floats
+    command: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedLoop:
+    """One scenario on one plant, ready to be run with any gains. `nominal` is the table that the host reads."""
+
+    plan: Plan
+    limits: Limits
+    tick: float
+    drive: Drive
+    trajectory: Trajectory
+    nominal: Floats
+    plant: tuple[Record, Floats, Floats, Record]
+    sensors: tuple[Floats, Floats]
+
+    def run(self, gains: Gains) -> Response:
+        constants, table, gusts, state = self.plant
+        settings, history = self.sensors
+        rows = np.full((len(Response._fields), len(self.plan.time)), np.nan)
+        _run(
+            *(constants, table, gusts, state.copy(), settings, history.copy(), self.nominal),
+            *(self.drive, Gains(*map(float, gains)), self.trajectory, self.plan.setpoint, self.tick, rows),
+        )
+        return Response(*rows)
+
+    def measure(self, response: Response) -> Measures:
+        return measure(self.plan, response.output, response.pressure_a, response.pressure_b, self.limits)
+
+
+def close_loop(
+    machine: Machine,
+    scenario: Scenario,
+    rate: float,
+    *,
+    actual: Machine | None = None,
+    seed: int = 0,
+    step: float | None = None,
+) -> ClosedLoop:
+    """A controller at `rate` (Hz) that knows `machine`, on the plant `actual`, by default the same.
+
+    `seed` picks noise and gusts, and `step` (s) is the plant's longest.
+    """
+    tick, nominal = 1 / rate, NominalModel(machine)
+    fitted = sensors.Sensors(machine, tick, seed)
+    plant = (actual or machine).under(scenario.conditions)
+    return ClosedLoop(
+        plan_of(scenario, tick),
+        scenario.limits,
+        tick,
+        describe_drive(machine),
+        Trajectory(float(scenario.rate), float(scenario.acceleration)),
+        nominal.table,
+        start(plant, nominal.stroke_at(scenario.start), seed, step),
+        (fitted.settings, fitted.history),
+    )
+
+
+@compiled
+def _run(
+    constants: Record,
+    table: Floats,
+    gusts: Floats,
+    state: Record,
+    settings: Floats,
+    history: Floats,
+    nominal: Floats,
+    drive: Drive,
+    gains: Gains,
+    trajectory: Trajectory,
+    setpoints: Floats,
+    tick: float,
+    rows: Floats,
+) -> None:
+    parameters = Parameters(drive, gains, trajectory)
+    memory = np.zeros(MEMORY_SIZE)
+    for row in range(len(setpoints)):
+        stroke, pressure_a, pressure_b, supply = sensors.measure(
+            settings, history, row, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply
+        )
+        output, ratio, load, mass = look_up(nominal, stroke)
+        sample = Sample(setpoints[row], output, stroke, pressure_a, pressure_b, supply, ratio, load, mass)
+        if row == 0:
+            control_law.start(parameters, memory, sample)
+        command = control_law.step(parameters, memory, sample, tick)
+        rows[0, row] = look_up(table, state.stroke)[0]
+        rows[1, row], rows[2, row], rows[3, row] = state.pressure_a, state.pressure_b, command
+        if not advance(constants, table, gusts, state, command, tick):
+            return
