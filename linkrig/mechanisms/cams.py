@@ -124,7 +124,7 @@ def least_convex_radius(cam: Cam) -> float:
 
 
 def cam_surfaces(model: Model) -> dict[str, tuple[Cam, ...]]:
-    """The contacts on each distinct surface, by its link's name or, if that has several, its first contact's."""
+    """Each distinct surface's contacts, named after its link and, if that has several, a contact."""
     groups: dict[tuple[object, ...], list[Cam]] = {}
     for cam in model.cams:
         groups.setdefault((cam.cam, cam.centre, cam.phase, cam.roller_radius, cam.curve), []).append(cam)

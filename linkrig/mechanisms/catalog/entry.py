@@ -18,7 +18,7 @@ Settings = Mapping[str, Quantity] | None
 
 @dataclass(frozen=True, repr=False)
 class Entry(Generic[Dimensions]):
-    """A published mechanism. Each method takes parameters by name, as SI numbers or text such as ``63 mm``."""
+    """A published mechanism. Parameters go by name, as SI numbers or text such as ``63 mm``."""
 
     name: str
     title: str

@@ -24,9 +24,10 @@ from linkrig.mechanisms.model import Model
 
 _X_LABEL = "Cylinder length S, mm"
 _NOTES = (
-    "The study prints results but no dimensions. Ours are seven unknowns fitted to its table by least squares, "
-    "and the scale of the four-bar is chosen.",
-    "Its pressures, 4.248 to 11.549 MPa, come without an inertia, a bore or a motion, and cannot be reproduced.",
+    "The study prints results but no dimensions. Ours are seven unknowns fitted to its table by least "
+    "squares, and the scale of the four-bar is chosen.",
+    "Its pressures, 4.248 to 11.549 MPa, come without an inertia, a bore or a motion, and cannot be "
+    "reproduced.",
     "What it calls the derivative of U53 by the stroke is the derivative by the lever's angle.",
 )
 
@@ -76,8 +77,8 @@ def findings(chute: Chute, speed: float) -> Findings:
     low, high = chute.usable_stroke()
     strokes = np.linspace(low, high, 321)
     cut_short = (
-        f"With these dimensions the cylinder's {length(STROKE[0])} to {length(STROKE[1])} reaches or nears a lock-up, "
-        f"so the figures here are for {length(low)} to {length(high)}.",
+        f"With these dimensions the cylinder's {length(STROKE[0])} to {length(STROKE[1])} reaches or nears "
+        f"a lock-up, so the figures here are for {length(low)} to {length(high)}.",
     )
     return Findings(
         (published.check(Chute()),),
@@ -144,6 +145,6 @@ def _table(chute: Chute, strokes: Floats, speed: float) -> Table:
 def _motion(chute: Chute, speed: float) -> str:
     return (
         f"The rod passes each point at {speed * 1e3:g} mm/s and {chute.rod_acceleration:g} m/s², turning "
-        f"{chute.inertia:g} kg·m² with a working area of {chute.working_area * 1e4:g} cm² and an efficiency of "
-        f"{chute.efficiency:g}. A negative force pulls. The links' own masses and friction are left out."
+        f"{chute.inertia:g} kg·m² with a working area of {chute.working_area * 1e4:g} cm² and an efficiency "
+        f"of {chute.efficiency:g}. A negative force pulls. The links' own masses and friction are left out."
     )

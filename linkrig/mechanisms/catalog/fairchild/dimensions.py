@@ -44,8 +44,8 @@ class Fairchild:
         if self.roller_radius >= room:
             raise InputError(
                 f"it needs roller_radius < link·sin β0 and < link/2, or the rollers reach the cam's axis or "
-                f"each other, but it is {length(self.roller_radius)}; give a roller_radius under {length(room)}, "
-                "a shorter stroke or a longer link"
+                f"each other, but it is {length(self.roller_radius)}; give a roller_radius under "
+                f"{length(room)}, a shorter stroke or a longer link"
             )
 
     @property

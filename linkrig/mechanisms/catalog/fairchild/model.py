@@ -9,6 +9,7 @@ import numpy as np
 
 from linkrig.mechanisms.catalog.fairchild.dimensions import Fairchild
 from linkrig.mechanisms.catalog.fairchild.formulas import cam_profile, pitch_radius
+from linkrig.mechanisms.catalog.fairchild.pitch import pitch_curve
 from linkrig.mechanisms.catalog.parts import (
     BLUE,
     DARK,
@@ -23,11 +24,10 @@ from linkrig.mechanisms.catalog.parts import (
 )
 from linkrig.mechanisms.joints import Cam, Pin, Slide
 from linkrig.mechanisms.model import Body, Input, Model
-from linkrig.mechanisms.catalog.fairchild.pitch import pitch_curve
 from linkrig.mechanisms.shapes import Shape
 
 _OUTWARDS = {"b": 1 + 0j, "a": 1j, "c": -1 + 0j, "d": -1j}
-_SIDES = ("ba", "ac", "cd", "db")
+_SIDES = (("b", "a"), ("a", "c"), ("c", "d"), ("d", "b"))
 
 
 def build(engine: Fairchild) -> Model:

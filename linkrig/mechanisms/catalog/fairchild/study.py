@@ -7,12 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkrig.common.arrays import Points
+from linkrig.common.arrays import Floats, Points
 from linkrig.common.exhibits import Figure, Panel, Series, Table
 from linkrig.mechanisms import cams
 from linkrig.mechanisms.catalog.fairchild import formulas
 from linkrig.mechanisms.catalog.fairchild.dimensions import Fairchild
-from linkrig.mechanisms.catalog.fairchild.model import build
 from linkrig.mechanisms.catalog.study import (
     Agreement,
     Comparison,
@@ -24,7 +23,6 @@ from linkrig.mechanisms.catalog.study import (
 )
 from linkrig.mechanisms.followers import pressure_angles
 from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.mobility import mobility
 from linkrig.mechanisms.model import Model
 
 _TURN = np.linspace(0, math.tau, 361)
@@ -33,19 +31,14 @@ _X_LABEL = "Cam φ, °"
 _NOTES = (
     "The study gives formulas but no dimensions, so there are no published numbers to check. The size, the "
     "masses and the cubic's fourth condition, which keeps acceleration continuous, are ours.",
-    "It takes the link's angle from an arcsine, though its starting angle comes from a cosine. We use the cosine for both.",
+    "It takes the link's angle from an arcsine, though its starting angle comes from a cosine. We use the "
+    "cosine for both.",
 )
 
 
 def design_figures(engine: Fairchild) -> dict[str, DesignFigure]:
     outer, inner = formulas.pitch_radius(engine, [0.0, _QUARTER])[0].tolist()
     sharpest = peak(lambda phi: 1 / formulas.cam_profile(engine, phi).pitch_curvature_radius, 0, _QUARTER)[1]
-    fourier, cubic = (replace(engine, profile=profile) for profile in ("fourier", "cubic"))
-    apart = peak(
-        lambda phi: np.abs(formulas.pitch_radius(fourier, phi) - formulas.pitch_radius(cubic, phi))[0],
-        0,
-        _QUARTER,
-    )[1]
     return {
         "true_stroke": DesignFigure(formulas.stroke(engine), "m", "Stroke that the cam gives"),
         "outer_radius": DesignFigure(outer, "m", "Pitch radius at 0°"),
@@ -55,9 +48,19 @@ def design_figures(engine: Fairchild) -> dict[str, DesignFigure]:
         ),
         "least_convex_radius": DesignFigure(1 / sharpest, "m", "Pitch curve's least convex radius"),
         "profile_difference": DesignFigure(
-            100 * apart / engine.stroke, "%", "Fourier less cubic, of the stroke"
+            profile_difference(engine, _QUARTER), "%", "Fourier less cubic, of the stroke"
         ),
     }
+
+
+def profile_difference(engine: Fairchild, up_to: float) -> float:
+    """The two profiles' greatest distance between 0 and `up_to` (rad), in per cent of the stroke."""
+    fourier, cubic = (replace(engine, profile=profile) for profile in ("fourier", "cubic"))
+
+    def apart(phi: Floats) -> Floats:
+        return np.asarray(np.abs(formulas.pitch_radius(fourier, phi) - formulas.pitch_radius(cubic, phi))[0])
+
+    return 100 * peak(apart, 0, up_to)[1] / engine.stroke
 
 
 def _greatest_pressure_angle(engine: Fairchild) -> float:
@@ -104,7 +107,6 @@ def misprint_gouge(engine: Fairchild) -> float:
 
 
 def _statements(engine: Fairchild, speed: float) -> Table:
-    found = mobility(build(engine))
     tangential = engine.link / 2 * np.abs(formulas.link_angle(engine, _TURN)[2]) * speed**2
     left_out = (formulas.link_centre(engine, _TURN, speed)[1] - tangential).max()
     rows = (
@@ -112,11 +114,6 @@ def _statements(engine: Fairchild, speed: float) -> Table:
             "Pressure angle",
             "within 24° to 30°",
             f"{math.degrees(_greatest_pressure_angle(engine)):.3f}° at most",
-        ),
-        (
-            "Mobility",
-            "1, by counting",
-            f"{found.counted} counted, {found.true} true: {len(found.idle)} idle rollers, {found.redundant} redundant constraints",
         ),
         (
             "Sign of δ",
@@ -166,7 +163,7 @@ def _profiles(engine: Fairchild) -> Figure:
         panel(
             "Pitch radius, mm", x, {name: 1e3 * np.abs(each.pitch) for name, each in both.items()}, ["cubic"]
         ),
-        panel("Of the stroke, %", x, {"fourier less cubic": apart}),
+        panel("Difference, % of stroke", x, {"fourier less cubic": apart}),
         replace(leans, limits=(("limit", limit), ("limit", -limit))),
         panel(
             "Pitch curvature, 1/m",
@@ -175,7 +172,12 @@ def _profiles(engine: Fairchild) -> Figure:
             ["cubic"],
         ),
     )
-    return Figure("profiles", "The two profiles", _X_LABEL, panels, "Negative curvature is a concave waist.")
+    caption = (
+        f"They differ by up to {profile_difference(engine, _QUARTER / 2):.2f} % of the stroke on the lobes, "
+        f"and {profile_difference(engine, _QUARTER):.2f} % over the whole turn. Negative curvature is "
+        "concave."
+    )
+    return Figure("profiles", "The two profiles", _X_LABEL, panels, caption)
 
 
 def _links_and_rollers(engine: Fairchild, speed: float) -> Figure:
@@ -187,5 +189,5 @@ def _links_and_rollers(engine: Fairchild, speed: float) -> Figure:
         panel("Acceleration, m/s²", x, {"link's centre": acceleration}),
         panel("Spin, rpm", x, {"cam roller": on_cam * rpm, "guide roller": on_guide * rpm}),
     )
-    caption = f"At {speed:.4g} rad/s, for rollers that do not slip. In the model they are frictionless and do not spin."
+    caption = f"At {speed:.4g} rad/s, if the rollers do not slip. The model's own rollers have no friction."
     return Figure("links", "Links and rollers", _X_LABEL, panels, caption)

@@ -30,6 +30,10 @@ class SixBar:
     branch: str = parameter("smooth", "", "how it leaves the special position", choices=("smooth", "struck"))
 
     def __post_init__(self) -> None:
+        # Rounded lengths that all but line up are meant to.
+        exact = self.crank_radius + self.rocker_length - self.frame
+        if not self.gap and not math.isclose(self.coupler, exact, rel_tol=1e-14):
+            object.__setattr__(self, "coupler", exact)
         near, far = self.frame - self.crank_radius, self.frame + self.crank_radius
         if self.crank_radius >= min(self.frame, self.rocker_length):
             raise InputError(
@@ -37,6 +41,7 @@ class SixBar:
                 f"under {length(min(self.frame, self.rocker_length))}"
             )
         shortest = max(self.rocker_length - near, far - self.rocker_length)
+        at_least = "from" if self.rocker_length > self.frame else "from over"
         conditions = {
             "crank_radius + rocker_length ≤ coupler + frame": self.gap >= 0,
             "crank_radius + frame < coupler + rocker_length": far
@@ -47,20 +52,21 @@ class SixBar:
         for condition, holds in conditions.items():
             if not holds:
                 raise InputError(
-                    f"the crank turns right round only while {condition}; with the other lengths as they are, "
-                    f"give a coupler from {length(shortest)} to under {length(near + self.rocker_length)}"
+                    f"the crank turns right round only while {condition}; with the other lengths as they "
+                    f"are, give a coupler {at_least} {length(shortest)} to under "
+                    f"{length(near + self.rocker_length)}"
                 )
         if self.rod <= self.shortest_rod() * (1 + 1e-9):
             raise InputError(
-                f"it needs a rod longer than K's greatest distance from the guide, but rod is {length(self.rod)}; "
-                f"give a rod longer than {length(self.shortest_rod())}"
+                "it needs a rod longer than K's greatest distance from the guide, but rod is "
+                f"{length(self.rod)}; give a rod longer than {length(self.shortest_rod())}"
             )
 
     @property
     def gap(self) -> float:
         """By how much (m) the links miss lining up at φ1 = 0. With 0 the four-bar has its change point."""
         gap = self.coupler + self.frame - self.crank_radius - self.rocker_length
-        return 0.0 if abs(gap) < 1e-13 * self.frame else gap
+        return 0.0 if abs(gap) < 1e-6 * self.frame else gap
 
     def rocker_swing(self) -> tuple[float, float]:
         """The rocker's least and greatest direction (rad), where crank and coupler are in line."""

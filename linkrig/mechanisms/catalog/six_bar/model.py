@@ -91,6 +91,6 @@ def _input(linkage: SixBar) -> Input:
 
 def _no_change_point(linkage: SixBar) -> str:
     return (
-        f"coupler + frame exceeds crank_radius + rocker_length by {length(linkage.gap)}, so there is no special "
-        "position: this is a plain crank-rocker, which repeats every turn on either branch."
+        f"coupler + frame exceeds crank_radius + rocker_length by {length(linkage.gap)}, so there is no "
+        "special position: this is a plain crank-rocker, which repeats every turn on either branch."
     )

@@ -127,7 +127,8 @@ def findings(linkage: SixBar, speed: float) -> Findings:
         [] if linkage.gap else [_crossing(linkage, speed)]
     )
     notes = [
-        "The study prints no dimensions and so no numbers to check: only its three guide angles are published."
+        "The study prints no dimensions and so no numbers to check: only its three guide angles are "
+        "published."
     ]
     notes += [
         f"With the guide at {angle:g}° the rod is too short, so it is left out."
@@ -160,12 +161,11 @@ def _peaks(variants: dict[float, SixBar], speed: float) -> Table:
 
 def _claims(variants: dict[float, SixBar]) -> Table:
     """The study's two findings, over the one turn that its impact machine repeats."""
-    speeds = [_peak(variant, "centre_speed", 1.0, 1).size for variant in variants.values()]
-    steps = np.sign(np.diff(speeds))
-    trend = {(-1.0,): "falls", (1.0,): "rises"}.get(tuple(np.unique(steps)), "shows no steady trend")
-    shares = ", ".join(
-        f"{100 * size / speeds[0]:.0f} % at {angle:g}°" for angle, size in zip(variants, speeds, strict=True)
-    )
+    peaks = {angle: _peak(variant, "centre_speed", 1.0, 1).size for angle, variant in variants.items()}
+    means = {
+        angle: float(motion(variant, _TWO_TURNS[:360], 1.0).centre_speed.mean())
+        for angle, variant in variants.items()
+    }
 
     def distance(variant: SixBar) -> str:
         angle = math.degrees(_peak(variant, "centre_acceleration", 1.0, 1).angle)
@@ -175,12 +175,21 @@ def _claims(variants: dict[float, SixBar]) -> Table:
         f"{distance(variant)} from it at ρ = {angle:g}°" for angle, variant in variants.items()
     )
     rows = (
-        ("V_S4 falls as ρ grows", f"its peak {trend}: {shares}"),
+        ("V_S4 falls as ρ grows", f"its mean {_trend(means)}"),
+        ("", f"its peak {_trend(peaks)}"),
         ("At smaller ρ, accelerations peak near the special position", f"a_S4 peaks {places}"),
     )
     return Table(
         "Published beside ours", ("The study, for its dimensions", "Ours, over the first turn"), rows
     )
+
+
+def _trend(sizes: dict[float, float]) -> str:
+    values = list(sizes.values())
+    steps = tuple(np.unique(np.sign(np.diff(values))))
+    verdict = "falls" if steps == (-1,) else "rises" if steps == (1,) else "shows no steady trend"
+    shares = (f"{100 * size / values[0]:.0f} % at {angle:g}°" for angle, size in sizes.items())
+    return f"{verdict}: {', '.join(shares)}"
 
 
 def _crossing(linkage: SixBar, speed: float) -> Table:

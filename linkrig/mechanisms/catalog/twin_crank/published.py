@@ -15,7 +15,7 @@ RECOMMENDED = {"λ": (0.26, 0.27), "k": (1.40, 1.50), "k2": (0.35, 0.40), "k3": 
 
 @dataclass(frozen=True)
 class Case:
-    """The published `gain` over 2R (%) and `bottom` dead centre (°). A gain that is not `sound` is not checked."""
+    """The published `gain` over 2R (%) and `bottom` dead centre (°). Only a `sound` gain is checked."""
 
     engine: TwinCrank
     gain: float

@@ -78,8 +78,8 @@ def findings(engine: TwinCrank, speed: float) -> Findings:
         "The cylinder wall's force on the piston",
         _X_LABEL,
         (panel("Side force, kN", np.degrees(_TURN), {name: force / 1e3 for name, force in forces.items()}),),
-        f"At {speed * 60 / math.tau:.4g} rpm, with our masses and gas pressure. One of the twin crank's constraints "
-        "is redundant, so its zero is the least-norm answer: that of two equal rods with equal play.",
+        f"At {speed * 60 / math.tau:.4g} rpm, with our masses and gas pressure. One of the twin crank's "
+        "constraints is redundant, so its zero is the least-norm answer: that of two identical rods.",
     )
     return Findings(
         (
@@ -156,10 +156,13 @@ def _proportions(engine: TwinCrank) -> Table:
 def _notes() -> tuple[str, ...]:
     first, last = published.CASES[0].engine, published.CASES[-1].engine
     return (
-        "The study's formula for acceleration is misprinted. Ours is the exact second derivative of its travel.",
-        f"For its last case it gives 44° as the rod's greatest lean. We find {math.degrees(formulas.lean_at_bottom(last)):.2f}° "
-        f"at bottom dead centre, and {math.degrees(formulas.greatest_lean(last)):.2f}° at most.",
+        "The study's formula for acceleration is misprinted. Ours is the exact second derivative of its "
+        "travel.",
+        "For its last case it gives 44° as the rod's greatest lean. We find "
+        f"{math.degrees(formulas.lean_at_bottom(last)):.2f}° at bottom dead centre, and "
+        f"{math.degrees(formulas.greatest_lean(last)):.2f}° at most.",
         "It puts inertia forces 15 % above those of an engine without offset. We find peak accelerations "
-        f"{_acceleration_gain(first):.1f} % higher in its first case and {_acceleration_gain(last):.1f} % in its last.",
+        f"{_acceleration_gain(first):.1f} % higher in its first case and {_acceleration_gain(last):.1f} % "
+        "in its last.",
         "The masses, the bore and the gas pressure are ours.",
     )

@@ -1,4 +1,4 @@
-"""The vane engine's closed forms. A *curve* is three rows: a quantity and its derivatives by the crank's α."""
+"""The vane engine's closed forms. A *curve* is three rows: a quantity and its derivatives by α."""
 
 from __future__ import annotations
 

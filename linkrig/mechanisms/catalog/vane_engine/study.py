@@ -79,7 +79,7 @@ def findings(engine: VaneEngine, speed: float) -> Findings:
             )
             for row, label in enumerate(labels)
         )
-        caption = f"At the crank's {speed:.4g} rad/s, multiply ' by {speed:.4g} and '' by {speed**2:.4g} for rates in time."
+        caption = f"For rates at {speed:.4g} rad/s, multiply the lower two by {speed:.4g} and {speed**2:.4g}."
         return Figure(key, title, _X_LABEL, panels, caption)
 
     def vane(each: VaneEngine) -> Floats:
