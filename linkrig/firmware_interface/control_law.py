@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     Memory = list[float] | Floats
 
-MEMORY_SIZE = 12
+MEMORY_SIZE = 13
 (
     REFERENCE,
     _SETPOINT,
@@ -29,7 +29,8 @@ MEMORY_SIZE = 12
     _INTEGRAL,
     _SPOOL,
     _HOLDING,
-    _STIFFNESS,
+    _EXTENDING,
+    _RETRACTING,
 ) = range(MEMORY_SIZE)
 
 _LEAST_DROP = 0.05
@@ -63,6 +64,7 @@ def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:
     memory[_DEMAND] = sample.load
     memory[_UNEXPLAINED] = _rod_force(parameters.drive, sample) - sample.load
     memory[_HOLDING] = 1.0
+    _follow_pressures(parameters.drive, memory, sample, 1.0)
 
 
 def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) -> float:
@@ -70,8 +72,9 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
     drive, gains, trajectory = parameters
     ratio = math.copysign(max(abs(sample.gear_ratio), _LEAST_RATIO), sample.gear_ratio)
     lag = gains.smoothing + tick
-    stiffness_a, stiffness_b = _stiffnesses(drive, sample.stroke)
+    stiffness_a, stiffness_b = oil_stiffnesses(drive, sample.stroke)
     stiffness = stiffness_a + stiffness_b
+    _follow_pressures(drive, memory, sample, min(gains.inversion * tick, 1.0))
 
     _advance(trajectory, memory, sample.setpoint, tick, lag)
     planned = memory[_SPEED] + gains.preview * memory[_ACCELERATION]
@@ -97,7 +100,7 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
         + gains.velocity * error_rate
         - gains.pressure * surplus / stiffness
     )
-    full_speed = _full_speed(drive, sample, speed, stiffness_a / stiffness)
+    full_speed = memory[_EXTENDING if speed > 0.0 else _RETRACTING]
     opening = speed / full_speed
     if abs(opening) < 1.0 and gains.position > 0.0:
         trim = memory[_INTEGRAL] + gains.integral * error * tick
@@ -139,7 +142,7 @@ def _rod_force(drive: Drive, sample: Sample) -> float:
     return sample.pressure_a * drive.area_a - sample.pressure_b * drive.area_b
 
 
-def _stiffnesses(drive: Drive, stroke: float) -> tuple[float, float]:
+def oil_stiffnesses(drive: Drive, stroke: float) -> tuple[float, float]:
     """The spring rate (N/m) of the oil in each chamber."""
     travel = stroke - drive.stroke_middle
     volume_a = max(drive.volume_a + drive.area_a * travel, _LEAST_VOLUME * drive.volume_a)
@@ -150,19 +153,26 @@ def _stiffnesses(drive: Drive, stroke: float) -> tuple[float, float]:
     )
 
 
-def _full_speed(drive: Drive, sample: Sample, direction: float, share_a: float) -> float:
-    """The rod's speed (m/s) with the valve fully open in `direction`, at the measured pressures.
+def _follow_pressures(drive: Drive, memory: Memory, sample: Sample, share: float) -> None:
+    """Move each direction's speed with the valve wide open `share` of the way to what the pressures give.
+
+    Following them at once would cancel the damping that the valve's edges give.
+    """
+    supply, tank, a, b = sample.pressure_supply, drive.tank_pressure, sample.pressure_a, sample.pressure_b
+    memory[_EXTENDING] += share * (_full_speed(drive, sample, supply - a, b - tank) - memory[_EXTENDING])
+    memory[_RETRACTING] += share * (_full_speed(drive, sample, a - tank, supply - b) - memory[_RETRACTING])
+
+
+def _full_speed(drive: Drive, sample: Sample, drop_a: float, drop_b: float) -> float:
+    """The rod's speed (m/s) from these drops (Pa) over two fully open edges.
 
     Each chamber's flow counts by its share of the stiffness, which is how it changes the rod's force.
     """
-    if direction > 0.0:
-        drop_a, drop_b = sample.pressure_supply - sample.pressure_a, sample.pressure_b - drive.tank_pressure
-    else:
-        drop_a, drop_b = sample.pressure_a - drive.tank_pressure, sample.pressure_supply - sample.pressure_b
+    stiffness_a, stiffness_b = oil_stiffnesses(drive, sample.stroke)
     least = _LEAST_DROP * max(sample.pressure_supply, _LEAST_SUPPLY)
     speed_a = math.sqrt(max(drop_a, least)) / drive.area_a
     speed_b = math.sqrt(max(drop_b, least)) / drive.area_b
-    return drive.valve_gain * (share_a * speed_a + (1.0 - share_a) * speed_b)
+    return drive.valve_gain * (stiffness_a * speed_a + stiffness_b * speed_b) / (stiffness_a + stiffness_b)
 
 
 def _rate(memory: Memory, slot: int, value: float, tick: float, lag: float) -> float:

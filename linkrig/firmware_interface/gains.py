@@ -35,6 +35,7 @@ class Gains(NamedTuple):
     velocity: float
     pressure: float
     washout: float
+    inversion: float
     valve_lead: float
     smoothing: float
     preview: float

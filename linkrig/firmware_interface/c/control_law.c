@@ -41,16 +41,33 @@ static float oil_stiffness(const float *parameters, float area, float volume, fl
     return P(BULK_MODULUS) * area * area / greater(volume + area * travel, LEAST_VOLUME * volume);
 }
 
-/* The rod's speed (m/s) with the valve fully open in direction, at the measured pressures. */
-static float full_speed(const float *parameters, const lr_law_sample *sample, float direction, float share_a)
+static float stiffness_a(const float *parameters, float stroke)
 {
-    const float supply = sample->pressure_supply, tank = P(TANK_PRESSURE);
-    const float drop_a = direction > 0.0f ? supply - sample->pressure_a : sample->pressure_a - tank;
-    const float drop_b = direction > 0.0f ? sample->pressure_b - tank : supply - sample->pressure_b;
-    const float least = LEAST_DROP * greater(supply, LEAST_SUPPLY);
+    return oil_stiffness(parameters, P(AREA_A), P(VOLUME_A), stroke - P(STROKE_MIDDLE));
+}
+
+static float stiffness_b(const float *parameters, float stroke)
+{
+    return oil_stiffness(parameters, P(AREA_B), P(VOLUME_B), P(STROKE_MIDDLE) - stroke);
+}
+
+/* The rod's speed (m/s) from these drops (Pa) over two fully open edges. */
+static float full_speed(const float *parameters, const lr_law_sample *sample, float drop_a, float drop_b)
+{
+    const float a = stiffness_a(parameters, sample->stroke), b = stiffness_b(parameters, sample->stroke);
+    const float least = LEAST_DROP * greater(sample->pressure_supply, LEAST_SUPPLY);
     const float speed_a = sqrtf(greater(drop_a, least)) / P(AREA_A);
     const float speed_b = sqrtf(greater(drop_b, least)) / P(AREA_B);
-    return P(VALVE_GAIN) * (share_a * speed_a + (1.0f - share_a) * speed_b);
+    return P(VALVE_GAIN) * (a * speed_a + b * speed_b) / (a + b);
+}
+
+/* Move each direction's speed with the valve wide open share of the way to what the pressures give. */
+static void follow_pressures(const float *parameters, lr_law *law, const lr_law_sample *sample, float share)
+{
+    const float supply = sample->pressure_supply, tank = P(TANK_PRESSURE);
+    const float a = sample->pressure_a, b = sample->pressure_b;
+    law->extending += share * (full_speed(parameters, sample, supply - a, b - tank) - law->extending);
+    law->retracting += share * (full_speed(parameters, sample, a - tank, supply - b) - law->retracting);
 }
 
 /* One tick along the fastest way to rest at the setpoint. */
@@ -119,15 +136,15 @@ void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sam
         .unexplained = rod_force(parameters, sample) - sample->load,
         .holding = true,
     };
+    follow_pressures(parameters, law, sample, 1.0f);
 }
 
 float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sample, float tick)
 {
     const float ratio = with_sign(greater(fabsf(sample->gear_ratio), LEAST_RATIO), sample->gear_ratio);
     const float lag = P(SMOOTHING) + tick;
-    const float travel = sample->stroke - P(STROKE_MIDDLE);
-    const float stiffness_a = oil_stiffness(parameters, P(AREA_A), P(VOLUME_A), travel);
-    const float stiffness = stiffness_a + oil_stiffness(parameters, P(AREA_B), P(VOLUME_B), -travel);
+    const float stiffness = stiffness_a(parameters, sample->stroke) + stiffness_b(parameters, sample->stroke);
+    follow_pressures(parameters, law, sample, lesser(P(INVERSION) * tick, 1.0f));
 
     advance(parameters, law, sample->setpoint, tick, lag);
     const float planned = law->speed + P(PREVIEW) * law->acceleration;
@@ -149,7 +166,7 @@ float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sam
 
     const float speed = planned / ratio + demand_rate / stiffness + P(POSITION) * (error + law->integral)
         + P(VELOCITY) * error_rate - P(PRESSURE) * surplus / stiffness;
-    const float full = full_speed(parameters, sample, speed, stiffness_a / stiffness);
+    const float full = speed > 0.0f ? law->extending : law->retracting;
     const float opening = speed / full;
     if (fabsf(opening) < 1.0f && P(POSITION) > 0.0f) {
         law->integral = clip(law->integral + P(INTEGRAL) * error * tick, MOST_TRIM * full / P(POSITION));

@@ -24,6 +24,7 @@ enum {
     LR_LAW_VELOCITY,
     LR_LAW_PRESSURE,
     LR_LAW_WASHOUT,
+    LR_LAW_INVERSION,
     LR_LAW_VALVE_LEAD,
     LR_LAW_SMOOTHING,
     LR_LAW_PREVIEW,
@@ -49,6 +50,7 @@ typedef struct {
     float reference;
     float setpoint, left, speed, acceleration;
     float demand, error, unexplained, integral, spool;
+    float extending, retracting;
     bool holding;
 } lr_law;
 

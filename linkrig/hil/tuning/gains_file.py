@@ -21,7 +21,8 @@ _MEANINGS = {
     "integral": "1/s, how fast a lasting error is trimmed away",
     "velocity": "rod speed for each unit of speed error",
     "pressure": "1/s, how fast a surplus of rod force is let off, which damps the resonance",
-    "washout": "1/s, how fast a lasting force or pressure comes to be taken as load",
+    "washout": "1/s, how fast a lasting force comes to be taken as load",
+    "inversion": "1/s, how fast the inverted flow law follows the measured pressures",
     "valve_lead": "s, phase lead against the spool's lag",
     "smoothing": "s, time constant of the filters on every derivative",
     "preview": "s, how far ahead the trajectory's speed is fed forward",
@@ -40,6 +41,7 @@ class GainsSection(TomlSection):
     velocity: _Share | None = None
     pressure: _Rate | None = None
     washout: _Rate | None = None
+    inversion: _Rate | None = None
     valve_lead: _Time | None = None
     smoothing: _Time | None = None
     preview: _Time | None = None

@@ -29,4 +29,4 @@ def describe_drive(machine: Machine) -> Drive:
 
 def starting_gains(machine: Machine, rate: float) -> Gains:
     """Cautious gains for a controller that runs at `rate` (Hz)."""
-    return Gains(3.0, 0.3, 0.0, 9.0, 1.0, 0.025, 0.003, 0.015, 1.0, 1.0, 0.95, 8e-5)
+    return Gains(3.0, 0.3, 0.0, 9.0, 1.0, 3.0, 0.025, 0.003, 0.015, 1.0, 1.0, 0.95, 8e-5)

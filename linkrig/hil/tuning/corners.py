@@ -1,0 +1,71 @@
+"""The plants that a real machine may turn out to be."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from linkrig.sim.hydraulics.environment import Environment
+from linkrig.sim.hydraulics.machine import Machine
+
+UNSEEN_VALVE_GAIN = 0.05
+UNSEEN_OVERLAP = 0.1
+"""Either way, as shares. The search never varies the valve; the random plants do."""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How far each property may lie to either side of the rig's: three shares, and a slope in radians."""
+
+    inertia: float = 0.3
+    bulk_modulus: float = 0.4
+    friction: float = 0.5
+    slope: float = math.radians(10)
+
+
+class Variant(NamedTuple):
+    """A plant that differs from the rig's by these factors, and stands on `slope` (rad) more.
+
+    Weights change with `inertia`, and viscous friction with `friction`.
+    """
+
+    inertia: float = 1.0
+    bulk_modulus: float = 1.0
+    friction: float = 1.0
+    slope: float = 0.0
+    valve_gain: float = 1.0
+    overlap: float = 1.0
+
+    def of(self, machine: Machine) -> Machine:
+        scaled = machine.scaled(
+            inertia=self.inertia,
+            weight=self.inertia,
+            bulk_modulus=self.bulk_modulus,
+            friction=self.friction,
+            viscous=self.friction,
+            valve_gain=self.valve_gain,
+            overlap=self.overlap,
+        )
+        slope = max(-math.pi / 2, min(machine.environment.slope + self.slope, math.pi / 2))
+        return scaled.under(Environment(slope=slope))
+
+
+NOMINAL = Variant()
+
+
+def corners(spread: Spread) -> tuple[Variant, ...]:
+    """The nominal plant, then every combination of the extremes."""
+    factors = [(1 - share, 1 + share) for share in (spread.inertia, spread.bulk_modulus, spread.friction)]
+    extremes = itertools.starmap(Variant, itertools.product(*factors, (-spread.slope, spread.slope)))
+    return tuple(dict.fromkeys((NOMINAL, *extremes)))
+
+
+def random_variants(spread: Spread, count: int, seed: int) -> tuple[Variant, ...]:
+    """Plants drawn evenly from between the corners, each with a valve of its own."""
+    sizes = [spread.inertia, spread.bulk_modulus, spread.friction, spread.slope]
+    shares = np.random.default_rng(seed).uniform(-1, 1, (count, len(NOMINAL)))
+    return tuple(Variant(*row) for row in (NOMINAL + shares * [*sizes, UNSEEN_VALVE_GAIN, UNSEEN_OVERLAP]).tolist())
