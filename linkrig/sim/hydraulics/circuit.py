@@ -79,24 +79,28 @@ def circuit_constants(machine: Machine, step: float | None = None) -> Record:
 
 def natural_step(machine: Machine) -> float:
     """A step (s) that resolves the resonance, the spool, and the quickest filling of a volume."""
-    valve, supply = machine.valve, machine.supply
+    valve, supply, cylinder = machine.valve, machine.supply, machine.cylinder
     resonance = math.tau * float(machine.resonance().max())
-    least_capacity = min(machine.capacities(machine.stroke[0])[0], machine.capacities(machine.stroke[1])[1])
+    capacities = [capacity for stroke in machine.stroke for capacity in machine.capacities(stroke)]
     conductance = valve.gain / math.sqrt(supply.pressure / 2)
-    steps = [_LONGEST_STEP, 0.1 / resonance, least_capacity / conductance]
+    filling = min(capacities) / conductance
+    underlap = -max(valve.overlaps)
+    # A wide-open centre bleeds the oil spring faster than it can swing, which leaves nothing to resolve.
+    bled = conductance * underlap / (1 + underlap) > 2 * resonance * max(capacities)
+    steps = [_LONGEST_STEP] if bled else [_LONGEST_STEP, 0.1 / resonance, filling]
     if valve.frequency is not None:
         steps.append(0.05 / valve.frequency)
     if supply.pump_flow is not None:
         steps.append(supply.volume / machine.oil_modulus / conductance / 4)
     if machine.protection.pilot_ratio is not None:
-        steps.append(least_capacity / conductance * _PILOT_BAND)
+        steps.append(filling * _PILOT_BAND)
     # Only the resonance and leakage past the piston can make a step unstable.
-    leak = machine.cylinder.leakage / machine.cylinder.leakage_at / machine.thickening
-    return min(max(min(steps), _SHORT_STEP), 0.5 / max(resonance, 2 * leak / least_capacity))
+    leaking = 2 * cylinder.leakage / cylinder.leakage_at / machine.thickening / min(capacities)
+    return min(max(min(steps), _SHORT_STEP), 0.5 / max(resonance, leaking))
 
 
-def resting_state(machine: Machine, stroke: float) -> Record:
-    """At rest at `stroke` (m), with the valve centred and the pressures holding the load.
+def resting_state(machine: Machine, stroke: float, load: float | None = None) -> Record:
+    """At rest at `stroke` (m), valve centred, the pressures holding `load` (N), by default its own.
 
     They add up to supply plus tank, as a symmetric valve leaves them, unless that would empty a chamber.
     """
@@ -106,7 +110,8 @@ def resting_state(machine: Machine, stroke: float) -> Record:
             f"the cylinder cannot start at {stroke * 1e3:g} mm; give {show(low, 'm')} to {show(high, 'm')}"
         )
     supply, area_a, area_b = machine.supply, machine.area_a, machine.area_b
-    load = float(np.interp(stroke, machine.curves.stroke, machine.static_load()))
+    if load is None:
+        load = float(np.interp(stroke, machine.curves.stroke, machine.static_load()))
     pressure_b = ((supply.pressure + supply.tank) * area_a - load) / (area_a + area_b)
     pressure_b = max(pressure_b, supply.tank, (supply.tank * area_a - load) / area_b)
     return _record(

@@ -67,6 +67,12 @@ def advance_oil(constants: Record, state: Record, command: float, stroke: float,
 
 
 @compiled
+def steps_in(constants: Record, tick: float) -> int:
+    """The fewest equal steps that fill `tick` seconds."""
+    return max(1, math.ceil(tick / constants.step - 1e-9))
+
+
+@compiled
 def rod_force(constants: Record, state: Record) -> float:
     """What the oil pushes the rod with (N)."""
     return state.pressure_a * constants.area_a - state.pressure_b * constants.area_b

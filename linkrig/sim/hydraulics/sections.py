@@ -110,7 +110,7 @@ class Valve(TomlSection):
     hysteresis: Annotated[float, quantity(""), _within("", 0, 0.5, "0 % to 50 %")] = 0.0
     leakage: Leak = 0.0
     leakage_at: Pressure = 1e7
-    laminar_drop: Annotated[float, quantity("Pa"), _within("Pa", 100, 1e6, "0.001 to 10 bar")] = 5e3
+    laminar_drop: Annotated[float, quantity("Pa"), _within("Pa", 1, 1e6, "1 Pa to 10 bar")] = 5e3
 
     @property
     def gain(self) -> float:

@@ -16,6 +16,7 @@ from linkrig.sim.hydraulics.equations import (
     gust_effort,
     is_sound,
     rod_force,
+    steps_in,
 )
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import (
@@ -71,7 +72,7 @@ def advance(
     Leapfrog: the speed belongs to the middle of a step, and stroke and pressures to its ends. That is of
     second order, and neither feeds nor damps the resonance.
     """
-    steps = max(1, math.ceil(tick / constants.step - 1e-9))
+    steps = steps_in(constants, tick)
     step = tick / steps
     for _ in range(steps):
         row, share = locate(table, state.stroke)

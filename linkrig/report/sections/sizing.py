@@ -1,0 +1,142 @@
+"""The drive along its stroke, as a report section from which a bore can be chosen."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.report.axes import label, number, quantity, shown
+from linkrig.report.document import Section
+from linkrig.sim.hydraulics.sizing import LOAD_SHARE, Sizing, nearby_bores
+
+
+def sizing_section(sizing: Sizing) -> Section:
+    machine, unit = sizing.machine, sizing.machine.output_unit
+    motion = f"{quantity(sizing.rate, f'{unit}/s', 3)} and {quantity(sizing.acceleration, f'{unit}/s^2', 3)}"
+    return Section(
+        f"{machine.model.name}: the drive along its stroke",
+        f"What the cylinder feels, and what it needs to move {machine.output} at {motion} anywhere.",
+        facts=tuple(_facts(sizing)),
+        notes=tuple(_notes(sizing)),
+        figures=(_linkage(sizing), _capability(sizing)),
+        tables=(_bores(sizing),),
+    )
+
+
+def _span(values: Floats, unit: str) -> str:
+    return f"{number(values.min() * shown(unit)[1])} to {quantity(values.max(), unit, 3)}"
+
+
+def _stall_name(sizing: Sizing) -> str:
+    return "Stall torque" if sizing.machine.output_unit == "rad" else "Stall force"
+
+
+def _facts(sizing: Sizing) -> Iterator[tuple[str, str]]:
+    machine = sizing.machine
+    yield "Bore and rod", f"{quantity(machine.cylinder.bore, 'm')} and {quantity(machine.cylinder.rod, 'm')}"
+    yield "Gear ratio", _span(sizing.gear_ratio, f"{machine.output_unit}/m")
+    yield "Reduced mass", _span(sizing.reduced_mass, "kg")
+    yield "Resonance", _span(sizing.resonance, "Hz")
+    yield f"{_stall_name(sizing)}, extending", _span(sizing.stall_extending, machine.effort_unit)
+    yield f"{_stall_name(sizing)}, retracting", _span(sizing.stall_retracting, machine.effort_unit)
+    needed, supply = (quantity(p, "Pa", 3) for p in (sizing.peak_pressure, machine.supply.pressure))
+    yield "Pressure needed", f"{needed} of {supply}"
+
+
+def _notes(sizing: Sizing) -> Iterator[str]:
+    if sizing.peak_pressure > LOAD_SHARE * sizing.machine.supply.pressure:
+        yield "The load takes over two thirds of the supply, which leaves the valve little to control with."
+    if sizing.least_speed < sizing.rate:
+        reached = quantity(sizing.least_speed, f"{sizing.machine.output_unit}/s", 3)
+        yield f"With the valve wide open, the output reaches only {reached} in part of the stroke."
+    if sizing.machine.load.swinging:
+        yield f"These curves take {', '.join(sizing.machine.load.swinging)} as held in the drawn pose."
+
+
+def _panel(
+    sizing: Sizing, name: str, unit: str, *curves: Floats, limits: dict[str, float] | None = None
+) -> Panel:
+    factor = shown(unit)[1]
+    names = ("extending", "retracting") if len(curves) == 2 else (name.lower(),)
+    series = (Series(key, 1e3 * sizing.stroke, factor * y) for key, y in zip(names, curves, strict=True))
+    lines = ((key, factor * value) for key, value in (limits or {}).items() if value)
+    return Panel(label(name, unit), tuple(series), tuple(lines))
+
+
+def _linkage(sizing: Sizing) -> Figure:
+    panels = [
+        _panel(sizing, "Gear ratio", f"{sizing.machine.output_unit}/m", sizing.gear_ratio),
+        _panel(sizing, "Reduced mass", "kg", sizing.reduced_mass),
+        _panel(sizing, "Resonance", "Hz", sizing.resonance),
+    ]
+    if np.abs(sizing.load).max() > 1e-6:
+        panels.append(_panel(sizing, "Static load", "N", sizing.load))
+    return Figure(
+        "linkage",
+        "What the cylinder feels",
+        "Stroke, mm",
+        tuple(panels),
+        "The resonance is that of the reduced mass on the oil, with the valve closed.",
+    )
+
+
+def _capability(sizing: Sizing) -> Figure:
+    machine, supply = sizing.machine, sizing.machine.supply.pressure
+    pressures = sizing.pressure_extending, sizing.pressure_retracting
+    speeds = sizing.speed_extending, sizing.speed_retracting
+    limits = {"supply": supply, "⅔ of supply": LOAD_SHARE * supply}
+    return Figure(
+        "capability",
+        "What it can do, and what it needs",
+        "Stroke, mm",
+        (
+            _panel(
+                sizing,
+                _stall_name(sizing),
+                machine.effort_unit,
+                sizing.stall_extending,
+                sizing.stall_retracting,
+            ),
+            _panel(sizing, "Pressure needed", "Pa", *pressures, limits=limits),
+            _panel(sizing, "Top speed", f"{machine.output_unit}/s", *speeds, limits={"asked": sizing.rate}),
+        ),
+        "The pressure is the driving chamber's, for load, friction and acceleration together, with the other "
+        "chamber at tank. Top speed is with the valve wide open.",
+    )
+
+
+def _bores(sizing: Sizing) -> Table:
+    machine = sizing.machine
+    speed_unit = f"{machine.output_unit}/s"
+    rows = []
+    for other in nearby_bores(sizing):
+        cylinder = other.machine.cylinder
+        stall = min(other.stall_extending.min(), other.stall_retracting.min())
+        faults = ["too weak"] * (other.peak_pressure > LOAD_SHARE * machine.supply.pressure)
+        faults += ["too slow for this valve"] * (other.least_speed < other.rate)
+        rows.append(
+            (
+                number(1e3 * cylinder.bore)
+                + " (this rig)" * math.isclose(cylinder.bore, machine.cylinder.bore),
+                number(1e3 * cylinder.rod),
+                number(other.peak_pressure / 1e5),
+                number(stall),
+                number(other.least_speed * shown(speed_unit)[1]),
+                number(other.resonance.min()),
+                ", ".join(faults) or "fits",
+            )
+        )
+    columns = ("Bore, mm", "Rod, mm", "Pressure needed, bar")
+    columns += (label(f"Least {_stall_name(sizing).lower()}", machine.effort_unit),)
+    columns += (label("Least top speed", speed_unit), "Least resonance, Hz", "Verdict")
+    return Table(
+        "Other bores",
+        columns,
+        tuple(rows),
+        "Standard bores with the rod in proportion, and the same valve, supply and friction. A bore is too "
+        "weak if it needs over two thirds of the supply.",
+    )

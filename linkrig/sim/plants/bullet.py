@@ -1,0 +1,176 @@
+"""The hydraulics pushing the whole linkage in PyBullet."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.common.compiled import compiled
+from linkrig.mechanisms.model import Model
+from linkrig.sim.bullet import Solver, load_linkage
+from linkrig.sim.bullet.client import connect
+from linkrig.sim.hydraulics.circuit import circuit_constants, natural_step, resting_state
+from linkrig.sim.hydraulics.environment import gust_history
+from linkrig.sim.hydraulics.equations import (
+    Record,
+    advance_oil,
+    dry_friction,
+    gust_effort,
+    is_sound,
+    rod_force,
+    steps_in,
+)
+from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.nominal import look_up, stroke_table
+from linkrig.sim.plants.hanging import hanging_pose
+from linkrig.sim.plants.plant import Plant
+
+_LONGEST_STEP = 1e-3
+_TOLERANCE = 1e-9
+
+_Forces = tuple[float, float, float, float]
+
+
+class BulletPlant(Plant):
+    """PyBullet carries the inertia, gravity, loops and loads. Dry friction and the end stops are a motor,
+    which its solver resolves together with the loops. The motor sits on the output: on the light rod it
+    would need thousands of iterations to stop a heavy load.
+    """
+
+    kind = "pybullet"
+
+    def __init__(self, machine: Machine, step: float | None = None):
+        self._client = connect()
+        try:
+            self._linkage = load_linkage(_as_simulated(machine), self._client)
+            super().__init__(machine, step)
+        except BaseException:
+            self.close()
+            raise
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _start(self, machine: Machine, stroke: float, seed: int) -> None:
+        state = resting_state(machine, stroke)
+        pose, load = hanging_pose(machine, float(state.stroke))
+        self._state = resting_state(machine, stroke, load)
+        self._constants = circuit_constants(machine, self._asked_step or _default_step(machine))
+        self._table, self._gusts = stroke_table(machine), gust_history(machine.environment.gust_time, seed)
+        self._seal_damping, self._output_damping = machine.seal_damping, machine.output_damping
+        self._output_effort = machine.output_effort
+
+        weight = machine.load.weight_factor / machine.load.inertia_factor
+        self._client.setGravity(*(weight * part for part in machine.gravity))
+        self._linkage.reset(pose)
+        self._step, self._stop = 0.0, 0
+        self._braked = machine.output if machine.output in self._linkage.joints else machine.joint
+        self._rod, self._turned = _Speed(), _Speed()
+        self._forces = _forces(self._constants, self._table, self._gusts, self._state)
+
+    def _advance(self, command: float, tick: float) -> bool:
+        steps = steps_in(self._constants, tick)
+        if not math.isclose(tick / steps, self._step, rel_tol=1e-9):
+            self._set_step(tick / steps)
+        return all(self._take_step(command) for _ in range(steps))
+
+    def _output(self, stroke: float) -> float:
+        return self._linkage.state(self.machine.output).q
+
+    def _set_step(self, step: float) -> None:
+        self._step = step
+        Solver(step, tolerance=_TOLERANCE).apply(self._client)
+        for entry in self.machine.model.inputs[1:]:
+            if entry.joint not in self.machine.load.swinging:
+                self._linkage.drive(entry.joint, self.machine.model.joint(entry.joint).q0)
+
+    def _take_step(self, command: float) -> bool:
+        linkage, cylinder, output = self._linkage, self.machine.joint, self.machine.output
+        force, friction, gust, ratio = self._forces
+        ratio = ratio if self._braked == output else 1.0
+        self._restrain(friction / abs(ratio))
+        linkage.push(cylinder, force - self._seal_damping * self._rod.now)
+        linkage.push(output, self._output_effort + gust - self._output_damping * self._turned.now)
+        linkage.apply_loads()
+        self._client.stepSimulation()
+
+        (stroke, speed, on_rod), (_, turning, on_output) = linkage.state(cylinder), linkage.state(output)
+        self._rod.add(speed)
+        self._turned.add(turning)
+        holding = on_output * ratio if self._braked == output else on_rod
+        # A stop can only push: let go once the motor pulls harder than friction could.
+        if self._stop * holding > friction:
+            self._stop = 0
+        elif not self._stop:
+            coming, (low, high) = stroke + speed * self._step, self.machine.stroke
+            self._stop = (coming > high) - (coming < low)
+        sound, self._forces = _follow_rod(
+            self._constants, self._table, self._gusts, self._state, command, stroke, speed, self._step
+        )
+        return sound
+
+    def _restrain(self, friction: float) -> None:
+        if self._state["blocked"]:
+            self._linkage.drive(self._braked, speed=0.0)
+        elif self._stop:
+            curves = self.machine.curves
+            along = curves.output if self._braked == self.machine.output else curves.stroke
+            self._linkage.drive(self._braked, float(along[-1 if self._stop > 0 else 0]))
+        else:
+            self._linkage.drive(self._braked, speed=0.0, max_effort=friction)
+
+
+class _Speed:
+    """PyBullet gives the mean speed over the last step. Damping needs the speed now, half a step later."""
+
+    def __init__(self) -> None:
+        self._last = self.now = 0.0
+
+    def add(self, mean: float) -> None:
+        now = 1.5 * mean - 0.5 * self._last
+        self._last, self.now = mean, now if now * mean > 0 else 0.0
+
+
+def _as_simulated(machine: Machine) -> Model:
+    """With the rig's inertia, and without stops but on swinging joints: the cylinder's own are kept here."""
+    model, factor = machine.model, machine.load.inertia_factor
+    return replace(
+        model,
+        outputs=(machine.output,),
+        bodies=tuple(replace(b, mass=factor * b.mass, inertia=factor * b.inertia) for b in model.bodies),
+        joints=tuple(j if j.name in machine.load.swinging else replace(j, limits=None) for j in model.joints),
+    )
+
+
+def _default_step(machine: Machine) -> float:
+    """Damping is applied as a known force here, so the step must resolve it too."""
+    damping_rate = float(np.max(machine.damping() / machine.reduced_mass()))
+    return min(_LONGEST_STEP, natural_step(machine), 0.25 / max(damping_rate, 1e-9))
+
+
+@compiled
+def _forces(constants: Record, table: Floats, gusts: Floats, state: Record) -> _Forces:
+    """The oil's force, the most that dry friction can resist, the gust's effort and the gear ratio."""
+    ratio = look_up(table, state.stroke)[1]
+    friction = dry_friction(constants, state.speed, ratio)
+    return rod_force(constants, state), friction, gust_effort(constants, gusts, state.time), ratio
+
+
+@compiled
+def _follow_rod(
+    constants: Record,
+    table: Floats,
+    gusts: Floats,
+    state: Record,
+    command: float,
+    stroke: float,
+    speed: float,
+    step: float,
+) -> tuple[bool, _Forces]:
+    """Bring the oil up to the rod's new position. Returns whether all is sound, and the next `_forces`."""
+    state.speed = speed
+    advance_oil(constants, state, command, stroke, step)
+    return is_sound(constants, state), _forces(constants, table, gusts, state)
