@@ -1,0 +1,45 @@
+# make posix       build/posix/firmware, a process that prints the port to bench
+# make stm32f405   build/stm32f405/firmware.elf
+# make qemu        run that image; QEMU prints the port to bench
+# make avr         build/avr/liblinkrig.a, the portable part for an 8-bit board
+
+CFLAGS ?= -O2
+ARM ?= arm-none-eabi-
+AVR ?= avr-
+MCU ?= atmega328p
+# QEMU's clock. A real chip on its internal oscillator needs CORE_HZ=16000000.
+CORE_HZ ?= 168000000
+BAUD ?= 115200
+
+CORE = control_law.c controller.c device.c frame.c safety.c
+NEEDS = $(CORE) $(wildcard *.h) Makefile
+COMMON = -std=c99 -I. -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes $(CFLAGS)
+SMALL = -Os -ffunction-sections -fdata-sections
+
+.PHONY: posix stm32f405 qemu avr clean FORCE
+posix: build/posix/firmware
+stm32f405: build/stm32f405/firmware.elf
+avr: build/avr/liblinkrig.a
+
+build/posix/firmware: ports/posix/main.c $(NEEDS)
+	@mkdir -p $(@D)
+	$(CC) $(COMMON) -Wdouble-promotion $< $(CORE) -lm -o $@
+
+# Always rebuilt, so that an image for one clock is never taken for another's.
+build/stm32f405/firmware.elf: FORCE
+	@mkdir -p $(@D)
+	$(ARM)gcc $(COMMON) $(SMALL) -Wdouble-promotion -fno-math-errno -DCORE_HZ=$(CORE_HZ) -DBAUD=$(BAUD) \
+		-mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 -nostartfiles --specs=nano.specs \
+		-T ports/stm32f405/memory.ld -Wl,--gc-sections ports/stm32f405/*.c $(CORE) -lm -o $@
+	$(ARM)size $@
+
+qemu: build/stm32f405/firmware.elf
+	qemu-system-arm -M netduinoplus2 -display none -monitor none -serial pty -kernel $<
+
+build/avr/liblinkrig.a: FORCE
+	@mkdir -p $(@D)
+	cd $(@D) && $(AVR)gcc $(COMMON) $(SMALL) -mmcu=$(MCU) -c $(CORE:%=../../%)
+	$(AVR)ar rcs $@ $(CORE:%.c=$(@D)/%.o)
+
+clean:
+	rm -rf build

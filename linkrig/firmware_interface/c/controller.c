@@ -1,0 +1,167 @@
+#include "controller.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "protocol.h"
+
+#define LIMIT(name) (controller->limits[LR_SAFETY_##name])
+
+/* Zero if later is not ahead of earlier, the short way round the clock. */
+static int32_t elapsed_between(uint32_t later, uint32_t earlier)
+{
+    const uint32_t ahead = later - earlier;
+    return ahead <= (uint32_t)INT32_MAX ? (int32_t)ahead : 0;
+}
+
+static bool is_newer(uint16_t sequence, uint16_t last)
+{
+    const uint16_t ahead = (uint16_t)(sequence - last);
+    return ahead != 0 && ahead < 0x8000u;
+}
+
+/* The only way to the real valve. */
+static void set_valve(lr_controller *controller, float command)
+{
+    controller->command = command;
+    if (controller->hardware->drive && controller->greeted && !controller->simulated)
+        controller->hardware->drive(command);
+}
+
+/* Centre the valve and leave the active state. */
+static void disable(lr_controller *controller)
+{
+    set_valve(controller, 0.0f);
+    controller->state = controller->faults ? LR_STATE_FAULT : controller->ready ? LR_STATE_DISABLED : LR_STATE_INIT;
+}
+
+/* Latch the faults, and say if there were any. */
+static bool trip(lr_controller *controller, uint16_t faults)
+{
+    if (faults) {
+        controller->faults |= faults;
+        disable(controller);
+    }
+    return faults != 0;
+}
+
+/* Past a soft limit the valve opens only the way back. */
+static float limit_command(const lr_controller *controller, float command, float stroke)
+{
+    const bool outward = command > 0.0f ? stroke > LIMIT(STROKE_MAX) : stroke < LIMIT(STROKE_MIN);
+    return outward ? 0.0f : command;
+}
+
+static void run(lr_controller *controller, const lr_law_sample *sample, int32_t elapsed)
+{
+    if (trip(controller, lr_range_faults(controller->limits, sample))
+        || trip(controller, lr_monitor_check(&controller->monitor, sample, controller->command, elapsed)))
+        return;
+    lr_law_sample limited = *sample;
+    limited.setpoint = fminf(fmaxf(sample->setpoint, LIMIT(OUTPUT_MIN)), LIMIT(OUTPUT_MAX));
+    const float command = lr_law_step(controller->parameters, &controller->law, &limited, (float)elapsed / 1e6f);
+    if (trip(controller, fabsf(command) <= 1.0f ? 0 : LR_FAULT_BAD_DEMAND))
+        return;
+    controller->reference = controller->law.reference;
+    set_valve(controller, limit_command(controller, command, sample->stroke));
+}
+
+static void enable(lr_controller *controller, const lr_law_sample *sample)
+{
+    if (trip(controller, lr_range_faults(controller->limits, sample)))
+        return;
+    controller->state = LR_STATE_ACTIVE;
+    lr_monitor_start(&controller->monitor, controller->limits, controller->parameters, sample);
+    lr_law_start(controller->parameters, &controller->law, sample);
+    run(controller, sample, controller->period);
+}
+
+void lr_controller_power_up(lr_controller *controller, const lr_hardware *hardware)
+{
+    memset(controller, 0, sizeof *controller);
+    controller->hardware = hardware;
+}
+
+void lr_controller_greet(lr_controller *controller, bool simulated, bool lockstep, int32_t period)
+{
+    set_valve(controller, 0.0f);
+    if (simulated || controller->simulated)
+        controller->faults = 0;
+    controller->greeted = true;
+    controller->simulated = simulated;
+    controller->lockstep = simulated && lockstep;
+    controller->period = period;
+    controller->ticked = false;
+    /* A real rig moves only after this host has been seen with enable clear. */
+    controller->control = simulated ? 0 : LR_CONTROL_ENABLE | LR_CONTROL_RESET;
+    disable(controller);
+}
+
+float *lr_controller_group(lr_controller *controller, uint8_t group, uint8_t *count)
+{
+    switch (group) {
+    case LR_GROUP_SAFETY:
+        *count = LR_SAFETY_COUNT;
+        return controller->limits;
+    case LR_GROUP_TRAJECTORY:
+        *count = LR_LAW_PARAMETER_COUNT - LR_LAW_RATE;
+        return controller->parameters + LR_LAW_RATE;
+    case LR_GROUP_DRIVE:
+        *count = LR_LAW_POSITION;
+        return controller->parameters;
+    case LR_GROUP_GAINS:
+        *count = LR_LAW_RATE - LR_LAW_POSITION;
+        return controller->parameters + LR_LAW_POSITION;
+    default:
+        *count = 0;
+        return NULL;
+    }
+}
+
+void lr_controller_stored(lr_controller *controller, uint8_t group)
+{
+    controller->stored_groups = (uint8_t)(controller->stored_groups | 1 << group);
+    controller->ready = controller->stored_groups == LR_FEATURE_ALL_GROUPS
+        && lr_law_accepts(controller->parameters) && lr_safety_is_sound(controller->limits);
+    disable(controller);
+}
+
+void lr_controller_tick(lr_controller *controller, uint16_t sequence, uint32_t time, uint32_t now,
+                        uint8_t control, const lr_law_sample *sample)
+{
+    if (controller->ticked && !is_newer(sequence, controller->sequence)) {
+        if (control & LR_CONTROL_STOP)
+            disable(controller);
+        return;
+    }
+    const uint32_t clock = controller->lockstep ? time : now;
+    lr_controller_watch(controller, clock);
+    const int32_t elapsed = elapsed_between(time, controller->time);
+    const int rising = control & ~controller->control;
+    controller->ticked = true;
+    controller->sequence = sequence;
+    controller->time = time;
+    controller->control = control;
+    controller->heard = clock;
+
+    if (controller->state == LR_STATE_FAULT) {
+        if (rising & LR_CONTROL_RESET) {
+            controller->faults = 0;
+            disable(controller);
+        }
+    } else if ((control & LR_CONTROL_STOP) || !(control & LR_CONTROL_ENABLE)) {
+        disable(controller);
+    } else if (controller->state == LR_STATE_ACTIVE) {
+        const int32_t longest = lr_microseconds(LIMIT(WATCHDOG));
+        run(controller, sample, elapsed == 0 ? controller->period : elapsed < longest ? elapsed : longest);
+    } else if (controller->state == LR_STATE_DISABLED && (rising & LR_CONTROL_ENABLE)) {
+        enable(controller, sample);
+    }
+}
+
+bool lr_controller_watch(lr_controller *controller, uint32_t clock)
+{
+    return controller->state == LR_STATE_ACTIVE
+        && elapsed_between(clock, controller->heard) >= lr_microseconds(LIMIT(WATCHDOG))
+        && trip(controller, LR_FAULT_HOST_LOST);
+}
