@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.hil.faults import TimedFault
+from linkrig.sim.hydraulics.environment import Environment
 
 Shape = Literal["steps", "ramps", "smooth"]
 
@@ -57,7 +59,8 @@ class Limits:
     `tracking` is the distance from the ideal trajectory and `overshoot` that past the setpoint. `rest` is
     the distance from the setpoint at the end of a dwell, and `hunting` the back-and-forth travel there.
     `settling` (s) is how long after the ideal's arrival the output is last further off than `rest`.
-    `pressure` (Pa) is the peak in either chamber.
+    `pressure` (Pa) is the peak in either chamber. `clearance` (m) is the least, not the most: how far the
+    rod must stay from its end stops.
     """
 
     tracking: float | None = None
@@ -66,6 +69,7 @@ class Limits:
     rest: float | None = None
     hunting: float | None = None
     pressure: float | None = None
+    clearance: float | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +77,8 @@ class Scenario:
     """One run, from rest at the output position `start`.
 
     The controller is asked to follow `setpoints` within `rate` and `acceleration`; without any, it holds
-    `start`. With `commands` (−1…1) the valve is worked directly and no controller takes part.
+    `start`. With `commands` (−1…1) the valve is worked directly and no controller takes part. `conditions`
+    change the rig's environment for the plant alone: the controller is not told.
     """
 
     name: str
@@ -83,8 +88,8 @@ class Scenario:
     acceleration: float
     setpoints: Programme = Programme(())
     commands: Programme | None = None
-    conditions: Any = None
-    faults: tuple[Any, ...] = ()
+    conditions: Environment | None = None
+    faults: tuple[TimedFault, ...] = ()
     limits: Limits = Limits()
     description: str = ""
 

@@ -1,0 +1,84 @@
+"""A rig: a machine, the controller's settings, and the scenarios that the two are put through."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.toml_files import TomlSection, quantity
+from linkrig.firmware_interface.gains import Gains, Parameters, Trajectory
+from linkrig.firmware_interface.ports import DEFAULT_BAUD
+from linkrig.firmware_interface.safety import Safety
+from linkrig.firmware_interface.text_codec import CodecSection
+from linkrig.hil.scenario import Scenario
+from linkrig.hil.standard import WorkingMove
+from linkrig.hil.tuning.starting import describe_drive
+from linkrig.sim.hydraulics.machine import Machine
+
+LEAST_RATE = 10.0
+MOST_RATE = 1000.0
+
+Selection = str | Scenario | Iterable[str | Scenario]
+
+_Share = Annotated[float, quantity(""), Field(ge=0, le=1)]
+
+
+class BenchSection(TomlSection):
+    """A rig's ``[bench]`` table.
+
+    `setpoint` is whether the controller is sent each ``target`` or the ideal ``trajectory`` towards it; by
+    default the trajectory, unless it takes a rate and an acceleration. The last three are budgets for real
+    time: the controller's `late_replies`, and the bench's own `late_ticks` and `longest_pause` (s).
+    """
+
+    rate: Annotated[float, quantity("Hz"), Field(ge=LEAST_RATE, le=MOST_RATE)] = 100.0
+    baud: Annotated[int, Field(gt=0)] = DEFAULT_BAUD
+    setpoint: Literal["target", "trajectory"] | None = None
+    late_replies: _Share = 0.01
+    late_ticks: _Share = 0.01
+    longest_pause: Annotated[float, quantity("s"), Field(gt=0)] = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    """What a rig file says, in SI. `groups` name sets of scenarios, and `text` is the file as written."""
+
+    name: str
+    machine: Machine
+    move: WorkingMove
+    gains: Gains
+    safety: Safety
+    codec: CodecSection
+    bench: BenchSection
+    scenarios: Mapping[str, Scenario]
+    groups: Mapping[str, tuple[str, ...]]
+    text: str
+    file: str
+
+    @property
+    def rate(self) -> float:
+        """Ticks in each second."""
+        return self.bench.rate
+
+    def parameters(self, scenario: Scenario) -> Parameters:
+        """What the control law is given for a scenario."""
+        trajectory = Trajectory(scenario.rate, scenario.acceleration)
+        return Parameters(describe_drive(self.machine), self.gains, trajectory)
+
+    def select(self, wanted: Selection) -> tuple[Scenario, ...]:
+        """The scenarios that names and group names stand for, each once. A `Scenario` stands for itself."""
+        chosen: dict[str, Scenario] = {}
+        for item in [wanted] if isinstance(wanted, str | Scenario) else wanted:
+            if isinstance(item, Scenario):
+                chosen[item.name] = item
+            elif item in self.groups or item in self.scenarios:
+                chosen |= {name: self.scenarios[name] for name in self.groups.get(item, (item,))}
+            else:
+                raise InputError(unknown_name("scenario", item, [*self.groups, *self.scenarios]))
+        if not chosen:
+            raise InputError("no scenario is named; give one such as slew, or a group such as motion")
+        return tuple(chosen.values())

@@ -1,0 +1,272 @@
+"""The scenarios that every rig has, scaled from its stroke, its output and what its drive can do."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from linkrig.firmware_interface.safety import Safety
+from linkrig.hil.faults import DEFAULT_DELAY, STOP_TIME, TimedFault
+from linkrig.hil.plan import move_time
+from linkrig.hil.scenario import Limits, Programme, Scenario
+from linkrig.sim.hydraulics.environment import Environment
+from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.sizing import Sizing
+
+SETTLING_TIME = 1.5
+
+_LEAD_IN = 0.5
+_REST_TIME = 3.0
+_MOVE_TIME = 6.0
+_RAMP_TIME = 0.75
+_LONGEST_MOVE = 60.0
+_SPARE_SPEED = 0.6
+_SPARE_FORCE = 0.25
+
+
+@dataclass(frozen=True)
+class WorkingMove:
+    """The move that a rig is built for: from the output position `start` to `end`, in SI."""
+
+    start: float
+    end: float
+    rate: float
+    acceleration: float
+
+    @property
+    def travel(self) -> float:
+        return abs(self.end - self.start)
+
+    @property
+    def time(self) -> float:
+        return move_time(self.travel, self.rate, self.acceleration)
+
+
+def default_move(sizing: Sizing, start: float | None = None, end: float | None = None) -> WorkingMove:
+    """Most of the output's range in about seven seconds, or longer if the drive needs it."""
+    low, span = float(sizing.output.min()), float(np.ptp(sizing.output))
+    start, end = low + 0.1 * span if start is None else start, low + 0.9 * span if end is None else end
+    travel = abs(end - start)
+    passed = np.abs(sizing.output - (start + end) / 2) <= travel / 2 + np.abs(np.diff(sizing.output)).max()
+    speed = np.minimum(sizing.speed_extending, sizing.speed_retracting)[passed].min()
+    rate = max(min(travel / _MOVE_TIME, _SPARE_SPEED * speed), travel / _LONGEST_MOVE)
+    force = np.minimum(sizing.stall_extending, sizing.stall_retracting) * sizing.gear_ratio**2
+    acceleration = min(rate / _RAMP_TIME, _SPARE_FORCE * (force / sizing.reduced_mass)[passed].min())
+    return WorkingMove(start, end, float(rate), float(acceleration))
+
+
+def default_limits(machine: Machine, move: WorkingMove) -> Limits:
+    """For a move of 180°: 1° of tracking error, 0.5° of overshoot, 0.25° at rest and 0.1° of hunting."""
+    degree = move.travel / 180
+    shock = machine.protection.shock_pressure or 0.0
+    pressure = max(1.1 * shock, 1.4 * machine.supply.pressure)
+    return Limits(degree, degree / 2, SETTLING_TIME, degree / 4, degree / 10, pressure)
+
+
+class StandardScenarios:
+    """`motion` shows how the drive moves, and `faults` how its controller copes when things go wrong."""
+
+    def __init__(self, sizing: Sizing, move: WorkingMove, limits: Limits, safety: Safety):
+        self._sizing, self._move, self._limits, self._safety = sizing, move, limits, safety
+        self._middle = (move.start + move.end) / 2
+        self._dwell = (limits.settling or SETTLING_TIME) + _REST_TIME
+        # Slow enough that the valve is still wanted open when the slowest reaction is due.
+        rate = min(move.rate, move.travel / _MOVE_TIME)
+        self._long_move = replace(move, rate=rate)
+
+    def motion(self) -> Iterator[Scenario]:
+        move = self._move
+        slew = self._visits("slew", "The working move, there and back.", move, move.end, move.start)
+        yield slew
+        yield from self._steps()
+        yield self._trailer()
+        yield self._slope_hold()
+        yield self._reversal()
+        yield self._end_stop()
+        cold = Environment(oil_temperature=273.15)
+        yield replace(slew, name="cold-oil", description="The slew with the oil at 0 °C.", conditions=cold)
+        yield self._open_loop()
+
+    def faults(self) -> Iterator[Scenario]:
+        yield from self._sensor_faults()
+        yield from self._plant_faults()
+        yield from self._link_faults()
+        yield self._stroke_limit()
+        yield self._wind_up()
+
+    def _steps(self) -> Iterator[Scenario]:
+        step = self._move.travel / 90
+        low, high = self._safety.output_min, self._safety.output_max
+        for place, share in (("low", 0.05), ("middle", 0.5), ("high", 0.95)):
+            start = min(max(self._output_at(share), low + step), high - step)
+            end = start + math.copysign(step, (low + high) / 2 - start)
+            text = f"A small step and back, at {share:.0%} of the stroke."
+            yield self._visits(f"step-{place}", text, replace(self._move, start=start), end, start)
+
+    def _trailer(self) -> Scenario:
+        swing = self._move.travel / 18
+        # The time of the widest sweep, at a quarter of the working speed and a fifth of the acceleration.
+        beat = math.pi * max(4 * swing / self._move.rate, math.sqrt(5 * swing / self._move.acceleration))
+        path = ((0, 0), (0.7, 1), (1.7, -1), (2.5, 0.3), (3.0, -0.3), (3.9, 0.8), (4.5, 0))
+        points = tuple((_LEAD_IN + round(beat * when, 2), self._middle + swing * side) for when, side in path)
+        text = "Following a target that weaves slowly, as a trailer does beside a harvester."
+        return self._from_middle("trailer", text, points[-1][0] + 1, setpoints=Programme(points, "smooth"))
+
+    def _slope_hold(self) -> Scenario:
+        stall = min(self._sizing.stall_extending.min(), self._sizing.stall_retracting.min())
+        conditions = Environment(slope=math.radians(10), gust=float(0.1 * stall))
+        text = "Holding still on a slope, in gusts."
+        return self._from_middle("slope-hold", text, 15.0, conditions=conditions)
+
+    def _reversal(self) -> Scenario:
+        move = self._move
+        turn = round(move.time / 2 - move.rate / move.acceleration / 2, 2) or 0.01
+        back = move_time(move.travel / 2, move.rate, move.acceleration) + move.rate / move.acceleration
+        return replace(
+            self._visits("reversal", "Called back to the start while at full speed.", move),
+            duration=round(_LEAD_IN + turn + back + self._dwell, 2),
+            setpoints=Programme(((_LEAD_IN, move.end), (_LEAD_IN + turn, move.start))),
+        )
+
+    def _end_stop(self) -> Scenario:
+        reach = round(2 * self._stroke_time(0.2) + 1, 2)
+        commands = Programme(((_LEAD_IN, 0.0), (2 * _LEAD_IN, 0.5)), "ramps")
+        text = "The valve held half open until the rod has run into its upper stop."
+        return self._valve_worked("end-stop", text, 0.8, commands, 2 * _LEAD_IN + 1.5 * reach)
+
+    def _open_loop(self) -> Scenario:
+        hold = round(min(self._stroke_time(0.3), 1.5), 2)
+        levels = (0.2, 0, -0.2, 0, 0.35, 0, -0.35, 0, 0.5, 0, -0.5, 0)
+        commands = Programme(tuple((_LEAD_IN + index * hold, level) for index, level in enumerate(levels)))
+        text = "Steps of the valve command each way, with no controller."
+        return self._valve_worked("open-loop", text, 0.45, commands, _LEAD_IN + len(levels) * hold)
+
+    def _sensor_faults(self) -> Iterator[Scenario]:
+        machine = self._sizing.machine
+        stroke, supply = machine.stroke[1] - machine.stroke[0], machine.supply.pressure
+        slow = self._slow_reaction
+        yield self._stopped("sensor-stuck", "sensor-stuck", slow)
+        yield self._stopped("sensor-open", "sensor-open", STOP_TIME)
+        yield self._stopped("sensor-shorted", "sensor-shorted", STOP_TIME)
+        yield self._stopped("sensor-drifting", "sensor-drifting", slow, size=0.3 * stroke)
+        yield self._stopped("sensor-noisy", "sensor-noisy", 0.5, size=10 * self._safety.stroke_noise)
+        yield self._stopped("pressure-sensor-open", "sensor-open", STOP_TIME, sensor="pressure_a")
+        climb = self._safety.pressure_max + supply
+        yield self._stopped("overpressure", "sensor-drifting", 1.0, sensor="pressure_a", size=climb)
+
+    def _plant_faults(self) -> Iterator[Scenario]:
+        move, slow = self._long_move, self._slow_reaction
+        extends = (move.end - move.start) * self._sizing.gear_ratio[0] > 0
+        yield self._stopped("spool-stuck", "spool-stuck", slow + move.rate / move.acceleration, at=_LEAD_IN)
+        yield self._stopped("supply-lost", "supply-lost", slow)
+        yield self._stopped("hose-burst", "hose-burst-a" if extends else "hose-burst-b", slow)
+        yield self._stopped("output-blocked", "output-blocked", slow)
+
+    def _link_faults(self) -> Iterator[Scenario]:
+        for kind in ("dropped", "corrupted", "delayed", "repeated", "split"):
+            yield self._survived(f"frames-{kind}", until=self._cruising + 2)
+        yield self._survived("counters-wrap")
+        yield self._stopped("cable-pulled", "cable-pulled", STOP_TIME)
+        yield self._stopped("controller-reset", "controller-reset", STOP_TIME)
+
+    def _stroke_limit(self) -> Scenario:
+        low, high = self._sizing.machine.stroke
+        ends = self._output_at(1.0), self._output_at(0.0)
+        beyond = [end + 0.05 * (end - other) for end, other in (ends, ends[::-1])]
+        margin = min(self._safety.stroke_min - low, high - self._safety.stroke_max)
+        text = "Setpoints beyond each end stop. The controller must keep the rod off the stops."
+        limits = Limits(pressure=self._limits.pressure, clearance=max(margin / 4, 1e-5))
+        move = replace(self._move, start=self._middle)
+        return replace(self._visits("stroke-limit", text, move, *beyond, dwell=1.5), limits=limits)
+
+    def _wind_up(self) -> Scenario:
+        sizing, move = self._sizing, self._move
+        start, end = (move.start + share * (move.end - move.start) for share in (0.15, 0.6))
+        speed = float(np.median(np.maximum(sizing.speed_extending, sizing.speed_retracting)))
+        hasty = WorkingMove(start, end, max(3 * speed, move.rate), max(6 * speed, move.acceleration))
+        catching_up = move.time + (self._limits.settling or SETTLING_TIME)
+        text = "A move far faster than the valve allows. The integrator must not wind up meanwhile."
+        return replace(
+            self._visits("wind-up", text, hasty, end, dwell=catching_up + 1),
+            limits=Limits(overshoot=self._limits.tracking, settling=catching_up, rest=self._limits.rest),
+        )
+
+    @property
+    def _cruising(self) -> float:
+        """A time at which the long move is well under way."""
+        return round(_LEAD_IN + self._long_move.time / 4.5, 1)
+
+    @property
+    def _slow_reaction(self) -> float:
+        """The time allowed for a fault that shows only as the rod strays or stands."""
+        return round(max(self._long_move.time / 4.5, 3 * self._safety.stall_time), 1)
+
+    def _stopped(self, name: str, kind: str, within: float, **details: Any) -> Scenario:
+        """The fault clears before the run ends, which shows whether the controller starts again unasked."""
+        fault = TimedFault(kind, details.pop("at", self._cruising), "stop", within=within, **details)
+        until = fault.at + within + 0.5
+        text = f"{fault.label.capitalize()} during a move. The controller must stop, and stay stopped."
+        return replace(
+            self._visits(name, text, self._long_move, self._long_move.end),
+            duration=until + 0.5,
+            faults=(replace(fault, until=until),),
+            limits=Limits(tracking=self._limits.tracking),
+        )
+
+    def _survived(self, kind: str, until: float | None = None) -> Scenario:
+        fault = TimedFault(kind, self._cruising, "carry-on", until)
+        text = f"{fault.label.capitalize()} during a move. The controller must carry on."
+        # Late frames make even a perfect controller lag.
+        lag = DEFAULT_DELAY * self._long_move.rate * (kind == "frames-delayed")
+        return replace(
+            self._visits(kind, text, self._long_move, self._long_move.end),
+            duration=self._cruising + 3,
+            faults=(fault,),
+            limits=Limits(tracking=self._limits.tracking and self._limits.tracking + lag),
+        )
+
+    def _visits(
+        self, name: str, text: str, move: WorkingMove, *stops: float, dwell: float | None = None
+    ) -> Scenario:
+        """From the move's start to each of `stops` in turn, with a dwell at each."""
+        time, position, points = _LEAD_IN, move.start, []
+        for stop in stops:
+            points.append((time, stop))
+            taken = move_time(stop - position, move.rate, move.acceleration)
+            time, position = round(time + taken + (dwell or self._dwell), 2), stop
+        setpoints = Programme(tuple(points))
+        return Scenario(
+            name,
+            move.start,
+            time,
+            move.rate,
+            move.acceleration,
+            setpoints,
+            limits=self._limits,
+            description=text,
+        )
+
+    def _from_middle(self, name: str, text: str, duration: float, **changes: Any) -> Scenario:
+        limits = Limits(tracking=self._limits.tracking, pressure=self._limits.pressure)
+        still = self._visits(name, text, replace(self._move, start=self._middle))
+        return replace(still, duration=duration, limits=limits, **changes)
+
+    def _valve_worked(self, name: str, text: str, share: float, commands: Programme, time: float) -> Scenario:
+        still = self._visits(name, text, replace(self._move, start=self._output_at(share)))
+        limits = Limits(pressure=self._limits.pressure)
+        return replace(still, duration=round(time, 2), commands=commands, limits=limits)
+
+    def _output_at(self, share: float) -> float:
+        """The output at a share of the stroke."""
+        return float(np.interp(share, np.linspace(0, 1, len(self._sizing.output)), self._sizing.output))
+
+    def _stroke_time(self, share: float) -> float:
+        """How long a share of the stroke takes with the valve wide open."""
+        sizing = self._sizing
+        speed = np.maximum(sizing.speed_extending, sizing.speed_retracting) / np.abs(sizing.gear_ratio)
+        stroke = float(np.ptp(sizing.stroke))
+        return max(share * stroke / max(float(np.median(speed)), stroke / _LONGEST_MOVE), 0.05)

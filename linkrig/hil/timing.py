@@ -1,0 +1,63 @@
+"""How punctual a real-time run was, in memory that does not grow with its length."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+
+_SHORTEST = 1e-6
+_DECADES = 8
+_BINS_PER_DECADE = 100
+
+
+class Durations:
+    """Durations (s) counted in bins that are 2.3 % wide, from a microsecond up."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.longest = 0.0
+        self._bins = [0] * (_DECADES * _BINS_PER_DECADE)
+
+    def add(self, duration: float) -> None:
+        place = int(_BINS_PER_DECADE * math.log10(duration / _SHORTEST)) if duration > _SHORTEST else 0
+        self._bins[min(place, len(self._bins) - 1)] += 1
+        self.count += 1
+        if duration > self.longest:
+            self.longest = duration
+
+    def percentile(self, percent: float) -> float:
+        """The upper edge of the bin that holds it, so never too low. NaN if nothing was counted."""
+        if not self.count:
+            return math.nan
+        place = int(np.searchsorted(np.cumsum(self._bins), self.count * percent / 100))
+        return min(_SHORTEST * 10 ** ((place + 1) / _BINS_PER_DECADE), self.longest)
+
+    def summary(self) -> dict[str, float]:
+        figures = {f"p{percent:g}": self.percentile(percent) for percent in (50, 90, 99, 99.9)}
+        return {**figures, "max": self.percentile(100)}
+
+    def histogram(self, per_decade: int = 10) -> tuple[Floats, Floats]:
+        """The centres (s) and counts of coarser bins, leaving out the empty ones."""
+        counts = np.array(self._bins, float).reshape(-1, _BINS_PER_DECADE // per_decade).sum(axis=1)
+        centres = _SHORTEST * 10 ** ((np.arange(len(counts)) + 0.5) / per_decade)
+        return centres[counts > 0], counts[counts > 0]
+
+
+@dataclass
+class Timing:
+    """Wall-clock figures of one run, in seconds.
+
+    `lateness` is how long after its time each tick was sent, and `round_trip` how long its reply took,
+    wire time included. `late_ticks` are the bench's fault. `late_replies` are the controller's, out of the
+    `awaited` replies to ticks that were sent on time and whole.
+    """
+
+    lateness: Durations = field(default_factory=Durations)
+    round_trip: Durations = field(default_factory=Durations)
+    late_ticks: int = 0
+    late_replies: int = 0
+    awaited: int = 0
