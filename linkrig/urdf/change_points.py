@@ -58,8 +58,8 @@ def restore_change_points(description: Description) -> Description:
 
     changed = ", ".join(dict.fromkeys(name for (name, _), shift in shifts.items() if shift.any()))
     note = (
-        f"The file's rounded lengths just miss a parallelogram or other change-point four-bar. {changed} was "
-        f"moved by {largest * 1e6:.2g} µm to make it exact."
+        f"The file's rounded lengths just miss a parallelogram or other change-point four-bar. Moving "
+        f"{changed} by up to {largest * 1e6:.2g} µm made it exact."
     )
     return replace(
         description,

@@ -104,7 +104,7 @@ def _urdf_plus(tree: Description, loop: Element) -> Closure:
     ends = [loop.need("predecessor"), loop.need("successor")]
     for end in ends:
         end.check_spelling(("origin",))
-    return _typed(tree, loop, ends, [end.origin() for end in ends])
+    return replace(_typed(tree, loop, ends, [end.origin() for end in ends]), position=loop.position)
 
 
 def _loop_joint(tree: Description, loop: Element) -> Closure:
@@ -121,7 +121,7 @@ def _drake(tree: Description, ball: Element) -> Closure:
     bodies = (ball.need(f"ball_constraint_body_{end}") for end in "AB")
     parent, child = (_link(tree, body, body.text("name")) for body in bodies)
     first, second = (
-        translation(ball.need(f"ball_constraint_p_{end}").vector("value")) for end in ("AP", "BQ")
+        translation(ball.need(f"ball_constraint_p_{end}").point("value")) for end in ("AP", "BQ")
     )
     return Closure(ball.get("name"), "revolute", parent, child, first, second, None, ball.line)
 

@@ -5,6 +5,7 @@ A pose is a 4×4 matrix. Everything is in SI units and radians.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -61,6 +62,14 @@ class TreeJoint:
     mimic: Mimic | None = None
     damping: float = 0.0
 
+    @property
+    def line(self) -> int:
+        return self.element.line
+
+    @property
+    def position(self) -> float:
+        return self.element.position
+
     def placement(self, q: float) -> Floats:
         """The child's pose in the parent's frame."""
         if self.kind == "fixed":
@@ -75,7 +84,8 @@ class Closure:
     """A joint outside the tree, between a frame on `parent` and a frame on `child`.
 
     The two frames coincide at coordinate 0, and `axis` is in both. As files give it, a closure that only
-    joins two points has no axis; `read_description` gives it the plane's normal.
+    joins two points has no axis; `read_description` gives it the plane's normal. `position` is its
+    place among the joints, which is after them unless it is a <loop>.
     """
 
     name: str
@@ -87,6 +97,7 @@ class Closure:
     axis: Floats | None
     line: int
     limits: tuple[float, float] | None = None
+    position: float = math.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +114,10 @@ class Description:
     motors: tuple[str, ...] = ()
     plane: Plane = field(default_factory=Plane)
     notes: tuple[str, ...] = ()
+
+    @property
+    def all_joints(self) -> tuple[TreeJoint | Closure, ...]:
+        return *self.joints, *self.closures
 
     def poses(self, q: Mapping[str, float] | None = None) -> dict[str, Floats]:
         """Each link's pose in the root's frame, with joints that `q` leaves out at 0."""

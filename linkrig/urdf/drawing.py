@@ -30,9 +30,9 @@ def draw(description: Description, start: Mapping[str, float] | None = None) -> 
     q = _coordinates(description, start or {})
     body = description.bodies()
     placement = _placed(description, q)
-    moving = [part for part in (*description.joints, *description.closures) if part.kind != "fixed"]
-    lines = {part.name: _line(part) for part in moving}
-    moving.sort(key=lambda part: lines[part.name])
+    moving = [part for part in description.all_joints if part.kind != "fixed"]
+    lines = {part.name: part.line for part in moving}
+    moving.sort(key=lambda part: part.position)
     names = sorted(
         (name for name in description.links if body[name] == name), key=lambda name: name != description.root
     )
@@ -58,18 +58,14 @@ def draw(description: Description, start: Mapping[str, float] | None = None) -> 
     return replace(model, joints=tuple(_tidied(joint, size) for joint in model.joints)), placement
 
 
-def _line(part: TreeJoint | Closure) -> int:
-    return part.element.line if isinstance(part, TreeJoint) else part.line
-
-
 def _other_lines(description: Description) -> dict[str, int]:
     links = {name: link.element.line for name, link in description.links.items()}
-    gears = {f"{joint.name}_gear": joint.element.line for joint in description.joints if joint.mimic}
+    gears = {f"{joint.name}_gear": joint.line for joint in description.joints if joint.mimic}
     return {"": description.element.line, **links, **gears}
 
 
 def _coordinates(description: Description, start: Mapping[str, float]) -> dict[str, float]:
-    parts = (*description.joints, *description.closures)
+    parts = description.all_joints
     q = {part.name: float(np.clip(0.0, *(part.limits or (0.0, 0.0)))) for part in parts} | dict(start)
     mimics = {
         joint.name: joint.mimic for joint in description.joints if joint.mimic and joint.name not in start
@@ -84,13 +80,14 @@ def _placed(description: Description, q: Mapping[str, float]) -> Placement:
     """Links that are welded across a loop are first laid together, as they are one body."""
     to_plane = inverse(plane_pose(description.plane))
     poses = {link: to_plane @ pose for link, pose in description.poses(q).items()}
-    welds = [closure for closure in description.closures if closure.kind == "fixed"]
-    for count, weld in enumerate(welds):
-        before, after = (replace(description, closures=tuple(welds[:n])).bodies() for n in (count, count + 1))
+    group = replace(description, closures=()).bodies()
+    for weld in (closure for closure in description.closures if closure.kind == "fixed"):
         shift = poses[weld.parent] @ weld.parent_pose @ inverse(poses[weld.child] @ weld.child_pose)
-        if before[weld.parent] != after[weld.parent]:
-            shift = inverse(shift)
-        poses |= {link: shift @ poses[link] for link in poses if before[link] != after[link]}
+        kept, merged = group[weld.parent], group[weld.child]
+        if list(poses).index(merged) < list(poses).index(kept):
+            kept, merged, shift = merged, kept, inverse(shift)
+        for link in [link for link in poses if group[link] == merged != kept]:
+            poses[link], group[link] = shift @ poses[link], kept
     return Placement(poses)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +17,9 @@ from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import read_text
 from linkrig.mechanisms.integrity import MAX_MAGNITUDE
 from linkrig.urdf.poses import from_origin, rotation, translation, unit
+
+MAX_ELEMENTS = 200_000
+MAX_DISTANCE = 1e7
 
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)", re.ASCII | re.I)
 # Drake's prefix is often left undeclared, and "--" is common in comments. Other URDF parsers allow both.
@@ -40,6 +43,12 @@ class Element:
         return int(str(self.node.sourceline or 1))
 
     @property
+    def position(self) -> int:
+        """Its place among its parent's children."""
+        parent = self.node.getparent()
+        return 0 if parent is None else parent.index(self.node)
+
+    @property
     def content(self) -> str:
         return (self.node.text or "").strip()
 
@@ -49,9 +58,6 @@ class Element:
     def children(self, *tags: str) -> list[Element]:
         every = (Element(node, self.file) for node in self.node if isinstance(node.tag, str))
         return [child for child in every if not tags or child.tag in tags]
-
-    def descendants(self, tag: str) -> Iterator[Element]:
-        return (Element(node, self.file) for node in self.node.iter(tag))
 
     def child(self, tag: str) -> Element | None:
         found = self.children(tag)
@@ -97,6 +103,12 @@ class Element:
             return default
         return self.numbers(self.text(attribute), count, attribute)
 
+    def point(self, attribute: str = "xyz") -> Floats:
+        xyz = self.vector(attribute, np.zeros(3))
+        if np.abs(xyz).max() > MAX_DISTANCE:
+            raise self.error(f"<{self.tag}> lies past the limit of {MAX_DISTANCE:g} m; give it in metres")
+        return xyz
+
     def numbers(self, text: str, count: int | None, name: str = "", *, finite: bool = True) -> Floats:
         """The `count` numbers, or with None any number of them, in an attribute's or element's text."""
         subject = f'<{self.tag}> {name or "holds"} "{text[:80]}"'
@@ -118,7 +130,7 @@ class Element:
 
     def pose(self) -> Floats:
         """The pose in this element's own attributes."""
-        xyz = self.vector("xyz", np.zeros(3))
+        xyz = self.point()
         if not self.get("quat_xyzw"):
             return from_origin(xyz, [intended_angle(angle) for angle in self.vector("rpy", np.zeros(3))])
         quaternion = self.vector("quat_xyzw", count=4)
@@ -156,7 +168,7 @@ def read_robot(path: Path) -> Element:
         root = etree.fromstring(text.encode(errors="replace"), parser)
     except etree.XMLSyntaxError:
         root = None
-    faults = [fault for fault in parser.error_log if fault.type_name not in _HARMLESS]  # type: ignore[attr-defined]
+    faults = [fault for fault in parser.error_log if fault.type_name not in _HARMLESS]
     if faults or root is None:
         cause, line = (
             (faults[0].message.strip().splitlines()[0], faults[0].line) if faults else ("no element", 1)
@@ -165,6 +177,8 @@ def read_robot(path: Path) -> Element:
     robot = Element(root, path)
     if robot.tag != "robot":
         raise robot.error(f"the file holds <{robot.tag}>, and a URDF holds <robot>; export the model as URDF")
+    if root.xpath(f"count(//*) > {MAX_ELEMENTS}"):
+        raise robot.error(f"the file is past the limit of {MAX_ELEMENTS:,} XML elements; cut it down")
     _refuse_xacro(robot)
     return robot
 

@@ -76,15 +76,13 @@ def written_plane(description: Description) -> Plane | None:
             raise plane.error(
                 "x_axis and y_axis are not exact unit vectors at right angles; mend or remove <plane>"
             )
-        return Plane(
-            as_tuple(moved(pose, plane.vector("xyz", np.zeros(3)))), as_tuple(axes[0]), as_tuple(axes[1])
-        )
+        return Plane(as_tuple(moved(pose, plane.point())), as_tuple(axes[0]), as_tuple(axes[1]))
     return None
 
 
 def written_start(description: Description) -> dict[str, float]:
     """The start pose. A loop that has been taken out of the file may still have an entry."""
-    names = [part.name for part in (*description.joints, *description.closures)]
+    names = [part.name for part in description.all_joints]
     start = {entry.text("joint"): entry for entry in _entries(description, "start")}
     for name, entry in start.items():
         if name not in names and not all(
@@ -160,7 +158,7 @@ class _Reader:
     def point(self, entry: Element) -> tuple[str, Vec2]:
         """A body, and the entry's point on it."""
         link = self.link(entry)
-        return self.body_of[link], self.placement.point(link, entry.vector("xyz", np.zeros(3)))
+        return self.body_of[link], self.placement.point(link, entry.point())
 
     def with_tracers(self, body: Body) -> Body:
         points = ((entry.text("name"), *self.point(entry)) for entry in self.entries("tracer"))

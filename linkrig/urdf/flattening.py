@@ -40,7 +40,7 @@ def flatten(description: Description, plane: Plane | None = None) -> Description
     tilts = {joint.name: _tilt(joint.kind, axis, normal) for joint, axis in axes.items()}
     for joint in moving:
         if tilts[joint.name] > MAX_TILT:
-            raise _spatial(description, joint, tilts[joint.name], joint.element.line)
+            raise _spatial(description, joint, tilts[joint.name])
     true = {
         joint: replace(joint, axis=turned(inverse(poses[joint.child]), _trued(joint.kind, axis, normal)))
         for joint, axis in axes.items()
@@ -93,7 +93,7 @@ def _trued(kind: Kind, axis: Floats, normal: Floats) -> Floats:
     return unit(axis - (axis @ normal) * normal) if kind == "prismatic" else np.sign(axis @ normal) * normal
 
 
-def _spatial(description: Description, joint: TreeJoint | Closure, tilt: float, line: int) -> InputError:
+def _spatial(description: Description, joint: TreeJoint | Closure, tilt: float) -> InputError:
     fault = {
         "revolute": "turns about an axis that is {} away from the other pins' axes",
         "prismatic": "slides {} out of the plane in which the other joints move",
@@ -104,7 +104,7 @@ def _spatial(description: Description, joint: TreeJoint | Closure, tilt: float, 
     )
     return description.error(
         f"joint '{joint.name}' {fault}, so the linkage is spatial, and only planar ones are solved; {remedy}",
-        line,
+        joint.line,
     )
 
 
@@ -121,7 +121,7 @@ def _aligned(description: Description, closure: Closure, poses: dict[str, Floats
     elif closure.kind == "revolute":
         second[:3, :3] = first[:3, :3]
     else:
-        raise _spatial(description, replace(closure, kind="fixed"), tilt, closure.line)
+        raise _spatial(description, replace(closure, kind="fixed"), tilt)
     second[:3, 3] += normal * (normal @ (first[:3, 3] - second[:3, 3]))
     return replace(
         closure, child_pose=inverse(poses[closure.child]) @ second, axis=turned(inverse(first), axis)
@@ -142,7 +142,7 @@ def _closure_axis(
     if min(tilts) > MAX_TILT or any(
         given and tilt > MAX_TILT for given, tilt in zip(is_given, tilts, strict=True)
     ):
-        raise _spatial(description, closure, max(tilts), closure.line)
+        raise _spatial(description, closure, max(tilts))
     return _trued(closure.kind, axes[0] if tilts[0] <= MAX_TILT else axes[1], normal)
 
 

@@ -65,7 +65,7 @@ def write_loadable(description: Description, folder: FilePath, *, floating: bool
         add_inertial(links[name], *_principal(tokens.get(name) or link.inertial or _NOTHING, normal))
         _add_surfaces(links[name], link.element, folder)
     _add_missing_visuals(links, description, folder)
-    for joint in sorted(description.joints, key=lambda joint: joint.element.line):
+    for joint in sorted(description.joints, key=lambda joint: joint.position):
         _add_joint(robot, joint)
     return _store(to_text(robot).encode(), folder, ".urdf")
 
@@ -101,7 +101,9 @@ def _principal(inertial: Inertial, normal: Floats) -> tuple[float, Floats, Float
     low, middle, high = sorted(moments)
     if low < 0 or high > low + middle:
         along = np.outer(axis, axis)
-        moments, axes = _diagonalised(max(axis @ tensor @ axis, 0.0) * (along + ACROSS * (np.eye(3) - along)))
+        moments, axes = _diagonalised(
+            max(float(axis @ tensor @ axis), 0.0) * (along + ACROSS * (np.eye(3) - along))
+        )
     pose = inertial.pose.copy()
     pose[:3, :3] = pose[:3, :3] @ axes
     return inertial.mass, pose, moments

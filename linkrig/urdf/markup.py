@@ -45,7 +45,7 @@ def add_origin(parent: Node, pose: Floats, size: float = 0.0) -> None:
     # An angle that happens to look like a rounded right angle must not be read back as one.
     rpy = (
         math.nextafter(angle, 0) if abs(intended_angle(angle) - angle) > 1e-14 else angle
-        for angle in clean(roll_pitch_yaw(pose), 1.0, 16)
+        for angle in clean(roll_pitch_yaw(pose), 10.0, 16)
     )
     add(parent, "origin", xyz=clean(pose[:3, 3], size), rpy=rpy)
 

@@ -40,7 +40,7 @@ def from_origin(xyz: ArrayLike, rpy: ArrayLike = (0.0, 0.0, 0.0)) -> Floats:
 
 def roll_pitch_yaw(pose: Floats) -> Floats:
     """The inverse of `from_origin`. Undoing the yaw first keeps it exact at a pitch of ±90°."""
-    yaw = math.atan2(pose[1, 0], pose[0, 0]) if math.hypot(pose[1, 0], pose[0, 0]) > 1e-15 else 0.0
+    yaw = math.atan2(pose[1, 0], pose[0, 0]) if math.hypot(pose[1, 0], pose[0, 0]) > 1e-13 else 0.0
     rest = rotation(Z, -yaw) @ pose
     return np.array([math.atan2(-rest[1, 2], rest[1, 1]), math.atan2(-rest[2, 0], rest[0, 0]), yaw])
 

@@ -72,22 +72,25 @@ def assembled_model(description: Description, input: str | None = None) -> Model
     if model.inputs and len(named) < 2:
         return drive_by(assemble(model), named[0] if named else None)
 
-    own = {entry.joint: entry for entry in model.inputs}
-    marked = tuple(own) or tuple(name for name in description.motors if name in model.joint_names)
+    model = _with_frames_traced(model, description, placement)
+    marked = tuple(entry.joint for entry in model.inputs) or description.motors
+    marked = tuple(name for name in marked if name in model.joint_names)
     likely = (*named, *marked) or _likely_inputs(model)
-    # The inputs keep their zeros if the linkage can assemble there.
-    held = named if len(named) >= len(marked) else marked
-    model = replace(model, inputs=tuple(own.get(name, Input(name)) for name in held or likely[:1]))
-    model = assemble(_with_frames_traced(model, description, placement))
-    free = independent_joints(model, likely)
-    if named or marked:
-        inputs = tuple(dict.fromkeys((*named, *(name for name in marked if name in free))))
-    else:
-        inputs = free if len(free) == 1 else ()
-    notes = (*_input_notes(inputs, named, marked), *_mass_notes(model))
-    return replace(
-        model, inputs=tuple(own.get(name, Input(name)) for name in inputs), notes=model.notes + notes
-    )
+    held = (named if len(named) >= len(marked) else marked) or likely[:1]
+    assembled = assemble(_driven(model, held))
+    free = independent_joints(assembled, likely)
+    inputs = tuple(dict.fromkeys((*named, *(name for name in marked if name in free))))
+    inputs = inputs or (free if len(free) == 1 else ())
+    # Inputs keep their zeros if the linkage can assemble there, so a wrong guess at them must be undone.
+    if set(inputs) != set(held):
+        assembled = assemble(_driven(model, inputs))
+    notes = (*_input_notes(inputs, named, marked), *_start_notes(model, assembled), *_mass_notes(model))
+    return replace(assembled, inputs=_driven(model, inputs).inputs, notes=model.notes + notes)
+
+
+def _driven(model: Model, joints: tuple[str, ...]) -> Model:
+    own = {entry.joint: entry for entry in model.inputs}
+    return replace(model, inputs=tuple(own.get(name, Input(name)) for name in joints))
 
 
 def _as_written(path: Path, loops: Loops) -> Description:
@@ -156,6 +159,11 @@ def _input_notes(inputs: tuple[str, ...], named: tuple[str, ...], marked: tuple[
         yield f"More joints are marked as driven than can be. These follow the others: {', '.join(spare)}."
 
 
+def _start_notes(drawn: Model, assembled: Model) -> Iterator[str]:
+    if any(abs(one.q0 - other.q0) > 1e-3 for one, other in zip(drawn.joints, assembled.joints, strict=True)):
+        yield "The file's zero pose is open, so the nearest assembly is the start. --start chooses another."
+
+
 def _mass_notes(model: Model) -> Iterator[str]:
     if massless := [body.name for body in model.bodies[1:] if not body.mass]:
         yield f"These links have no mass in the file, and are taken to have none: {', '.join(massless)}."
@@ -164,6 +172,11 @@ def _mass_notes(model: Model) -> Iterator[str]:
 def _check_enough_inputs(description: Description, model: Model) -> None:
     named = tuple(entry.joint for entry in model.inputs)
     needed = independent_joints(model, (*named, *_likely_inputs(model)))
+    if not needed and description.closures:
+        last = description.closures[-1]
+        raise description.error(
+            f"with loop '{last.name}' closed this is a structure that cannot move; free a joint", last.line
+        )
     if len(needed) <= len(named):
         return
     remedy = f'give --input {",".join(needed)}, or mark them independent="true"'

@@ -153,7 +153,7 @@ def _parents_first(links: dict[str, Link], joints: list[TreeJoint]) -> tuple[str
     for joint in ordered:
         ordered += below[joint.child]
     if len(ordered) < len(joints):
-        joint = max(set(joints).difference(ordered), key=lambda joint: joint.element.line)
+        joint = max(set(joints).difference(ordered), key=lambda joint: joint.line)
         raise joint.element.error(
             f"joint '{joint.name}' is on a ring of joints, but a URDF is a tree; make one of them a <loop>"
         )
@@ -190,9 +190,7 @@ def _ignored(joints: tuple[TreeJoint, ...]) -> Iterator[str]:
 
 def _motors(robot: Element, joints: tuple[TreeJoint, ...]) -> tuple[str, ...]:
     """Joints marked as independent, or else those with a transmission, or else those not marked dependent."""
-    moving = sorted(
-        (joint for joint in joints if joint.kind != "fixed"), key=lambda joint: joint.element.line
-    )
+    moving = sorted((joint for joint in joints if joint.kind != "fixed"), key=lambda joint: joint.position)
     marked = [joint.name for joint in moving if joint.element.flag("independent")]
     unmarked = [joint.name for joint in moving if not joint.element.get("independent")]
     driven = [
