@@ -18,6 +18,7 @@ from linkrig.hil.scenario import Scenario
 from linkrig.hil.standard import WorkingMove
 from linkrig.hil.tuning.starting import describe_drive
 from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.sizing import Sizing, size_drive
 
 LEAST_RATE = 10.0
 MOST_RATE = 1000.0
@@ -63,6 +64,10 @@ class Rig:
     def rate(self) -> float:
         """Ticks in each second."""
         return self.bench.rate
+
+    def sizing(self) -> Sizing:
+        """The drive along its stroke, and what the working move asks of it."""
+        return size_drive(self.machine, self.move.rate, self.move.acceleration)
 
     def parameters(self, scenario: Scenario) -> Parameters:
         """What the control law is given for a scenario."""

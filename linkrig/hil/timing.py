@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.common.checks import Check
 
 _SHORTEST = 1e-6
 _DECADES = 8
@@ -61,3 +62,32 @@ class Timing:
     late_ticks: int = 0
     late_replies: int = 0
     awaited: int = 0
+
+    def summary(self) -> dict[str, object]:
+        return {
+            "ticks": self.lateness.count,
+            "late_ticks": self.late_ticks,
+            "late_replies": self.late_replies,
+            "lateness": self.lateness.summary(),
+            "round_trip": self.round_trip.summary(),
+        }
+
+    def check(self, budget: float) -> Check:
+        """The controller's punctuality, against the share of replies that may be late."""
+        note = "Replies that were not back within a tick, wire time included."
+        late = 100 * self.late_replies / max(self.awaited, 1)
+        return Check("late replies", late, 100 * budget, "%", note=note, figure="timing")
+
+    def excuse(self, budget: float, longest_pause: float) -> str | None:
+        """Why the bench itself was too late for the run to be judged, if it was."""
+        share = self.late_ticks / max(self.lateness.count, 1)
+        if share > budget:
+            cause = f"it sent {100 * share:.3g} % of its ticks late, and its budget is {100 * budget:g} %"
+        elif self.lateness.longest > longest_pause:
+            cause = f"it fell {1e3 * self.lateness.longest:.0f} ms behind, and its budget is {1e3 * longest_pause:g} ms"
+        else:
+            return None
+        return (
+            f"the bench was late, not the controller: {cause}; close other programs, or use --plant compiled, "
+            "a lower --rate or --clock lockstep"
+        )

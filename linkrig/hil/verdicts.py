@@ -48,7 +48,7 @@ class Gauge:
         self._dwell = np.array([math.nan, 0.0, 0.0])
 
     def add(self, plan: Plan, output: Floats, pressure_a: Floats, pressure_b: Floats) -> None:
-        """`output` may have fewer rows than the pressures, if later motion is not to be judged."""
+        """`output` may have fewer rows than the plan, if later motion is not to be judged."""
         _measure(self._worst, self._dwell, tuple(plan), output, self._band, self._grace)
         if len(pressure_a):
             peak = np.maximum(pressure_a.max(), pressure_b.max())

@@ -1,0 +1,58 @@
+"""What ``simulate`` and ``bench`` share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from linkrig.cli.output import conclude
+
+if TYPE_CHECKING:
+    from linkrig.hil.results import BenchResult
+    from linkrig.report.document import Section
+
+Scenarios = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--scenario", metavar="NAME", help="A scenario, or the group motion, faults or all. Repeatable."
+    ),
+]
+Plant = Annotated[
+    str | None, typer.Option("--plant", metavar="pybullet|compiled", help="What moves the model.")
+]
+Gains = Annotated[
+    Path | None, typer.Option("--gains", metavar="FILE", help="Gains to use, as tune writes them.")
+]
+Rate = Annotated[str | None, typer.Option("--rate", metavar="HZ", help="Ticks a second: the rig's, or 100.")]
+Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Picks the gusts and the sensors' noise.")]
+
+
+def conclude_runs(
+    title: str,
+    result: BenchResult,
+    more: Sequence[Section] = (),
+    *,
+    out: Path,
+    as_json: bool,
+    junit: Path | None,
+) -> None:
+    from linkrig.report.sections.bench import bench_sections
+
+    runs = [run.summary() for run in result.runs]
+    data = {"rig": result.rig.name, **asdict(result.setup), "runs": runs, "skipped": result.skipped}
+    logs = [run.log for run in result.runs if run.log]
+    conclude(
+        f"{title} of {result.rig.name}",
+        [*bench_sections(result), *more],
+        data,
+        out=out,
+        as_json=as_json,
+        junit=junit,
+        files=logs if as_json or len(logs) < 2 else [logs[0].parent],
+        details=True,
+        no_verdict=result.no_verdict,
+    )

@@ -1,0 +1,39 @@
+"""``linkrig simulate``."""
+
+from __future__ import annotations
+
+from linkrig.cli import options, runs
+from linkrig.cli.output import progress_display
+
+
+def command(
+    rig: options.RigArgument = None,
+    scenario: runs.Scenarios = None,
+    plant: runs.Plant = None,
+    gains: runs.Gains = None,
+    rate: runs.Rate = None,
+    seed: runs.Seed = 0,
+    out: options.Out = options.DEFAULT_OUT,
+    junit: options.Junit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run a rig's scenarios with the reference controller, and size its drive along the stroke.
+
+    By default it runs every motion scenario on the compiled plant.
+    """
+    from linkrig.hil.runs import simulate
+    from linkrig.report.sections.sizing import sizing_section
+
+    with progress_display() as progress:
+        result = simulate(
+            rig,
+            scenarios=scenario or "motion",
+            plant=plant,
+            gains=gains,
+            rate=rate,
+            seed=seed,
+            out=out,
+            progress=progress,
+        )
+    sizing = sizing_section(result.rig.sizing())
+    runs.conclude_runs("Simulation", result, [sizing], out=out, as_json=as_json, junit=junit)

@@ -1,0 +1,133 @@
+"""Running a rig's scenarios: against the reference controller in this process, or a controller on a port."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.progress import Progress, silent
+from linkrig.common.text_files import FilePath
+from linkrig.firmware_interface.codec import Codec, FrameCodec
+from linkrig.firmware_interface.frame_link import open_link
+from linkrig.firmware_interface.launching import launch_controller
+from linkrig.firmware_interface.messages import Feature
+from linkrig.firmware_interface.ports import LocalPort, Port, SerialPort, require_baud, wire_time
+from linkrig.hil.clocks import CLOCKS
+from linkrig.hil.results import BenchResult, Setup, Watcher
+from linkrig.hil.rig import Selection
+from linkrig.hil.rig_file import RigSource, load_rig
+from linkrig.hil.session import Bench
+from linkrig.sim.plants import PLANTS, make_plant
+
+# These pass bytes as fast as they can, whatever baud rate they are opened with.
+_UNPACED = ("/dev/pts/", "/dev/ttys", "socket://", "loop://", LocalPort.name)
+
+
+def simulate(
+    rig: RigSource = None,
+    *,
+    scenarios: Selection = "motion",
+    plant: str | None = None,
+    gains: FilePath | None = None,
+    rate: float | str | None = None,
+    seed: int = 0,
+    out: FilePath | None = None,
+    progress: Progress = silent,
+) -> BenchResult:
+    """Run scenarios with the reference controller in this process, by default on the compiled plant.
+
+    With `out`, each scenario's log is written into its folder ``logs``.
+    """
+    loaded = load_rig(rig, gains=gains, rate=rate)
+    chosen = loaded.select(scenarios)
+    # The reference controller always takes targets, whatever the rig says of the user's own.
+    own = replace(loaded, bench=loaded.bench.model_copy(update={"setpoint": None}))
+    with open_bench(own, port=LocalPort(), codec=FrameCodec(), plant=plant, seed=seed) as session:
+        return session.run(chosen, logs=_logs_in(out), progress=progress)
+
+
+def bench(
+    rig: RigSource = None,
+    *,
+    port: str | Port | None = None,
+    scenarios: Selection = "slew",
+    clock: str = "lockstep",
+    plant: str | None = "pybullet",
+    gains: FilePath | None = None,
+    rate: float | str | None = None,
+    baud: int | None = None,
+    codec: Codec | None = None,
+    seed: int = 0,
+    out: FilePath | None = None,
+    progress: Progress = silent,
+    watch: Watcher | None = None,
+) -> BenchResult:
+    """Run scenarios against the controller on `port`. The arguments are those of `open_bench` and `simulate`.
+
+    `watch` is shown the run as it goes.
+    """
+    loaded = load_rig(rig, gains=gains, rate=rate)
+    chosen = loaded.select(scenarios)
+    progress("Connecting to the controller", 0.0)
+    with open_bench(
+        loaded, port=port, clock=clock, plant=plant, baud=baud, codec=codec, seed=seed
+    ) as session:
+        return session.run(chosen, logs=_logs_in(out), progress=progress, watch=watch)
+
+
+@contextmanager
+def open_bench(
+    rig: RigSource = None,
+    *,
+    port: str | Port | None = None,
+    clock: str = "lockstep",
+    plant: str | None = "pybullet",
+    baud: int | None = None,
+    codec: Codec | None = None,
+    seed: int = 0,
+) -> Iterator[Bench]:
+    """Connect to a controller, and keep its port open for any number of runs.
+
+    `port` is a device name or a pyserial URL. Without one, the reference controller is started as a process
+    of its own on a pseudo-terminal. `codec` replaces the rig's. `seed` picks the gusts and the noise.
+    """
+    loaded = load_rig(rig)
+    _require_choices(clock, plant, seed)
+    codec = codec or (FrameCodec() if port is None else loaded.codec.build())
+    baud = loaded.bench.baud if baud is None else baud
+    require_baud(codec.exchange_size if clock == "realtime" else 0, loaded.rate, baud)
+    with ExitStack() as stack:
+        if port is None:
+            port = stack.enter_context(launch_controller())
+        line = SerialPort(port, baud) if isinstance(port, str) else port
+        link = stack.enter_context(open_link(line, codec))
+        identity = link.connect(1 / loaded.rate, lockstep=clock == "lockstep")
+        machine = stack.enter_context(make_plant(loaded.machine, plant))
+        setpoint = loaded.bench.setpoint or (
+            "target" if Feature.TRAJECTORY in identity.features else "trajectory"
+        )
+        on_line = None if isinstance(line, LocalPort) else baud
+        setup = Setup(machine.kind, clock, loaded.rate, line.name, on_line, identity.name, (), setpoint, seed)
+        wire = wire_time(codec.exchange_size, baud) if _is_unpaced(line.name) else 0.0
+        yield Bench(loaded, machine, link, setup, wire)
+
+
+def _require_choices(clock: str, plant: str | None, seed: int) -> None:
+    if clock not in CLOCKS:
+        raise InputError(unknown_name("clock", clock, CLOCKS))
+    if plant is not None and plant not in PLANTS:
+        raise InputError(unknown_name("plant", plant, PLANTS))
+    if seed < 0:
+        raise InputError(f"the seed {seed} is negative; give a whole number from 0 up")
+
+
+def _is_unpaced(port: str) -> bool:
+    return port.startswith(_UNPACED) or os.path.realpath(port).startswith(_UNPACED)
+
+
+def _logs_in(out: FilePath | None) -> Path | None:
+    return None if out is None else Path(out, "logs")

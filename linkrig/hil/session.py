@@ -1,0 +1,205 @@
+"""A bench: one plant and one open link, on which any number of scenarios can be run."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+from linkrig import __version__
+from linkrig.common.checks import Check
+from linkrig.common.errors import InputError, NoVerdictError
+from linkrig.common.progress import Progress, silent
+from linkrig.common.text_files import FilePath
+from linkrig.firmware_interface.link import Link, LinkErrors
+from linkrig.firmware_interface.messages import Control
+from linkrig.hil.cable import Cable, obstacle
+from linkrig.hil.clocks import Lockstep, RealTime
+from linkrig.hil.judge import NO_STATE, Judge
+from linkrig.hil.logs import LogWriter
+from linkrig.hil.loop import Connection, Loop, column_units
+from linkrig.hil.plan import Plan, plan_in_parts
+from linkrig.hil.results import BenchResult, Run, Setup, Snapshot, Watcher
+from linkrig.hil.rig import Rig, Selection
+from linkrig.hil.scenario import Programme, Scenario
+from linkrig.hil.trace import Trace
+from linkrig.mechanisms.motion import ByName
+from linkrig.sim.hydraulics.nominal import NominalModel
+from linkrig.sim.plants import DivergenceError, Plant
+
+_LOCKSTEP_ROWS = 100
+_REAL_TIME_SPAN = 0.1
+
+
+class Bench:
+    """Made by `open_bench`. Each run starts afresh, with a new handshake and the parameters uploaded.
+
+    `wire` (s) is the line's time for a tick and its reply, where the port itself does not take it.
+    """
+
+    def __init__(self, rig: Rig, plant: Plant, link: Link, setup: Setup, wire: float = 0.0):
+        self.rig, self.link, self.setup = rig, link, setup
+        self._plant, self._wire = plant, wire
+        self._nominal = NominalModel(rig.machine)
+        self._tick, self._lockstep = 1 / rig.rate, setup.clock == "lockstep"
+        self._link_failed = False
+        # Compiled code loads at its first call, which must not fall in a timed run.
+        idle = replace(rig.scenarios["slew"], duration=self._tick, commands=Programme(()), faults=())
+        self._run(idle, None, None)
+
+    def run(
+        self,
+        scenarios: Selection = "slew",
+        *,
+        logs: FilePath | None = None,
+        progress: Progress = silent,
+        watch: Watcher | None = None,
+    ) -> BenchResult:
+        """Run scenarios, or groups of them, and write each one's log into the folder `logs`.
+
+        One that cannot be staged with this controller is skipped, unless that leaves nothing to run.
+        """
+        chosen = self.rig.select(scenarios)
+        skipped = {each.name: why for each in chosen if (why := obstacle(each, self.link, self._lockstep))}
+        if len(skipped) == len(chosen):
+            raise InputError("; ".join(f"{name} cannot be run: {why}" for name, why in skipped.items()))
+        staged = [each for each in chosen if each.name not in skipped]
+        total, done, runs = sum(each.duration for each in staged), 0.0, []
+
+        def show(now: Snapshot) -> None:
+            progress(f"Running {now.title}", (done + now.time) / total)
+            if watch is not None:
+                watch(now)
+
+        self._link_failed = False
+        for scenario in staged:
+            if self._link_failed:
+                skipped[scenario.name] = "the link had failed"
+                continue
+            runs.append(
+                self._run(scenario, None if logs is None else Path(logs, f"{scenario.name}.csv"), show)
+            )
+            done += scenario.duration
+        return BenchResult(self.rig, self.setup, tuple(runs), skipped)
+
+    def _run(self, scenario: Scenario, log: Path | None, watch: Watcher | None) -> Run:
+        controlled = scenario.commands is None
+        real_time = controlled and not self._lockstep
+        loop = Loop(scenario, self._plant, self._nominal, self._tick, self.setup.seed)
+        units = column_units(self.rig.machine.output_unit, real_time)
+        judge = Judge(scenario, self.rig.machine, self._tick, controlled and self.link.codec.has_states)
+        trace, no_verdict = Trace([*units, "error"]), None
+
+        def digest(plan: Plan) -> None:
+            columns = np.array(loop.rows).T.copy()
+            rows = ByName(list(units), columns)
+            judge.add(plan, rows)
+            trace.add(np.vstack([columns, rows["true_output"] - rows["ideal"]]).T)
+            if loop.log:
+                loop.log.flush()
+            if watch:
+                watch(self._snapshot(scenario, loop, dict(zip(units, loop.rows[-1], strict=True))))
+
+        with ExitStack() as stack:
+            if log is not None:
+                loop.log = stack.enter_context(closing(LogWriter(log, self._facts(scenario), units)))
+            try:
+                with self._connected(scenario, loop) if controlled else ExitStack():
+                    part = max(round(_REAL_TIME_SPAN / self._tick), 1) if real_time else _LOCKSTEP_ROWS
+                    for plan in plan_in_parts(scenario, self._tick, part):
+                        try:
+                            loop.play(plan)
+                        finally:
+                            if loop.rows:
+                                digest(plan)
+            except NoVerdictError as error:
+                no_verdict, self._link_failed = str(error), not isinstance(error, DivergenceError)
+            run = self._outcome(scenario, loop, judge, trace, no_verdict)
+            if loop.log:
+                verdict = "passed" if run.passed else "failed"
+                loop.log.note("result", f"no verdict: {run.no_verdict}" if run.no_verdict else verdict)
+        return run
+
+    @contextmanager
+    def _connected(self, scenario: Scenario, loop: Loop) -> Iterator[None]:
+        """The controller is made ready and cleared of faults before the run, and told to stop after it."""
+        link, tick, at_rest = self.link, self._tick, loop.at_rest()
+        link.connect(tick, lockstep=self._lockstep, sample=at_rest)
+        self.setup = replace(
+            self.setup, uploaded=link.configure(self.rig.parameters(scenario), self.rig.safety)
+        )
+        cable = Cable(link, scenario, tick, self.setup.seed, self._lockstep)
+        lockstep = Lockstep(link, cable)
+        lockstep.exchange(-tick, at_rest, Control.RESET)
+        clock = lockstep if self._lockstep else RealTime(link, cable, tick, self._wire)
+        loop.connection = Connection(cable, clock, self.setup.setpoint == "trajectory")
+        # A full garbage collection takes longer than a tick, and the loop makes no cycles.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            yield
+        finally:
+            if collecting:
+                gc.enable()
+            with suppress(NoVerdictError):
+                cable.stop(loop.at_rest())
+
+    def _outcome(
+        self, scenario: Scenario, loop: Loop, judge: Judge, trace: Trace, no_verdict: str | None
+    ) -> Run:
+        # A run that broke off has not earned any of its passes.
+        checks = [] if no_verdict else [*judge.checks(), *_link_checks(scenario, loop)]
+        budget, timing = self.rig.bench, loop.connection.clock.timing if loop.connection else None
+        if timing and not no_verdict:
+            checks.append(timing.check(budget.late_replies))
+            no_verdict = timing.excuse(budget.late_ticks, budget.longest_pause)
+        errors = self.link.errors if loop.connection else LinkErrors(0, 0)
+        log = loop.log.path if loop.log else None
+        return Run(
+            scenario,
+            tuple(checks),
+            judge.measures,
+            trace.columns(),
+            tuple(loop.changes),
+            errors,
+            timing,
+            log,
+            no_verdict,
+        )
+
+    def _facts(self, scenario: Scenario) -> dict[str, object]:
+        setup = {key: value for key, value in asdict(self.setup).items() if key not in ("port", "uploaded")}
+        return {**rig_facts(self.rig), "scenario": scenario.name, **setup, "rig file": self.rig.text}
+
+    def _snapshot(self, scenario: Scenario, loop: Loop, row: dict[str, float]) -> Snapshot:
+        timing = loop.connection.clock.timing if loop.connection else None
+        return Snapshot(
+            *(scenario.name, row["time"], scenario.duration, self.rig.machine.output_unit),
+            *(row["setpoint"], row["true_output"], row["command"]),
+            *(row["pressure_a"], row["pressure_b"], row["pressure_supply"]),
+            state=None if row["state"] == NO_STATE else int(row["state"]),
+            faults=int(row["faults"]),
+            link_errors=sum(self.link.errors),
+            late_replies=timing.late_replies if timing else 0,
+        )
+
+
+def rig_facts(rig: Rig) -> dict[str, object]:
+    """What every log says of its origin."""
+    gains = " ".join(f"{name}={value!r}" for name, value in rig.gains._asdict().items())
+    return {"linkrig": __version__, "rig": rig.name, "gains": gains}
+
+
+def _link_checks(scenario: Scenario, loop: Loop) -> Iterator[Check]:
+    if loop.connection and any(fault.kind == "frames-corrupted" for fault in scenario.faults):
+        note = "A frame whose checksum is wrong must be ignored."
+        yield Check(
+            "corrupted frames answered", loop.connection.cable.answered_damaged, 0, note=note, figure="run"
+        )
+    if loop.invalid_commands:
+        note = "A valve command must be a number from −1 to 1. Check its scale in the rig's codec."
+        yield Check("commands out of range", loop.invalid_commands, 0, note=note, figure="run")

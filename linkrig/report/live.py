@@ -1,0 +1,73 @@
+"""A live view of a run in the terminal.
+
+It is drawn with plain escape codes, from a thread of its own: a rendered table takes longer than a tick at
+1 kHz, and a terminal that blocks must not hold up the run.
+"""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from linkrig.common.progress import Progress, silent
+from linkrig.common.units import engineering_unit
+from linkrig.firmware_interface.messages import fault_names, state_name
+from linkrig.report.terminal import compile_notice, progress_bar
+
+if TYPE_CHECKING:
+    from linkrig.hil.results import Snapshot, Watcher
+
+_REFRESH = 0.1
+_BAR = 21
+
+
+def live_lines(now: Snapshot) -> list[str]:
+    """What the view shows."""
+    unit, factor = engineering_unit(now.unit)
+    unit = unit if unit == "°" else f" {unit}"
+    spool = round((now.command + 1) / 2 * (_BAR - 1))
+    valve = "".join("#" if at == spool else "|" if at == _BAR // 2 else "-" for at in range(_BAR))
+    pressures = zip(("A", "B", "supply"), (now.pressure_a, now.pressure_b, now.pressure_supply), strict=True)
+    return [
+        f"{now.title}  {now.time:.1f} of {now.duration:.1f} s",
+        f"  output     {now.output * factor:.2f}{unit}   setpoint {now.setpoint * factor:.2f}{unit}",
+        f"  valve      {valve} {100 * now.command:+4.0f} %",
+        "  pressure   " + "   ".join(f"{name} {value / 1e5:.1f} bar" for name, value in pressures),
+        "  state      " + " ".join([state_name(now.state), *fault_names(now.faults)]),
+        f"  link       {now.link_errors} errors   {now.late_replies} late replies",
+    ]
+
+
+@contextmanager
+def live_view() -> Iterator[tuple[Progress, Watcher | None]]:
+    """The `progress` and `watch` to give a run. Off a terminal, progress is shown as lines instead."""
+    if not sys.stderr.isatty():
+        with compile_notice(), progress_bar() as progress:
+            yield progress, None
+        return
+    latest: deque[Snapshot] = deque(maxlen=1)
+    finished = threading.Event()
+    painter = threading.Thread(target=_paint, args=(latest, finished), daemon=True)
+    painter.start()
+    try:
+        with compile_notice():
+            yield silent, latest.append
+    finally:
+        finished.set()
+        painter.join(1.0)
+
+
+def _paint(latest: deque[Snapshot], finished: threading.Event) -> None:
+    erase = ""
+    while not finished.wait(_REFRESH):
+        if latest:
+            width = shutil.get_terminal_size().columns - 1
+            lines = ["".join(filter(str.isprintable, line))[:width] for line in live_lines(latest.pop())]
+            print(erase + "\n".join(lines), file=sys.stderr, flush=True)
+            erase = f"\x1b[{len(lines)}F\x1b[J"
+    print(erase, end="", file=sys.stderr, flush=True)

@@ -1,0 +1,164 @@
+"""A bench's runs as report sections."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
+from linkrig.firmware_interface.messages import State, fault_names, state_name
+from linkrig.hil.results import BenchResult, Run, StateChange
+from linkrig.hil.timing import Timing
+from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.motion import ByName
+from linkrig.report.axes import label, number, shown
+from linkrig.report.document import Drawing, Section
+from linkrig.report.drawings import MAX_FRAMES
+from linkrig.sim.hydraulics.machine import Machine
+
+_TIME = "Time, s"
+_FRAMES_PER_SECOND = 30
+_PLANTS = {"pybullet": "PyBullet", "compiled": "compiled"}
+_CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
+
+
+def bench_sections(result: BenchResult) -> list[Section]:
+    """One section on what was benched, and one for each run."""
+    return [_setup_section(result), *(run_section(run, result.rig.machine) for run in result.runs)]
+
+
+def run_section(run: Run, machine: Machine) -> Section:
+    trace, errors, notes = run.trace, run.link_errors, []
+    if any(errors):
+        notes.append(
+            f"Of the controller's replies, {errors.damaged} were unreadable and {errors.stale} repeated or out of order."
+        )
+    if run.no_verdict:
+        notes.append(f"No verdict: {run.no_verdict}.")
+    if len(trace["time"]) < 2:
+        return Section(run.scenario.name, run.scenario.description, notes=tuple(notes))
+    return Section(
+        run.scenario.name,
+        run.scenario.description,
+        checks=run.checks,
+        notes=tuple(notes),
+        drawing=stroke_drawing(machine, trace["time"], trace["true_stroke"]),
+        figures=(_history(run, machine), *([timing_figure(run.timing)] if run.timing else [])),
+        tables=(timing_table(run.timing),) if run.timing else (),
+    )
+
+
+def stroke_drawing(machine: Machine, time: np.ndarray, stroke: np.ndarray) -> Drawing:
+    """The machine at each `stroke` (m), scrubbed along `time` (s)."""
+    frames = np.linspace(time[0], time[-1], min(int(_FRAMES_PER_SECOND * np.ptp(time)) + 2, MAX_FRAMES))
+    strokes = np.clip(np.interp(frames, time, stroke), *machine.stroke)
+    motion = kinematic_response(machine.model, strokes, input=machine.joint)
+    return Drawing(machine.model, _TIME, frames, motion.poses(), label=machine.model.name)
+
+
+def state_markers(changes: Iterable[StateChange]) -> Iterator[Marker]:
+    for change in changes:
+        if change.time or change.state != State.ACTIVE:
+            flags = ", ".join(fault_names(change.faults))
+            yield Marker(
+                ": ".join(filter(None, (state_name(change.state), flags))), change.time, kind="state"
+            )
+
+
+def timing_table(timing: Timing) -> Table:
+    rows = {"Lateness of ticks": timing.lateness.summary(), "Round trip": timing.round_trip.summary()}
+    return Table(
+        "Timing, ms",
+        ("", "Median", "90 %", "99 %", "99.9 %", "Longest"),
+        tuple((name, *(number(1e3 * time) for time in row.values())) for name, row in rows.items()),
+        f"Of {timing.lateness.count} ticks, the bench was late with {timing.late_ticks} "
+        f"and the controller with {timing.late_replies}.",
+    )
+
+
+def timing_figure(timing: Timing) -> Figure:
+    panels = []
+    for name, durations in (("Round trip", timing.round_trip), ("Lateness", timing.lateness)):
+        centres, counts = durations.histogram()
+        panels.append(
+            Panel(f"{name}, ticks", (Series(name.lower(), 1e3 * centres, counts, "bars"),), log_y=True)
+        )
+    caption = "The round trip is the controller's, wire time included. Lateness is the bench's own."
+    return Figure("timing", "Timing", "Duration, ms", tuple(panels), caption, log_x=True)
+
+
+def _setup_section(result: BenchResult) -> Section:
+    setup = result.setup
+    facts = {
+        "Controller": setup.firmware,
+        "Port": setup.port if setup.baud is None else f"{setup.port} at {setup.baud} baud",
+        "Plant": f"{_PLANTS[setup.plant]}, seed {setup.seed}",
+        "Clock": f"{_CLOCKS[setup.clock]} at {setup.rate:g} Hz",
+        "Uploaded and read back": ", ".join(setup.uploaded) or "nothing",
+    }
+    notes = [f"{name} was skipped: {why}." for name, why in result.skipped.items()]
+    if setup.setpoint == "trajectory":
+        notes.insert(0, "The controller is sent the ideal trajectory as its setpoint.")
+    return Section(f"Rig {result.rig.name}", facts=tuple(facts.items()), notes=tuple(notes))
+
+
+def _history(run: Run, machine: Machine) -> Figure:
+    scenario, trace, unit = run.scenario, run.trace, machine.output_unit
+    end, controlled = float(trace["time"][-1]), scenario.commands is None
+    positions = {"true": "true_output"} | ({"ideal": "ideal", "setpoint": "setpoint"} if controlled else {})
+    pressures = {"A": "true_pressure_a", "B": "true_pressure_b", "supply": "pressure_supply"}
+    for fault in scenario.faults:
+        if fault.kind.startswith("sensor-"):
+            target = positions if fault.sensor == "stroke" else pressures
+            target["measured"] = "output" if fault.sensor == "stroke" else fault.sensor
+    tracking, most = scenario.limits.tracking, scenario.limits.pressure
+    band = () if tracking is None else (("limit", tracking), ("", -tracking))
+    error = [_panel(trace, "Error", unit, {"true − ideal": "error"}, band)] if controlled else []
+    panels = (
+        _panel(trace, machine.output, unit, positions),
+        *error,
+        Panel("Valve, %", _series(trace, {"command": "command", "spool": "true_spool"}, 100)),
+        _panel(trace, "Pressure", "Pa", pressures, () if most is None else (("limit", most),)),
+        _panel(trace, "Gear ratio", f"{unit}/m", {"gear ratio": "gear_ratio"}),
+        Panel(
+            "Force on the rod, kN",
+            (*_series(trace, {"computed load": "load"}, 1e-3), _oil_force(trace, machine)),
+        ),
+    )
+    faults = (
+        Marker(fault.label, fault.at, _marked_until(fault.kind, fault.until, end), "fault")
+        for fault in scenario.faults
+        if fault.at <= end
+    )
+    markers = (*faults, *state_markers(run.changes))
+    return Figure("run", "The run", _TIME, panels, markers=markers, follows_drawing=True)
+
+
+def _marked_until(kind: str, until: float | None, end: float) -> float | None:
+    return None if kind in ("controller-reset", "counters-wrap") else min(until or end, end)
+
+
+def _oil_force(trace: ByName, machine: Machine) -> Series:
+    force = trace["true_pressure_a"] * machine.area_a - trace["true_pressure_b"] * machine.area_b
+    return Series("from the pressures", trace["time"], force / 1e3)
+
+
+def _panel(
+    trace: ByName, name: str, unit: str, curves: dict[str, str], limits: tuple[tuple[str, float], ...] = ()
+) -> Panel:
+    factor = shown(unit)[1]
+    lines = tuple((text, value * factor) for text, value in limits)
+    return Panel(label(name, unit), _series(trace, curves, factor), lines)
+
+
+def _series(trace: ByName, curves: dict[str, str], factor: float) -> tuple[Series, ...]:
+    return tuple(
+        Series(
+            text,
+            trace["time"],
+            trace[column] * factor,
+            "dashed" if column in ("ideal", "setpoint") else "line",
+        )
+        for text, column in curves.items()
+    )
