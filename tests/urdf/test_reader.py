@@ -293,8 +293,8 @@ def test_inputs_come_from_the_file_and_the_flag_comes_first(read):
     marked = FOUR_BAR.replace('"j3"', '"j3" independent="true"')
     assert inputs(read(marked)) == ["j3"]
     assert inputs(read(marked, input="j2")) == ["j2"]
-    every = read(robot(*OPEN_FOUR_BAR, loop(), *map(transmission, ("j3", "j1"))))
-    assert (inputs(every), every.joint("j3").q0) == (["j3"], 0)
+    every = read(robot(*OPEN_FOUR_BAR, loop(), *map(transmission, ("j2", "j1"))))
+    assert (inputs(every), every.joint("j2").q0) == (["j2"], 0)
     assert said(every, "These follow the others: j1")
 
 
