@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -13,7 +14,7 @@ from linkrig.common.text_files import FilePath
 from linkrig.common.units import to_si
 from linkrig.mechanisms.assembly import assemble, drive_by
 from linkrig.mechanisms.mobility import check_inputs
-from linkrig.mechanisms.model import Model, Vec3
+from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.mechanisms.travel import Quantity
 
@@ -39,7 +40,7 @@ def load_model(
     together. Values are SI numbers, or text with a unit.
     """
     settings, frames = parameters or {}, tuple(loops)
-    if _is_urdf(source):
+    if is_urdf(source):
         from linkrig.urdf import read_urdf
 
         # A URDF names no inputs, so its reader needs them before it can assemble.
@@ -47,7 +48,7 @@ def load_model(
     else:
         model = _built(source, settings, frames)
     if gravity is not None:
-        model = replace(model, gravity=_gravity(gravity))
+        model = _with_gravity(model, gravity)
     coordinates = {
         joint: to_si(q, coordinate_unit(model, joint), f"the start of {joint}")
         for joint, q in (start or {}).items()
@@ -65,7 +66,7 @@ def model_parameters(
     source: FilePath, *, parameters: Settings | None = None, loops: Iterable[tuple[str, str]] = ()
 ) -> dict[str, tuple[Quantity, str]]:
     """Everything that `parameters` can change in a model: by name, its value (SI or a word) and its unit."""
-    if _is_urdf(source):
+    if is_urdf(source):
         from linkrig.urdf import urdf_parameters
 
         found: dict[str, tuple[Quantity, str]] = dict(urdf_parameters(source, loops=tuple(loops)))
@@ -85,7 +86,8 @@ def _suffix(source: FilePath | Model) -> str:
     return "" if isinstance(source, Model) else Path(source).suffix.lower()
 
 
-def _is_urdf(source: FilePath | Model) -> TypeGuard[FilePath]:
+def is_urdf(source: FilePath | Model) -> TypeGuard[FilePath]:
+    """Whether `source` names a URDF, or a file such as a xacro that the URDF reader will explain."""
     return _suffix(source) in (".urdf", ".xacro", ".xml")
 
 
@@ -114,10 +116,11 @@ def _entry(name: str) -> Entry[Any]:
     raise InputError(unknown_name("model", name, [*files, *CATALOG]))
 
 
-def _gravity(components: Sequence[Quantity]) -> Vec3:
+def _with_gravity(model: Model, components: Sequence[Quantity]) -> Model:
     if isinstance(components, str) or len(components) != 3:
-        raise InputError(
-            "gravity needs three parts; give X,Y,Z in m/s² with decimal points, such as 0,-9.81,0"
-        )
+        raise InputError("gravity needs three parts; give X,Y,Z with decimal points, such as 0,-9.81,0")
     x, y, z = (to_si(component, "m/s^2", "gravity") for component in components)
-    return x, y, z
+    notes = model.notes
+    if abs(model.plane.project((x, y, z))) < 1e-9 * math.hypot(x, y, z):
+        notes += ("The gravity that was given is square to the plane of motion, so it moves nothing.",)
+    return replace(model, gravity=(x, y, z), notes=notes)

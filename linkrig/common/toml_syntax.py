@@ -97,7 +97,7 @@ def _unquoted_value(before: str, after: str) -> str | None:
     value = (re.split(r"[=\[,]", before)[-1] + re.split(r"[,\]}#]", after)[0]).strip()
     if not value:
         return "a value is missing; give one, or remove the key" if before.rstrip().endswith("=") else None
-    if re.search(r"""["'=;]""", value) or _LITERAL.fullmatch(value):
+    if re.search(r"""["'=;\[\]{}]""", value) or _LITERAL.fullmatch(value):
         return None
     if re.fullmatch(rf"{_NUMBER}(\s+{_NUMBER})+", value):
         return f"{value} lacks commas; separate numbers with commas, in brackets: [1, 2]"

@@ -87,15 +87,17 @@ def _parts(tables: ModelFile, sketch: Sketch) -> tuple[list[Body], Joints]:
     return read_bodies(tables, sketch, jointed) + tubes, joints
 
 
-def _input_tables(tables: ModelFile) -> dict[str, tuple[InputTable, Keys]]:
+def _input_tables(tables: ModelFile, file: TomlFile) -> dict[str, tuple[InputTable, Keys]]:
     """[inputs] in order, then the cylinders. A bare mention of a cylinder there only sets its place."""
     found: dict[str, tuple[InputTable, Keys]] = {
         name: (table, ("inputs", name)) for name, table in tables.inputs.items()
     }
     for name, cylinder in tables.cylinders.items():
-        if name not in found and not cylinder.driven:
-            continue
-        if name not in found or not found[name][0].model_fields_set:
+        if name in found and found[name][0].model_fields_set:
+            if cylinder.model_fields_set & InputTable.model_fields.keys():
+                message = f"'{name}' is also set up under [cylinders]; give its range, speed and start there"
+                raise file.error(message, "inputs", name)
+        elif name in found or cylinder.driven:
             found[name] = cylinder, ("cylinders", name)
     return found
 
@@ -103,7 +105,7 @@ def _input_tables(tables: ModelFile) -> dict[str, tuple[InputTable, Keys]]:
 def _inputs(tables: ModelFile, joints: Joints) -> tuple[tuple[Input, ...], dict[str, float]]:
     """The inputs, and the positions at which some of them are to start."""
     values, inputs, start = joints.sketch.values, [], {}
-    for name, (table, keys) in _input_tables(tables).items():
+    for name, (table, keys) in _input_tables(tables, values.file).items():
         unit = joints.unit(name, keys)
         travel = values.span(table.range, unit, (*keys, "range"))
         if travel is not None and travel[0] == travel[1]:
@@ -154,8 +156,8 @@ def _source(tables: ModelFile, joints: Joints) -> Source:
         f"{name}_{part}": ("cylinders", name) for name in tables.cylinders for part in ("barrel", "rod")
     }
     places |= joints.defined_at
-    places |= {name: (*keys, "range") for name, (_, keys) in _input_tables(tables).items()}
     file = joints.sketch.values.file
+    places |= {name: (*keys, "range") for name, (_, keys) in _input_tables(tables, file).items()}
     return Source(file.file, {name: file.line(*keys) for name, keys in places.items()})
 
 

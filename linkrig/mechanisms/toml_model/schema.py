@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
@@ -27,6 +28,16 @@ MOST_ENTRIES = {
     **dict.fromkeys(("pins", "slides", "gears", "inputs", "branch"), MAX_JOINTS),
     **dict.fromkeys(("forces", "torques", "springs", "joint_loads"), 300),
 }
+_TOP_LEVEL_ONLY = ("gravity", "length_unit", "angle_unit", "outputs", "inputs")
+
+
+def _tables_in(
+    table: dict[str, Any], path: tuple[str, ...] = ()
+) -> Iterator[tuple[tuple[str, ...], dict[str, Any]]]:
+    for name, inner in table.items():
+        if isinstance(inner, dict):
+            yield (*path, name), inner
+            yield from _tables_in(inner, (*path, name))
 
 
 class PolarPoint(TomlSection):
@@ -164,6 +175,17 @@ class ModelFile(TomlSection):
                 if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH):
                     remedy = f"use 1 to {MAX_NAME_LENGTH} printable characters"
                     raise BadKey(f"{name[:MAX_NAME_LENGTH]!r} cannot be a name; {remedy}", table, name)
+        return given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _nothing_strayed(cls, given: dict[str, Any]) -> dict[str, Any]:
+        """In TOML a key belongs to the heading above it, so gravity under [points] would be a point."""
+        for path, table in _tables_in(given):
+            for key in (key for key in _TOP_LEVEL_ONLY if key in table and not isinstance(table[key], dict)):
+                if path != ("parameters",) or isinstance(table[key], list | tuple) or key.endswith("unit"):
+                    message = f"{key} has fallen under [{'.'.join(path)}]; move it above the first [table]"
+                    raise BadKey(message, *path, key)
         return given
 
     @field_validator("links", mode="before")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from linkrig.sim.sweeps.table import Case, Sweep
 _MOST_ROWS = 60
 _MOST_PROBLEMS = 10
 _MOST_CURVES = 6
+_SOLID_CURVES = 9  # then the colours come round again
 _RESULTS_IN_A_TABLE = 4
 _DIGITS = 5
 
@@ -100,11 +102,13 @@ def _curves(sweep: Sweep) -> Iterator[Figure]:
     for column in list(base.columns)[:_MOST_CURVES]:
         unit = sweep.result_units[column]
         whole, differences = [], []
-        for case in sweep.cases:
-            if case.curves is not None and column in case.curves.columns:
-                name, x, factor = _name(sweep, case), case.curves.input_q * along, shown(unit)[1]
-                whole.append(Series(name, x, case.curves.columns[column] * factor))
-                differences.append(Series(name, x, case.curves.less(base, column) * factor))
+        for index, case in enumerate(sweep.cases):
+            if case.curves is None or column not in case.curves.columns:
+                continue
+            name, x, factor = _name(sweep, case), case.curves.input_q * along, shown(unit)[1]
+            style: Literal["line", "dashed"] = "line" if index < _SOLID_CURVES else "dashed"
+            whole.append(Series(name, x, case.curves.columns[column] * factor, style))
+            differences.append(Series(name, x, case.curves.less(base, column) * factor, style))
         panels = (
             Panel(label(column, unit), tuple(whole)),
             Panel(label("Less nominal", unit), tuple(differences)),

@@ -10,7 +10,7 @@ from typing import Any
 
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
-from linkrig.loading import load_model
+from linkrig.loading import is_urdf, load_model
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.topology import extent
 from linkrig.mechanisms.travel import Quantity
@@ -19,11 +19,13 @@ from linkrig.sim.bullet.client import UNLIMITED, Client, pybullet, quiet
 from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.solver import Solver
+from linkrig.urdf.description import Description
 from linkrig.urdf.loadable import write_loadable
 from linkrig.urdf.reader import read_description
 
 # PyBullet freezes a joint whose inertia is under 2e-16, and drops a constraint on one over 4e15.
 _SAFE_INERTIAS = (1e-13, 1e13)
+_STAND_IN = 1e-3  # of the heaviest link, for a link of a loop that has no mass
 
 
 def load_linkage(
@@ -52,15 +54,19 @@ def load_linkage(
     base = _base_pose(position, orientation)
     model = load_model(source, parameters=parameters, start=start, input=input, loops=loops)
     with TemporaryDirectory(prefix="linkrig-") as folder:
-        if isinstance(source, Model) or model.source is None or Path(source).suffix.lower() == ".toml":
-            blueprint = Blueprint.written(model, Path(folder))
-        else:
-            description = read_description(source, loops=loops, parameters=parameters)
-            blueprint = Blueprint.of_file(description, model, Path(folder))
+        blueprint = Blueprint.of(model, own_description(source, loops, parameters), Path(folder))
+        blueprint = blueprint.with_stand_ins(_STAND_IN, blueprint.bodies_in_loops())
         linkage = build(blueprint, world, base=base, fixed_base=fixed_base, limits=limits)
     if solver is not None:
         solver.apply(world)
     return linkage
+
+
+def own_description(
+    source: FilePath | Model, loops: Iterable[tuple[str, str]], parameters: Mapping[str, Quantity] | None
+) -> Description | None:
+    """What the source says in URDF, if it is one."""
+    return read_description(source, loops=loops, parameters=parameters) if is_urdf(source) else None
 
 
 def build(

@@ -15,6 +15,9 @@ from linkrig.common.units import to_si
 from linkrig.loading import load_model
 from linkrig.mechanisms.analysis import Analysis, analyze, outputs_of
 from linkrig.mechanisms.catalog import CATALOG, DesignFigure
+from linkrig.mechanisms.joints import Pin
+from linkrig.mechanisms.loads import JointLoad, Tabulated
+from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.travel import Quantity
 from linkrig.sim.sweeps.table import SHIFT, Case, Curves
 
@@ -30,9 +33,14 @@ class Subject:
     loading: Mapping[str, Any]
     analysing: Mapping[str, Any]
 
-    def analysis(self, changes: Mapping[str, Quantity]) -> Analysis:
+    def analysis(self, changes: Mapping[str, Quantity], near: Mapping[str, float]) -> Analysis:
+        """Pins start in the turn that is nearest the angles `near`, so that 181° is not taken for −179°."""
         model = load_model(self.source, parameters={**self.parameters, **changes}, **self.loading)
-        return analyze(model, **self.analysing)
+        joints = []
+        for joint in model.joints:
+            turns = round((near[joint.name] - joint.q0) / math.tau) if joint.name in near else 0
+            joints.append(replace(joint, q0=joint.q0 + math.tau * turns))
+        return analyze(replace(model, joints=tuple(joints)), **self.analysing)
 
     def design_figures(self, changes: Mapping[str, Quantity]) -> dict[str, DesignFigure]:
         entry = CATALOG.get(self.source)
@@ -44,19 +52,21 @@ class Recipe:
     """How to work out a case. It is small and pure, so that another process can be sent it.
 
     `units` has a key for each result. `places` gives, for one such as ``chute.q@350mm``, its column and the
-    input's position. `nominal` holds the curves of the columns that the results come from.
+    input's position. `nominal` holds the curves of the columns that the results come from, and `angles`
+    the nominal starting angles of the pins that no limit, range or load ties to one turn.
     """
 
     subject: Subject
     units: Mapping[str, str]
     nominal: Curves
+    angles: Mapping[str, float]
     design_figures: tuple[str, ...] = ()
     places: Mapping[str, tuple[str, float]] = field(default_factory=dict)
     keeps_curves: bool = False
 
     def __call__(self, changes: Mapping[str, Quantity]) -> Case:
         try:
-            return self.case(changes, self.subject.analysis(changes))
+            return self.case(changes, self.subject.analysis(changes, self.angles))
         except InputError as error:
             return Case(changes, dict.fromkeys(self.units, math.nan), problem=error.message)
 
@@ -95,7 +105,7 @@ def recipe_for(subject: Subject, nominal: Analysis, asked: Sequence[str]) -> Rec
             places[name] = column, to_si(position, nominal.unit_of("lock_margin"), f"the position in {name}")
         units[name] = nominal.unit_of(column)
         drawn.append(column)
-    recipe = Recipe(subject, units, _curves(nominal, drawn), places=places)
+    recipe = Recipe(subject, units, _curves(nominal, drawn), _free_angles(nominal.model), places=places)
     return replace(recipe, design_figures=tuple(name for name in units if name in figures))
 
 
@@ -111,6 +121,15 @@ def _default_results(nominal: Analysis, figures: Mapping[str, DesignFigure]) -> 
     yield f"{nominal.motion.input}.effort.peak"
     if any(nominal.limit_positions):
         yield "lock_margin"
+
+
+def _free_angles(model: Model) -> dict[str, float]:
+    tied = {entry.joint for entry in model.inputs if entry.travel}
+    for load in model.loads:
+        tied |= {
+            part.joint for part in (load, *vars(load).values()) if isinstance(part, JointLoad | Tabulated)
+        }
+    return {j.name: j.q0 for j in model.joints if isinstance(j, Pin) and not j.limits and j.name not in tied}
 
 
 def _curves(analysis: Analysis, names: Sequence[str]) -> Curves:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import os
 import signal
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import replace
+
+import loky
 
 from linkrig.common.errors import InputError
 from linkrig.common.progress import Progress, silent
@@ -48,8 +49,7 @@ def sweep(
     """Analyse a model with each parameter of `vary` changed in turn or, with `grid`, in every combination.
 
     `results` name what to tabulate. The other keywords are those of `load_model` and `analyze`, and hold for
-    every case. A long sweep starts a process on each core unless it is given an `executor`, so a script must
-    call it under ``if __name__ == "__main__":``.
+    every case. A long sweep starts a process on each core unless it is given an `executor`.
     """
     if steps > MAX_SWEEP_STEPS:
         raise InputError(f"{steps:,} steps a case is past the limit of {MAX_SWEEP_STEPS:,}; ask for fewer")
@@ -64,7 +64,7 @@ def sweep(
         {"from_q": from_q, "to_q": to_q, "steps": steps, "speed": speed},
     )
     progress("Nominal case", 0.0)
-    nominal = subject.analysis({})
+    nominal = subject.analysis({}, near={})
     recipe = recipe_for(subject, nominal, [results] if isinstance(results, str) else results)
     recipe = replace(recipe, keeps_curves=len(changes) <= MOST_CASES_WITH_CURVES)
     cases = [recipe.case({}, nominal)]
@@ -88,7 +88,7 @@ def _run(recipe: Recipe, changes: list[dict[str, Quantity]], executor: Executor 
     if executor is not None:
         yield from executor.map(recipe, changes)
         return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = loky.cpu_count()
     began = time.process_time()
     for done, change in enumerate(changes, start=1):
         yield recipe(change)
@@ -99,11 +99,23 @@ def _run(recipe: Recipe, changes: list[dict[str, Quantity]], executor: Executor 
 
 
 def _run_in_pool(recipe: Recipe, changes: list[dict[str, Quantity]], workers: int) -> Iterator[Case]:
-    # Ctrl-C is left to this process, which then drops the cases that have not begun.
-    pool = ProcessPoolExecutor(
-        workers, multiprocessing.get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    # Ctrl-C is left to this process, which then ends the workers.
+    pool = loky.ProcessPoolExecutor(
+        workers,
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+        env={"OPENBLAS_NUM_THREADS": "1"},
     )
+    size = min(_LARGEST_BATCH, 1 + len(changes) // (8 * workers))
     try:
-        yield from pool.map(recipe, changes, chunksize=min(_LARGEST_BATCH, 1 + len(changes) // (8 * workers)))
+        batches = [
+            pool.submit(_batch, recipe, changes[at : at + size]) for at in range(0, len(changes), size)
+        ]
+        for batch in batches:
+            yield from batch.result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(kill_workers=True)
+
+
+def _batch(recipe: Recipe, changes: list[dict[str, Quantity]]) -> list[Case]:
+    return [recipe(change) for change in changes]
