@@ -38,8 +38,8 @@ class FrameLink(Link):
             raise self._malformed(Kind.IDENTITY) from None
         if not simulated and Feature.SENSORS not in self.identity.features:
             raise NoVerdictError(
-                f"{self.port.name}: '{self.identity.name}' has no sensors of its own, so it cannot drive a real "
-                "rig; give its firmware a hardware interface, or use linkrig bench"
+                f"{self.port.name}: '{self.identity.name}' has no sensors, so it cannot drive a real rig; "
+                "give its firmware a hardware interface, or use linkrig bench"
             )
         self._begin()
         return self.identity

@@ -85,8 +85,8 @@ class SerialPort:
             self._serial.write(data)
         except serial.SerialTimeoutException:
             raise NoVerdictError(
-                f"{self.name}: a write was blocked for {WRITE_TIMEOUT:g} s, so the other end has stopped reading; "
-                "reset it, and turn off flow control"
+                f"{self.name}: a write was blocked for {WRITE_TIMEOUT:g} s; the other end has stopped "
+                "reading, so reset it, and turn off flow control"
             ) from None
         except _PORT_ERRORS as error:
             raise self._lost(error) from None
@@ -131,8 +131,8 @@ def require_baud(size: int, rate: float, baud: int) -> None:
     if baud < needed:
         enough = next((usual for usual in _BAUD_RATES if usual >= needed), math.ceil(needed))
         raise InputError(
-            f"{baud} baud cannot carry {rate:g} Hz: a tick and its reply are {size} bytes, which take "
-            f"{1e3 * wire_time(size, baud):.3g} ms of the {1e3 / rate:.3g} ms between ticks; "
+            f"{baud} baud cannot carry {rate:g} Hz: a tick and its reply are {size} bytes, "
+            f"which take {1e3 * wire_time(size, baud):.3g} ms of the {1e3 / rate:.3g} ms between ticks; "
             f"use --baud {enough}, or a rate of at most {math.floor(rate * baud / needed)} Hz"
         )
 
@@ -161,6 +161,8 @@ def _check_baud(baud: int) -> None:
 
 def _open(url: str, baud: int) -> Any:
     _check_baud(baud)
+    if not url.strip():
+        raise InputError("the port's name is empty; give one such as /dev/ttyUSB0 or COM3")
     # RFC 2217 refuses a write timeout, but its socket has one of its own.
     write_timeout = None if url.lower().startswith("rfc2217://") else WRITE_TIMEOUT
     try:

@@ -8,7 +8,7 @@ from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath, writing
 
 _SOURCES = Path(__file__).with_name("c")
-_PATTERNS = ("Makefile", "*.[ch]", "ports/*/*")
+_PATTERNS = ("Makefile", "vectors.txt", "*.[ch]", "ports/*/*")
 
 
 def write_firmware(out: FilePath) -> list[Path]:

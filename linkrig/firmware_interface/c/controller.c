@@ -32,7 +32,10 @@ static void set_valve(lr_controller *controller, float command)
 static void disable(lr_controller *controller)
 {
     set_valve(controller, 0.0f);
-    controller->state = controller->faults ? LR_STATE_FAULT : controller->ready ? LR_STATE_DISABLED : LR_STATE_INIT;
+    if (controller->faults)
+        controller->state = LR_STATE_FAULT;
+    else
+        controller->state = controller->ready ? LR_STATE_DISABLED : LR_STATE_INIT;
 }
 
 /* Latch the faults, and say if there were any. */
@@ -59,7 +62,8 @@ static void run(lr_controller *controller, const lr_law_sample *sample, int32_t 
         return;
     lr_law_sample limited = *sample;
     limited.setpoint = fminf(fmaxf(sample->setpoint, LIMIT(OUTPUT_MIN)), LIMIT(OUTPUT_MAX));
-    const float command = lr_law_step(controller->parameters, &controller->law, &limited, (float)elapsed / 1e6f);
+    const float tick = (float)elapsed / 1e6f;
+    const float command = lr_law_step(controller->parameters, &controller->law, &limited, tick);
     if (trip(controller, fabsf(command) <= 1.0f ? 0 : LR_FAULT_BAD_DEMAND))
         return;
     controller->reference = controller->law.reference;

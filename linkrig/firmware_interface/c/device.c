@@ -43,7 +43,8 @@ static uint8_t on_hello(lr_device *device, lr_frame *request)
     const uint32_t period = lr_take_u32(request);
     if (request->too_short || period == 0 || period > (uint32_t)INT32_MAX)
         return LR_BAD_PAYLOAD;
-    lr_controller_greet(&device->controller, mode & LR_MODE_SIMULATED, mode & LR_MODE_LOCKSTEP, (int32_t)period);
+    lr_controller_greet(&device->controller, mode & LR_MODE_SIMULATED, mode & LR_MODE_LOCKSTEP,
+                        (int32_t)period);
 
     lr_writer *const writer = begin_answer(device, LR_IDENTITY, request);
     const uint16_t features = LR_FEATURE_ALL_GROUPS | LR_FEATURE_SILENCE | LR_FEATURE_RESTART;

@@ -91,7 +91,8 @@ static uint16_t check_sensors(lr_monitor *monitor, const lr_law_sample *sample, 
     const float a = follow(&monitor->a, sample->pressure_a, share);
     const float b = follow(&monitor->b, sample->pressure_b, share);
     const float supply = follow(&monitor->supply, sample->pressure_supply, share);
-    const float fastest = DRIVE(VALVE_GAIN) * sqrtf(LIMIT(PRESSURE_MAX)) / fminf(DRIVE(AREA_A), DRIVE(AREA_B));
+    const float area = fminf(DRIVE(AREA_A), DRIVE(AREA_B));
+    const float fastest = DRIVE(VALVE_GAIN) * sqrtf(LIMIT(PRESSURE_MAX)) / area;
     if (fabsf(monitor->stroke.change) > LIMIT(MISMATCH) + fastest * tick || stroke > LIMIT(STROKE_NOISE))
         return LR_FAULT_STROKE_SENSOR;
     return fmaxf(fmaxf(a, b), supply) > LIMIT(PRESSURE_NOISE) ? LR_FAULT_PRESSURE_SENSOR : 0;
@@ -146,17 +147,20 @@ static void time_standstill(lr_monitor *monitor, float stroke, bool pushing, boo
 }
 
 /* Hold the rod's motion against what the valve was told to pass. */
-static uint16_t check_response(lr_monitor *monitor, const lr_law_sample *sample, float command, int32_t elapsed)
+static uint16_t check_response(lr_monitor *monitor, const lr_law_sample *sample, float command,
+                               int32_t elapsed)
 {
     const float supply = sample->pressure_supply, tank = DRIVE(TANK_PRESSURE);
     const float opening = fmaxf(fabsf(command) - DRIVE(OVERLAP), 0.0f) / (1.0f - DRIVE(OVERLAP));
     const bool extending = command >= 0.0f;
     const float fed = extending ? sample->pressure_a : sample->pressure_b;
     const float drained = extending ? sample->pressure_b : sample->pressure_a;
+    const float fed_area = extending ? DRIVE(AREA_A) : DRIVE(AREA_B);
+    const float drained_area = extending ? DRIVE(AREA_B) : DRIVE(AREA_A);
     /* How far the oil of one tick would move the rod through a fully open valve. */
     const float oil = DRIVE(VALVE_GAIN) * (float)elapsed / 1e6f;
-    const float filling = oil * sqrtf(fmaxf(supply - fed, 0.0f)) / (extending ? DRIVE(AREA_A) : DRIVE(AREA_B));
-    const float draining = oil * sqrtf(fmaxf(drained - tank, 0.0f)) / (extending ? DRIVE(AREA_B) : DRIVE(AREA_A));
+    const float filling = oil * sqrtf(fmaxf(supply - fed, 0.0f)) / fed_area;
+    const float draining = oil * sqrtf(fmaxf(drained - tank, 0.0f)) / drained_area;
 
     const bool supply_low = supply < LIMIT(SUPPLY_MIN);
     const bool empty = opening > 0.0f && fed - tank < EMPTY * supply;

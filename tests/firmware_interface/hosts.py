@@ -1,0 +1,95 @@
+"""A host for a controller whose clock the test sets, and a drive that stands still."""
+
+from linkrig.firmware_interface.control_law import Sample
+from linkrig.firmware_interface.controller import ReferenceController
+from linkrig.firmware_interface.frame_link import FrameLink, open_link
+from linkrig.firmware_interface.messages import Control, Readings
+from linkrig.firmware_interface.ports import LocalPort
+from linkrig.firmware_interface.safety_section import SafetySection
+from tests.firmware_interface.chute_law import PARAMETERS
+
+TICK = 0.01
+STILL = Sample(8.6, 8.6, 0.43, 6e6, 8e6, 16e6, 20.0, 0.0, 6e4)
+PULLED = STILL._replace(setpoint=9.0)
+
+
+def limits(rate=100, **keys):
+    return SafetySection(**keys).limits(
+        PARAMETERS.drive, stroke=(0.35, 0.51), output_at=lambda stroke: 20 * stroke, supply=16e6, rate=rate
+    )
+
+
+SAFETY = limits()
+
+
+class Example(ReferenceController):
+    name = "example"
+
+
+class Board:
+    """Sensors that the test sets, and a valve that remembers what it was told."""
+
+    def __init__(self):
+        self.readings = Readings(*STILL[2:6])
+        self.driven = []
+
+    def read(self):
+        return self.readings
+
+    def drive(self, command):
+        self.driven.append(command)
+
+
+class ClockedPort:
+    name = "clocked"
+
+    def __init__(self, device):
+        self.device, self.now, self.answers = device, 0.0, b""
+
+    def write(self, data):
+        self.answers += self.device.receive(data, self.now)
+
+    def read(self, deadline):
+        answers, self.answers = self.answers + self.device.receive(b"", self.now), b""
+        return answers
+
+    def close(self):
+        pass
+
+
+class Host(FrameLink):
+    """Connected and configured. Its `time` and the controller's clock advance together."""
+
+    def __init__(self, device, safety=SAFETY, parameters=PARAMETERS, lockstep=True, simulated=True):
+        super().__init__(ClockedPort(device))
+        self.time = 0.0
+        self.connect(TICK, lockstep=lockstep, simulated=simulated)
+        self.configure(parameters, safety)
+
+    def wait(self, seconds):
+        self.time += seconds
+        self.port.now += seconds
+
+    def tick(self, sample=PULLED, control=Control.ENABLE):
+        self.wait(TICK)
+        self.send(self.time, control, sample)
+        return self.await_reply()
+
+    def demand(self, demand, control):
+        self.wait(TICK)
+        self.send_demand(self.time, control, demand)
+        return self.await_reply()
+
+
+def commands(link, count=20):
+    """What a controller commands in a short lockstep run."""
+    link.connect(TICK, lockstep=True)
+    link.configure(PARAMETERS, SAFETY)
+    found = []
+    for number in range(count):
+        link.send(number * TICK, Control.ENABLE, PULLED)
+        found.append(link.await_reply().command)
+    return found
+
+
+EXPECTED = commands(open_link(LocalPort()))
