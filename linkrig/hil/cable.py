@@ -64,7 +64,7 @@ class Cable:
             self._active[fault.kind] = fault
 
     def send(self, time: float, control: int, sample: Sample) -> Iterator[int]:
-        """Write what gets through at `time`. After each frame that earns a reply, give that reply's number."""
+        """Write what gets through at `time`. After each frame that earns a reply, give its number."""
         link = self._link
         time = self._time = self._epoch + time
         if self._restart_due and isinstance(link, FrameLink):

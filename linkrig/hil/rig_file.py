@@ -96,7 +96,7 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     with file.blaming("safety"):
         safety = _safety(given.safety, machine, bench.rate)
     sizing = size_drive(machine)
-    move = read_move(file, sizing)
+    move = read_move(file, sizing, safety)
     limits = read_limits(file, machine, default_limits(machine, move))
     scenarios, groups = _scenarios(
         file, machine, StandardScenarios(sizing, move, limits, safety), move, limits

@@ -17,6 +17,7 @@ from linkrig.common.errors import unknown_name
 from linkrig.common.toml_files import BadKey, TomlFile, TomlSection, quantity
 from linkrig.common.units import show, to_si
 from linkrig.firmware_interface.messages import Fault, fault_names
+from linkrig.firmware_interface.safety import Safety
 from linkrig.hil.faults import (
     FAULT_KINDS,
     LINK_KINDS,
@@ -115,13 +116,13 @@ class _ScenarioTable(TomlSection):
     faults: Annotated[tuple[_FaultTable, ...], Field(max_length=100)] = ()
 
 
-def read_move(file: TomlFile, sizing: Sizing) -> WorkingMove:
+def read_move(file: TomlFile, sizing: Sizing, safety: Safety) -> WorkingMove:
     machine = sizing.machine
     table = file.validate(_MotionTable, "motion", context=machine.output_unit)
     with file.blaming("motion"):
         for key in table.model_fields_set & {"start", "end"}:
             _require_reachable(machine, getattr(table, key), key)
-        move = default_move(sizing, table.start, table.end)
+        move = default_move(sizing, safety, table.start, table.end)
         if not move.travel:
             raise BadKey("the move goes nowhere; give an end that differs from the start", "end")
     return replace(move, **_given(table))

@@ -51,6 +51,10 @@ class Bench:
         idle = replace(rig.scenarios["slew"], duration=self._tick, commands=Programme(()), faults=())
         self._run(idle, None, None)
 
+    def obstacle(self, scenario: Scenario) -> str | None:
+        """Why a scenario cannot be staged with this controller and clock, if it cannot."""
+        return obstacle(scenario, self.link, self._lockstep)
+
     def run(
         self,
         scenarios: Selection = "slew",
@@ -64,7 +68,7 @@ class Bench:
         One that cannot be staged with this controller is skipped, unless that leaves nothing to run.
         """
         chosen = self.rig.select(scenarios)
-        skipped = {each.name: why for each in chosen if (why := obstacle(each, self.link, self._lockstep))}
+        skipped = {each.name: why for each in chosen if (why := self.obstacle(each))}
         if len(skipped) == len(chosen):
             raise InputError("; ".join(f"{name} cannot be run: {why}" for name, why in skipped.items()))
         staged = [each for each in chosen if each.name not in skipped]

@@ -46,9 +46,9 @@ class WorkingMove:
         return move_time(self.travel, self.rate, self.acceleration)
 
 
-def default_move(sizing: Sizing, start: float | None = None, end: float | None = None) -> WorkingMove:
+def default_move(sizing: Sizing, safety: Safety, start: float | None, end: float | None) -> WorkingMove:
     """Most of the output's range in about seven seconds, or longer if the drive needs it."""
-    low, span = float(sizing.output.min()), float(np.ptp(sizing.output))
+    low, span = safety.output_min, safety.output_max - safety.output_min
     start, end = low + 0.1 * span if start is None else start, low + 0.9 * span if end is None else end
     travel = abs(end - start)
     passed = np.abs(sizing.output - (start + end) / 2) <= travel / 2 + np.abs(np.diff(sizing.output)).max()
@@ -207,12 +207,14 @@ class StandardScenarios:
 
     def _stopped(self, name: str, kind: str, within: float, **details: Any) -> Scenario:
         """The fault clears before the run ends, which shows whether the controller starts again unasked."""
-        fault = TimedFault(kind, details.pop("at", self._cruising), "stop", within=within, **details)
-        until = fault.at + within + 0.5
+        fault = TimedFault(
+            kind, details.pop("at", self._cruising), "stop", within=round(within, 2), **details
+        )
+        until = round(fault.at + fault.within + 0.5, 2)
         text = f"{fault.label.capitalize()} during a move. The controller must stop, and stay stopped."
         return replace(
             self._visits(name, text, self._long_move, self._long_move.end),
-            duration=until + 0.5,
+            duration=round(until + 0.5, 2),
             faults=(replace(fault, until=until),),
             limits=Limits(tracking=self._limits.tracking),
         )

@@ -84,10 +84,11 @@ class Timing:
         if share > budget:
             cause = f"it sent {100 * share:.3g} % of its ticks late, and its budget is {100 * budget:g} %"
         elif self.lateness.longest > longest_pause:
-            cause = f"it fell {1e3 * self.lateness.longest:.0f} ms behind, and its budget is {1e3 * longest_pause:g} ms"
+            behind = self.lateness.longest
+            cause = f"it fell {1e3 * behind:.0f} ms behind, and its budget is {1e3 * longest_pause:g} ms"
         else:
             return None
         return (
-            f"the bench was late, not the controller: {cause}; close other programs, or use --plant compiled, "
-            "a lower --rate or --clock lockstep"
+            f"the bench was late, not the controller: {cause}; close other programs, "
+            "or use --plant compiled, a lower --rate or --clock lockstep"
         )

@@ -31,9 +31,7 @@ def bench_sections(result: BenchResult) -> list[Section]:
 def run_section(run: Run, machine: Machine) -> Section:
     trace, errors, notes = run.trace, run.link_errors, []
     if any(errors):
-        notes.append(
-            f"Of the controller's replies, {errors.damaged} were unreadable and {errors.stale} repeated or out of order."
-        )
+        notes.append(f"Replies: {errors.damaged} unreadable, {errors.stale} repeated or out of order.")
     if run.no_verdict:
         notes.append(f"No verdict: {run.no_verdict}.")
     if len(trace["time"]) < 2:
