@@ -1,0 +1,185 @@
+"""Robust least squares on the plant's prediction errors, and how far its answer can be trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from linkrig.common.arrays import Floats
+from linkrig.common.progress import Progress, silent
+from linkrig.hil.fitting.parameters import Parameter, with_values
+from linkrig.hil.fitting.replay import Replay
+from linkrig.sim.hydraulics.machine import Machine
+
+MEMORY = 1.0
+"""Seconds over which the final predictions run free of the measurements."""
+
+# Short memories forgive a resonance that is out of step, so they lead the search from a poor start.
+_MEMORIES = (0.03, 0.2, MEMORY)
+_MOST_UNCERTAIN = 0.1
+_ENTANGLED = 0.8
+_PRIOR = 10.0  # scales; only keeps the matrices invertible
+_HELD = 0.3  # scales: how wrong a parameter may be that keeps the rig's value
+_PROBE = 2e-3  # of a parameter's scale: wide enough to step over single sticking events
+_OUTLIER = 3.0
+_BLOCKS = 16
+_FINEST = 1e-5  # of the stroke and of the supply: the plants themselves are no more exact
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A parameter's `value` and standard `uncertainty`, in SI. One that is not `identified` keeps its start.
+
+    `rival` is the parameter whose effect on this log is most like its own, if there is one.
+    """
+
+    parameter: Parameter
+    value: float
+    uncertainty: float
+    identified: bool
+    rival: str | None
+
+
+def estimate(
+    machine: Machine, replay: Replay, parameters: Sequence[Parameter], progress: Progress = silent
+) -> tuple[Estimate, ...]:
+    """Fit them all. Then hold whichever the log identifies worst, and fit again, until the rest are sound."""
+    problem = _Problem(machine, replay, parameters)
+    free = list(range(len(parameters)))
+    for stage, memory in enumerate((*_MEMORIES, MEMORY)):
+        progress("Fitting", stage / 5)
+        if memory == MEMORY:
+            problem.choose_timing()
+        problem.improve(free, memory)
+    progress("Working out uncertainties", 0.8)
+    covariance = problem.covariance(free)
+    spread, rivals = np.sqrt(np.diag(covariance)), _rivals(covariance, parameters)
+    while free:
+        uncertainty = np.sqrt(np.diag(covariance))
+        doubt = uncertainty / problem.sizes()[free]
+        if doubt.max() <= _MOST_UNCERTAIN:
+            spread[free] = uncertainty
+            break
+        problem.hold(free.pop(int(doubt.argmax())))
+        if free:
+            problem.improve(free, MEMORY)
+            covariance = problem.covariance(free)
+    return tuple(
+        Estimate(
+            parameter,
+            float(problem.x[index] * parameter.scale) if index in free else parameter.start,
+            float(spread[index] * parameter.scale),
+            index in free,
+            rivals[index],
+        )
+        for index, parameter in enumerate(parameters)
+    )
+
+
+def _rivals(covariance: Floats, parameters: Sequence[Parameter]) -> list[str | None]:
+    spread = np.sqrt(np.diag(covariance))
+    likeness = np.abs(covariance / np.outer(spread, spread) - np.eye(len(spread)))
+    return [parameters[row.argmax()].name if row.max() > _ENTANGLED else None for row in likeness]
+
+
+class _Problem:
+    """`x` holds each parameter in units of its scale."""
+
+    def __init__(self, machine: Machine, replay: Replay, parameters: Sequence[Parameter]):
+        self._machine, self._replay, self._parameters = machine, replay, parameters
+        self._scale = np.array([parameter.scale for parameter in parameters])
+        self._start = np.array([parameter.start for parameter in parameters]) / self._scale
+        self._bounds = np.array([parameter.bounds for parameter in parameters]).T / self._scale
+        self._known = np.isfinite(replay.measured)
+        self._spans = np.array([[machine.stroke[1] - machine.stroke[0]], *2 * [[machine.supply.pressure]]])
+        self.x = self._start.copy()
+
+    def sizes(self) -> Floats:
+        """What each uncertainty is compared with: the value or, for one near zero, its floor."""
+        return np.maximum(np.abs(self.x), [p.floor / p.scale for p in self._parameters])
+
+    def hold(self, index: int) -> None:
+        self.x[index] = self._start[index]
+
+    def choose_timing(self) -> None:
+        """Take the timing of the commands that explains the log best."""
+        misfits = []
+        for timing in self._replay.timings:
+            self._replay.switches = timing
+            misfits.append(self._noise(MEMORY).prod())
+        self._replay.switches = self._replay.timings[int(np.argmin(misfits))]
+
+    def improve(self, free: list[int], memory: float) -> None:
+        noise = self._noise(memory)
+
+        def residuals(values: Floats) -> Floats:
+            misfit = self._errors(self._with(free, values), memory) / noise
+            return np.append(misfit, (values - self._start[free]) / _PRIOR)
+
+        def jacobian(values: Floats) -> Floats:
+            slopes = self._slopes(self._with(free, values), free, memory) / noise
+            return np.vstack([slopes.reshape(len(free), -1).T, np.eye(len(free)) / _PRIOR])
+
+        # SciPy's first step is as long as the starting vector, and nothing at all from a bound at zero.
+        low, high = self._bounds[:, free]
+        first = np.clip(self.x[free], low + _PROBE, high - _PROBE) + 1.0
+        found = least_squares(
+            lambda shifted: residuals(shifted - 1.0),
+            first,
+            lambda shifted: jacobian(shifted - 1.0),
+            (low + 1.0, high + 1.0),
+            loss="soft_l1",
+            f_scale=_OUTLIER,
+            ftol=1e-4,
+            xtol=1e-5,
+            max_nfev=30,
+        )
+        self.x[free] = found.x - 1.0
+
+    def covariance(self, free: list[int]) -> Floats:
+        """From white noise or, if that is more, from how much stretches of the log disagree with each other.
+
+        The second counts errors that last many rows, such as the model's own, for what they are worth.
+        To it is added what the held parameters, if they are wrong, do to the free ones.
+        """
+        noise = self._noise(MEMORY)
+        misfit = self._errors(self.x, MEMORY) / noise
+        weight = (1 + (misfit / _OUTLIER) ** 2) ** -0.25
+        slopes = self._slopes(self.x, list(range(len(self.x))), MEMORY) / noise * weight
+        information = np.einsum("icn,jcn->ij", slopes[free], slopes)
+        white = np.linalg.inv(information[:, free] + np.eye(len(free)) / _PRIOR**2)
+        borrowed = _HELD * white @ np.delete(information, free, axis=1)
+        pulls = np.array_split((slopes[free] * misfit * weight).sum(axis=1), _BLOCKS, axis=1)
+        shifts = white @ np.array([block.sum(axis=1) for block in pulls]).T
+        scatter = (shifts**2).sum(axis=1) * _BLOCKS / max(_BLOCKS - len(free), 1)
+        widening = np.sqrt(np.maximum(scatter / np.diag(white), 1.0))
+        return np.asarray(white * np.outer(widening, widening) + borrowed @ borrowed.T)
+
+    def _with(self, free: list[int], values: Floats) -> Floats:
+        x = self.x.copy()
+        x[free] = values
+        return x
+
+    def _errors(self, x: Floats, memory: float) -> Floats:
+        """Predicted less measured: zero for a blank cell, and as bad as can be after a divergence."""
+        values = dict(zip(self._parameters, x * self._scale, strict=True))
+        errors = self._replay.run(with_values(self._machine, values), memory) - self._replay.measured
+        return np.where(self._known, np.where(np.isnan(errors), self._spans, errors), 0.0)
+
+    def _noise(self, memory: float) -> Floats:
+        """Each channel's present error, which is its weight. Glitches do not count in full."""
+        errors = np.where(self._known, np.abs(self._errors(self.x, memory)), np.nan)
+        clipped = np.minimum(errors, np.nanpercentile(errors, 99, axis=1, keepdims=True))
+        return np.asarray(np.sqrt(np.nanmean(clipped**2, axis=1, keepdims=True)) + _FINEST * self._spans)
+
+    def _slopes(self, x: Floats, free: list[int], memory: float) -> Floats:
+        slopes = []
+        for index in free:
+            below, above = np.clip(x[index] + np.array([-_PROBE, _PROBE]), *self._bounds[:, index])
+            low, high = x.copy(), x.copy()
+            low[index], high[index] = below, above
+            slopes.append((self._errors(high, memory) - self._errors(low, memory)) / (above - below))
+        return np.array(slopes)

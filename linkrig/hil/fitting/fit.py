@@ -1,0 +1,158 @@
+"""From a rig and a log to estimates, verdicts and a new rig file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.common.checks import Check
+from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.progress import Progress, silent
+from linkrig.common.text_files import FilePath, write_keeping
+from linkrig.hil.fitting.estimate import MEMORY, Estimate, estimate
+from linkrig.hil.fitting.fitted_rig import fitted_rig_text
+from linkrig.hil.fitting.parameters import choose_parameters, with_values
+from linkrig.hil.fitting.recording import LogLayout, Recording, read_recording
+from linkrig.hil.fitting.replay import Replay
+from linkrig.hil.rig import Rig
+from linkrig.hil.rig_file import RigSource, load_rig
+from linkrig.sim.hydraulics.environment import Environment
+from linkrig.sim.hydraulics.machine import Machine
+
+SIGNALS = (("Stroke", "mm", 1e3), ("Pressure A", "bar", 1e-5), ("Pressure B", "bar", 1e-5))
+"""The name of each row of a fit's arrays, the unit in which it is shown, and the factor from SI."""
+
+_UNEXPLAINED = (0.05, 0.3, 0.3)  # of each signal's standard deviation
+_LEAST_LIMIT = 1e-3  # of the stroke and of the supply
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`machine` is the rig's with the estimates in it. `scenario` is the one whose conditions were assumed.
+
+    The arrays have a row for each of `SIGNALS` and a column for each `time` (s), in SI. `before` and `after`
+    are the rig's and the fitted machine's open-loop response to the log's commands. `errors` are what the
+    fit minimised: those of a prediction that is drawn slowly towards past measurements.
+    """
+
+    rig: Rig
+    recording: Recording
+    scenario: str | None
+    estimates: tuple[Estimate, ...]
+    machine: Machine
+    measured: Floats
+    before: Floats
+    after: Floats
+    errors: Floats
+
+    @property
+    def time(self) -> Floats:
+        return self.recording.time
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The identified parameters by name, in SI."""
+        return {each.parameter.name: each.value for each in self.estimates if each.identified}
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        found = Check("Parameters identified", len(self.values), 1, at_least=True, figure="overlay")
+        return (found, *(self._explains(row) for row in range(len(SIGNALS))))
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*_doubts(self.estimates), *self._assumptions())
+
+    def write_rig(self, path: FilePath) -> list[Path]:
+        """Write the fitted rig, and list the files written. A different file there is kept under a number."""
+        return write_keeping(path, fitted_rig_text(self.rig, self.estimates, Path(path).parent))
+
+    def _explains(self, row: int) -> Check:
+        """The misfit may be twice the sensor's noise, or a share of how much the signal varies."""
+        name, unit, factor = SIGNALS[row]
+        known = np.isfinite(self.measured[row])
+        values, errors = self.measured[row, known], self.errors[row, known]
+        noise = 1.48 * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6)
+        span = self.machine.supply.pressure if row else np.ptp(self.machine.stroke)
+        limit = max(2 * noise, _UNEXPLAINED[row] * values.std(), _LEAST_LIMIT * span)
+        misfit = float(np.sqrt(np.mean(errors**2)))
+        return Check(f"{name}, RMS misfit", factor * misfit, factor * float(limit), unit, figure="errors")
+
+    def _assumptions(self) -> Iterator[str]:
+        if not all(check.passed for check in self.checks[1:]):
+            yield (
+                "The fitted model does not follow the log, so trust none of its values. Check that A is the "
+                "chamber that increases the stroke, the units, the bore and the supply, and any load that "
+                "the rig leaves out."
+            )
+        if self.rig.machine.under(_conditions(self.rig, self.scenario)).environment.gust:
+            yield "Gusts acted during this log. They are not known to the fit, and count as noise."
+        if swinging := self.machine.load.swinging:
+            yield f"The fit holds {', '.join(swinging)} still; any swing in the log counts as misfit."
+
+
+def fit(
+    rig: RigSource,
+    log: FilePath,
+    *,
+    parameters: Iterable[str] | None = None,
+    layout: LogLayout | None = None,
+    scenario: str | None = None,
+    progress: Progress = silent,
+) -> Fit:
+    """Estimate `parameters` of `rig` (None for the built-in chute) from the CSV file `log`.
+
+    The log is taken to be made under the conditions of the rig's `scenario`: by default the one that the log
+    names, or else none.
+    """
+    loaded = load_rig(rig)
+    chosen = choose_parameters(loaded.machine, [parameters] if isinstance(parameters, str) else parameters)
+    progress("Reading the log", 0.0)
+    recording = read_recording(log, loaded.machine, layout)
+    if scenario is None and recording.scenario in loaded.scenarios:
+        scenario = recording.scenario
+    machine = loaded.machine.under(_conditions(loaded, scenario)).under(Environment(gust=0.0))
+    replay = Replay(machine, recording)
+    estimates = estimate(machine, replay, chosen, progress)
+    values = {each.parameter: each.value for each in estimates if each.identified}
+    fitted = with_values(machine, values)
+    responses = replay.run(machine), replay.run(fitted), replay.run(fitted, MEMORY) - replay.measured
+    return Fit(
+        loaded,
+        recording,
+        scenario,
+        estimates,
+        with_values(loaded.machine, values),
+        replay.measured,
+        *responses,
+    )
+
+
+def _conditions(rig: Rig, scenario: str | None) -> Environment | None:
+    if scenario is not None and scenario not in rig.scenarios:
+        raise InputError(unknown_name("scenario", scenario, rig.scenarios))
+    return None if scenario is None else rig.scenarios[scenario].conditions
+
+
+def _doubts(estimates: tuple[Estimate, ...]) -> Iterator[str]:
+    held = {each.parameter.name for each in estimates if not each.identified}
+    for each in estimates:
+        parameter = each.parameter
+        if not each.identified:
+            cause = f"tell {parameter.name} from {each.rival}" if each.rival else f"identify {parameter.name}"
+            yield (
+                f"This log cannot {cause}, so it stays at {parameter.text(parameter.start)}. "
+                f"It needs {parameter.needs}."
+            )
+        elif each.rival in held:
+            yield f"The value of {parameter.name} takes up any error in the rig's {each.rival}."
+        elif min(abs(each.value - bound) for bound in parameter.bounds) < 1e-3 * parameter.scale < each.value:
+            yield f"{parameter.name} ran to the end of its range; correct the rig by hand, and fit again."
