@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import itertools
 import os
 import re
 from collections.abc import Iterator
@@ -24,7 +25,8 @@ _MARKS = (
 )
 # An XML declaration, or a comment such as "# coding: cp1251" on one of the first two lines.
 _DECLARED = re.compile(
-    rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)|(?:[^\n]*\n)??[ \t]*\#[^\n]*?coding\s*[:=]\s*["']?([\w.-]+)"""
+    rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)"""
+    rb"""|(?:[^\n]*\n)??[ \t]*\#[^\n]*?coding\s*[:=]\s*["']?([\w.-]+)"""
 )
 
 
@@ -68,6 +70,18 @@ def writing(path: FilePath) -> Iterator[Path]:
     except OSError as error:
         cause = "a file is in the folder's place" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"cannot write here ({cause}); choose another place", target) from None
+
+
+def write_keeping(path: FilePath, text: str) -> list[Path]:
+    """Write a file and list those written. A different one in its place is kept, as in ``gains.1.toml``."""
+    data = text.encode()
+    with writing(path) as target:
+        kept = []
+        if target.is_file() and target.read_bytes() != data:
+            spares = (target.with_suffix(f".{number}{target.suffix}") for number in itertools.count(1))
+            kept.append(target.rename(next(spare for spare in spares if not spare.exists())))
+        target.write_bytes(data)
+    return [target, *kept]
 
 
 def _read_bytes(path: Path, max_bytes: int) -> bytes:

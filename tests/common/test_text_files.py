@@ -1,7 +1,7 @@
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.common.text_files import read_text, writing
+from linkrig.common.text_files import read_text, write_keeping, writing
 
 TEXT = 'name = "рычаг"\nmass = 2\n'
 
@@ -46,3 +46,10 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path):
     (tmp_path / "out").touch()
     with pytest.raises(InputError, match="a file is in the folder's place"), writing(tmp_path / "out" / "a"):
         pass
+
+
+def test_a_result_does_not_destroy_an_earlier_one(tmp_path):
+    for text in ("first", "second", "second", "third"):
+        write_keeping(tmp_path / "gains.toml", text)
+    found = {path.name: path.read_text() for path in tmp_path.iterdir()}
+    assert found == {"gains.toml": "third", "gains.1.toml": "first", "gains.2.toml": "second"}

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import os
-import signal
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
-import loky
-
 from linkrig.common.errors import InputError
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
+from linkrig.common.workers import core_count, process_pool
 from linkrig.loading import model_parameters
 from linkrig.mechanisms.analysis import DEFAULT_STEPS
 from linkrig.mechanisms.travel import Quantity
@@ -88,7 +86,7 @@ def _run(recipe: Recipe, changes: list[dict[str, Quantity]], executor: Executor 
     if executor is not None:
         yield from executor.map(recipe, changes)
         return
-    cores = loky.cpu_count()
+    cores = core_count()
     began = time.process_time()
     for done, change in enumerate(changes, start=1):
         yield recipe(change)
@@ -99,22 +97,11 @@ def _run(recipe: Recipe, changes: list[dict[str, Quantity]], executor: Executor 
 
 
 def _run_in_pool(recipe: Recipe, changes: list[dict[str, Quantity]], workers: int) -> Iterator[Case]:
-    # Ctrl-C is left to this process, which then ends the workers.
-    pool = loky.ProcessPoolExecutor(
-        workers,
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-        env={"OPENBLAS_NUM_THREADS": "1"},
-    )
     size = min(_LARGEST_BATCH, 1 + len(changes) // (8 * workers))
-    try:
-        batches = [
-            pool.submit(_batch, recipe, changes[at : at + size]) for at in range(0, len(changes), size)
-        ]
-        for batch in batches:
+    with process_pool(workers) as pool:
+        starts = range(0, len(changes), size)
+        for batch in [pool.submit(_batch, recipe, changes[at : at + size]) for at in starts]:
             yield from batch.result()
-    finally:
-        pool.shutdown(kill_workers=True)
 
 
 def _batch(recipe: Recipe, changes: list[dict[str, Quantity]]) -> list[Case]:
