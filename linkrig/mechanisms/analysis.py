@@ -95,13 +95,13 @@ class Analysis:
         notes = [*self.model.notes, *broken_limits(self.motion)]
         if self.reactions.not_unique:
             notes.append(
-                f"Constraints are redundant, so the reactions of {', '.join(self.reactions.not_unique)} are not "
-                "unique; those with the least sum of squares are given."
+                f"Constraints are redundant, so the reactions of {', '.join(self.reactions.not_unique)} "
+                "are not unique; those with the least sum of squares are given."
             )
         if self.motion.singular_poses:
             notes.append(
-                "Next to a singular pose the reactions of rigid links can grow without bound, and at the pose "
-                "itself only a best fit is given. Motion and drive effort are exact there."
+                "Next to a singular pose the reactions of rigid links can grow without bound, and at the "
+                "pose itself only a best fit is given. Motion and drive effort are exact there."
             )
         return tuple(notes)
 

@@ -31,11 +31,13 @@ from linkrig.mechanisms.singular import (
 
 MAX_KNOTS = 50_000
 
+_KNOT_BUDGET = 20_000_000  # knots times joints squared, which bounds the time spent
 _LONGEST_MOVE = 0.12  # of any joint in one step, in radians or sizes
 _WELL_CONDITIONED = 0.04
 _NEARLY_SINGULAR = 1e-4
 _STUCK = 3e-7
 _MOST_TURNS_IN_A_CYCLE = 8
+_MOST_STALE_PIVOTS = 12
 _SEARCHED_SIZES = 20.0
 
 
@@ -194,7 +196,7 @@ class Branch:
             clear = last.regularity > _WELL_CONDITIONED or beyond > WIDEST_BRIDGE
             if self._limits[side] is not None or (beyond > 0 and clear):
                 return beyond > 0
-            if len(self._knots) > MAX_KNOTS:
+            if len(self._knots) > min(MAX_KNOTS, max(1500, _KNOT_BUDGET // len(self._topology.q0) ** 2)):
                 reached = show(
                     self._q0 + self._unit * self._position(last), coordinate_unit(self.model, self.input)
                 )
@@ -213,7 +215,7 @@ class Branch:
                 self._knots.insert(len(self._knots) * side, knot)
 
     def _advance(self, last: Pose, direction: int, step: float) -> tuple[Pose | None, float]:
-        """The next knot and the step to it. No pivot may change much, so none can pass through zero unseen."""
+        """The next knot and the step to it. No pivot may change much, so none passes zero unseen."""
         x, rate, bend = last.state
         reach = _LONGEST_MOVE * (
             1.0 if self._topology.is_pin[self._driver] else max(1.0, abs(x[self._driver]))
@@ -234,7 +236,9 @@ class Branch:
         """Keep an order of pivots while it serves: poses that share one are solved together."""
         order, pivots = self._equations.best_pivots(knot.state[0])
         best = Pose(knot.state, order, pivots)
-        return best if knot.regularity < 0.4 * best.regularity else knot
+        # In a long chain of loops a stale order multiplies rounding error from each loop to the next.
+        serves = len(pivots) <= _MOST_STALE_PIVOTS and knot.regularity >= 0.4 * best.regularity
+        return knot if serves else best
 
     def _cross(self, direction: int) -> bool:
         """Bridge the singular pose just ahead, in place of the knots that crept up to it."""

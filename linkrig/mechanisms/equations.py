@@ -110,7 +110,7 @@ class Equations:
         # Levenberg–Marquardt, which also converges, if only linearly, on a singular pose.
         for _ in range(150):
             error = float(np.linalg.norm(residual))
-            if not error > 1e-15 or damping > 1e5 or not len(columns):
+            if not error > 1e-15 or damping > 1e5 or not len(columns) or not np.isfinite(jacobian).all():
                 break
             left, singular, right = np.linalg.svd(jacobian[:, columns], full_matrices=False)
             step = right.T @ (singular / (singular**2 + damping * error + 1e-22) * (left.T @ residual))

@@ -25,8 +25,8 @@ def check_integrity(model: Model) -> None:
     """Raise `InputError` at the first name, number or connection that is wrong."""
     if len(model.bodies) > MAX_LINKS or len(model.joints) > MAX_JOINTS:
         raise model.error(
-            f"{len(model.bodies)} links and {len(model.joints)} joints are past the limit of {MAX_LINKS} links "
-            f"and {MAX_JOINTS} joints; merge the links that move together"
+            f"{len(model.bodies)} links and {len(model.joints)} joints are past the limit of "
+            f"{MAX_LINKS} links and {MAX_JOINTS} joints; merge the links that move together"
         )
     if not model.joints:
         raise model.error("the linkage has no pin or slide, so it cannot move; join a link to the ground")

@@ -117,7 +117,8 @@ def test_a_point_on_a_turning_slide_has_its_coriolis_acceleration():
 
 def test_a_range_past_a_limit_position_names_it_and_the_range_that_works():
     model = drive_by(slider_crank(), "piston")
-    message = r"above piston = 450 mm \(crank and rod are stretched straight\); keep piston between 250.1 mm and 449.9 mm"
+    message = r"above piston = 450 mm \(crank and rod are stretched straight\); "
+    message += "keep piston between 250.1 mm and 449.9 mm"
     with pytest.raises(AssemblyError, match=message):
         kinematic_response(model, [0.3, 0.5])
     below, above = Branch(model, "piston").limits()
@@ -140,3 +141,8 @@ def test_too_many_steps_are_refused():
     check_steps(four_bar(), MAX_STEPS)
     with pytest.raises(InputError, match="ask for 1 to 10,000,000"):
         check_steps(four_bar(), MAX_STEPS + 1)
+
+
+def test_a_long_chain_of_loops_keeps_its_digits():
+    motion = kinematic_response(parallelograms(40, 1.0), [2.6])
+    assert (motion.q["crank39"][0], motion.qd["crank39"][0]) == pytest.approx((2.6, 1.0), abs=1e-10)

@@ -119,7 +119,7 @@ def _contact(tables: tuple, cam: int, frames: Floats, i: int) -> tuple[complex, 
 
 @compiled
 def linearise(tables: tuple, x: Floats, frames: Floats, screws: Floats, rows: Floats, n: int) -> None:
-    """Each equation's derivative by each x, then its residual. Entries that are always zero are left alone."""
+    """Each equation's derivative by each x, then its residual. Structural zeros are left alone."""
     _, geometry, loops, chains, linear, cams, _, _ = tables
     joints = len(geometry)
     for loop in range(len(loops)):
