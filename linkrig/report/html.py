@@ -66,7 +66,7 @@ def write_report(
 
 
 def _section_view(section: Section, anchor: str, script: dict[str, Any], pool: ArrayPool) -> dict[str, Any]:
-    figures = []
+    figures: list[dict[str, Any]] = []
     for index, figure in enumerate(figure for figure in section.figures if figure.panels):
         figures.append({"id": f"{anchor}-f{index}", "figure": figure, "height": plot_height(figure)})
         script["plots"][figures[-1]["id"]] = plot_spec(figure, pool)

@@ -18,6 +18,7 @@ MAX_POINTS = 2400
 
 _COLOURS = ("#1f6fb5", "#e07b1a", "#2e9460", "#9b59b6", "#c8453b", "#1a9ba8", "#8c6d31", "#d2619d", "#59636e")
 _MARKER_COLOURS = {"note": "#6b7480", "fault": "#c8453b", "state": "#2e7d8c"}
+_LEGEND_CHARACTERS = 90  # that fit in one row above a panel; a longer legend goes beside it
 _MOST_MARKERS = 60
 _AXIS = {"gridcolor": "#e9ecf0", "zerolinecolor": "#cfd5dc", "linecolor": "#aab2bc", "automargin": True}
 
@@ -103,6 +104,7 @@ def plot_spec(figure: Figure, pool: ArrayPool) -> dict[str, Any]:
             **_scale(panel.log_y, (series.y for series in panel.series)),
             "title": {"text": _wrapped(panel.y_label, 24 if count > 1 else 44), "font": {"size": 11.5}},
             "domain": [max(0.0, top - (1 + gap) / count + gap), top],
+            **_least_span(panel),
             **({"scaleanchor": "x"} if figure.equal_axes else {}),
         }
         # Each panel has its own legend above it, unless that would repeat the one before.
@@ -113,6 +115,8 @@ def plot_spec(figure: Figure, pool: ArrayPool) -> dict[str, Any]:
             "orientation": "h", "x": 1, "xanchor": "right", "y": top, "yanchor": "bottom",
             "bgcolor": "rgba(0,0,0,0)", "font": {"size": 11},
         }  # fmt: skip
+        if sum(len(name) + 8 for name in set(names)) > _LEGEND_CHARACTERS:
+            layout[f"legend{suffix}"] |= {"orientation": "v", "x": 1.01, "xanchor": "left", "yanchor": "top"}
         for position, series in enumerate(panel.series):
             trace = _trace(series, _COLOURS[labels.index(series.label) % len(_COLOURS)], figure, pool)
             first = listed and bool(series.label) and names.index(series.label) == position
@@ -132,6 +136,16 @@ def _scale(logarithmic: bool, curves: Iterable[Floats]) -> dict[str, Any]:
         return {"type": "log", "exponentformat": "power"}
     peak = max((np.fmax.reduce(np.abs(values), initial=0.0) for values in curves), default=0.0)
     return {"type": "linear", "exponentformat": "none" if 1e-3 < peak < 1e7 else "e", "minexponent": 2}
+
+
+def _least_span(panel: Panel) -> dict[str, Any]:
+    """Show a constant as a level line, and not as its magnified rounding error."""
+    values = np.concatenate([[level for _, level in panel.limits], *(series.y for series in panel.series)])
+    values = values[np.isfinite(values)]
+    if panel.log_y or not len(values) or np.ptp(values) > 1e-9 * np.abs(values).max():
+        return {}
+    margin = 0.1 * abs(values[0]) or 1.0
+    return {"range": [values[0] - margin, values[0] + margin]}
 
 
 def _text(text: str) -> str:

@@ -32,7 +32,7 @@ def _console(stderr: bool = False) -> Console:
 def print_sections(
     sections: Sequence[Section], files: Sequence[Path] = (), *, details: bool = False, judged: bool = True
 ) -> None:
-    """Each section's verdicts, then the tally and the files written. `details` adds facts, tables and notes."""
+    """Verdicts, their tally and the files written. `details` adds facts, tables and notes."""
     console = _console()
     with console.capture() as captured:
         _print_sections(console, sections, details, judged)

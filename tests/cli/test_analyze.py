@@ -47,7 +47,8 @@ def test_both_mobilities_and_the_cams_verdicts_are_reported(linkrig, tmp_path):
     [
         (
             ["chute", "--from", "340mm"],
-            "below cylinder = 344.9 mm (coupler and chute are stretched straight); keep cylinder between 344.9 mm and 527.8 mm",
+            "below cylinder = 344.9 mm (coupler and chute are stretched straight); "
+            "keep cylinder between 344.9 mm and 527.8 mm",
         ),
         (["chute", "--set", "levr=0.3"], "did you mean 'lever'"),
         (["chute", "--set", "lever"], "write --set NAME=VALUE"),
@@ -65,5 +66,6 @@ def test_bad_input_exits_2_with_the_way_out(linkrig, arguments, message):
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys, linkrig.cli.main; print(*{'numpy', 'numba', 'pydantic', 'pint', 'pybullet'} & set(sys.modules))"
+    heavy = {"numpy", "numba", "pydantic", "pint", "pybullet"}
+    script = f"import sys, linkrig.cli.main; print(*{heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "\n"

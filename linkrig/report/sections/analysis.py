@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from linkrig.common.arrays import Floats
 from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
 from linkrig.mechanisms.analysis import Analysis, outputs_of
 from linkrig.mechanisms.motion import Motion
@@ -15,6 +16,7 @@ from linkrig.report.drawings import MAX_FRAMES
 
 _MOST_OUTPUTS = 4
 _MOST_LISTED = 8
+_ROUNDING = {"rad/s^2": 1e-9}  # times the input's speed squared
 
 
 def analysis_section(analysis: Analysis) -> Section:
@@ -22,9 +24,10 @@ def analysis_section(analysis: Analysis) -> Section:
     first, last = (quantity(q, unit) for q in analysis.input_q[[0, -1]])
     frames = np.unique(np.linspace(0, len(motion) - 1, MAX_FRAMES).astype(int))
     drawn = Motion.at_rest(analysis.model, motion.q.array[:, frames])
+    speed = quantity(analysis.speed, f"{unit}/s")
     return Section(
         analysis.model.name,
-        f"{motion.input} from {first} to {last} at {quantity(analysis.speed, f'{unit}/s')}, {len(motion):,} poses.",
+        f"{motion.input} from {first} to {last} at {speed}, {len(motion):,} poses.",
         facts=tuple(_facts(analysis, unit)),
         notes=analysis.notes,
         drawing=Drawing(
@@ -73,7 +76,10 @@ def _figures(analysis: Analysis, unit: str) -> Iterable[Figure]:
 
     def panel(name: str, curves: dict[str, str]) -> Panel:
         units = [analysis.unit_of(column) for column in curves.values()]
-        series = (Series(text, x, columns[column] * shown(units[0])[1]) for text, column in curves.items())
+        series = (
+            Series(text, x, _cleaned(analysis, column) * shown(units[0])[1])
+            for text, column in curves.items()
+        )
         return Panel(label(name, units[0]), tuple(series))
 
     def figure(key: str, title: str, *panels: Panel) -> Figure:
@@ -107,6 +113,21 @@ def _figures(analysis: Analysis, unit: str) -> Iterable[Figure]:
         yield Figure(
             "tracers", f"Path of {', '.join(tracers)}", "x, mm", (Panel("y, mm", paths),), equal_axes=True
         )
+
+
+def _cleaned(analysis: Analysis, name: str) -> Floats:
+    """A column, with rounding error shown as the zero that it stands for."""
+    columns, unit = analysis.columns(), analysis.unit_of(name)
+    peak = max(
+        np.abs(values[:: 1 + len(values) // 1000]).max()
+        for other, values in columns.items()
+        if analysis.unit_of(other) == unit
+    )
+    return np.where(
+        np.abs(columns[name]) > max(1e-9 * peak, _ROUNDING.get(unit, 0.0) * analysis.speed**2),
+        columns[name],
+        0.0,
+    )
 
 
 def _extremes(analysis: Analysis) -> Table:
