@@ -8,3 +8,8 @@ Progress = Callable[[str, float], None]
 
 def silent(task: str, fraction: float) -> None:
     """Show nothing."""
+
+
+def part_of(progress: Progress, first: float, last: float) -> Progress:
+    """Progress for the stage that takes a job from the fraction `first` to `last`."""
+    return lambda task, fraction: progress(task, first + fraction * (last - first))
