@@ -7,7 +7,6 @@ from typing import Annotated
 import typer
 
 from linkrig.cli import options, runs
-from linkrig.common.errors import NoVerdictError
 
 
 def command(
@@ -24,43 +23,38 @@ def command(
         ),
     ] = "lockstep",
     rate: runs.Rate = None,
-    baud: Annotated[
-        int | None, typer.Option("--baud", metavar="N", help="The line's speed: the rig's, or 115200.")
-    ] = None,
+    baud: runs.Baud = None,
     plant: runs.Plant = "pybullet",
     gains: runs.Gains = None,
     seed: runs.Seed = 0,
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
+    mdf: runs.Mdf = False,
     as_json: options.Json = False,
 ) -> None:
     """Test a controller on a serial line against the simulated machine.
 
     By default it runs slew. Without --port, the reference controller is started on a pseudo-terminal.
     """
+    from linkrig.hil.mdf import require_mdf
     from linkrig.hil.runs import bench
-    from linkrig.report.junit import write_junit
     from linkrig.report.live import live_view
 
-    try:
-        with live_view() as (progress, watch):
-            result = bench(
-                rig,
-                port=port,
-                scenarios=scenario or "slew",
-                clock=clock,
-                plant=plant,
-                gains=gains,
-                rate=rate,
-                baud=baud,
-                seed=seed,
-                out=out,
-                progress=progress,
-                watch=watch,
-            )
-    except NoVerdictError as error:
-        # A build server must not pick up the passes of an earlier run.
-        if junit is not None:
-            write_junit([], junit, no_verdict=str(error))
-        raise
-    runs.conclude_runs("Bench test", result, out=out, as_json=as_json, junit=junit)
+    with runs.junit_on_error(junit), live_view() as (progress, watch):
+        if mdf:
+            require_mdf()
+        result = bench(
+            rig,
+            port=port,
+            scenarios=scenario or "slew",
+            clock=clock,
+            plant=plant,
+            gains=gains,
+            rate=rate,
+            baud=baud,
+            seed=seed,
+            out=out,
+            progress=progress,
+            watch=watch,
+        )
+    runs.conclude_runs("Bench test", result, out=out, as_json=as_json, junit=junit, mdf=mdf)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from linkrig.cli.output import conclude
+from linkrig.common.errors import InputError, NoVerdictError
 
 if TYPE_CHECKING:
     from linkrig.hil.results import BenchResult
@@ -28,7 +30,24 @@ Gains = Annotated[
     Path | None, typer.Option("--gains", metavar="FILE", help="Gains to use, as tune writes them.")
 ]
 Rate = Annotated[str | None, typer.Option("--rate", metavar="HZ", help="Ticks a second: the rig's, or 100.")]
+Baud = Annotated[
+    int | None, typer.Option("--baud", metavar="N", help="The line's speed: the rig's, or 115200.")
+]
+Mdf = Annotated[bool, typer.Option("--mdf", help="Also write each log as MDF4.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Picks the gusts and the sensors' noise.")]
+
+
+@contextmanager
+def junit_on_error(junit: Path | None) -> Iterator[None]:
+    """Put an error into the JUnit file too, lest a build server pick up the passes of an earlier run."""
+    try:
+        yield
+    except (InputError, NoVerdictError) as error:
+        if junit is not None:
+            from linkrig.report.junit import write_junit
+
+            write_junit([], junit, no_verdict=str(error))
+        raise
 
 
 def conclude_runs(
@@ -39,12 +58,15 @@ def conclude_runs(
     out: Path,
     as_json: bool,
     junit: Path | None,
+    mdf: bool,
 ) -> None:
+    from linkrig.hil.mdf import write_mdf
     from linkrig.report.sections.bench import bench_sections
 
     runs = [run.summary() for run in result.runs]
     data = {"rig": result.rig.name, **asdict(result.setup), "runs": runs, "skipped": result.skipped}
     logs = [run.log for run in result.runs if run.log]
+    logs += [write_mdf(log) for log in logs if mdf]
     conclude(
         f"{title} of {result.rig.name}",
         [*bench_sections(result), *more],
@@ -52,7 +74,7 @@ def conclude_runs(
         out=out,
         as_json=as_json,
         junit=junit,
-        files=logs if as_json or len(logs) < 2 else [logs[0].parent],
+        files=logs if as_json or len(result.runs) < 2 else [logs[0].parent],
         details=True,
         no_verdict=result.no_verdict,
     )

@@ -15,16 +15,20 @@ def command(
     seed: runs.Seed = 0,
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
+    mdf: runs.Mdf = False,
     as_json: options.Json = False,
 ) -> None:
     """Run a rig's scenarios with the reference controller, and size its drive along the stroke.
 
     By default it runs every motion scenario on the compiled plant.
     """
+    from linkrig.hil.mdf import require_mdf
     from linkrig.hil.runs import simulate
     from linkrig.report.sections.sizing import sizing_section
 
-    with progress_display() as progress:
+    with runs.junit_on_error(junit), progress_display() as progress:
+        if mdf:
+            require_mdf()
         result = simulate(
             rig,
             scenarios=scenario or "motion",
@@ -36,4 +40,4 @@ def command(
             progress=progress,
         )
     sizing = sizing_section(result.rig.sizing())
-    runs.conclude_runs("Simulation", result, [sizing], out=out, as_json=as_json, junit=junit)
+    runs.conclude_runs("Simulation", result, [sizing], out=out, as_json=as_json, junit=junit, mdf=mdf)

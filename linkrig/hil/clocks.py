@@ -19,6 +19,12 @@ _ENABLE = int(Control.ENABLE)
 _RESEND = 0.5
 # A sleep can overrun by about this much, so the last stretch is spent awake.
 _SPIN = 0.0003
+# With more ticks unanswered, writes could block on the port's buffer, and the bench would seem late.
+_MOST_UNANSWERED = 200
+
+
+class FellBehind(Exception):
+    """The controller answers, but so slowly that the run cannot go on."""
 
 
 def wait_until(due: float) -> float:
@@ -103,9 +109,20 @@ class RealTime:
         self._missed = bool(self._unanswered)
         timing.awaited += punctual
         timing.late_replies += punctual and self._missed
-        if self._missed and sent - self._unanswered[0][1] > self._link.patience:
-            raise self._link.failure()
+        if self._missed:
+            self._watch_backlog(sent)
         return self._reply
+
+    def _watch_backlog(self, now: float) -> None:
+        """Tell a controller that is slow, which is a verdict, from one that has gone, which is none."""
+        owed, timing = len(self._unanswered), self.timing
+        timing.backlog = max(timing.backlog, owed * self._tick)
+        waited, patience = now - self._unanswered[0][1], self._link.patience
+        if not math.isnan(self.round_trip) and (owed > _MOST_UNANSWERED or waited > patience / 2):
+            timing.backlog = math.inf
+            raise FellBehind
+        if waited > patience:
+            raise self._link.failure()
 
     def _collect(self, deadline: float) -> None:
         """Take replies until none is owed, or until `deadline`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -46,4 +47,4 @@ class TimedFault:
     def label(self) -> str:
         """Such as ``stroke sensor stuck``."""
         text = f"{self.sensor} {self.kind}" if self.kind in SENSOR_KINDS else self.kind
-        return text.replace("-", " ").replace("_", " ")
+        return re.sub(r"\b[ab]\b", lambda chamber: chamber[0].upper(), re.sub("[-_]", " ", text))

@@ -19,9 +19,10 @@ from linkrig.hil.logs import LogWriter
 from linkrig.hil.plan import Plan
 from linkrig.hil.results import StateChange
 from linkrig.hil.scenario import TIME_SLACK, Scenario
+from linkrig.hil.timing import Timing
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.sensors import Sensors
-from linkrig.sim.plants import Plant
+from linkrig.sim.plants import Plant, PlantState
 
 MAX_CHANGES = 200
 
@@ -44,6 +45,14 @@ def column_units(output_unit: str, real_time: bool) -> dict[str, str]:
         "true_pressure_b": "Pa",
     }
     return units | {"true_spool": ""} | ({"lateness": "s", "round_trip": "s"} if real_time else {})
+
+
+def holding(nominal: NominalModel, state: PlantState) -> Sample:
+    """What a controller is shown outside a run: the machine as it stands, and a setpoint to stay there."""
+    output, *model = nominal.at(state.stroke)
+    return Sample(
+        output, output, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply, *model
+    )
 
 
 @dataclass(frozen=True)
@@ -70,13 +79,9 @@ class Loop:
         self._switches = deque(sorted(_switches(scenario.faults), key=lambda switch: (switch[0], switch[1])))
         self._reported: tuple[int | None, int] = (None, 0)
 
-    def at_rest(self) -> Sample:
-        """What a controller is shown before the run begins."""
-        state = self._state
-        output, *model = self._nominal.at(state.stroke)
-        return Sample(
-            output, output, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply, *model
-        )
+    @property
+    def timing(self) -> Timing | None:
+        return self.connection.clock.timing if self.connection else None
 
     def play(self, plan: Plan) -> None:
         """Run a part of the plan, and leave its `rows`, also those before any error."""

@@ -33,6 +33,9 @@ class Plan(NamedTuple):
     rested: Floats
     closing: Flags
 
+    def rows(self, first: int, count: int) -> Plan:
+        return Plan._make(column[first : first + count] for column in self)
+
 
 def plan_of(scenario: Scenario, tick: float) -> Plan:
     """The whole of a scenario's plan, with a row every `tick` seconds."""

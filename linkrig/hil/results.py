@@ -36,7 +36,7 @@ class Snapshot(NamedTuple):
 
 
 Watcher = Callable[[Snapshot], None]
-"""Called ten times a second or more. In real time, what it takes makes the bench late."""
+"""Called about twenty times a second. In real time, what it takes makes the bench late."""
 
 
 class StateChange(NamedTuple):

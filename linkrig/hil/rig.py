@@ -15,8 +15,8 @@ from linkrig.firmware_interface.ports import DEFAULT_BAUD
 from linkrig.firmware_interface.safety import Safety
 from linkrig.firmware_interface.text_codec import CodecSection
 from linkrig.hil.scenario import Scenario
-from linkrig.hil.standard import WorkingMove
 from linkrig.hil.tuning.starting import describe_drive
+from linkrig.hil.working_move import WorkingMove
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.sizing import Sizing, size_drive
 
@@ -26,22 +26,24 @@ MOST_RATE = 1000.0
 Selection = str | Scenario | Iterable[str | Scenario]
 
 _Share = Annotated[float, quantity(""), Field(ge=0, le=1)]
+_Span = Annotated[float, quantity("s"), Field(gt=0)]
 
 
 class BenchSection(TomlSection):
     """A rig's ``[bench]`` table.
 
     `setpoint` is whether the controller is sent each ``target`` or the ideal ``trajectory`` towards it; by
-    default the trajectory, unless it takes a rate and an acceleration. The last three are budgets for real
-    time: the controller's `late_replies`, and the bench's own `late_ticks` and `longest_pause` (s).
+    default the trajectory, unless it takes a rate and an acceleration. The rest are budgets for real time:
+    the controller's `late_replies` and `backlog` (s), and the bench's `late_ticks` and `longest_pause` (s).
     """
 
     rate: Annotated[float, quantity("Hz"), Field(ge=LEAST_RATE, le=MOST_RATE)] = 100.0
     baud: Annotated[int, Field(gt=0)] = DEFAULT_BAUD
     setpoint: Literal["target", "trajectory"] | None = None
     late_replies: _Share = 0.01
+    backlog: _Span = 0.1
     late_ticks: _Share = 0.01
-    longest_pause: Annotated[float, quantity("s"), Field(gt=0)] = 0.05
+    longest_pause: _Span = 0.05
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,11 +16,12 @@ from linkrig.firmware_interface.safety import Safety
 from linkrig.firmware_interface.safety_section import SafetySection
 from linkrig.firmware_interface.text_codec import CodecSection
 from linkrig.hil.rig import LEAST_RATE, MOST_RATE, BenchSection, Rig
-from linkrig.hil.scenario import Limits, Scenario
+from linkrig.hil.scenario import Scenario
 from linkrig.hil.scenario_file import read_limits, read_move, read_scenario
-from linkrig.hil.standard import StandardScenarios, WorkingMove, default_limits
+from linkrig.hil.standard import StandardScenarios
 from linkrig.hil.tuning.gains_file import GainsSection, read_gains
 from linkrig.hil.tuning.starting import describe_drive, starting_gains
+from linkrig.hil.working_move import default_limits
 from linkrig.loading import load_model
 from linkrig.mechanisms.model import Model
 from linkrig.sim.hydraulics.machine import Machine, build_machine
@@ -58,12 +59,12 @@ def load_rig(
     `gains` is a file, such as `tune` writes, whose gains replace the rig's. `rate` (Hz) replaces its rate.
     """
     ticks = None if rate is None else _tick_rate(rate)
-    if not isinstance(source, Rig):
-        rig = _read(_open(source), ticks)
-    elif ticks is not None:
-        rig = replace(source, bench=source.bench.model_copy(update={"rate": ticks}))
-    else:
-        rig = source
+    rig = source if isinstance(source, Rig) else _read(_open(source), ticks)
+    if ticks not in (None, rig.rate):
+        raise InputError(
+            f"this rig was loaded at {rig.rate:g} Hz, and its gains and watchdog follow from that; "
+            f"load it again with rate={ticks:g}"
+        )
     return rig if gains is None else replace(rig, gains=read_gains(gains).over(rig.gains))
 
 
@@ -98,9 +99,9 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     sizing = size_drive(machine)
     move = read_move(file, sizing, safety)
     limits = read_limits(file, machine, default_limits(machine, move))
-    scenarios, groups = _scenarios(
-        file, machine, StandardScenarios(sizing, move, limits, safety), move, limits
-    )
+    standard = StandardScenarios(sizing, move, limits, safety, 1 / bench.rate)
+    blank = Scenario("", move.start, 0.0, move.rate, move.acceleration, limits=limits)
+    scenarios, groups = _scenarios(file, machine, safety, standard, blank)
     gains = given.gains.over(starting_gains(machine, bench.rate))
     name = given.name or Path(file.file).stem
     return Rig(
@@ -153,18 +154,17 @@ def _safety(section: SafetySection, machine: Machine, rate: float) -> Safety:
 
 
 def _scenarios(
-    file: TomlFile, machine: Machine, standard: StandardScenarios, move: WorkingMove, limits: Limits
+    file: TomlFile, machine: Machine, safety: Safety, standard: StandardScenarios, blank: Scenario
 ) -> tuple[dict[str, Scenario], dict[str, tuple[str, ...]]]:
     motion, faults = ({each.name: each for each in found} for found in (standard.motion(), standard.faults()))
     scenarios = motion | faults
-    blank = Scenario("", move.start, 0.0, move.rate, move.acceleration, limits=limits)
     written = file.data.get("scenarios", {})
     if len(written) > MAX_SCENARIOS:
         raise file.error(f"there are over {MAX_SCENARIOS} scenarios; split the file", "scenarios")
     for name in written:
         if name in ("motion", "faults", "all"):
             raise file.error(f"'{name}' names a group of scenarios; choose another name", "scenarios", name)
-        scenarios[name] = read_scenario(file, name, machine, scenarios, blank)
+        scenarios[name] = read_scenario(file, name, machine, safety, scenarios, blank)
     faulty = tuple(
         name for name, each in scenarios.items() if name in faults or (each.faults and name not in motion)
     )

@@ -17,10 +17,12 @@ from linkrig.firmware_interface.launching import launch_controller
 from linkrig.firmware_interface.messages import Feature
 from linkrig.firmware_interface.ports import LocalPort, Port, SerialPort, require_baud, wire_time
 from linkrig.hil.clocks import CLOCKS
+from linkrig.hil.loop import holding
 from linkrig.hil.results import BenchResult, Setup, Watcher
 from linkrig.hil.rig import Selection
 from linkrig.hil.rig_file import RigSource, load_rig
 from linkrig.hil.session import Bench
+from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.plants import PLANTS, make_plant
 
 # These pass bytes as fast as they can, whatever baud rate they are opened with.
@@ -76,6 +78,11 @@ def bench(
     with open_bench(
         loaded, port=port, clock=clock, plant=plant, baud=baud, codec=codec, seed=seed
     ) as session:
+        if gains is not None and "gains" not in session.setup.uploaded:
+            raise InputError(
+                f"the controller, {session.setup.firmware}, takes no gains over the line; "
+                "leave out --gains, and build them into its firmware"
+            )
         return session.run(chosen, logs=_logs_in(out), progress=progress, watch=watch)
 
 
@@ -98,20 +105,30 @@ def open_bench(
     loaded = load_rig(rig)
     _require_choices(clock, plant, seed)
     codec = codec or (FrameCodec() if port is None else loaded.codec.build())
+    # Lockstep waits for any line. With no line at all, a baud rate can only be meant for checking.
+    paced = clock == "realtime" or (port is None and baud is not None)
     baud = loaded.bench.baud if baud is None else baud
-    require_baud(codec.exchange_size if clock == "realtime" else 0, loaded.rate, baud)
+    require_baud(codec.exchange_size if paced else 0, loaded.rate, baud)
     with ExitStack() as stack:
         if port is None:
             port = stack.enter_context(launch_controller())
         line = SerialPort(port, baud) if isinstance(port, str) else port
         link = stack.enter_context(open_link(line, codec))
-        identity = link.connect(1 / loaded.rate, lockstep=clock == "lockstep")
         machine = stack.enter_context(make_plant(loaded.machine, plant))
-        setpoint = loaded.bench.setpoint or (
-            "target" if Feature.TRAJECTORY in identity.features else "trajectory"
+        at_rest = holding(NominalModel(loaded.machine), machine.state)
+        identity = link.connect(1 / loaded.rate, lockstep=clock == "lockstep", sample=at_rest)
+        shapes_its_own = Feature.TRAJECTORY in identity.features
+        setup = Setup(
+            plant=machine.kind,
+            clock=clock,
+            rate=loaded.rate,
+            port=line.name,
+            baud=None if isinstance(line, LocalPort) else baud,
+            firmware=identity.name,
+            uploaded=link.configure(loaded.parameters(loaded.scenarios["slew"]), loaded.safety),
+            setpoint=loaded.bench.setpoint or ("target" if shapes_its_own else "trajectory"),
+            seed=seed,
         )
-        on_line = None if isinstance(line, LocalPort) else baud
-        setup = Setup(machine.kind, clock, loaded.rate, line.name, on_line, identity.name, (), setpoint, seed)
         wire = wire_time(codec.exchange_size, baud) if _is_unpaced(line.name) else 0.0
         yield Bench(loaded, machine, link, setup, wire)
 

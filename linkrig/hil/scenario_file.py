@@ -29,7 +29,7 @@ from linkrig.hil.faults import (
 )
 from linkrig.hil.plan import move_time
 from linkrig.hil.scenario import Limits, Programme, Scenario, Shape
-from linkrig.hil.standard import SETTLING_TIME, WorkingMove, default_move
+from linkrig.hil.working_move import SETTLING_TIME, WorkingMove, working_move
 from linkrig.sim.hydraulics.environment import Environment
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.sensors import CHANNELS
@@ -121,11 +121,8 @@ def read_move(file: TomlFile, sizing: Sizing, safety: Safety) -> WorkingMove:
     table = file.validate(_MotionTable, "motion", context=machine.output_unit)
     with file.blaming("motion"):
         for key in table.model_fields_set & {"start", "end"}:
-            _require_reachable(machine, getattr(table, key), key)
-        move = default_move(sizing, safety, table.start, table.end)
-        if not move.travel:
-            raise BadKey("the move goes nowhere; give an end that differs from the start", "end")
-    return replace(move, **_given(table))
+            _require_permitted(machine, safety, getattr(table, key), key)
+        return working_move(sizing, safety, **_given(table))
 
 
 def read_limits(file: TomlFile, machine: Machine, defaults: Limits) -> Limits:
@@ -133,7 +130,12 @@ def read_limits(file: TomlFile, machine: Machine, defaults: Limits) -> Limits:
 
 
 def read_scenario(
-    file: TomlFile, name: str, machine: Machine, known: Mapping[str, Scenario], blank: Scenario
+    file: TomlFile,
+    name: str,
+    machine: Machine,
+    safety: Safety,
+    known: Mapping[str, Scenario],
+    blank: Scenario,
 ) -> Scenario:
     """One table, laid over the scenario that it is `like`, or that has its name, or else over `blank`."""
     table = file.validate(_ScenarioTable, "scenarios", name, context=machine.output_unit)
@@ -148,7 +150,11 @@ def read_scenario(
         scenario = _laid_over(table, replace(base, name=name), machine)
         if table.duration is None and (base is blank or table.setpoints or table.commands):
             scenario = replace(scenario, duration=_time_needed(scenario))
-        _require_sense(scenario, table, machine)
+        _require_reachable(machine, scenario.start, "start")
+        # Only a test of the stroke limits has reason to ask for the impossible.
+        for index, (_, setpoint) in enumerate(table.setpoints if scenario.limits.clearance is None else ()):
+            _require_permitted(machine, safety, setpoint, "setpoints", index)
+        _require_sense(scenario, table)
     return scenario
 
 
@@ -223,8 +229,7 @@ def _time_needed(scenario: Scenario) -> float:
     return min(round(max([time, *reactions]), 2), MAX_DURATION)
 
 
-def _require_sense(scenario: Scenario, table: _ScenarioTable, machine: Machine) -> None:
-    _require_reachable(machine, scenario.start, "start")
+def _require_sense(scenario: Scenario, table: _ScenarioTable) -> None:
     key = "setpoints" if scenario.commands is None else "commands"
     programme = scenario.commands or scenario.setpoints
     times = [time for time, _ in programme.points]
@@ -233,11 +238,6 @@ def _require_sense(scenario: Scenario, table: _ScenarioTable, machine: Machine) 
             raise BadKey(f"{times[index]:g} s comes after {times[index - 1]:g} s; sort by time", key, index)
     if times and programme.repeat_every is not None and programme.repeat_every < times[-1]:
         raise BadKey(f"it repeats before its last point; give at least {times[-1]:g} s", "repeat_every")
-    # Only a test of the stroke limits has reason to ask for the impossible.
-    for index, (_, setpoint) in enumerate(table.setpoints if scenario.limits.clearance is None else ()):
-        _require_reachable(
-            machine, setpoint, key, index, advice=", or set limits.clearance to test the stops"
-        )
     for index, fault in enumerate(scenario.faults):
         due = fault.at + fault.within * (fault.expect == "stop")
         if due >= scenario.duration:
@@ -260,9 +260,26 @@ def _require_sense(scenario: Scenario, table: _ScenarioTable, machine: Machine) 
                 )
 
 
-def _require_reachable(machine: Machine, output: float, *keys: str | int, advice: str = "") -> None:
+def _require_reachable(machine: Machine, output: float, *keys: str | int) -> None:
     low, high = sorted(machine.curves.output[[0, -1]])
-    slack = 1e-4 * (high - low)
-    if not low - slack <= output <= high + slack:
+    if not _lies_within(output, low, high):
         given, least, most = (show(value, machine.output_unit) for value in (output, low, high))
-        raise BadKey(f"{machine.output} cannot reach {given}; give {least} to {most}{advice}", *keys)
+        raise BadKey(f"{machine.output} cannot reach {given}; give {least} to {most}", *keys)
+
+
+def _require_permitted(machine: Machine, safety: Safety, output: float, *keys: str | int) -> None:
+    low, high = safety.output_min, safety.output_max
+    if not _lies_within(output, low, high):
+        given, least, most = (show(value, machine.output_unit) for value in (output, low, high))
+        advice = ", or set limits.clearance to test them" if "setpoints" in keys else ""
+        raise BadKey(
+            f"{given} is past the soft limits of {machine.output}; give {least} to {most}, "
+            f"or move them with stroke_min and stroke_max in [safety]{advice}",
+            *keys,
+        )
+
+
+def _lies_within(value: float, low: float, high: float) -> bool:
+    """With room for the rounding of a bound that was copied from a message."""
+    slack = 1e-4 * (high - low) + 5e-4 * min(abs(value), high - low)
+    return low - slack <= value <= high + slack

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
+from time import perf_counter
 
 import numpy as np
 
@@ -18,21 +19,23 @@ from linkrig.common.text_files import FilePath
 from linkrig.firmware_interface.link import Link, LinkErrors
 from linkrig.firmware_interface.messages import Control
 from linkrig.hil.cable import Cable, obstacle
-from linkrig.hil.clocks import Lockstep, RealTime
+from linkrig.hil.clocks import FellBehind, Lockstep, RealTime
 from linkrig.hil.judge import NO_STATE, Judge
 from linkrig.hil.logs import LogWriter
-from linkrig.hil.loop import Connection, Loop, column_units
+from linkrig.hil.loop import Connection, Loop, column_units, holding
 from linkrig.hil.plan import Plan, plan_in_parts
 from linkrig.hil.results import BenchResult, Run, Setup, Snapshot, Watcher
 from linkrig.hil.rig import Rig, Selection
 from linkrig.hil.scenario import Programme, Scenario
 from linkrig.hil.trace import Trace
+from linkrig.hil.verdicts import Measures
 from linkrig.mechanisms.motion import ByName
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.plants import DivergenceError, Plant
 
-_LOCKSTEP_ROWS = 100
-_REAL_TIME_SPAN = 0.1
+_MOST_ROWS = 1000
+# Seconds on the wall clock between two flushes of the log, and two looks by a watcher.
+_PART_TIME = 0.05
 
 
 class Bench:
@@ -92,11 +95,11 @@ class Bench:
 
     def _run(self, scenario: Scenario, log: Path | None, watch: Watcher | None) -> Run:
         controlled = scenario.commands is None
-        real_time = controlled and not self._lockstep
         loop = Loop(scenario, self._plant, self._nominal, self._tick, self.setup.seed)
-        units = column_units(self.rig.machine.output_unit, real_time)
+        units = column_units(self.rig.machine.output_unit, controlled and not self._lockstep)
         judge = Judge(scenario, self.rig.machine, self._tick, controlled and self.link.codec.has_states)
         trace, no_verdict = Trace([*units, "error"]), None
+        checks: list[Check] = []
 
         def digest(plan: Plan) -> None:
             columns = np.array(loop.rows).T.copy()
@@ -112,17 +115,20 @@ class Bench:
             if log is not None:
                 loop.log = stack.enter_context(closing(LogWriter(log, self._facts(scenario), units)))
             try:
-                with self._connected(scenario, loop) if controlled else ExitStack():
-                    part = max(round(_REAL_TIME_SPAN / self._tick), 1) if real_time else _LOCKSTEP_ROWS
-                    for plan in plan_in_parts(scenario, self._tick, part):
+                with self._connected(scenario, loop) if controlled else nullcontext():
+                    for plan in _paced(plan_in_parts(scenario, self._tick, _MOST_ROWS)):
                         try:
                             loop.play(plan)
                         finally:
                             if loop.rows:
                                 digest(plan)
+                # A run that breaks off has earned none of these.
+                checks = [*judge.checks(), *_link_checks(scenario, loop)]
+            except FellBehind:
+                pass
             except NoVerdictError as error:
                 no_verdict, self._link_failed = str(error), not isinstance(error, DivergenceError)
-            run = self._outcome(scenario, loop, judge, trace, no_verdict)
+            run = self._outcome(scenario, loop, checks, judge.measures, trace, no_verdict)
             if loop.log:
                 verdict = "passed" if run.passed else "failed"
                 loop.log.note("result", f"no verdict: {run.no_verdict}" if run.no_verdict else verdict)
@@ -131,11 +137,9 @@ class Bench:
     @contextmanager
     def _connected(self, scenario: Scenario, loop: Loop) -> Iterator[None]:
         """The controller is made ready and cleared of faults before the run, and told to stop after it."""
-        link, tick, at_rest = self.link, self._tick, loop.at_rest()
+        link, tick, at_rest = self.link, self._tick, holding(self._nominal, self._plant.state)
         link.connect(tick, lockstep=self._lockstep, sample=at_rest)
-        self.setup = replace(
-            self.setup, uploaded=link.configure(self.rig.parameters(scenario), self.rig.safety)
-        )
+        link.configure(self.rig.parameters(scenario), self.rig.safety)
         cable = Cable(link, scenario, tick, self.setup.seed, self._lockstep)
         lockstep = Lockstep(link, cable)
         lockstep.exchange(-tick, at_rest, Control.RESET)
@@ -150,37 +154,43 @@ class Bench:
             if collecting:
                 gc.enable()
             with suppress(NoVerdictError):
-                cable.stop(loop.at_rest())
+                cable.stop(holding(self._nominal, self._plant.state))
 
     def _outcome(
-        self, scenario: Scenario, loop: Loop, judge: Judge, trace: Trace, no_verdict: str | None
+        self,
+        scenario: Scenario,
+        loop: Loop,
+        checks: list[Check],
+        measures: Measures,
+        trace: Trace,
+        no_verdict: str | None,
     ) -> Run:
-        # A run that broke off has not earned any of its passes.
-        checks = [] if no_verdict else [*judge.checks(), *_link_checks(scenario, loop)]
-        budget, timing = self.rig.bench, loop.connection.clock.timing if loop.connection else None
+        budget, timing = self.rig.bench, loop.timing
         if timing and not no_verdict:
-            checks.append(timing.check(budget.late_replies))
             no_verdict = timing.excuse(budget.late_ticks, budget.longest_pause)
-        errors = self.link.errors if loop.connection else LinkErrors(0, 0)
-        log = loop.log.path if loop.log else None
+            # What a late bench makes a controller do must not be held against it.
+            checks = [] if no_verdict else [*checks, *timing.checks(budget.late_replies, budget.backlog)]
         return Run(
-            scenario,
-            tuple(checks),
-            judge.measures,
-            trace.columns(),
-            tuple(loop.changes),
-            errors,
-            timing,
-            log,
-            no_verdict,
+            scenario=scenario,
+            checks=tuple(checks),
+            measures=measures,
+            trace=trace.columns(),
+            changes=tuple(loop.changes),
+            link_errors=self.link.errors if loop.connection else LinkErrors(0, 0),
+            timing=timing,
+            log=loop.log.path if loop.log else None,
+            no_verdict=no_verdict,
         )
 
     def _facts(self, scenario: Scenario) -> dict[str, object]:
-        setup = {key: value for key, value in asdict(self.setup).items() if key not in ("port", "uploaded")}
+        # A pseudo-terminal's name changes from run to run, and lockstep logs are to repeat exactly.
+        setup = {
+            key: value for key, value in asdict(self.setup).items() if key != "port" and value is not None
+        }
+        setup["uploaded"] = " ".join(self.setup.uploaded) or "nothing"
         return {**rig_facts(self.rig), "scenario": scenario.name, **setup, "rig file": self.rig.text}
 
     def _snapshot(self, scenario: Scenario, loop: Loop, row: dict[str, float]) -> Snapshot:
-        timing = loop.connection.clock.timing if loop.connection else None
         return Snapshot(
             *(scenario.name, row["time"], scenario.duration, self.rig.machine.output_unit),
             *(row["setpoint"], row["true_output"], row["command"]),
@@ -188,7 +198,7 @@ class Bench:
             state=None if row["state"] == NO_STATE else int(row["state"]),
             faults=int(row["faults"]),
             link_errors=sum(self.link.errors),
-            late_replies=timing.late_replies if timing else 0,
+            late_replies=loop.timing.late_replies if loop.timing else 0,
         )
 
 
@@ -196,6 +206,19 @@ def rig_facts(rig: Rig) -> dict[str, object]:
     """What every log says of its origin."""
     gains = " ".join(f"{name}={value!r}" for name, value in rig.gains._asdict().items())
     return {"linkrig": __version__, "rig": rig.name, "gains": gains}
+
+
+def _paced(plans: Iterable[Plan]) -> Iterator[Plan]:
+    """The same rows, in parts that each take about `_PART_TIME` to play, however fast the link is."""
+    count = 1
+    for plan in plans:
+        first = 0
+        while first < len(plan.time):
+            began = perf_counter()
+            yield plan.rows(first, count)
+            first += count
+            growth = min(_PART_TIME / max(perf_counter() - began, 1e-9), 2)
+            count = min(max(round(count * growth), 1), _MOST_ROWS)
 
 
 def _link_checks(scenario: Scenario, loop: Loop) -> Iterator[Check]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,69 +13,25 @@ from linkrig.firmware_interface.safety import Safety
 from linkrig.hil.faults import DEFAULT_DELAY, STOP_TIME, TimedFault
 from linkrig.hil.plan import move_time
 from linkrig.hil.scenario import Limits, Programme, Scenario
+from linkrig.hil.working_move import CRUISE_TIME, LONGEST_MOVE, SETTLING_TIME, WorkingMove
 from linkrig.sim.hydraulics.environment import Environment
-from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.sizing import Sizing
-
-SETTLING_TIME = 1.5
 
 _LEAD_IN = 0.5
 _REST_TIME = 3.0
-_MOVE_TIME = 6.0
-_RAMP_TIME = 0.75
-_LONGEST_MOVE = 60.0
-_SPARE_SPEED = 0.6
-_SPARE_FORCE = 0.25
-
-
-@dataclass(frozen=True)
-class WorkingMove:
-    """The move that a rig is built for: from the output position `start` to `end`, in SI."""
-
-    start: float
-    end: float
-    rate: float
-    acceleration: float
-
-    @property
-    def travel(self) -> float:
-        return abs(self.end - self.start)
-
-    @property
-    def time(self) -> float:
-        return move_time(self.travel, self.rate, self.acceleration)
-
-
-def default_move(sizing: Sizing, safety: Safety, start: float | None, end: float | None) -> WorkingMove:
-    """Most of the output's range in about seven seconds, or longer if the drive needs it."""
-    low, span = safety.output_min, safety.output_max - safety.output_min
-    start, end = low + 0.1 * span if start is None else start, low + 0.9 * span if end is None else end
-    travel = abs(end - start)
-    passed = np.abs(sizing.output - (start + end) / 2) <= travel / 2 + np.abs(np.diff(sizing.output)).max()
-    speed = np.minimum(sizing.speed_extending, sizing.speed_retracting)[passed].min()
-    rate = max(min(travel / _MOVE_TIME, _SPARE_SPEED * speed), travel / _LONGEST_MOVE)
-    force = np.minimum(sizing.stall_extending, sizing.stall_retracting) * sizing.gear_ratio**2
-    acceleration = min(rate / _RAMP_TIME, _SPARE_FORCE * (force / sizing.reduced_mass)[passed].min())
-    return WorkingMove(start, end, float(rate), float(acceleration))
-
-
-def default_limits(machine: Machine, move: WorkingMove) -> Limits:
-    """For a move of 180°: 1° of tracking error, 0.5° of overshoot, 0.25° at rest and 0.1° of hunting."""
-    degree = move.travel / 180
-    shock = machine.protection.shock_pressure or 0.0
-    pressure = max(1.1 * shock, 1.4 * machine.supply.pressure)
-    return Limits(degree, degree / 2, SETTLING_TIME, degree / 4, degree / 10, pressure)
 
 
 class StandardScenarios:
     """`motion` shows how the drive moves, and `faults` how its controller copes when things go wrong."""
 
-    def __init__(self, sizing: Sizing, move: WorkingMove, limits: Limits, safety: Safety):
+    def __init__(self, sizing: Sizing, move: WorkingMove, limits: Limits, safety: Safety, tick: float):
         self._sizing, self._move, self._limits, self._safety = sizing, move, limits, safety
+        # Below 40 Hz, one lost frame must still be forgiven, and that alone takes longer than the stop time.
+        self._tick, self._stop_time = tick, max(STOP_TIME, 4 * tick)
         self._middle = (move.start + move.end) / 2
         self._dwell = (limits.settling or SETTLING_TIME) + _REST_TIME
         # Slow enough that the valve is still wanted open when the slowest reaction is due.
-        rate = min(move.rate, move.travel / _MOVE_TIME)
+        rate = min(move.rate, move.travel / CRUISE_TIME)
         self._long_move = replace(move, rate=rate)
 
     def motion(self) -> Iterator[Scenario]:
@@ -150,11 +106,11 @@ class StandardScenarios:
         stroke, supply = machine.stroke[1] - machine.stroke[0], machine.supply.pressure
         slow = self._slow_reaction
         yield self._stopped("sensor-stuck", "sensor-stuck", slow)
-        yield self._stopped("sensor-open", "sensor-open", STOP_TIME)
-        yield self._stopped("sensor-shorted", "sensor-shorted", STOP_TIME)
+        yield self._stopped("sensor-open", "sensor-open", self._stop_time)
+        yield self._stopped("sensor-shorted", "sensor-shorted", self._stop_time)
         yield self._stopped("sensor-drifting", "sensor-drifting", slow, size=0.3 * stroke)
         yield self._stopped("sensor-noisy", "sensor-noisy", 0.5, size=10 * self._safety.stroke_noise)
-        yield self._stopped("pressure-sensor-open", "sensor-open", STOP_TIME, sensor="pressure_a")
+        yield self._stopped("pressure-sensor-open", "sensor-open", self._stop_time, sensor="pressure_a")
         climb = self._safety.pressure_max + supply
         yield self._stopped("overpressure", "sensor-drifting", 1.0, sensor="pressure_a", size=climb)
 
@@ -170,8 +126,8 @@ class StandardScenarios:
         for kind in ("dropped", "corrupted", "delayed", "repeated", "split"):
             yield self._survived(f"frames-{kind}", until=self._cruising + 2)
         yield self._survived("counters-wrap")
-        yield self._stopped("cable-pulled", "cable-pulled", STOP_TIME)
-        yield self._stopped("controller-reset", "controller-reset", STOP_TIME)
+        yield self._stopped("cable-pulled", "cable-pulled", self._stop_time)
+        yield self._stopped("controller-reset", "controller-reset", self._stop_time)
 
     def _stroke_limit(self) -> Scenario:
         low, high = self._sizing.machine.stroke
@@ -211,7 +167,7 @@ class StandardScenarios:
             kind, details.pop("at", self._cruising), "stop", within=round(within, 2), **details
         )
         until = round(fault.at + fault.within + 0.5, 2)
-        text = f"{fault.label.capitalize()} during a move. The controller must stop, and stay stopped."
+        text = f"{_sentence(fault.label)} during a move. The controller must stop, and stay stopped."
         return replace(
             self._visits(name, text, self._long_move, self._long_move.end),
             duration=round(until + 0.5, 2),
@@ -221,9 +177,9 @@ class StandardScenarios:
 
     def _survived(self, kind: str, until: float | None = None) -> Scenario:
         fault = TimedFault(kind, self._cruising, "carry-on", until)
-        text = f"{fault.label.capitalize()} during a move. The controller must carry on."
+        text = f"{_sentence(fault.label)} during a move. The controller must carry on."
         # Late frames make even a perfect controller lag.
-        lag = DEFAULT_DELAY * self._long_move.rate * (kind == "frames-delayed")
+        lag = max(DEFAULT_DELAY, self._tick) * self._long_move.rate * (kind == "frames-delayed")
         return replace(
             self._visits(kind, text, self._long_move, self._long_move.end),
             duration=self._cruising + 3,
@@ -271,4 +227,8 @@ class StandardScenarios:
         sizing = self._sizing
         speed = np.maximum(sizing.speed_extending, sizing.speed_retracting) / np.abs(sizing.gear_ratio)
         stroke = float(np.ptp(sizing.stroke))
-        return max(share * stroke / max(float(np.median(speed)), stroke / _LONGEST_MOVE), 0.05)
+        return max(share * stroke / max(float(np.median(speed)), stroke / LONGEST_MOVE), 0.05)
+
+
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]

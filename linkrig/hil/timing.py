@@ -54,7 +54,8 @@ class Timing:
 
     `lateness` is how long after its time each tick was sent, and `round_trip` how long its reply took,
     wire time included. `late_ticks` are the bench's fault. `late_replies` are the controller's, out of the
-    `awaited` replies to ticks that were sent on time and whole.
+    `awaited` replies to ticks that were sent on time and whole. `backlog` is the longest stretch of ticks
+    that was unanswered at once, and infinite if the controller never caught up.
     """
 
     lateness: Durations = field(default_factory=Durations)
@@ -62,21 +63,27 @@ class Timing:
     late_ticks: int = 0
     late_replies: int = 0
     awaited: int = 0
+    backlog: float = 0.0
 
     def summary(self) -> dict[str, object]:
         return {
             "ticks": self.lateness.count,
             "late_ticks": self.late_ticks,
             "late_replies": self.late_replies,
+            "backlog": self.backlog,
             "lateness": self.lateness.summary(),
             "round_trip": self.round_trip.summary(),
         }
 
-    def check(self, budget: float) -> Check:
-        """The controller's punctuality, against the share of replies that may be late."""
-        note = "Replies that were not back within a tick, wire time included."
+    def checks(self, late_replies: float, backlog: float) -> tuple[Check, Check]:
+        """The controller's punctuality, against the share of replies that may be late, and by how much."""
         late = 100 * self.late_replies / max(self.awaited, 1)
-        return Check("late replies", late, 100 * budget, "%", note=note, figure="timing")
+        often = "Replies that were not back within a tick, wire time included."
+        long = "How far the controller fell behind. At ∞ it could not catch up, and the run was ended."
+        return (
+            Check("late replies", late, 100 * late_replies, "%", note=often, figure="timing"),
+            Check("backlog", round(1e3 * self.backlog, 6), 1e3 * backlog, "ms", note=long, figure="timing"),
+        )
 
     def excuse(self, budget: float, longest_pause: float) -> str | None:
         """Why the bench itself was too late for the run to be judged, if it was."""

@@ -112,16 +112,16 @@ def _history(run: Run, machine: Machine) -> Figure:
             target["measured"] = "output" if fault.sensor == "stroke" else fault.sensor
     tracking, most = scenario.limits.tracking, scenario.limits.pressure
     band = () if tracking is None else (("limit", tracking), ("", -tracking))
-    error = [_panel(trace, "Error", unit, {"true − ideal": "error"}, band)] if controlled else []
+    error = [trace_panel(trace, "Error", unit, {"true − ideal": "error"}, band)] if controlled else []
     panels = (
-        _panel(trace, machine.output, unit, positions),
+        trace_panel(trace, machine.output, unit, positions),
         *error,
-        Panel("Valve, %", _series(trace, {"command": "command", "spool": "true_spool"}, 100)),
-        _panel(trace, "Pressure", "Pa", pressures, () if most is None else (("limit", most),)),
-        _panel(trace, "Gear ratio", f"{unit}/m", {"gear ratio": "gear_ratio"}),
+        Panel("Valve, %", trace_series(trace, {"command": "command", "spool": "true_spool"}, 100)),
+        trace_panel(trace, "Pressure", "Pa", pressures, () if most is None else (("limit", most),)),
+        trace_panel(trace, "Gear ratio", f"{unit}/m", {"gear ratio": "gear_ratio"}),
         Panel(
             "Force on the rod, kN",
-            (*_series(trace, {"computed load": "load"}, 1e-3), _oil_force(trace, machine)),
+            (*trace_series(trace, {"computed load": "load"}, 1e-3), _oil_force(trace, machine)),
         ),
     )
     faults = (
@@ -142,15 +142,15 @@ def _oil_force(trace: ByName, machine: Machine) -> Series:
     return Series("from the pressures", trace["time"], force / 1e3)
 
 
-def _panel(
+def trace_panel(
     trace: ByName, name: str, unit: str, curves: dict[str, str], limits: tuple[tuple[str, float], ...] = ()
 ) -> Panel:
     factor = shown(unit)[1]
     lines = tuple((text, value * factor) for text, value in limits)
-    return Panel(label(name, unit), _series(trace, curves, factor), lines)
+    return Panel(label(name, unit), trace_series(trace, curves, factor), lines)
 
 
-def _series(trace: ByName, curves: dict[str, str], factor: float) -> tuple[Series, ...]:
+def trace_series(trace: ByName, curves: dict[str, str], factor: float) -> tuple[Series, ...]:
     return tuple(
         Series(
             text,

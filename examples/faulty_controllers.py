@@ -1,0 +1,119 @@
+"""The reference controller with one bug each, to show what the standard scenarios catch.
+
+``python faulty_controllers.py no-watchdog`` serves one on a new pseudo-terminal, and prints the port to bench.
+"""
+
+import sys
+import time
+
+from linkrig.firmware_interface.control_law import Sample
+from linkrig.firmware_interface.controller import ReferenceController
+from linkrig.firmware_interface.messages import State
+from linkrig.firmware_interface.serving import open_served_port, serve
+
+
+class WrongSign(ReferenceController):
+    """The valve's two coils are swapped."""
+
+    name = "wrong-sign"
+
+    def steer(self, sample: Sample, tick: float) -> float:
+        return -super().steer(sample, tick)
+
+
+class NoWatchdog(ReferenceController):
+    """It holds its last command for as long as the host is silent."""
+
+    name = "no-watchdog"
+
+    def host_is_lost(self, silence: int) -> bool:
+        return False
+
+
+class NoStrokeLimit(ReferenceController):
+    """It follows any setpoint."""
+
+    name = "no-stroke-limit"
+
+    def limit_setpoint(self, setpoint: float) -> float:
+        return setpoint
+
+    def limit_command(self, command: float, stroke: float) -> float:
+        return command
+
+
+class WindUp(ReferenceController):
+    """It has an integrator that goes on summing while the valve is wide open."""
+
+    name = "wind-up"
+    trim = 0.0
+
+    def steer(self, sample: Sample, tick: float) -> float:
+        command = super().steer(sample._replace(output=sample.output - self.trim), tick)
+        if self.command:
+            self.trim += 0.3 * (self.reference - sample.output) * tick
+        return command
+
+    def disable(self) -> None:
+        super().disable()
+        self.trim = 0.0
+
+
+class CounterOverflow(ReferenceController):
+    """Once the sequence number wraps, it takes every tick for an old one."""
+
+    name = "counter-overflow"
+
+    def is_newer(self, sequence: int, last: int) -> bool:
+        return sequence > last
+
+
+class SlowReplies(ReferenceController):
+    """Its control law takes 15 ms."""
+
+    name = "slow-replies"
+
+    def steer(self, sample: Sample, tick: float) -> float:
+        time.sleep(0.015)
+        return super().steer(sample, tick)
+
+
+class NoDiagnosis(ReferenceController):
+    """It believes its sensors, and pushes on whatever happens."""
+
+    name = "no-diagnosis"
+
+    def diagnose(self, sample: Sample, elapsed: int) -> int:
+        return 0
+
+
+class RestartsUnasked(ReferenceController):
+    """It forgets a fault, and moves off again as soon as the cause has gone."""
+
+    name = "restarts-unasked"
+
+    def tick(self, sequence: int, time: int, now: int, control: int, sample: Sample) -> None:
+        if self.state is State.FAULT:
+            self.faults, self.state = 0, State.ACTIVE
+        super().tick(sequence, time, now, control, sample)
+
+
+class HairTrigger(ReferenceController):
+    """Its watchdog does not forgive a single lost frame."""
+
+    name = "hair-trigger"
+
+    def host_is_lost(self, silence: int) -> bool:
+        return silence > 15_000
+
+
+FAULTY = {
+    faulty.name: faulty for faulty in ReferenceController.__subclasses__() if faulty.__module__ == __name__
+}
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2 or sys.argv[1] not in FAULTY:
+        sys.exit(f"name one of {', '.join(FAULTY)}")
+    port = open_served_port("pty")
+    print(port.name, flush=True)
+    serve(FAULTY[sys.argv[1]](), port)
