@@ -1,0 +1,132 @@
+"""``linkrig drive``."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from linkrig.cli import options, runs
+from linkrig.cli.output import conclude
+
+if TYPE_CHECKING:
+    from linkrig.hil.driving import DriveResult
+
+_WARNING = "linkrig is no safety function. Keep everyone clear, and an emergency stop within reach."
+
+
+def command(
+    port: Annotated[
+        str,
+        typer.Option(
+            "--port",
+            metavar="URL",
+            help="The controller's device name or pyserial URL; or rehearsal, for a simulated machine.",
+        ),
+    ],
+    rig: options.RigArgument = None,
+    arm: Annotated[bool, typer.Option("--arm", help="Let it move without asking first.")] = False,
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option("--scenario", metavar="NAME", help="The one to run. The default is slew."),
+    ] = None,
+    to: Annotated[
+        list[str] | None,
+        typer.Option("--to", metavar="Q", help="Go to this output position instead. Repeatable."),
+    ] = None,
+    speed: Annotated[
+        str | None,
+        typer.Option("--speed", metavar="W", help="Slow the output down to this, such as 10deg/s."),
+    ] = None,
+    reset: Annotated[
+        bool, typer.Option("--reset", help="First clear a fault that the controller holds.")
+    ] = False,
+    gains: runs.Gains = None,
+    rate: runs.Rate = None,
+    baud: runs.Baud = None,
+    out: options.Out = options.DEFAULT_OUT,
+    mdf: runs.Mdf = False,
+    junit: options.Junit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Move a real cylinder through a controller with sensors of its own, and log it for fit.
+
+    Nothing moves until you arm it. This is no safety function, and has never run on physical hardware.
+    """
+    from linkrig.common.errors import InputError
+    from linkrig.hil.driving import DriveInterrupted, drive
+    from linkrig.report.live import live_view
+
+    finish = partial(_conclude, out=out, as_json=as_json, junit=junit)
+    try:
+        with runs.junit_on_error(junit), live_view() as (progress, watch):
+            if scenario and len(scenario) > 1:
+                raise InputError("a real rig is armed for one scenario at a time; give --scenario once")
+            result = drive(
+                rig,
+                port=port,
+                arm=partial(_ask, armed=arm),
+                scenario=scenario[0] if scenario else None,
+                to=to,
+                speed=speed,
+                reset=reset,
+                gains=gains,
+                rate=rate,
+                baud=baud,
+                out=out,
+                mdf=mdf,
+                progress=progress,
+                watch=watch,
+            )
+    except DriveInterrupted as interrupted:
+        try:
+            finish(interrupted.result)
+        finally:
+            if interrupted.signal == signal.SIGINT:
+                _end_as_interrupted()
+    else:
+        finish(result)
+
+
+def _ask(briefing: str, armed: bool) -> bool:
+    """Only a person at a terminal is asked: a pipe from ``yes`` must not start a machine."""
+    print(briefing, _WARNING, sep="\n", file=sys.stderr, flush=True)
+    if armed or not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
+        return armed
+    print(
+        "Type arm and Enter to start, or just Enter to leave. Ctrl-C stops it: ",
+        end="",
+        file=sys.stderr,
+        flush=True,
+    )
+    return sys.stdin.readline().strip().casefold() == "arm"
+
+
+def _conclude(result: DriveResult, *, out: Path, as_json: bool, junit: Path | None) -> None:
+    from linkrig.report.sections.drive import drive_section
+
+    if not result.stop_confirmed and result.armed:
+        # Writing the report takes seconds, and this cannot wait.
+        print(result.no_verdict, file=sys.stderr, flush=True)
+    conclude(
+        f"Drive of {result.rig.name}",
+        [drive_section(result)],
+        result.summary(),
+        out=out,
+        as_json=as_json,
+        junit=junit,
+        files=[path for path in (result.log, result.mdf) if path],
+        details=True,
+        no_verdict=result.no_verdict,
+    )
+
+
+def _end_as_interrupted() -> None:
+    """A shell goes on to its script's next move unless Ctrl-C itself ended the command."""
+    sys.stdout.flush()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    signal.raise_signal(signal.SIGINT)

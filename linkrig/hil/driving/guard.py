@@ -1,0 +1,123 @@
+"""The host's reasons not to start a real rig, or to stop it, whatever its controller checks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from linkrig.common.errors import NoVerdictError
+from linkrig.common.units import show
+from linkrig.firmware_interface.control_law import Sample
+from linkrig.firmware_interface.messages import Fault, State, fault_names, state_name
+from linkrig.firmware_interface.safety import Safety, range_faults
+from linkrig.hil.driving.stream import Report
+from linkrig.hil.rig import Rig
+from linkrig.sim.hydraulics.nominal import NominalModel
+
+LEAST_REPORTS = 5
+"""`standing_stroke` needs this many."""
+
+_OVERRUN = 0.01  # of the stroke: half of the default way from a soft limit to its end stop
+
+
+def standing_stroke(reports: Sequence[Report], safety: Safety) -> float:
+    """Where (m) the rod stands. Raises `NoVerdictError` unless the rig is fit to start."""
+    reply = reports[-1].reply
+    if reply.state == State.FAULT:
+        raise _unfit(f"the controller holds the fault {_faults(reply.faults)}; find its cause before --reset")
+    if reply.state != State.DISABLED or reply.command != 0.0:
+        raise _unfit(
+            f"the controller is {state_name(reply.state)} with its valve at {100 * reply.command:.0f} %, "
+            "when it should be disabled and centred; check its firmware with linkrig bench"
+        )
+    if cause := next(filter(None, (_bad_reading(report.sample, safety) for report in reports)), None):
+        raise _unfit(cause)
+    strokes = np.array([report.sample.stroke for report in reports])
+    places = [float(np.median(part)) for part in np.array_split(strokes, LEAST_REPORTS)]
+    if (travel := max(places) - min(places)) > 2 * safety.stroke_noise:
+        raise _unfit(
+            f"the rod moved {show(travel, 'm', 2)} with the valve centred; wait until it stands still, "
+            "or check the valve and the stroke sensor"
+        )
+    return places[-1]
+
+
+class Guard:
+    """Watches the reports of a rig that stood at `start` (m) when it was enabled."""
+
+    def __init__(self, rig: Rig, nominal: NominalModel, start: float):
+        self.was_active = False
+        self._safety = safety = rig.safety
+        self._nominal = nominal
+        overrun = max(_OVERRUN * (rig.machine.stroke[1] - rig.machine.stroke[0]), 2 * safety.stroke_noise)
+        self._least = min(safety.stroke_min, start) - overrun
+        self._most = max(safety.stroke_max, start) + overrun
+
+    def objection(self, report: Report) -> str | None:
+        """Why the rig must be stopped, if it must."""
+        return self._to_state(report) or _bad_reading(report.sample, self._safety) or self._to_motion(report)
+
+    def _to_state(self, report: Report) -> str | None:
+        reply = report.reply
+        if reply.faults == Fault.HOST_LOST:
+            raise NoVerdictError(
+                "the controller stopped because it heard nothing from this computer for too long; "
+                "check the cable, and close other programs"
+            )
+        if reply.state == State.FAULT or reply.faults:
+            return f"the controller reported the fault {_faults(reply.faults)}; find its cause before --reset"
+        if reply.state == State.INIT:
+            return "the controller restarted; check its power supply"
+        if self.was_active and reply.state != State.ACTIVE:
+            return (
+                f"the controller went from active to {state_name(reply.state)} unasked; check its interlocks"
+            )
+        self.was_active = reply.state == State.ACTIVE
+        return None
+
+    def _to_motion(self, report: Report) -> str | None:
+        stroke = report.sample.stroke
+        if not self._least <= stroke <= self._most:
+            return (
+                f"the rod passed a soft limit, to {show(stroke, 'm')}; check the gains, and that a positive "
+                "command increases the stroke"
+            )
+        if abs(stroke - self._nominal.stroke_at(report.aim.ideal)) > self._safety.mismatch:
+            return (
+                f"the rod strayed over {show(self._safety.mismatch, 'm', 2)} from its path; check the "
+                "supply, that nothing blocks it, and that a positive command increases the stroke"
+            )
+        return None
+
+
+def _bad_reading(sample: Sample, safety: Safety) -> str | None:
+    faults = range_faults(safety, sample)
+    if faults == Fault.STROKE_SENSOR:
+        low, high = show(safety.stroke_low, "m"), show(safety.stroke_high, "m")
+        return (
+            f"the stroke reads {show(sample.stroke, 'm')}, outside {low} to {high}; check the sensor, "
+            "and that the controller reports metres from the same zero as the rig's stroke"
+        )
+    if faults == Fault.PRESSURE_SENSOR:
+        a, b, supply = (
+            f"{value / 1e5:.4g}" for value in (sample.pressure_a, sample.pressure_b, sample.pressure_supply)
+        )
+        return (
+            f"a pressure reading is impossible (A {a}, B {b}, supply {supply} bar); check the sensors, "
+            "and that the controller reports pascals"
+        )
+    if (peak := max(sample.pressure_a, sample.pressure_b)) > safety.pressure_max:
+        return (
+            f"a chamber is at {peak / 1e5:.4g} bar, over the limit of {safety.pressure_max / 1e5:.4g} bar; "
+            "check the load and the shock valves"
+        )
+    return None
+
+
+def _faults(flags: int) -> str:
+    return ", ".join(fault_names(flags)) or "(unnamed)"
+
+
+def _unfit(cause: str) -> NoVerdictError:
+    return NoVerdictError(f"nothing was moved: {cause}")

@@ -1,0 +1,124 @@
+"""One session with a real rig's controller: see it stand still, perhaps move it, and stop it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from linkrig.common.errors import NoVerdictError
+from linkrig.firmware_interface.frame_link import FrameLink
+from linkrig.firmware_interface.messages import Control, Feature
+from linkrig.hil.driving.guard import LEAST_REPORTS, Guard, standing_stroke
+from linkrig.hil.driving.route import Aim, Route
+from linkrig.hil.driving.stream import Report, Stream
+from linkrig.hil.rig import Rig
+from linkrig.hil.scenario import Scenario
+from linkrig.sim.hydraulics.nominal import NominalModel
+
+# All in seconds.
+_STANDSTILL = 0.5
+_ENABLING = 1.0
+_STOPPING = 1.0
+_AFTER_STOP = 1.0
+
+
+class Halt(Exception):
+    """The rig or its controller did wrong, which unlike a failed link is a verdict."""
+
+
+class Session:
+    """Making one greets the controller, which centres its valve, and uploads the parameters for `scenario`.
+
+    `each_tick` is called between demands, except while a stop is unconfirmed. What it raises ends the motion.
+    `followed` is the share of the route that has been sent.
+    """
+
+    def __init__(self, rig: Rig, link: FrameLink, nominal: NominalModel, scenario: Scenario):
+        self.each_tick: Callable[[], None] = lambda: None
+        self.enabled, self.followed = False, 0.0
+        self._rig, self._link, self._nominal, self._tick = rig, link, nominal, 1 / rig.rate
+        self.identity = link.connect(self._tick, lockstep=False, simulated=False)
+        self.uploaded = link.configure(rig.parameters(scenario), rig.safety)
+        # Only a controller that has read back a speed limit may be sent a setpoint that steps.
+        shaped = rig.bench.setpoint == "trajectory" or Feature.TRAJECTORY not in self.identity.features
+        self.stream = Stream(link, nominal, self._tick, sum(rig.machine.stroke) / 2, shaped)
+
+    def reset_fault(self) -> None:
+        """Reset acts when it goes from clear to set."""
+        for control in (Control.NONE, Control.RESET):
+            self._idle(control, 0.0)
+
+    def standstill(self) -> float:
+        """The stroke (m) at which the rod stands, if the rig is fit to start."""
+        return standing_stroke(self._idle(Control.NONE, _STANDSTILL), self._rig.safety)
+
+    def follow(self, route: Route, stroke: float) -> None:
+        """Enable the controller at `stroke` (m) and take it along `route`. Always call `stop` afterwards."""
+        guard, stream = Guard(self._rig, self._nominal, stroke), self.stream
+        aims, count = route.aims(self._tick), 0
+        # The route waits for the controller, which would otherwise wake to a setpoint that has moved on.
+        aim: Aim | None = Aim(route.approach.start, next(aims).ideal)
+        stream.wait()
+        self.each_tick()
+        self.enabled, give_up = True, stream.now + max(_ENABLING, self._rig.safety.watchdog)
+        while aim is not None:
+            for report in stream.exchange(Control.ENABLE, aim):
+                if objection := guard.objection(report):
+                    raise Halt(objection)
+            self._require_answers(self._rig.safety.watchdog)
+            self.each_tick()
+            passed = self._wait_briefly()
+            if guard.was_active:
+                aim, count = _skipping(aims, passed), count + passed
+                self.followed = min(count * self._tick / route.duration, 0.999)
+            elif stream.now > give_up:
+                raise Halt("the controller did not become active when enabled; check its interlocks")
+        self.followed = 1.0
+
+    def stop(self) -> bool:
+        """Send the stop at once and then on each tick, and say whether the controller confirmed it."""
+        stream = self.stream
+        give_up = stream.now + max(_STOPPING, self._rig.safety.watchdog)
+        while True:
+            with suppress(NoVerdictError):
+                if any(
+                    each.control == Control.STOP and each.stopped for each in stream.exchange(Control.STOP)
+                ):
+                    return True
+            if stream.now > give_up:
+                return False
+            stream.wait()
+
+    def travel_after_stop(self) -> float:
+        """How far (m) the rod gets in the second after a confirmed stop."""
+        assert self.stream.latest is not None
+        stopped_at = self.stream.latest.sample.stroke
+        return abs(self._idle(Control.STOP, _AFTER_STOP)[-1].sample.stroke - stopped_at)
+
+    def _idle(self, control: Control, duration: float) -> list[Report]:
+        reports: list[Report] = []
+        while len(reports) < LEAST_REPORTS or reports[-1].sent - reports[0].sent < duration:
+            self.stream.wait()
+            reports += self.stream.exchange(control)
+            self._require_answers(self._link.patience)
+            self.each_tick()
+        return reports
+
+    def _require_answers(self, within: float) -> None:
+        if self.stream.silence >= within:
+            raise self._link.failure()
+
+    def _wait_briefly(self) -> int:
+        """After a long pause the route is far ahead of the rod, and going on would be a jump."""
+        passed = self.stream.wait()
+        if (pause := self.stream.pause) >= self._rig.safety.watchdog:
+            raise NoVerdictError(
+                f"this computer sent nothing for {1e3 * pause:.0f} ms, and the watchdog allows "
+                f"{1e3 * self._rig.safety.watchdog:g} ms; close other programs"
+            )
+        return passed
+
+
+def _skipping(aims: Iterator[Aim], passed: int) -> Aim | None:
+    return next(islice(aims, passed - 1, None), None)

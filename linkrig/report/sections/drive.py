@@ -1,0 +1,88 @@
+"""A run on a real rig as a report section."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from linkrig.common.exhibits import Figure, Marker, Panel, Series
+from linkrig.firmware_interface.messages import Control
+from linkrig.hil.driving import DriveResult
+from linkrig.report.axes import quantity
+from linkrig.report.document import Section
+from linkrig.report.sections.bench import (
+    state_markers,
+    stroke_drawing,
+    timing_figure,
+    timing_table,
+    trace_panel,
+    trace_series,
+)
+
+
+def drive_section(result: DriveResult) -> Section:
+    """Everything in it was measured by the controller, or worked out from its stroke."""
+    machine, trace, scenario = result.rig.machine, result.trace, result.scenario
+    unit, known = machine.output_unit, np.isfinite(trace["stroke"])
+    facts = {
+        "Controller": result.firmware,
+        "Port": f"{result.port} at {result.baud} baud, {result.rig.rate:g} Hz",
+        "Uploaded and read back": ", ".join(result.uploaded) or "nothing",
+        "Armed": f"yes, for up to {quantity(scenario.rate, f'{unit}/s', 3)}" if result.armed else "no",
+        "Stop": "confirmed by the controller" if result.stop_confirmed else "NOT confirmed",
+    }
+    notes = list(result.warnings)
+    if any(errors := result.link_errors):
+        notes.append(f"Reports: {errors.damaged} unreadable, {errors.stale} repeated or out of order.")
+    title, summary = (
+        (scenario.name, scenario.description) if result.armed else ("Readings", "Nothing was moved.")
+    )
+    if known.sum() < 2:
+        return Section(title, summary, result.checks, tuple(facts.items()), tuple(notes))
+    first, last = (quantity(output, unit, 4) for output in trace["output"][known][[0, -1]])
+    facts[f"Output '{machine.output}'"] = f"from {first} to {last}" if result.armed else last
+    return Section(
+        title,
+        summary,
+        result.checks,
+        tuple(facts.items()),
+        tuple(notes),
+        drawing=stroke_drawing(machine, trace["time"][known], trace["stroke"][known]),
+        figures=(_history(result), timing_figure(result.timing)),
+        tables=(timing_table(result.timing),),
+    )
+
+
+def _history(result: DriveResult) -> Figure:
+    machine, trace, limits = result.rig.machine, result.trace, result.scenario.limits
+    unit, time = machine.output_unit, trace["time"]
+    band = () if limits.tracking is None else (("limit", limits.tracking), ("", -limits.tracking))
+    pressures = {"A": "pressure_a", "B": "pressure_b", "supply": "pressure_supply"}
+    force = trace["pressure_a"] * machine.area_a - trace["pressure_b"] * machine.area_b
+    forces = (
+        *trace_series(trace, {"computed load": "load"}, 1e-3),
+        Series("from the pressures", time, force / 1e3),
+    )
+    panels = (
+        trace_panel(
+            trace, machine.output, unit, {"measured": "output", "ideal": "ideal", "setpoint": "setpoint"}
+        ),
+        trace_panel(trace, "Error", unit, {"measured − ideal": "error"}, band),
+        Panel("Valve, %", trace_series(trace, {"command": "command"}, 100)),
+        trace_panel(
+            trace,
+            "Pressure",
+            "Pa",
+            pressures,
+            () if limits.pressure is None else (("limit", limits.pressure),),
+        ),
+        trace_panel(trace, "Gear ratio", f"{unit}/m", {"gear ratio": "gear_ratio"}),
+        Panel("Force on the rod, kN", forces),
+    )
+    markers = list(state_markers(result.changes[1:]))
+    if result.armed and (result.halted or result.no_verdict):
+        stops = time[trace["control"] == Control.STOP]
+        markers.append(Marker("cut short", float(stops[0] if len(stops) else time[-1]), kind="fault"))
+    if len(moves := time[trace["judged"] > 0]):
+        markers.append(Marker(result.scenario.name, float(moves[0])))
+    caption = "The motion is judged from the end of the approach."
+    return Figure("run", "The run", "Time, s", panels, caption, tuple(markers), follows_drawing=True)

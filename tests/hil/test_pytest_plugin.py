@@ -1,0 +1,115 @@
+"""The plugin as a user meets it: in a pytest of its own, loaded through its entry point."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from lxml import etree
+
+from linkrig.firmware_interface.controller import ReferenceController
+from linkrig.firmware_interface.launching import launch_controller
+from linkrig.hil.logs import read_log
+from tests.test_docs import ROOT
+
+EXAMPLE = (ROOT / "examples" / "test_controller.py").read_text(encoding="utf-8")
+ONE_TEST = "def test_it(linkrig_bench):\n    linkrig_bench.check('step-low')\n"
+
+
+class Watchless(ReferenceController):
+    name = "watchless 1.0"
+
+    def host_is_lost(self, silence):
+        return False
+
+
+@pytest.fixture
+def their_pytest(tmp_path):
+    """Runs a file of tests, and gives the output, the JUnit suite, and each test's outcome and message."""
+
+    def run(tests, *options):
+        (tmp_path / "test_theirs.py").write_text(tests, encoding="utf-8")
+        command = [sys.executable, "-m", "pytest", "--junitxml=junit.xml", "--basetemp=temp", *options]
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
+        (suite,) = etree.parse(tmp_path / "junit.xml").getroot()
+        outcomes = {
+            case.get("name"): (case[0].tag, case[0].text) if len(case) else ("passed", "")
+            for case in suite.iter("testcase")
+        }
+        return done.stdout, suite, outcomes
+
+    return run
+
+
+def test_the_example_passes_with_the_reference_controller(their_pytest, tmp_path):
+    output, suite, outcomes = their_pytest(EXAMPLE, "--linkrig-out=kept")
+    assert list(outcomes.values()) == 6 * [("passed", "")], output
+    assert "warning" not in output
+    properties = {each.get("name"): each.get("value") for each in suite.iter("property")}
+    assert properties["linkrig.firmware"] == ReferenceController.name
+    assert len(list((tmp_path / "kept").glob("test_it_*/*.csv"))) == 6
+
+
+def test_the_example_finds_the_bug_of_a_controller_on_a_port(their_pytest, tmp_path):
+    with launch_controller(Watchless) as port:
+        output, _, outcomes = their_pytest(EXAMPLE, f"--linkrig-port={port}", "--linkrig-plant=compiled")
+    outcome, message = outcomes.pop("test_it_stops_on_a_fault[cable-pulled]")
+    assert list(outcomes.values()) == 5 * [("passed", "")], output
+    assert outcome == "failure" and "valve centred after cable pulled" in message and "at most 100" in message
+    log = read_log(tmp_path / message.rpartition("The logs are in ")[2] / "cable-pulled.csv")
+    assert (log.facts["firmware"], log.facts["plant"]) == ("watchless 1.0", "compiled")
+
+
+def test_the_options_reach_the_bench_and_errors_are_plain(their_pytest):
+    tests = """
+from linkrig.firmware_interface.messages import Feature, Identity
+
+def test_options(linkrig_bench):
+    setup = linkrig_bench.setup
+    assert (linkrig_bench.rig.name, setup.rate, setup.seed, setup.baud) == ("boom", 50, 7, 57600)
+
+def test_misspelt(linkrig_bench):
+    linkrig_bench.check("slw")
+
+def test_not_staged(linkrig_bench, monkeypatch):
+    monkeypatch.setattr(linkrig_bench._bench.link, "identity", Identity("plain", Feature.NONE))
+    linkrig_bench.check("controller-reset")
+
+def test_no_verdict(linkrig_bench, monkeypatch):
+    link = linkrig_bench._bench.link
+    monkeypatch.setattr(link, "patience", 0.1)
+    monkeypatch.setattr(link.port, "write", lambda data: None)
+    linkrig_bench.run("slew")
+"""
+    options = f"rig={ROOT / 'examples' / 'boom.toml'}", "rate=50", "seed=7", "baud=57600", "plant=compiled"
+    output, _, outcomes = their_pytest(tests, *(f"--linkrig-{option}" for option in options))
+    assert [outcome for outcome, _ in outcomes.values()] == ["passed", "failure", "skipped", "failure"], (
+        output
+    )
+    assert outcomes["test_misspelt"][1] == "unknown scenario 'slw'; did you mean 'slew'?"
+    assert outcomes["test_no_verdict"][1].startswith("No verdict")
+
+
+def test_a_missing_port_is_an_error_and_never_falls_back_to_the_reference(their_pytest, tmp_path):
+    output, _, outcomes = their_pytest(ONE_TEST, f"--linkrig-port={tmp_path / 'ttyNone'}")
+    outcome, message = outcomes["test_it"]
+    assert outcome == "error" and "no such port" in message and "Traceback" not in output
+
+
+def test_parallel_workers_may_not_share_a_port(their_pytest, tmp_path):
+    _, _, outcomes = their_pytest(ONE_TEST, f"--linkrig-port={tmp_path / 'ttyNone'}", "-n2")
+    assert "-n 0" in outcomes["test_it"][1]
+
+
+def test_a_run_that_does_not_use_the_fixture_imports_nothing_heavy(their_pytest):
+    tests = """
+import sys
+
+def test_light():
+    ours = {name for name in sys.modules if name.partition(".")[0] == "linkrig"}
+    assert ours == {"linkrig", "linkrig.hil", "linkrig.hil.pytest_plugin"}
+    assert not sys.modules.keys() & {"numpy", "numba", "pydantic", "serial", "pybullet"}
+"""
+    output, _, outcomes = their_pytest(tests)
+    assert outcomes == {"test_light": ("passed", "")}, output
