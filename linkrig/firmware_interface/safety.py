@@ -13,6 +13,9 @@ LEAST_TIME = 1e-3
 MOST_TIME = 60.0
 
 _NOISE_LAG = 0.1
+_KNOCK = 3.0
+# One chamber's pressure may change this many times as fast as the other's.
+_STIFFER = 10.0
 _OVERPRESSURE_MICROSECONDS = 20_000
 # Shares of the valve's opening.
 _WELL_OPEN = 0.4
@@ -77,10 +80,12 @@ class _Channel:
         self.change = 0.0
         self.zigzag = 0.0
 
-    def follow(self, reading: float, share: float) -> None:
+    def follow(self, reading: float, share: float, most: float = math.inf, opposite: float = 0.0) -> None:
+        """A turn counts up to `most`, and not as far as the other chamber's `opposite` change explains it."""
         change = reading - self.reading
         turn = min(abs(change), abs(self.change)) if change * self.change < 0.0 else 0.0
-        self.zigzag += share * (turn - self.zigzag)
+        explained = _STIFFER * abs(opposite) if change * opposite < 0.0 else 0.0
+        self.zigzag += share * (min(max(turn - explained, 0.0), most) - self.zigzag)
         self.reading, self.change = reading, change
 
 
@@ -111,9 +116,11 @@ class Monitor:
         safety, drive = self._safety, self._drive
         share = tick / (_NOISE_LAG + tick)
         self._stroke.follow(sample.stroke, share)
-        self._a.follow(sample.pressure_a, share)
-        self._b.follow(sample.pressure_b, share)
-        self._supply.follow(sample.pressure_supply, share)
+        # Oil that rings moves the two chambers opposite ways, and one hard knock is no noise either.
+        most = _KNOCK * safety.pressure_noise
+        self._a.follow(sample.pressure_a, share, most, sample.pressure_b - self._b.reading)
+        self._b.follow(sample.pressure_b, share, most, self._a.change)
+        self._supply.follow(sample.pressure_supply, share, most)
         fastest = drive.valve_gain * math.sqrt(safety.pressure_max) / min(drive.area_a, drive.area_b)
         jumped = abs(self._stroke.change) > safety.mismatch + fastest * tick
         if jumped or self._stroke.zigzag > safety.stroke_noise:
@@ -145,20 +152,8 @@ class Monitor:
         safety, drive = self._safety, self._drive
         opening = max(abs(command) - drive.overlap, 0.0) / (1.0 - drive.overlap)
         extending = command >= 0.0
-        if extending:
-            fed, fed_area, drained, drained_area = (
-                sample.pressure_a,
-                drive.area_a,
-                sample.pressure_b,
-                drive.area_b,
-            )
-        else:
-            fed, fed_area, drained, drained_area = (
-                sample.pressure_b,
-                drive.area_b,
-                sample.pressure_a,
-                drive.area_a,
-            )
+        a, b = (sample.pressure_a, drive.area_a), (sample.pressure_b, drive.area_b)
+        (fed, fed_area), (drained, drained_area) = (a, b) if extending else (b, a)
         # How far the oil of one tick would move the rod through a fully open valve.
         oil = drive.valve_gain * elapsed / 1e6
         filling = oil * math.sqrt(max(sample.pressure_supply - fed, 0.0)) / fed_area
@@ -166,7 +161,8 @@ class Monitor:
 
         supply_low = sample.pressure_supply < safety.supply_min
         empty = opening > 0.0 and fed - drive.tank_pressure < _EMPTY * sample.pressure_supply
-        advance = self._stroke.change if extending else -self._stroke.change
+        # A reading that jumps back is no oil lost.
+        advance = max(self._stroke.change if extending else -self._stroke.change, -filling)
         self._unfilled = self._unfilled + _LEAST_FLOW * opening * filling - advance if empty else 0.0
         self._compare_travel(extending, opening, min(filling, draining), max(filling, draining))
         self._time_standstill(sample, opening > _WELL_OPEN, supply_low, elapsed)

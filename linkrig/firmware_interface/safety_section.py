@@ -20,6 +20,7 @@ _Pressure = Annotated[float, quantity("Pa"), Field(gt=0, lt=LARGEST)]
 
 # Leaves 20 ms of the promised 100 for the last tick's way and the controller's loop.
 _WATCHDOG = 0.08
+_LEAST_TICKS = 1.5
 
 
 class SafetySection(TomlSection):
@@ -52,6 +53,12 @@ class SafetySection(TomlSection):
         `supply` and the top of the pressure sensors' range are in Pa. Each error is a healthy sensor's
         resolution plus the standard deviation of its noise.
         """
+        if self.watchdog is not None and self.watchdog * rate < _LEAST_TICKS:
+            raise BadKey(
+                f"a watchdog of {1e3 * self.watchdog:g} ms would trip between two ticks at {rate:g} Hz; "
+                f"give at least {math.ceil(1e3 * _LEAST_TICKS / rate)} ms, or raise the rate",
+                "watchdog",
+            )
         first, last = stroke
         travel = last - first
         stroke_min, stroke_max = self._soft_limits(first, last)

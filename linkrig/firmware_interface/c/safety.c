@@ -13,6 +13,9 @@
 #define LEAST_TIME 1e-3f
 #define MOST_TIME 60.0f
 #define NOISE_LAG 0.1f
+#define KNOCK 3.0f
+/* One chamber's pressure may change this many times as fast as the other's. */
+#define STIFFER 10.0f
 #define OVERPRESSURE_MICROSECONDS 20000
 /* Shares of the valve's opening. */
 #define WELL_OPEN 0.4f
@@ -74,11 +77,13 @@ void lr_monitor_start(lr_monitor *monitor, const float *limits, const float *par
     note_change(monitor, sample);
 }
 
-static float follow(lr_channel *channel, float reading, float share)
+/* A turn counts up to most, and not as far as the other chamber's opposite change explains it. */
+static float follow(lr_channel *channel, float reading, float share, float most, float opposite)
 {
     const float change = reading - channel->reading;
     const float turn = change * channel->change < 0.0f ? fminf(fabsf(change), fabsf(channel->change)) : 0.0f;
-    channel->zigzag += share * (turn - channel->zigzag);
+    const float explained = change * opposite < 0.0f ? STIFFER * fabsf(opposite) : 0.0f;
+    channel->zigzag += share * (fminf(fmaxf(turn - explained, 0.0f), most) - channel->zigzag);
     channel->reading = reading;
     channel->change = change;
     return channel->zigzag;
@@ -87,10 +92,12 @@ static float follow(lr_channel *channel, float reading, float share)
 static uint16_t check_sensors(lr_monitor *monitor, const lr_law_sample *sample, float tick)
 {
     const float share = tick / (NOISE_LAG + tick);
-    const float stroke = follow(&monitor->stroke, sample->stroke, share);
-    const float a = follow(&monitor->a, sample->pressure_a, share);
-    const float b = follow(&monitor->b, sample->pressure_b, share);
-    const float supply = follow(&monitor->supply, sample->pressure_supply, share);
+    const float stroke = follow(&monitor->stroke, sample->stroke, share, LARGEST, 0.0f);
+    /* Oil that rings moves the two chambers opposite ways, and one hard knock is no noise either. */
+    const float most = KNOCK * LIMIT(PRESSURE_NOISE), change_b = sample->pressure_b - monitor->b.reading;
+    const float a = follow(&monitor->a, sample->pressure_a, share, most, change_b);
+    const float b = follow(&monitor->b, sample->pressure_b, share, most, monitor->a.change);
+    const float supply = follow(&monitor->supply, sample->pressure_supply, share, most, 0.0f);
     const float area = fminf(DRIVE(AREA_A), DRIVE(AREA_B));
     const float fastest = DRIVE(VALVE_GAIN) * sqrtf(LIMIT(PRESSURE_MAX)) / area;
     if (fabsf(monitor->stroke.change) > LIMIT(MISMATCH) + fastest * tick || stroke > LIMIT(STROKE_NOISE))
@@ -164,7 +171,8 @@ static uint16_t check_response(lr_monitor *monitor, const lr_law_sample *sample,
 
     const bool supply_low = supply < LIMIT(SUPPLY_MIN);
     const bool empty = opening > 0.0f && fed - tank < EMPTY * supply;
-    const float advance = extending ? monitor->stroke.change : -monitor->stroke.change;
+    /* A reading that jumps back is no oil lost. */
+    const float advance = fmaxf(extending ? monitor->stroke.change : -monitor->stroke.change, -filling);
     monitor->unfilled = empty ? monitor->unfilled + LEAST_FLOW * opening * filling - advance : 0.0f;
     compare_travel(monitor, extending, opening, fminf(filling, draining), fmaxf(filling, draining));
     time_standstill(monitor, sample->stroke, opening > WELL_OPEN, supply_low, elapsed);
