@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
 from contextlib import suppress
 from typing import Annotated
 
 import typer
+
+from linkrig.cli import options
 
 
 def command(
@@ -18,12 +21,16 @@ def command(
         ),
     ],
     baud: Annotated[int, typer.Option("--baud", metavar="N", help="The line's speed.")] = 115_200,
+    as_json: options.Json = False,
 ) -> None:
     """Serve the reference controller on a port, until Ctrl-C."""
-    from linkrig.firmware_interface.controller import ReferenceController
-    from linkrig.firmware_interface.serving import open_served_port, serve
+    from linkrig.firmware_interface.serving import serve_controller
 
-    opened = open_served_port(port, baud)
+    def announce(name: str) -> None:
+        print(
+            json.dumps({"port": name}) if as_json else f"Serving the reference controller on {name}",
+            flush=True,
+        )
+
     with suppress(KeyboardInterrupt):
-        print(f"Serving the reference controller on {opened.name}", flush=True)
-        serve(ReferenceController(), opened)
+        serve_controller(port, baud=baud, ready=announce)

@@ -48,6 +48,7 @@ class Link:
         self.sequence = 0
         self._replies: deque[Reply] = deque()
         self._answered: int | None = None
+        self._command = 0.0
         self._stale = 0
         self._sent = self._heard = b""
 
@@ -70,15 +71,12 @@ class Link:
         """
         if not simulated:
             raise NoVerdictError("a real rig needs linkrig's own protocol; take the [codec] out of the rig")
-        self._insist(self.encode(0.0, Control.NONE, sample), self._first_reply)
-        # A board that was booting may yet answer the other tries.
-        give_up = perf_counter() + self.patience
-        while self.receive(perf_counter() + _QUIET) is not None:
-            if perf_counter() > give_up:
-                raise NoVerdictError(
-                    f"{self.port.name}: the controller prints replies without being asked; "
-                    "make it print one for each tick that it reads"
-                )
+        self._probe(sample)
+        # An echo can pass for a reply, and a reply can look like an echo by chance, but hardly twice.
+        if self._echoes():
+            replies = self._probe(Sample(*(1.01 * value + 1.25 for value in sample)))
+            if self._echoes() and (replies > 1 or not self._heard.replace(self._sent.strip(), b"").strip()):
+                raise self.failure()
         self.identity = Identity(f"unnamed ({type(self.codec).__name__})")
         self._begin()
         return self.identity
@@ -103,7 +101,10 @@ class Link:
         while not self._replies:
             if not self._take(deadline) or perf_counter() > deadline:
                 break
-        return self._replies.popleft() if self._replies else None
+        if not self._replies:
+            return None
+        self._heard = b""
+        return self._replies.popleft()
 
     def await_reply(self) -> Reply:
         """The reply to the latest tick. Raises `failure` if none comes within `patience` seconds."""
@@ -146,19 +147,19 @@ class Link:
     def _queue(self, reply: Reply) -> None:
         wrap = self.codec.sequence_wrap
         if wrap is None:
-            # With no numbers to go by, an echo of a tick could pass for its reply.
-            if self._echoes():
-                return
             reply = reply._replace(sequence=self.sequence)
         elif reply.sequence is not None:
             sequence = self.sequence + wrapped_difference(reply.sequence, self.sequence, wrap)
-            if sequence > self.sequence or (self._answered is not None and sequence <= self._answered):
+            last = self._answered
+            if sequence == last and reply.command != self._command:
+                # A watchdog that centres the valve has only the last number to print it under.
+                reply = reply._replace(sequence=None)
+            elif sequence > self.sequence or (last is not None and sequence <= last):
                 self._stale += 1
                 return
-            self._answered = sequence
-            if sequence != reply.sequence:
+            elif sequence != reply.sequence:
                 reply = reply._replace(sequence=sequence)
-        self._heard = b""
+            self._answered, self._command = sequence, reply.command
         self._replies.append(reply)
 
     def _echoes(self) -> bool:
@@ -166,8 +167,22 @@ class Link:
         sent = self._sent.rstrip(b"\r\n")
         return bool(sent) and any(sent + end in self._heard for end in (self._sent[len(sent) :], b"\r\n"))
 
-    def _first_reply(self) -> Reply | None:
-        return self._replies.popleft() if self._replies else None
+    def _probe(self, sample: Sample) -> int:
+        """Send a tick until it is answered, and count the replies until the line is quiet."""
+        self._begin()
+        self._insist(self.encode(0.0, Control.NONE, sample), lambda: self._replies or None)
+        # A board that was booting may yet answer the other tries.
+        give_up, counted = perf_counter() + self.patience / 2, 0
+        while counted < len(self._replies):
+            if perf_counter() > give_up:
+                raise NoVerdictError(
+                    f"{self.port.name}: the controller prints replies without being asked; "
+                    "make it print one for each tick that it reads"
+                )
+            counted, quiet = len(self._replies), perf_counter() + _QUIET
+            while self._take(quiet) and perf_counter() < quiet:
+                pass
+        return counted
 
     def _insist(self, request: bytes, answer: Callable[[], _Found | None]) -> _Found:
         """Send `request` again and again until `answer` finds something."""

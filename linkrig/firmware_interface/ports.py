@@ -28,6 +28,7 @@ _BITS_PER_BYTE = 10
 # The rest of each tick is the controller's, to compute in.
 _WIRE_SHARE = 0.9
 _POLL = 0.001
+_LONGEST_ANSWER = 160
 
 _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
 with suppress(ImportError):
@@ -70,11 +71,15 @@ class LocalPort:
 
 
 class SerialPort:
-    """A device name or pyserial URL, 8N1. No call blocks for long, and each failure is a `NoVerdictError`."""
+    """A device name or pyserial URL, 8N1. No call blocks for long, and each failure is a `NoVerdictError`.
 
-    def __init__(self, url: str, baud: int = DEFAULT_BAUD):
-        self.name = url
-        self._serial = _open(url, baud)
+    A `lossy` one drops what the other end does not take, because a controller must get back to its watchdog.
+    """
+
+    def __init__(self, url: str, baud: int = DEFAULT_BAUD, *, lossy: bool = False):
+        _check_baud(baud)
+        self.name, self._lossy = url, lossy
+        self._serial = _open(url, baud, _POLL + wire_time(_LONGEST_ANSWER, baud) if lossy else WRITE_TIMEOUT)
         self._descriptor = _descriptor_of(self._serial)
         # Set once, because pyserial reconfigures the port each time.
         self._serial.timeout = _POLL if self._descriptor is None else 0
@@ -84,6 +89,8 @@ class SerialPort:
         try:
             self._serial.write(data)
         except serial.SerialTimeoutException:
+            if self._lossy:
+                return
             raise NoVerdictError(
                 f"{self.name}: a write was blocked for {WRITE_TIMEOUT:g} s; the other end has stopped "
                 "reading, so reset it, and turn off flow control"
@@ -114,9 +121,8 @@ class SerialPort:
             self._serial.close()
 
     def _lost(self, error: Exception) -> NoVerdictError:
-        return NoVerdictError(
-            f"{self.name}: the port failed ({error}); check the cable and the controller{other_users(self.name)}"
-        )
+        cause = f"the port failed ({error}); check the cable and the controller"
+        return NoVerdictError(f"{self.name}: {cause}{other_users(self.name)}")
 
 
 def wire_time(size: int, baud: int) -> float:
@@ -159,12 +165,11 @@ def _check_baud(baud: int) -> None:
         raise InputError(f"{baud} is no baud rate; give one such as {DEFAULT_BAUD}")
 
 
-def _open(url: str, baud: int) -> Any:
-    _check_baud(baud)
+def _open(url: str, baud: int, patience: float) -> Any:
     if not url.strip():
         raise InputError("the port's name is empty; give one such as /dev/ttyUSB0 or COM3")
     # RFC 2217 refuses a write timeout, but its socket has one of its own.
-    write_timeout = None if url.lower().startswith("rfc2217://") else WRITE_TIMEOUT
+    write_timeout = None if url.lower().startswith("rfc2217://") else patience
     try:
         return serial.serial_for_url(url, baud, timeout=0, write_timeout=write_timeout, exclusive=True)
     except (ValueError, TypeError, KeyError) as error:

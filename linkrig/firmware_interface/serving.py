@@ -11,12 +11,30 @@ from contextlib import suppress
 from time import perf_counter
 
 from linkrig.common.errors import InputError, NoVerdictError
-from linkrig.firmware_interface.controller import ReferenceController
+from linkrig.firmware_interface.controller import Hardware, ReferenceController
 from linkrig.firmware_interface.device import Device
 from linkrig.firmware_interface.ports import CHUNK, DEFAULT_BAUD, Port, SerialPort
 
 # How late the watchdog can be.
 _WAKE = 0.004
+
+
+def serve_controller(
+    port: str,
+    *,
+    baud: int = DEFAULT_BAUD,
+    hardware: Hardware | None = None,
+    ready: Callable[[str], object] = print,
+    until: Callable[[], bool] = lambda: False,
+) -> None:
+    """Serve the reference controller on a device name or pyserial URL, until `until` is true.
+
+    ``pty`` and ``listen[:NUMBER]`` make a port, and `ready` is given the name that the host opens. With
+    `hardware`, the controller can also drive a real rig.
+    """
+    opened = open_served_port(port, baud)
+    ready(opened.name)
+    serve(ReferenceController(hardware), opened, until)
 
 
 def serve(controller: ReferenceController, port: Port, until: Callable[[], bool] = lambda: False) -> None:
@@ -44,7 +62,7 @@ def open_served_port(url: str, baud: int = DEFAULT_BAUD) -> Port:
         if written is None or int(written[1] or 0) > 0xFFFF:
             raise InputError(f"'{url}' names no TCP port; write listen, or a number as in listen:7000")
         return ListeningPort(int(written[1] or 0))
-    return SerialPort(url, baud)
+    return SerialPort(url, baud, lossy=True)
 
 
 def _readable(source: int | socket.socket, deadline: float) -> bool:

@@ -21,15 +21,19 @@ REPLY_FIELDS = ("command", "sequence", "state", "faults", "reference", "ignore")
 # The most that fits an `int` on an 8-bit board.
 _SEQUENCE_WRAP = 1 << 15
 _LONGEST_LINE = 1024
+_MOST_SCALE = 1e15
+_POSITIONS = ("setpoint", "output", "reference")
 _WHOLE = {"sequence", "enable", "reset", "stop", "state", "faults"}
+# How C and Arduino print a float that has gone wrong.
+_NO_NUMBER = re.compile(r"[-+]?(?:nan|inf|ovf)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 # Each field's possible SI units, and a large value for counting its digits.
 _QUANTITIES: dict[str, tuple[tuple[str, ...], float]] = {
     "time": (("s",), 999.0),
-    **dict.fromkeys(("setpoint", "output", "reference"), (("rad", "m"), -6.0)),
+    **dict.fromkeys(_POSITIONS, (("rad", "m"), -6.0)),
     "stroke": (("m",), 0.9),
     **dict.fromkeys(("pressure_a", "pressure_b", "pressure_supply"), (("Pa",), 3e7)),
-    "gear_ratio": (("rad/m",), -50.0),
+    "gear_ratio": (("rad/m", "m/m"), -50.0),
     "load": (("N",), -9e4),
     "reduced_mass": (("kg",), 9e5),
     "command": ((), -1.0),
@@ -48,8 +52,8 @@ class TextField(TomlSection):
 
     @model_validator(mode="after")
     def _converts(self) -> Self:
-        if self.scale == 0.0:
-            raise BadKey("a scale of 0 loses the value; give another, or leave it out", "scale")
+        if not 1 / _MOST_SCALE <= abs(self.scale) <= _MOST_SCALE:
+            raise BadKey(f"a scale of {self.scale:g} loses the value; give another, or leave it out", "scale")
         if self.field in _WHOLE and (self.scale, self.offset) != (1.0, 0.0):
             raise BadKey(f"{self.field} is a whole number that is never scaled; leave out scale and offset")
         if self.field in (*SENT_FIELDS, *REPLY_FIELDS):
@@ -69,7 +73,7 @@ class TextField(TomlSection):
         raise BadKey(problem, "unit")
 
     def places(self) -> int:
-        """The decimals that are written: by default, enough for five digits of a large value."""
+        """The decimals that are written: by default, enough for six digits of a large value."""
         if self.decimals is not None:
             return self.decimals
         return 0 if self.field in _WHOLE else max(5 - math.floor(math.log10(abs(self._large()))), 0)
@@ -118,13 +122,30 @@ class CodecSection(TomlSection):
             raise BadKey('nothing is sent; list the fields, as in send = ["setpoint", "output"]', "send")
         if "command" not in replied:
             raise BadKey('the reply lacks the valve command; write reply = ["command"]', "reply")
+        for name in replied - {"ignore"}:
+            if sum(item.field == name for item in self.reply) > 1:
+                raise BadKey(f'the reply holds {name} twice; write "ignore" for one of them', "reply")
         if "sequence" in replied - sent:
             raise BadKey('the reply returns a sequence that is never sent; add "sequence" to send', "reply")
         if re.search(r"[0-9.+\-\r\n]", self.separator):
             raise BadKey(
                 'the separator could be part of a number or end the line; use "," or " "', "separator"
             )
+        if re.search(r"[\r\n]", self.reply_prefix):
+            raise BadKey(
+                "the prefix holds a line end, so no line can begin with it; remove it", "reply_prefix"
+            )
         return self
+
+    def require_output(self, unit: str) -> None:
+        """Refuse a length for an output that turns (`unit` is ``rad``), or an angle for one that slides."""
+        for key in ("send", "reply"):
+            for index, item in enumerate(getattr(self, key)):
+                if item.unit is not None and item.field in (*_POSITIONS, "gear_ratio"):
+                    try:
+                        si_factor(item.unit, unit if item.field in _POSITIONS else f"{unit}/m", item.field)
+                    except InputError as error:
+                        raise BadKey(error.message, key, index) from None
 
     def build(self) -> Codec:
         """A new codec, for one link."""
@@ -132,7 +153,7 @@ class CodecSection(TomlSection):
 
 
 class TextCodec(Codec):
-    """One line each way for each tick. A line that does not fit, such as a banner, counts as damaged."""
+    """One line each way for each tick. One that does not fit is damaged, unless it lacks the prefix."""
 
     def __init__(self, section: CodecSection):
         self._section = section
@@ -159,25 +180,31 @@ class TextCodec(Codec):
 
     def decode(self, data: bytes) -> list[Reply]:
         *lines, rest = re.split(rb"[\r\n]", self._unfinished + data)
-        self._unfinished = rest[: _LONGEST_LINE + 1]
-        parsed = [self._parse(line) for line in lines if line.strip()]
+        self._unfinished = rest[: 2 * _LONGEST_LINE]
+        prefix = self._section.reply_prefix.strip()
+        # A board that resets often sends a zero byte first.
+        texts = (line.decode(errors="replace").strip("\0 \t") for line in lines)
+        parsed = [self._parse(text[len(prefix) :]) for text in texts if text and text.startswith(prefix)]
         self.damaged += parsed.count(None)
         return [reply for reply in parsed if reply is not None]
 
-    def _parse(self, line: bytes) -> Reply | None:
-        text, prefix = line.decode(errors="replace").lstrip(), self._section.reply_prefix.strip()
+    def _parse(self, text: str) -> Reply | None:
         separator = self._section.separator.strip()
-        words = text[len(prefix) :].strip().removesuffix(separator).split(separator or None)
-        if len(line) > _LONGEST_LINE or not text.startswith(prefix) or len(words) != len(self._replied):
+        words = [word.strip() for word in text.removesuffix(separator).split(separator or None)]
+        if len(text) > _LONGEST_LINE or len(words) != len(self._replied):
             return None
         values: dict[str, Any] = {}
         for (name, factor, offset), word in zip(self._replied, words, strict=True):
             if name == "ignore":
                 continue
-            value = (float(word) - offset) / factor if _NUMBER.fullmatch(word.strip()) else math.nan
-            if not math.isfinite(value) or (
-                name in _WHOLE and not (value.is_integer() and 0 <= value <= 0xFFFF)
-            ):
+            if name in _WHOLE:
+                if not (_NUMBER.fullmatch(word) and float(word).is_integer() and 0 <= float(word) <= 0xFFFF):
+                    return None
+                values[name] = int(float(word))
+            elif _NUMBER.fullmatch(word):
+                values[name] = (float(word) - offset) / factor
+            elif _NO_NUMBER.fullmatch(word):
+                values[name] = math.nan
+            else:
                 return None
-            values[name] = int(value) if name in _WHOLE else value
         return Reply(**values)

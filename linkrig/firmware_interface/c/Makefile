@@ -13,7 +13,9 @@ BAUD ?= 115200
 
 CORE = control_law.c controller.c device.c frame.c safety.c
 NEEDS = $(CORE) $(wildcard *.h) Makefile
-COMMON = -std=c99 -I. -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes $(CFLAGS)
+WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
+# Without fused multiply-adds, a PC and the STM32 give the same commands to the last bit.
+COMMON = -std=c99 -ffp-contract=off -I. $(WARNINGS) $(CFLAGS)
 SMALL = -Os -ffunction-sections -fdata-sections
 
 .PHONY: posix stm32f405 qemu avr clean FORCE

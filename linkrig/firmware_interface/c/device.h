@@ -2,6 +2,10 @@
 #ifndef LR_DEVICE_H
 #define LR_DEVICE_H
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #include "controller.h"
 #include "frame.h"
 #include "hardware.h"
@@ -18,5 +22,9 @@ void lr_device_start(lr_device *device, const lr_hardware *hardware);
 /* Hand over the bytes that have arrived. Call it every few milliseconds even with none, for the watchdog.
  * now is the board's clock in microseconds, and wraps at 2^32. */
 void lr_device_receive(lr_device *device, const uint8_t *bytes, size_t count, uint32_t now);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
