@@ -1,11 +1,16 @@
 """A host for a controller whose clock the test sets, and a drive that stands still."""
 
+import threading
+import time
+from contextlib import contextmanager
+
 from linkrig.firmware_interface.control_law import Sample
 from linkrig.firmware_interface.controller import ReferenceController
 from linkrig.firmware_interface.frame_link import FrameLink, open_link
 from linkrig.firmware_interface.messages import Control, Readings
 from linkrig.firmware_interface.ports import LocalPort
 from linkrig.firmware_interface.safety_section import SafetySection
+from linkrig.firmware_interface.serving import PtyPort
 from tests.firmware_interface.chute_law import PARAMETERS
 
 TICK = 0.01
@@ -38,6 +43,25 @@ class Board:
 
     def drive(self, command):
         self.driven.append(command)
+
+
+@contextmanager
+def peer(respond):
+    """The name of a port whose far end sends `respond(what has arrived)` every few milliseconds."""
+    far, done = PtyPort(), threading.Event()
+
+    def run():
+        while not done.is_set():
+            far.write(respond(far.read(time.perf_counter() + 0.002)))
+
+    thread = threading.Thread(target=run)
+    thread.start()
+    try:
+        yield far.name
+    finally:
+        done.set()
+        thread.join()
+        far.close()
 
 
 class ClockedPort:
@@ -81,13 +105,13 @@ class Host(FrameLink):
         return self.await_reply()
 
 
-def commands(link, count=20):
+def commands(link, start=0.0):
     """What a controller commands in a short lockstep run."""
     link.connect(TICK, lockstep=True)
     link.configure(PARAMETERS, SAFETY)
     found = []
-    for number in range(count):
-        link.send(number * TICK, Control.ENABLE, PULLED)
+    for number in range(20):
+        link.send(start + number * TICK, Control.ENABLE, PULLED)
         found.append(link.await_reply().command)
     return found
 

@@ -5,7 +5,6 @@ import random
 import socket
 import subprocess
 import sys
-import threading
 import time
 from contextlib import contextmanager
 from types import SimpleNamespace
@@ -19,7 +18,7 @@ from linkrig.firmware_interface.frame_link import FrameLink, open_link
 from linkrig.firmware_interface.framing import Frame, FrameReader, encode_frame
 from linkrig.firmware_interface.messages import Control, Kind, State
 from linkrig.firmware_interface.ports import SerialPort, require_baud
-from linkrig.firmware_interface.serving import PtyPort
+from linkrig.firmware_interface.serving import PtyPort, open_served_port
 from linkrig.firmware_interface.text_codec import CodecSection
 from tests.firmware_interface.chute_law import PARAMETERS
 from tests.firmware_interface.hosts import (
@@ -31,29 +30,11 @@ from tests.firmware_interface.hosts import (
     Example,
     Host,
     commands,
+    peer,
 )
 
 TEXT = CodecSection(kind="text", send=["setpoint"], reply=["command"])
 both_codecs = pytest.mark.parametrize("section", [CodecSection(), TEXT], ids=["frames", "text"])
-
-
-@contextmanager
-def peer(respond):
-    """The name of a port whose far end sends `respond(what has arrived)` every few milliseconds."""
-    far, done = PtyPort(), threading.Event()
-
-    def run():
-        while not done.is_set():
-            far.write(respond(far.read(time.perf_counter() + 0.002)))
-
-    thread = threading.Thread(target=run)
-    thread.start()
-    try:
-        yield far.name
-    finally:
-        done.set()
-        thread.join()
-        far.close()
 
 
 def test_a_board_that_resets_on_open_and_prints_a_banner():
@@ -135,6 +116,13 @@ def test_a_peer_that_is_no_controller_is_named(section, respond, cause):
         link.connect(TICK, lockstep=True)
 
 
+def test_the_command_has_no_verdict_on_a_mute_peer(linkrig):
+    with peer(lambda _: b"") as name:
+        ran = linkrig("bench", "--port", name, "--json")
+    assert (ran.status, ran.json["passed"]) == (3, False)
+    assert f"{name}: the controller does not answer" in ran.stderr
+
+
 @both_codecs
 def test_a_loopback_url_is_an_echo(section):
     with (
@@ -145,9 +133,9 @@ def test_a_loopback_url_is_an_echo(section):
 
 
 def test_a_sketch_that_prints_without_being_asked_is_named():
+    chatty = ClockedPort(SimpleNamespace(receive=lambda *_: b"0.5\r\n"))
     with (
-        peer(lambda _: b"0.5\r\n" * 50) as name,
-        open_link(SerialPort(name), TEXT.build(), patience=0.5) as link,
+        open_link(chatty, TEXT.build(), patience=0.3) as link,
         pytest.raises(NoVerdictError, match="without being asked"),
     ):
         link.connect(TICK, lockstep=True)
@@ -175,6 +163,16 @@ def test_a_write_that_would_block_for_ever_gives_up(monkeypatch):
     deaf.close()
 
 
+def test_a_served_port_drops_what_the_host_does_not_read():
+    deaf, frame = PtyPort(), bytes(2000)
+    served = open_served_port(deaf.name)
+    for _ in range(50):
+        served.write(frame)
+    assert 0 < len(b"".join(iter(lambda: deaf.read(time.perf_counter() + 0.1), b""))) < 50 * len(frame)
+    served.close()
+    deaf.close()
+
+
 def test_a_port_that_is_unplugged_fails_on_every_call():
     far = PtyPort()
     port = SerialPort(far.name)
@@ -187,15 +185,20 @@ def test_a_port_that_is_unplugged_fails_on_every_call():
 
 @contextmanager
 def second_program(name, exclusive):
-    script = (
-        f"import serial; port = serial.Serial({name!r}, exclusive={exclusive}); print(flush=True); input()"
-    )
-    with subprocess.Popen(
-        [sys.executable, "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE
-    ) as other:
+    script = f"""if True:
+        import contextlib, serial
+        port = serial.Serial({name!r}, exclusive={exclusive})
+        print(flush=True)
+        while True:
+            with contextlib.suppress(serial.SerialException):
+                port.read(1000)
+    """
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as other:
         other.stdout.readline()
-        yield rf".*close \S+ \(process {other.pid}\)" if sys.platform == "linux" else ""
-        other.kill()
+        try:
+            yield rf".*close \S+ \(process {other.pid}\)" if sys.platform == "linux" else "."
+        finally:
+            other.kill()
 
 
 def test_a_second_program_that_locked_the_port_is_named():
@@ -207,14 +210,16 @@ def test_a_second_program_that_locked_the_port_is_named():
         SerialPort(name)
 
 
-def test_a_second_program_that_did_not_lock_the_port_is_named_when_answers_go_missing():
+def test_a_second_program_that_steals_the_answers_is_named():
+    device = Device(Example())
     with (
-        peer(lambda _: b"") as name,
+        peer(lambda data: device.receive(data, 0.0)) as name,
         second_program(name, None) as named,
-        open_link(SerialPort(name), patience=0.1) as link,
-        pytest.raises(NoVerdictError, match="does not answer" + named),
+        open_link(SerialPort(name), patience=0.3) as link,
+        pytest.raises(NoVerdictError, match=named),
     ):
-        link.connect(TICK, lockstep=True)
+        while True:
+            assert commands(link) == EXPECTED
 
 
 def test_a_missing_port_lists_those_that_exist(monkeypatch, tmp_path):

@@ -14,15 +14,29 @@ from linkrig.firmware_interface.codec import FrameCodec
 from linkrig.firmware_interface.control_law import Sample
 from linkrig.firmware_interface.framing import MAX_PAYLOAD, Frame, FrameReader, encode_frame
 from linkrig.firmware_interface.gains import Drive, Gains, Trajectory
-from linkrig.firmware_interface.messages import Control, Fault, Feature, Group, Kind, Mode, Reply, State, Tick
+from linkrig.firmware_interface.messages import (
+    Control,
+    Demand,
+    Fault,
+    Feature,
+    Group,
+    Kind,
+    Mode,
+    Readings,
+    Reply,
+    State,
+    Tick,
+)
 from linkrig.firmware_interface.ports import wire_time
 from linkrig.firmware_interface.safety import Safety
-from tests.firmware_interface.hosts import STILL
+from linkrig.hil.runs import bench
+from tests.firmware_interface.by_the_page import LeastController, frame_by_the_page
+from tests.firmware_interface.hosts import STILL, peer
+from tests.firmware_interface.pages import example, page
 
 C_FOLDER = Path(messages.__file__).with_name("c")
 VECTORS = (C_FOLDER / "vectors.txt").read_text()
-PAGE = (Path(__file__).parents[2] / "docs/protocol.md").read_text(encoding="utf-8")
-EXAMPLES = re.search(r"```text\n(.*?)```", PAGE, re.DOTALL)[1]
+PAGE, EXAMPLES = page("protocol"), example("protocol", "text")
 
 frames = st.builds(
     Frame,
@@ -41,17 +55,6 @@ def exchanges(text):
         )
         if sent:
             yield sent, answer
-
-
-def frame_by_the_page(kind, sequence, time, payload):
-    """Follows the page's words, with none of linkrig's code and no library."""
-    packet, crc = struct.pack("<BBHI", 1, kind, sequence, time) + payload, 0xFFFFFFFF
-    for byte in packet:
-        crc ^= byte
-        for _ in range(8):
-            crc = crc >> 1 ^ (0xEDB88320 if crc & 1 else 0)
-    pieces = (packet + struct.pack("<I", crc ^ 0xFFFFFFFF)).split(b"\0")
-    return b"\0" + b"".join(bytes([len(piece) + 1]) + piece for piece in pieces) + b"\0"
 
 
 @pytest.mark.parametrize("piece", [1, 7, 1000])
@@ -84,6 +87,32 @@ def test_the_page_and_the_c_header_give_every_number():
         assert f"`{member.value}` {member.name}" in PAGE
     for group, values in zip(Group, (Safety, Trajectory, Drive, Gains), strict=True):
         assert f"| `{group.value}` {group.name} | {', '.join(values._fields)} |" in PAGE
+
+
+def test_the_pages_payloads_are_the_codes():
+    def layout(kind):
+        row = re.search(rf"^\| `0x..` {kind.name} \| (.*?) \|", PAGE, re.MULTILINE)[1]
+        fields = re.sub(r"\(.*?\)|, that many.*|\. .*", "", row).replace("as REPLY, then ", "").split(", ")
+        letters, letter = {"u8": "B", "u16": "H", "u32": "I", "f32": "f"}, None
+        return "".join(letter := letters.get(field.split()[0], letter) for field in fields), row
+
+    def spelled_out(packed):
+        return re.sub(r"(\d)f", lambda run: int(run[1]) * "f", packed.format[1:])
+
+    for kind in (Kind.HELLO, Kind.TICK, Kind.DEMAND, Kind.IDENTITY, Kind.REPLY, Kind.REFUSAL):
+        assert layout(kind)[0] == spelled_out(getattr(messages, kind.name))
+    assert layout(Kind.REPLY)[0] + layout(Kind.REPORT)[0] == spelled_out(messages.REPORT)
+    for kind, values in ((Kind.TICK, Sample), (Kind.DEMAND, Demand), (Kind.REPORT, Readings)):
+        assert layout(kind)[1].endswith(f"f32 {', '.join(values._fields)}")
+
+
+def test_a_controller_written_from_the_page_alone_can_be_benched():
+    with peer(LeastController().receive) as port:
+        result = bench(port=port, scenarios=("step-middle", "controller-reset"), plant="compiled")
+    (only,) = result.runs
+    assert (result.setup.firmware, only.no_verdict, only.link_errors) == ("least", None, (0, 0))
+    assert set(only.trace["state"]) == {State.ACTIVE}
+    assert only.measures.rest < 0.25 * np.ptp(only.trace["setpoint"])
 
 
 @given(frames)

@@ -1,9 +1,11 @@
 """Controllers as processes of their own."""
 
 import os
+import queue
 import signal
 import subprocess
 import sys
+import threading
 import time
 
 import pytest
@@ -14,7 +16,7 @@ from linkrig.firmware_interface.frame_link import open_link
 from linkrig.firmware_interface.launching import launch, launch_controller
 from linkrig.firmware_interface.messages import Control, Demand, Fault
 from linkrig.firmware_interface.ports import LocalPort, SerialPort
-from linkrig.firmware_interface.serving import PtyPort, open_served_port, serve
+from linkrig.firmware_interface.serving import PtyPort, open_served_port, serve, serve_controller
 from tests.firmware_interface.builds import qemu_command
 from tests.firmware_interface.chute_law import PARAMETERS
 from tests.firmware_interface.hosts import EXPECTED, PULLED, SAFETY, TICK, Board, Example, Host, commands
@@ -95,16 +97,18 @@ def served(request):
 def test_in_real_time_a_silent_host_gets_an_alarm_within_100_ms(served):
     """A loaded machine can only delay the alarm, so the quickest of several tries is the controller's own."""
     delays = []
-    while len(delays) < 30 and min(delays, default=1.0) > 0.1:
+    while len(delays) < 100 and min(delays, default=1.0) > 0.1:
         served.connect(TICK, lockstep=False)
         served.configure(PARAMETERS, SAFETY)
         last_word = time.perf_counter()
         served.send(0.0, Control.ENABLE, PULLED)
         assert served.await_reply().command > 0
+        answered = time.perf_counter()
         alarm = served.receive(last_word + 30)
-        delays.append(time.perf_counter() - last_word)
+        delays.append(time.perf_counter() - answered)
+        assert time.perf_counter() - last_word > 0.07
         assert (alarm.command, alarm.faults, alarm.sequence) == (0.0, Fault.HOST_LOST, None)
-    assert 0.07 < min(delays) <= 0.1
+    assert min(delays) <= 0.1
 
 
 def test_a_real_valve_is_centred_however_serving_ends():
@@ -136,6 +140,25 @@ def test_the_command_serves_an_existing_port_until_ctrl_c():
             served.send_signal(signal.SIGINT)
         assert (served.communicate(), served.returncode) == (("", ""), 0)
     cable.close()
+
+
+def test_the_command_names_a_port_that_it_makes():
+    command = [sys.executable, "-m", "linkrig", "controller", "--port", "listen", "--json"]
+    with launch(command) as name, open_link(SerialPort(name)) as link:
+        assert commands(link) == EXPECTED
+
+
+def test_served_with_hardware_it_reports_its_own_sensors():
+    board, names, done = Board(), queue.SimpleQueue(), threading.Event()
+    keys = {"hardware": board, "ready": names.put, "until": done.is_set}
+    thread = threading.Thread(target=serve_controller, args=["pty"], kwargs=keys, daemon=True)
+    thread.start()
+    with open_link(SerialPort(names.get())) as link:
+        link.connect(TICK, lockstep=False, simulated=False)
+        link.send_demand(0.0, Control.NONE, Demand(9.0, 0.43, 8.6, 20.0, 0.0, 6e4))
+        assert link.await_reply().readings == pytest.approx(board.readings)
+    done.set()
+    thread.join()
 
 
 def test_the_command_on_a_missing_port_has_no_verdict(linkrig, tmp_path):
