@@ -82,12 +82,8 @@ def deadlines(firmware: str, logs: Path) -> None:
             ours.append(bench.run(scenario, logs=logs).runs[0].timing)
     for name, timings in (("bare echo", bare), ("bench", ours)):
         median = min(timing.round_trip.percentile(50) for timing in timings)
-        print(
-            f"{RATE} Hz, {name}: {missed(timings):.3f} % of deadlines missed, round trip {1e3 * median:.3f} ms"
-        )
-    print(
-        f"  The bench's includes the time on a line at {BAUD} baud. It may miss {2 * missed(bare) + 0.1:.3f} %"
-    )
+        print(f"{RATE} Hz, {name}: {missed(timings):.3f} % missed, round trip {1e3 * median:.3f} ms")
+    print(f"  The bench adds the wire time at {BAUD} baud, and may miss {2 * missed(bare) + 0.1:.3f} %")
 
 
 def lockstep(firmware: str, logs: Path) -> None:

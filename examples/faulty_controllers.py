@@ -1,6 +1,6 @@
 """The reference controller with one bug each, to show what the standard scenarios catch.
 
-``python faulty_controllers.py no-watchdog`` serves one on a new pseudo-terminal, and prints the port to bench.
+``python faulty_controllers.py no-watchdog`` serves one on a new pseudo-terminal, and prints its name.
 """
 
 import sys
@@ -51,7 +51,7 @@ class WindUp(ReferenceController):
     def steer(self, sample: Sample, tick: float) -> float:
         command = super().steer(sample._replace(output=sample.output - self.trim), tick)
         if self.command:
-            self.trim += 0.3 * (self.reference - sample.output) * tick
+            self.trim += 0.1 * (self.reference - sample.output) * tick
         return command
 
     def disable(self) -> None:

@@ -43,7 +43,7 @@ class Cable:
         self._random = random.Random(seed)
         self._active: dict[str, TimedFault] = {}
         self._credit: dict[str, float] = {}
-        self._held: deque[tuple[float, bytes, int]] = deque()
+        self._held: deque[tuple[float, tuple[float, int, Sample]]] = deque()
         self._damaged: deque[int] = deque(maxlen=64)
         self._restart_due = False
         self._tells_time = lockstep and Feature.SILENCE in link.identity.features
@@ -72,7 +72,7 @@ class Cable:
             self._held.clear()
             yield link.send_restart(time)
         elif self._active or self._held:
-            yield from self._mistreat(time, link.encode(time, control, sample))
+            yield from self._mistreat(time, control, sample)
         else:
             self.last_frame = link.encode(time, control, sample)
             link.port.write(self.last_frame)
@@ -86,22 +86,25 @@ class Cable:
         if self._damaged and reply.sequence in self._damaged:
             self.answered_damaged += 1
 
-    def _mistreat(self, time: float, frame: bytes) -> Iterator[int]:
-        link, self.last_frame = self._link, b""
+    def _mistreat(self, time: float, control: int, sample: Sample) -> Iterator[int]:
+        link, held, self.last_frame = self._link, self._held, b""
         if "cable-pulled" in self._active:
-            self._held.clear()
-        elif self._hits("frames-dropped"):
-            pass
+            held.clear()
+        if "cable-pulled" in self._active or self._hits("frames-dropped"):
+            link.sequence += 1
         elif self._hits("frames-corrupted"):
+            link.port.write(self._corrupted(link.encode(time, control, sample)))
             self._damaged.append(link.sequence)
-            link.port.write(self._corrupted(frame))
         else:
             late = self._active.get("frames-delayed")
-            self._held.append((time + (late.size or DEFAULT_DELAY if late else 0.0), frame, link.sequence))
-        if not self._held and self._tells_time and isinstance(link, FrameLink):
+            held.append((time + (late.size or DEFAULT_DELAY if late else 0.0), (time, control, sample)))
+        silent = True
+        while held and held[0][0] <= time + TIME_SLACK:
+            # A late frame is numbered only now, or the silences before it would make it stale.
+            silent, frame = False, link.encode(*held.popleft()[1])
+            yield from self._deliver(frame, link.sequence)
+        if silent and self._tells_time and isinstance(link, FrameLink):
             yield link.send_silence(time)
-        while self._held and self._held[0][0] <= time + TIME_SLACK:
-            yield from self._deliver(*self._held.popleft()[1:])
 
     def _deliver(self, frame: bytes, sequence: int) -> Iterator[int]:
         port, cut = self._link.port, 0

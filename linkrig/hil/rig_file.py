@@ -93,6 +93,8 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     model = _model(file, given)
     with file.blaming():
         machine = build_machine(model, given)
+    with file.blaming("codec"):
+        given.codec.require_output(machine.output_unit)
     bench = given.bench if rate is None else given.bench.model_copy(update={"rate": rate})
     with file.blaming("safety"):
         safety = _safety(given.safety, machine, bench.rate)

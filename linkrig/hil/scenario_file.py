@@ -236,6 +236,8 @@ def _require_sense(scenario: Scenario, table: _ScenarioTable) -> None:
     for index in range(1, len(times)):
         if times[index] < times[index - 1]:
             raise BadKey(f"{times[index]:g} s comes after {times[index - 1]:g} s; sort by time", key, index)
+    if (table.setpoints or table.commands) and times[-1] > scenario.duration:
+        raise BadKey(f"the run ends before its last point; give at least {times[-1]:g} s", "duration")
     if times and programme.repeat_every is not None and programme.repeat_every < times[-1]:
         raise BadKey(f"it repeats before its last point; give at least {times[-1]:g} s", "repeat_every")
     for index, fault in enumerate(scenario.faults):

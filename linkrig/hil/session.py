@@ -49,7 +49,7 @@ class Bench:
         self._plant, self._wire = plant, wire
         self._nominal = NominalModel(rig.machine)
         self._tick, self._lockstep = 1 / rig.rate, setup.clock == "lockstep"
-        self._link_failed = False
+        self._halted: str | None = None
         # Compiled code loads at its first call, which must not fall in a timed run.
         idle = replace(rig.scenarios["slew"], duration=self._tick, commands=Programme(()), faults=())
         self._run(idle, None, None)
@@ -82,10 +82,10 @@ class Bench:
             if watch is not None:
                 watch(now)
 
-        self._link_failed = False
+        self._halted = None
         for scenario in staged:
-            if self._link_failed:
-                skipped[scenario.name] = "the link had failed"
+            if self._halted:
+                skipped[scenario.name] = self._halted
                 continue
             runs.append(
                 self._run(scenario, None if logs is None else Path(logs, f"{scenario.name}.csv"), show)
@@ -125,9 +125,10 @@ class Bench:
                 # A run that breaks off has earned none of these.
                 checks = [*judge.checks(), *_link_checks(scenario, loop)]
             except FellBehind:
-                pass
+                self._halted = "the controller had fallen behind"
             except NoVerdictError as error:
-                no_verdict, self._link_failed = str(error), not isinstance(error, DivergenceError)
+                no_verdict = str(error)
+                self._halted = None if isinstance(error, DivergenceError) else "the link had failed"
             run = self._outcome(scenario, loop, checks, judge.measures, trace, no_verdict)
             if loop.log:
                 verdict = "passed" if run.passed else "failed"

@@ -30,9 +30,7 @@ class StandardScenarios:
         self._tick, self._stop_time = tick, max(STOP_TIME, 4 * tick)
         self._middle = (move.start + move.end) / 2
         self._dwell = (limits.settling or SETTLING_TIME) + _REST_TIME
-        # Slow enough that the valve is still wanted open when the slowest reaction is due.
-        rate = min(move.rate, move.travel / CRUISE_TIME)
-        self._long_move = replace(move, rate=rate)
+        self._long_move = _long_move(sizing, move)
 
     def motion(self) -> Iterator[Scenario]:
         move = self._move
@@ -124,7 +122,7 @@ class StandardScenarios:
 
     def _link_faults(self) -> Iterator[Scenario]:
         for kind in ("dropped", "corrupted", "delayed", "repeated", "split"):
-            yield self._survived(f"frames-{kind}", until=self._cruising + 2)
+            yield self._survived(f"frames-{kind}")
         yield self._survived("counters-wrap")
         yield self._stopped("cable-pulled", "cable-pulled", self._stop_time)
         yield self._stopped("controller-reset", "controller-reset", self._stop_time)
@@ -141,7 +139,7 @@ class StandardScenarios:
 
     def _wind_up(self) -> Scenario:
         sizing, move = self._sizing, self._move
-        start, end = (move.start + share * (move.end - move.start) for share in (0.15, 0.6))
+        start, end = move.start, move.start + 0.7 * (move.end - move.start)
         speed = float(np.median(np.maximum(sizing.speed_extending, sizing.speed_retracting)))
         hasty = WorkingMove(start, end, max(3 * speed, move.rate), max(6 * speed, move.acceleration))
         catching_up = move.time + (self._limits.settling or SETTLING_TIME)
@@ -175,14 +173,15 @@ class StandardScenarios:
             limits=Limits(tracking=self._limits.tracking),
         )
 
-    def _survived(self, kind: str, until: float | None = None) -> Scenario:
-        fault = TimedFault(kind, self._cruising, "carry-on", until)
+    def _survived(self, kind: str) -> Scenario:
+        """The move ends under the fault, so that a valve frozen at cruising speed does not get by."""
+        move = self._long_move
+        fault = TimedFault(kind, self._cruising, "carry-on")
         text = f"{_sentence(fault.label)} during a move. The controller must carry on."
         # Late frames make even a perfect controller lag.
-        lag = max(DEFAULT_DELAY, self._tick) * self._long_move.rate * (kind == "frames-delayed")
+        lag = max(DEFAULT_DELAY, self._tick) * move.rate * (kind == "frames-delayed")
         return replace(
-            self._visits(kind, text, self._long_move, self._long_move.end),
-            duration=self._cruising + 3,
+            self._visits(kind, text, move, self._middle, dwell=1.5),
             faults=(fault,),
             limits=Limits(tracking=self._limits.tracking and self._limits.tracking + lag),
         )
@@ -228,6 +227,21 @@ class StandardScenarios:
         speed = np.maximum(sizing.speed_extending, sizing.speed_retracting) / np.abs(sizing.gear_ratio)
         stroke = float(np.ptp(sizing.stroke))
         return max(share * stroke / max(float(np.median(speed)), stroke / LONGEST_MOVE), 0.05)
+
+
+def _long_move(sizing: Sizing, move: WorkingMove) -> WorkingMove:
+    """The move on which faults are staged.
+
+    It is slow enough that the valve is still wanted open when the slowest reaction is due. It goes against
+    the load, because a load that sinks by its own weight does not miss the pump.
+    """
+    forward = replace(move, rate=min(move.rate, move.travel / CRUISE_TIME))
+    early = np.abs(sizing.output - (0.7 * move.start + 0.3 * move.end)).argmin()
+    resisting = sizing.load[early] * np.sign((move.end - move.start) * sizing.gear_ratio[early])
+    # A load that friction holds is no help.
+    if resisting >= -sizing.machine.cylinder.friction:
+        return forward
+    return replace(forward, start=move.end, end=move.start)
 
 
 def _sentence(text: str) -> str:

@@ -10,11 +10,11 @@ import shutil
 import sys
 import threading
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from linkrig.common.progress import Progress, silent
+from linkrig.common.progress import Progress
 from linkrig.common.units import engineering_unit
 from linkrig.firmware_interface.messages import fault_names, state_name
 from linkrig.report.terminal import compile_notice, progress_bar
@@ -50,24 +50,29 @@ def live_view() -> Iterator[tuple[Progress, Watcher | None]]:
         with compile_notice(), progress_bar() as progress:
             yield progress, None
         return
+    task: deque[str] = deque(["Starting"], maxlen=1)
     latest: deque[Snapshot] = deque(maxlen=1)
     finished = threading.Event()
-    painter = threading.Thread(target=_paint, args=(latest, finished), daemon=True)
+
+    def view() -> list[str]:
+        return live_lines(latest[0]) if latest else [task[0]]
+
+    painter = threading.Thread(target=_paint, args=(view, finished), daemon=True)
     painter.start()
     try:
         with compile_notice():
-            yield silent, latest.append
+            yield (lambda doing, _: task.append(doing)), latest.append
     finally:
         finished.set()
         painter.join(1.0)
 
 
-def _paint(latest: deque[Snapshot], finished: threading.Event) -> None:
-    erase = ""
+def _paint(view: Callable[[], list[str]], finished: threading.Event) -> None:
+    """The cursor rests at the view's top, so that whatever else is printed takes its place and stays."""
+    shown: list[str] = []
     while not finished.wait(_REFRESH):
-        if latest:
-            width = shutil.get_terminal_size().columns - 1
-            lines = ["".join(filter(str.isprintable, line))[:width] for line in live_lines(latest.pop())]
-            print(erase + "\n".join(lines), file=sys.stderr, flush=True)
-            erase = f"\x1b[{len(lines)}F\x1b[J"
-    print(erase, end="", file=sys.stderr, flush=True)
+        if (lines := view()) != shown:
+            shown, width = lines, shutil.get_terminal_size().columns - 1
+            text = "".join("".join(filter(str.isprintable, line))[:width] + "\x1b[K\n" for line in lines)
+            print(f"{text}\x1b[J\x1b[{len(lines)}F", end="", file=sys.stderr, flush=True)
+    print("\x1b[J", end="", file=sys.stderr, flush=True)

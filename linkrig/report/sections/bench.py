@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -10,9 +11,10 @@ from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
 from linkrig.firmware_interface.messages import State, fault_names, state_name
 from linkrig.hil.results import BenchResult, Run, StateChange
 from linkrig.hil.timing import Timing
+from linkrig.hil.verdicts import motion_checks
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.motion import ByName
-from linkrig.report.axes import label, number, shown
+from linkrig.report.axes import label, number, shown, with_unit
 from linkrig.report.document import Drawing, Section
 from linkrig.report.drawings import MAX_FRAMES
 from linkrig.sim.hydraulics.machine import Machine
@@ -25,26 +27,35 @@ _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 
 def bench_sections(result: BenchResult) -> list[Section]:
     """One section on what was benched, and one for each run."""
-    return [_setup_section(result), *(run_section(run, result.rig.machine) for run in result.runs)]
+    return [_setup_section(result), *(_run_section(run, result.rig.machine) for run in result.runs)]
 
 
-def run_section(run: Run, machine: Machine) -> Section:
-    trace, errors, notes = run.trace, run.link_errors, []
-    if any(errors):
-        notes.append(f"Replies: {errors.damaged} unreadable, {errors.stale} repeated or out of order.")
-    if run.no_verdict:
-        notes.append(f"No verdict: {run.no_verdict}.")
+def _run_section(run: Run, machine: Machine) -> Section:
+    trace, title, summary = run.trace, run.scenario.name, run.scenario.description
     if len(trace["time"]) < 2:
-        return Section(run.scenario.name, run.scenario.description, notes=tuple(notes))
+        return Section(title, summary, checks=run.checks, notes=tuple(_notes(run)))
+    unjudged = motion_checks(run.measures, run.scenario.limits, machine.output_unit) if run.no_verdict else []
     return Section(
-        run.scenario.name,
-        run.scenario.description,
+        title,
+        summary,
         checks=run.checks,
-        notes=tuple(notes),
+        facts=tuple((check.name, with_unit(number(check.value), check.unit)) for check in unjudged),
+        notes=tuple(_notes(run)),
         drawing=stroke_drawing(machine, trace["time"], trace["true_stroke"]),
         figures=(_history(run, machine), *([timing_figure(run.timing)] if run.timing else [])),
         tables=(timing_table(run.timing),) if run.timing else (),
     )
+
+
+def _notes(run: Run) -> Iterator[str]:
+    if run.no_verdict:
+        yield f"No verdict: {run.no_verdict}."
+    elif run.scenario.limits.rest is not None and math.isnan(run.measures.rest):
+        yield "Rest was not judged, because no dwell lasted longer than the settling time."
+    if tripped := next((change for change in run.changes if change.faults), None):
+        yield f"The controller reported {', '.join(fault_names(tripped.faults))} at {tripped.time:.2f} s."
+    if any(errors := run.link_errors):
+        yield f"Replies: {errors.damaged} unreadable, {errors.stale} repeated or out of order."
 
 
 def stroke_drawing(machine: Machine, time: np.ndarray, stroke: np.ndarray) -> Drawing:
@@ -114,7 +125,7 @@ def _history(run: Run, machine: Machine) -> Figure:
     band = () if tracking is None else (("limit", tracking), ("", -tracking))
     error = [trace_panel(trace, "Error", unit, {"true − ideal": "error"}, band)] if controlled else []
     panels = (
-        trace_panel(trace, machine.output, unit, positions),
+        trace_panel(trace, f"{machine.output} {'angle' if unit == 'rad' else 'position'}", unit, positions),
         *error,
         Panel("Valve, %", trace_series(trace, {"command": "command", "spool": "true_spool"}, 100)),
         trace_panel(trace, "Pressure", "Pa", pressures, () if most is None else (("limit", most),)),

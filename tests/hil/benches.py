@@ -1,0 +1,35 @@
+"""Rigs and benches that the tests share."""
+
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+from linkrig.firmware_interface.ports import LocalPort
+from linkrig.hil.rig_file import load_rig
+from linkrig.hil.runs import bench
+
+RIGS = Path(__file__).with_name("rigs")
+EXAMPLES = Path(__file__).parents[2] / "examples"
+STARTER = (files("linkrig.hil") / "rigs/starter.toml").read_text(encoding="utf-8")
+CHUTE = (files("linkrig.hil") / "rigs/chute.toml").read_text(encoding="utf-8")
+
+loaded = cache(load_rig)
+
+
+def write_rig(folder, more="", base=CHUTE):
+    """The built-in chute with more tables, as a file."""
+    path = folder / "rig.toml"
+    path.write_text(f"{base}\n{more}\n", encoding="utf-8")
+    return path
+
+
+def benched(controller, scenarios, rig=None, **options):
+    """A lockstep bench of a controller in this process."""
+    return bench(
+        rig or loaded(), port=LocalPort(controller), scenarios=scenarios, plant="compiled", **options
+    )
+
+
+def failures(result):
+    assert result.no_verdict is None, result.no_verdict
+    return {check.name: check.value for check in result.checks if not check.passed}
