@@ -16,8 +16,8 @@ from linkrig.firmware_interface.messages import Control, Identity, Reply, Tick
 from linkrig.firmware_interface.ports import Port, other_users
 from linkrig.firmware_interface.safety import Safety
 
-# Long enough for a board that resets when its port is opened.
-PATIENCE = 5.0
+# Long enough for a board that resets when its port is opened, and short enough to end a command within 10 s.
+PATIENCE = 4.0
 
 _RETRY = 0.25
 _QUIET = 0.1
