@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
+from linkrig.common.arrays import Floats
 from linkrig.mechanisms.model import Model
-from linkrig.urdf.description import Description
+from linkrig.sim.bullet.cams import with_smooth_cams
+from linkrig.sim.bullet.masses import with_stand_ins
+from linkrig.urdf.description import Description, Inertial, TreeJoint
+from linkrig.urdf.loadable import write_loadable
+from linkrig.urdf.poses import in_space, inverse, moved, translation
 from linkrig.urdf.reader import assembled_model, read_description
 from linkrig.urdf.writer import write_urdf
 
@@ -18,18 +26,66 @@ class Blueprint:
     description: Description
     model: Model
     folder: Path
+    _files: dict[bool, Path] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod
-    def written(model: Model, folder: Path) -> Blueprint:
-        """Write the model's URDF, and keep only what can be read back from it."""
-        description = read_description(write_urdf(model, folder))
-        return Blueprint(description, assembled_model(description), folder)
-
-    @staticmethod
-    def of_file(description: Description, model: Model, folder: Path) -> Blueprint:
-        """Keep the file's own links, unless its tree leaves out a joint that PyBullet needs there."""
-        needed = {entry.joint for entry in model.inputs}
-        needed |= {name for gear in model.gears for name in (gear.driver, gear.follower)}
-        if any(closure.name in needed or closure.kind == "prismatic" for closure in description.closures):
-            return Blueprint.written(model, folder)
+    def of(model: Model, description: Description | None, folder: Path) -> Blueprint:
+        """The model's own file if it has one that suits PyBullet, or else its URDF, written and read back."""
+        if description is None or not _suits(description, model):
+            description = read_description(write_urdf(model, folder))
+            model = assembled_model(description)
         return Blueprint(description, model, folder)
+
+    def loadable(self, floating: bool) -> Path:
+        """The file that PyBullet loads, written when it is first asked for."""
+        if floating not in self._files:
+            file = write_loadable(self.description, self.folder, floating=floating)
+            # Cams that were carried over from a design run on the file's own shapes.
+            has_own_cams = self.model.cams and self.description.element.children("linkrig")
+            self._files[floating] = with_smooth_cams(file, self) if has_own_cams else file
+        return self._files[floating]
+
+    def drawn_poses(self) -> dict[str, Floats]:
+        """Each link's frame at the model's drawn pose."""
+        return self.description.poses({joint.name: joint.q0 for joint in self.model.joints})
+
+    def chain(self, link: str) -> list[TreeJoint]:
+        """The joints from a link back to the root."""
+        above = {joint.child: joint for joint in self.description.joints}
+        joints = []
+        while link in above:
+            joints.append(above[link])
+            link = above[link].parent
+        return joints
+
+    def bodies_in_loops(self) -> set[str]:
+        body_of = self.description.bodies()
+        return {
+            body_of[joint.child]
+            for closure in self.description.closures
+            for joint in {*self.chain(closure.parent)} ^ {*self.chain(closure.child)}
+        }
+
+    def with_stand_ins(self, share: float, only: Collection[str] | None = None) -> Blueprint:
+        """With stand-in masses in the model and in its links alike."""
+        model, poses = with_stand_ins(self.model, share, only), self.drawn_poses()
+        links, body_of = dict(self.description.links), self.description.bodies()
+        for old, new in zip(self.model.bodies, model.bodies, strict=True):
+            if old == new:
+                continue
+            members = [link for link in links.values() if body_of[link.name] == new.name]
+            link = max(members, key=lambda link: link.inertial.mass if link.inertial else -1.0)
+            centre = translation(moved(inverse(poses[link.name]), in_space(model.plane, new.centre)))
+            own = link.inertial or Inertial(0.0, centre, np.zeros((3, 3)))
+            tensor = own.tensor + (new.inertia - old.inertia) * np.eye(3)
+            pose = own.pose.copy()
+            pose[:3, 3] = own.pose[:3, 3] if old.mass else centre[:3, 3]
+            links[link.name] = replace(link, inertial=Inertial(own.mass or new.mass, pose, tensor))
+        return Blueprint(replace(self.description, links=links), model, self.folder)
+
+
+def _suits(description: Description, model: Model) -> bool:
+    """PyBullet drives and gears only the joints of its tree, and closes pins far better than slides."""
+    needed = {entry.joint for entry in model.inputs}
+    needed |= {name for gear in model.gears for name in (gear.driver, gear.follower)}
+    return not any(closure.name in needed or closure.kind == "prismatic" for closure in description.closures)

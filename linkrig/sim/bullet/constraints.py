@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-from itertools import combinations
 from typing import Any, NamedTuple
 
 from linkrig.common.arrays import Floats
 from linkrig.mechanisms.model import Model, Vec3
 from linkrig.mechanisms.topology import extent
-from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
 from linkrig.sim.bullet.frames import Fixed, Frames, add, dot
 from linkrig.urdf.description import Closure
@@ -80,20 +78,6 @@ def mesh_gears(frames: Frames, model: Model) -> list[int]:
         )
         constraints.append(constraint)
     return constraints
-
-
-def touch_cams(frames: Frames, blueprint: Blueprint) -> None:
-    """Let each roller bear on its cam without friction, and no other two links meet."""
-    client, body, cams = frames.client, frames.body, blueprint.model.cams
-    body_of = blueprint.description.bodies()
-    pairs = {frozenset((cam.cam, cam.roller)) for cam in cams}
-    solid = [name for name, link in frames.links.items() if client.getCollisionShapeData(body, link)]
-    for first, second in combinations(solid, 2):
-        touching = frozenset((body_of[first], body_of[second])) in pairs
-        client.setCollisionFilterPair(body, body, frames.links[first], frames.links[second], touching)
-    for name in solid:
-        if any(body_of[name] in pair for pair in pairs):
-            client.changeDynamics(body, frames.links[name], lateralFriction=0.0)
 
 
 def _ends(frames: Frames, closure: Closure) -> list[tuple[int, Floats]]:

@@ -28,20 +28,20 @@ class TreeCoordinate:
 
 
 class CutPin:
-    """In a plane the angles round a loop add up: q = `offset` + Σ `weights`·q over pins of the tree."""
+    """In a plane the angles round a loop add up: this one is a signed sum of pins of the tree."""
 
     def __init__(self, frames: Frames, blueprint: Blueprint, pin: Pin):
         model = blueprint.model
         child, parent = (_turn(blueprint, body) for body in (pin.child, pin.parent))
         weights = {name: pin.sign * (child.get(name, 0) - parent.get(name, 0)) for name in child | parent}
-        self.weights = {name: weight for name, weight in weights.items() if weight}
-        self.offset = pin.q0 - sum(weight * model.joint(name).q0 for name, weight in self.weights.items())
+        weights = {name: weight for name, weight in weights.items() if weight}
+        self._offset = pin.q0 - sum(weight * model.joint(name).q0 for name, weight in weights.items())
         self._terms = [
-            (weight, TreeCoordinate(frames, frames.joints[name])) for name, weight in self.weights.items()
+            (weight, TreeCoordinate(frames, frames.joints[name])) for name, weight in weights.items()
         ]
 
     def read(self) -> tuple[float, float]:
-        q, qd = self.offset, 0.0
+        q, qd = self._offset, 0.0
         for weight, joint in self._terms:
             angle, speed = joint.read()
             q, qd = q + weight * angle, qd + weight * speed
@@ -90,12 +90,9 @@ def coordinates_of(frames: Frames, blueprint: Blueprint, seams: Mapping[str, Sea
 
 def _turn(blueprint: Blueprint, link: str) -> dict[str, int]:
     """The pins between the root and a link, each with the sense in which it turns the link."""
-    description, normal = blueprint.description, normal_of(blueprint.model.plane)
-    above, poses = {joint.child: joint for joint in description.joints}, description.poses()
-    senses = {}
-    while link in above:
-        joint = above[link]
-        if joint.kind == "revolute":
-            senses[joint.name] = 1 if turned(poses[link], joint.axis) @ normal > 0 else -1
-        link = joint.parent
-    return senses
+    poses, normal = blueprint.drawn_poses(), normal_of(blueprint.model.plane)
+    return {
+        joint.name: 1 if turned(poses[joint.child], joint.axis) @ normal > 0 else -1
+        for joint in blueprint.chain(link)
+        if joint.kind == "revolute"
+    }

@@ -61,7 +61,7 @@ class Frames:
             name: inverse(_pose(*client.getDynamicsInfo(body, index)[3:5]))
             for name, index in self.links.items()
         }
-        drawn = description.poses({joint.name: joint.q0 for joint in model.joints})
+        drawn = blueprint.drawn_poses()
         self._plane = {name: inverse(pose) @ plane_pose(model.plane) for name, pose in drawn.items()}
 
     def inertial(self, link: str, pose: Floats) -> Floats:

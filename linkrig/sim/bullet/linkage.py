@@ -9,8 +9,9 @@ from typing import NamedTuple
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.model import Model
 from linkrig.sim.bullet.blueprint import Blueprint
+from linkrig.sim.bullet.cams import touch_cams
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
-from linkrig.sim.bullet.constraints import close_loop, mesh_gears, seams_of, touch_cams
+from linkrig.sim.bullet.constraints import close_loop, mesh_gears, seams_of
 from linkrig.sim.bullet.coordinates import Coordinate, coordinates_of
 from linkrig.sim.bullet.frames import Frames
 from linkrig.sim.bullet.loads import Loads
@@ -38,7 +39,7 @@ class Linkage:
         self.links: Mapping[str, int] = frames.links
         self.joints: Mapping[str, int] = frames.joints
         self.mass_unit = mass_unit
-        self._frames, self._client = frames, frames.client
+        self.frames, self._client = frames, frames.client
         for name in self.joints:
             self.release(name)
         self.reset({joint.name: joint.q0 for joint in self.model.joints})
@@ -97,7 +98,7 @@ class Linkage:
 
     def loop_error(self) -> float:
         """The widest gap (m) in any loop."""
-        return max((seam.gap(self._frames) for seam in self._seams), default=0.0)
+        return max((seam.gap(self.frames) for seam in self._seams), default=0.0)
 
     def reset(self, q: Mapping[str, float], qd: Mapping[str, float] | None = None) -> None:
         """Put joints in a state, at rest unless `qd` says otherwise. It should close the loops."""

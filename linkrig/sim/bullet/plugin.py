@@ -20,7 +20,6 @@ from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.solver import Solver
 from linkrig.urdf.description import Description
-from linkrig.urdf.loadable import write_loadable
 from linkrig.urdf.reader import read_description
 
 # PyBullet freezes a joint whose inertia is under 2e-16, and drops a constraint on one over 4e15.
@@ -81,7 +80,7 @@ def build(
     flags = pybullet.URDF_USE_INERTIA_FROM_FILE
     if blueprint.model.cams:
         flags |= pybullet.URDF_USE_SELF_COLLISION | pybullet.URDF_USE_SELF_COLLISION_INCLUDE_PARENT
-    file = write_loadable(blueprint.description, blueprint.folder, floating=not fixed_base)
+    file = blueprint.loadable(floating=not fixed_base)
     with quiet():
         try:
             body = client.loadURDF(str(file), *base, useFixedBase=fixed_base, flags=flags)

@@ -16,21 +16,27 @@ _ERROR_REDUCTION = 0.8
 class Solver:
     """A time `step` (s), and when the constraint solver stops: after `iterations`, or once no
     constraint's speed changes by more than `tolerance` (m/s or rad/s).
+
+    Each iteration goes over contacts once, and `passes` times over loops and motors. PyBullet reverses its
+    order between iterations but not between passes, so a pass does twice as much for a loaded loop.
     """
 
     step: float = 1e-3
     iterations: int = 1000
     tolerance: float = 1e-9
+    passes: int = 1
 
     def __post_init__(self) -> None:
-        if not (0 < self.step < 1e9 and 1 <= self.iterations < 2**31 and 0 <= self.tolerance < 1e9):
-            raise InputError(f"{self} cannot run; give a step above 0 s and at least one iteration")
+        are_counts = all(1 <= count < 2**31 for count in (self.iterations, self.passes))
+        if not (0 < self.step < 1e9 and are_counts and 0 <= self.tolerance < 1e9):
+            raise InputError(f"{self} cannot run; give a step above 0 s and at least one iteration and pass")
 
     def apply(self, client: Any) -> None:
         """Set a client's world. This affects every body in it."""
         Client(client).setPhysicsEngineParameter(
             fixedTimeStep=self.step,
             numSolverIterations=int(self.iterations),
+            numNonContactInnerIterations=int(self.passes),
             solverResidualThreshold=self.tolerance**2,
             erp=_ERROR_REDUCTION,
             contactSlop=0.0,

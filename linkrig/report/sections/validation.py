@@ -1,0 +1,167 @@
+"""A validation as report sections."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
+from linkrig.mechanisms.analysis import outputs_of
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.report.axes import label, number, shown
+from linkrig.report.document import Drawing, Section
+from linkrig.report.sections.cam import cam_sections
+from linkrig.report.sections.study import study_section
+from linkrig.sim.validation.measures import Measure
+from linkrig.sim.validation.results import Experiment, Pair, Trial, Validation
+
+_TIME = "Time, s"
+_TITLES = {"free motion": "Position in free motion", "energy balance": "Energy balance in free motion"}
+_CAPTIONS = {
+    "work over a stroke": "Counted afresh from each reversal of the follower.",
+    "energy balance": "From PyBullet's own masses and link states, less the work of the model's loads.",
+}
+
+
+def validation_sections(result: Validation) -> list[Section]:
+    """PyBullet against the exact answer, then the cams and the catalogue's study if the model has them."""
+    model, (first, *others) = result.model, result.driven
+    title = f"{result.urdf} against {model.name}" if result.urdf else model.name
+    driving = f", driving {first.input}" if others else ""
+    return [
+        _section(f"{title} in PyBullet{driving}", model, (first, result.free), result.notes),
+        *(_section(f"{title} in PyBullet, driving {other.input}", model, (other,)) for other in others),
+        *cam_sections(result.cams),
+        *([study_section(result.study)] if result.study else []),
+    ]
+
+
+def _section(
+    title: str, model: Model, experiments: tuple[Experiment, ...], notes: tuple[str, ...] = ()
+) -> Section:
+    driven, film = experiments[0], experiments[0].final.film
+    return Section(
+        title,
+        _headline(driven),
+        tuple(check for each in experiments for check in each.checks),
+        tuple(fact for each in experiments for fact in _facts(each)),
+        notes,
+        Drawing(model, _TIME, film.time, film.exact, overlay=film.simulated),
+        (
+            *(_comparison(model, each, measure) for each in experiments for measure in each.measures),
+            _convergence(experiments),
+        ),
+        tuple(map(_runs, experiments)),
+    )
+
+
+def _headline(driven: Experiment) -> str:
+    solver = driven.final.solver
+    text = f"Step {_step(driven.final)}, {solver.iterations} iterations of {solver.passes} passes"
+    if not math.isnan(driven.order):
+        text += f", order {driven.order:.1f}"
+    if driven.defaults:
+        text += f". PyBullet's defaults are off by {number(driven.default_error, 2)} of range"
+    return f"{text}."
+
+
+def _facts(experiment: Experiment) -> Iterator[tuple[str, str]]:
+    name, solver = _name(experiment), experiment.final.solver
+    yield name, experiment.description
+    settings = f"step={solver.step:.3g}, iterations={solver.iterations}, passes={solver.passes}"
+    yield f"{name}: settings for the plugin", f"Solver({settings}, tolerance={solver.tolerance:g})"
+
+
+def _comparison(model: Model, experiment: Experiment, measure: Measure) -> Figure:
+    """Both answers for the output and their difference, and that of the joint which has the largest."""
+    curves, largest = experiment.final.curves, experiment.final.errors[measure.name].joint
+    pairs = {joint: pair for (name, joint), pair in curves.pairs.items() if name == measure.name}
+    main = next((joint for joint in outputs_of(model) if joint in pairs), largest)
+    labels = ("exact", "PyBullet") if main else ("work done", "energy gained")
+
+    def difference(joint: str, pair: Pair) -> Panel:
+        unit = _unit(model, measure, joint)
+        limit, factor = measure.limit * pair.scale, shown(unit)[1]
+        return Panel(
+            label("Difference" if joint == main else f"Difference at {joint}", unit),
+            (Series("difference", curves.time, pair.difference * factor),),
+            (("limit", limit * factor), ("", -limit * factor)),
+        )
+
+    unit = _unit(model, measure, main)
+    both = (
+        Series(labels[0], curves.time, pairs[main].exact * shown(unit)[1]),
+        Series(labels[1], curves.time, pairs[main].simulated * shown(unit)[1], "dashed"),
+    )
+    spans = experiment.left_out if measure.name in ("acceleration", "drive effort") else ()
+    return Figure(
+        measure.name,
+        _TITLES.get(measure.name, measure.name.capitalize()),
+        _TIME,
+        (
+            Panel(label(main or "Energy", unit), both),
+            *(difference(joint, pairs[joint]) for joint in dict.fromkeys((main, largest))),
+        ),
+        _CAPTIONS.get(measure.name, "Shaded: left out, within 2° of a singular pose." if spans else ""),
+        tuple(Marker("", *span) for span in spans),
+        follows_drawing=measure.name == "position",
+    )
+
+
+def _unit(model: Model, measure: Measure, joint: str) -> str:
+    if measure.name in ("work over a stroke", "energy balance"):
+        return "J"
+    unit = coordinate_unit(model, joint)
+    if measure.name == "drive effort":
+        return "N*m" if unit == "rad" else "N"
+    return unit + {"velocity": "/s", "acceleration": "/s^2"}.get(measure.name, "")
+
+
+def _convergence(experiments: tuple[Experiment, ...]) -> Figure:
+    def series(name: str, trials: list[Trial], measure: Measure, dots: bool) -> Series:
+        steps = np.array([1e3 * trial.solver.step for trial in trials])
+        shares = np.array([trial.errors[measure.name].value / measure.limit for trial in trials])
+        return Series(
+            name, steps, np.where(np.isfinite(shares), shares, math.nan), "dots" if dots else "line"
+        )
+
+    curves = [
+        series(measure.name, list(each.trials), measure, dots)
+        for each in experiments
+        for measure in each.measures
+        for dots in (False, True)
+    ]
+    panel = Panel("Error over its limit", tuple(curves), (("limit", 1.0),), log_y=True)
+    caption = "A dot for each run. The slope is the order of convergence."
+    return Figure("convergence", "Errors against the step", "Step, ms", (panel,), caption, log_x=True)
+
+
+def _runs(experiment: Experiment) -> Table:
+    def row(name: str, trial: Trial) -> tuple[str, ...]:
+        errors = (number(trial.errors[measure.name].value, 2) for measure in experiment.measures)
+        iterations = f"{trial.solver.iterations} × {trial.solver.passes}"
+        return name, _step(trial), iterations, number(1e6 * trial.loop_gap, 2), *errors
+
+    *earlier, final = experiment.trials
+    rows = [row("PyBullet's defaults", experiment.defaults)] if experiment.defaults else []
+    rows += [*(row(f"Trial {count}", trial) for count, trial in enumerate(earlier, 1)), row("Judged", final)]
+    errors = (f"{measure.name.capitalize()}, {measure.unit}" for measure in experiment.measures)
+    caption = (
+        "" if experiment.defaults else "PyBullet's default step does not suit a motion of this duration. "
+    )
+    if not math.isnan(experiment.order):
+        caption += f"Observed order of convergence: {experiment.order:.1f}."
+    columns = "Run", "Step", "Iterations × passes", "Loop gap, µm", *errors
+    return Table(f"{_name(experiment)}: every run", columns, tuple(rows), caption)
+
+
+def _name(experiment: Experiment) -> str:
+    return "Driven" if experiment.input else "Free motion"
+
+
+def _step(trial: Trial) -> str:
+    step = trial.solver.step
+    return f"{number(1e3 * step)} ms" if step >= 1e-4 else f"{number(1e6 * step)} µs"

@@ -1,0 +1,137 @@
+"""Choosing the step and the iterations, within a bounded effort.
+
+Effort is counted, not timed, so that the same model always gets the same settings.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from linkrig.common.progress import Progress
+from linkrig.mechanisms.equations import topology_of
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.motion import Motion
+from linkrig.sim.bullet.solver import Solver
+from linkrig.sim.validation.measures import Measure
+from linkrig.sim.validation.recording import DEFAULTS
+from linkrig.sim.validation.results import Trial, observed_order
+
+Attempt = Callable[[int, int], Trial]
+"""Runs with this many steps and at most this many iterations."""
+
+MOST_EFFORT = 6e8
+"""For one run, in passes over one constraint row."""
+
+# Under a heavy load the solver never converges, and a finer step buys more than further iterations.
+# Beside a singular pose it converges slowly for a few steps only, and there iterations are cheap.
+_FEW, _MANY, _PASSES = 10, 300, 10
+_MOST_TRIALS = 7
+_FEWEST_STEPS = 500
+_FIRST_MOVE = 0.02  # of any joint in a step, in radians or sizes
+_TOLERANCE = 1e-10
+_MARGIN = 0.7  # of the limit, aimed at so that one more run is enough
+
+
+def refine(
+    attempt: Attempt,
+    measures: Sequence[Measure],
+    model: Model,
+    steps: int,
+    singular: bool,
+    progress: Progress,
+) -> list[Trial]:
+    """Run with more and more steps until the errors are within limits, stop falling, or cost too much."""
+    progress(f"{steps:,} steps", 0.0)
+    trials = [attempt(steps, _MANY if singular else _FEW)]
+    if singular and trials[0].iterations_used > _MANY / 2:
+        trials.append(attempt(steps, _FEW))
+    first = len(trials) - 1
+    while len(trials) < _MOST_TRIALS:
+        last = trials[-1]
+        factor = max((_wanted(trials[first:], measure) for measure in measures), default=0.0)
+        if len(trials) == first + 1:
+            factor = max(factor, 2.0)
+        if not factor or _has_settled(trials[first:], measures[0]):
+            break
+        finer = int(min(steps * factor, most_steps(model, last.iterations_used)))
+        if finer < 1.3 * steps:
+            break
+        steps = finer
+        progress(f"{steps:,} steps", 1 - 0.75 ** len(trials))
+        trials.append(attempt(steps, last.solver.iterations))
+    return trials
+
+
+def first_steps(motion: Motion, duration: float) -> int:
+    """Enough to see the motion at all, over `duration` (s). One that would cost too much is refused."""
+    model = motion.model
+    steps = max(_FEWEST_STEPS, math.ceil(_liveliest_speed(motion) * duration / _FIRST_MOVE))
+    if 2 * steps > most_steps(model):
+        raise model.error(
+            f"this motion needs more than the {most_steps(model):,} steps that are allowed for this linkage; "
+            "shorten the range with --from and --to"
+        )
+    return steps
+
+
+def solver_for(motion: Motion, step: float, iterations: int) -> Solver:
+    """PyBullet's tolerance is absolute, in m/s and rad/s alike, so it must follow the linkage's scale."""
+    tolerance = _TOLERANCE * _liveliest_speed(motion) * min(1.0, topology_of(motion.model).size)
+    return Solver(step, iterations, float(f"{tolerance:.0e}"), _PASSES)
+
+
+def steps_at_defaults(model: Model, duration: float) -> int:
+    """As many of PyBullet's own steps as fit into `duration` (s), or 0 if too few do or too many."""
+    steps = int(duration / DEFAULTS.step)
+    return steps if 4 <= steps <= most_steps(model) / 2 else 0
+
+
+def _liveliest_speed(motion: Motion) -> float:
+    """In radians or sizes a second."""
+    return float((np.abs(motion.qd.array).max(axis=1) / topology_of(motion.model).unit).max())
+
+
+def most_steps(model: Model, iterations: float = _FEW) -> int:
+    rows = 3 * (len(model.joints) - len(model.bodies) + 1 + len(model.cams)) + len(model.gears + model.inputs)
+    fixed = 400 + 60 * len(model.bodies) + 200 * len(model.loads) + 2000 * len(model.cams)
+    return int(MOST_EFFORT / (fixed + rows * iterations * _PASSES))
+
+
+def remarks(trials: Sequence[Trial], measures: Sequence[Measure], model: Model) -> dict[str, str]:
+    """Why each measure that is over its limit stayed there."""
+    found = {}
+    for measure in measures:
+        error = trials[-1].errors[measure.name].value
+        if error == math.inf:
+            found[measure.name] = "PyBullet diverged; look for a very stiff spring or damper on a light link."
+        elif _has_settled(trials, measure) or (error > measure.limit and _has_settled(trials, measures[0])):
+            found[measure.name] = "A finer step does not help: what PyBullet runs differs from the design."
+            if model.cams:
+                found[measure.name] += " A roller that nothing holds on its cam may have lifted off."
+        elif error > measure.limit:
+            found[measure.name] = "The limit of effort came first; try a shorter range or another --speed."
+    return found
+
+
+def _wanted(trials: list[Trial], measure: Measure) -> float:
+    """How many times finer the next step should be for this measure, or 0 if it asks for no more."""
+    error = trials[-1].errors[measure.name].value
+    if error <= measure.limit or _has_settled(trials, measure):
+        return 0.0
+    order = observed_order(trials, measure.name)
+    # An error that falls as the square of the step is a loop's give, and can be trusted to go on so.
+    boldest = 30.0 if 1.8 < order < 2.4 else 8.0
+    order = 2.0 if math.isnan(order) else min(max(order, 1.0), 2.0)
+    return float(min(max((error / (_MARGIN * measure.limit)) ** (1 / order), 1.5), boldest))
+
+
+def _has_settled(trials: Sequence[Trial], measure: Measure) -> bool:
+    """Whether the error is over its limit, and finer steps have stopped lowering it."""
+    errors = [trial.errors[measure.name].value for trial in trials]
+    if len(errors) < 2 or not measure.limit < errors[-1] < math.inf:
+        return False
+    is_steady = abs(errors[-1] / max(errors[-2], 1e-300) - 1) < 0.03
+    return is_steady or (len(errors) > 3 and errors[-1] > 0.7 * max(errors[-4:-1]))

@@ -1,0 +1,181 @@
+"""What a validation found, as plain data in SI units."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from linkrig.common.arrays import Floats, Ints
+from linkrig.common.checks import Check
+from linkrig.mechanisms.model import Model
+from linkrig.sim.bullet.solver import Solver
+from linkrig.sim.validation.measures import Error, Measure
+
+if TYPE_CHECKING:
+    from linkrig.mechanisms.cams import CamResponse
+    from linkrig.mechanisms.catalog import Study
+
+_KEPT_SAMPLES = 1000
+
+
+class Pair(NamedTuple):
+    """One quantity from both answers, and the range or peak by which their difference is divided."""
+
+    exact: Floats
+    simulated: Floats
+    scale: float
+
+    @property
+    def difference(self) -> Floats:
+        return self.simulated - self.exact
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """`pairs` by measure and joint at each `time` (s). They are thinned, but keep each one's worst error."""
+
+    time: Floats
+    pairs: Mapping[tuple[str, str], Pair]
+
+    @staticmethod
+    def thinned(time: Floats, pairs: Mapping[tuple[str, str], Pair]) -> Curves:
+        peaks = [np.nan_to_num(np.abs(pair.difference)).argmax() for pair in pairs.values()]
+        kept: Ints = np.union1d(np.linspace(0, len(time) - 1, _KEPT_SAMPLES).astype(int), peaks)
+        thinned = {
+            key: Pair(pair.exact[kept], pair.simulated[kept], pair.scale) for key, pair in pairs.items()
+        }
+        return Curves(time[kept], thinned)
+
+
+@dataclass(frozen=True, eq=False)
+class Film:
+    """Each body's (x, y, angle) from the drawn pose at each `time` (s), exactly and in PyBullet."""
+
+    time: Floats
+    exact: Mapping[str, Floats]
+    simulated: Mapping[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One run in PyBullet with a `solver`'s settings, of whose iterations a step used `iterations_used`.
+
+    `errors` are by measure, and `loop_gap` (m) is the widest that was seen.
+    """
+
+    solver: Solver
+    iterations_used: float
+    errors: Mapping[str, Error]
+    loop_gap: float
+    curves: Curves
+    film: Film
+
+    def as_json(self) -> dict[str, Any]:
+        errors = {name: error.value for name, error in self.errors.items()}
+        return {**asdict(self.solver), "loop_gap": self.loop_gap, "errors": errors}
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """One motion, run at ever finer steps. The last of the `trials` is judged by the `measures`.
+
+    `input` is the driven joint, or None in free motion. `defaults` is the run at PyBullet's own settings,
+    if their step fits into the motion. `remarks` say why a measure is over its limit, and `left_out` are
+    the spans of time (s) round singular poses.
+    """
+
+    input: str | None
+    description: str
+    measures: tuple[Measure, ...]
+    trials: tuple[Trial, ...]
+    defaults: Trial | None
+    remarks: Mapping[str, str]
+    left_out: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def final(self) -> Trial:
+        return self.trials[-1]
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return tuple(map(self._check, self.measures))
+
+    @property
+    def order(self) -> float:
+        """The power of the step at which the first measure fell between the last two trials."""
+        return observed_order(self.trials, self.measures[0].name)
+
+    @property
+    def default_error(self) -> float:
+        """The first measure at PyBullet's own settings."""
+        return self.defaults.errors[self.measures[0].name].value if self.defaults else math.nan
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "input": self.input,
+            **self.final.as_json(),
+            "order": self.order,
+            "default_error": self.default_error,
+            "defaults": self.defaults and self.defaults.as_json(),
+            "trials": [trial.as_json() for trial in self.trials],
+        }
+
+    def _check(self, measure: Measure) -> Check:
+        error = self.final.errors[measure.name]
+        place = f"Largest at {error.joint}." if error.joint else ""
+        note = " ".join(filter(None, [place, self.remarks.get(measure.name)]))
+        return Check(measure.name, error.value, measure.limit, measure.unit, note=note, figure=measure.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    """One model in PyBullet: `driven` by each input in turn, and in `free` motion.
+
+    `urdf` is the file that PyBullet ran, if it was not the model's own. A catalogue model also has its
+    `study`, in which closed forms are the third answer.
+    """
+
+    model: Model
+    driven: tuple[Experiment, ...]
+    free: Experiment
+    notes: tuple[str, ...] = ()
+    urdf: str | None = None
+    study: Study | None = None
+    cams: tuple[CamResponse, ...] = ()
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """PyBullet's verdicts for each input and for free motion, then the cams' and the study's."""
+        parts = (*self.driven, self.free, *self.cams, *([self.study] if self.study else []))
+        return tuple(check for part in parts for check in part.checks)
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    def as_json(self) -> dict[str, Any]:
+        """The headline figures are the first input's."""
+        driven = [experiment.as_json() for experiment in self.driven]
+        return {
+            "model": self.model.name,
+            "urdf": self.urdf,
+            "passed": self.passed,
+            **{key: driven[0][key] for key in ("step", "iterations", "passes", "order", "default_error")},
+            "driven": driven,
+            "free": self.free.as_json(),
+            "notes": self.notes,
+        }
+
+
+def observed_order(trials: Sequence[Trial], measure: str) -> float:
+    """NaN unless the last two trials differ only in their step, and both have an error to compare."""
+    if len(trials) < 2 or trials[-1].solver.iterations != trials[-2].solver.iterations:
+        return math.nan
+    coarse, fine = (trial.errors[measure].value for trial in trials[-2:])
+    if not (1e-13 < coarse < math.inf and 1e-13 < fine < math.inf):
+        return math.nan
+    return math.log(coarse / fine) / math.log(trials[-2].solver.step / trials[-1].solver.step)

@@ -1,0 +1,129 @@
+"""How an input is driven: over what range, how fast, and how smoothly."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.common.units import show
+from linkrig.mechanisms.assembly import drive_by
+from linkrig.mechanisms.branch import Branch
+from linkrig.mechanisms.drive import drive_load
+from linkrig.mechanisms.kinematics import DrivenMotion, follow
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.mechanisms.travel import Quantity, study_range, study_speed
+
+_TURNS_THROUGH_SINGULAR_POSES = 3
+_FLYING = 0.85  # of the mean speed, at an end that is passed without stopping
+_RUN_IN = 0.05  # of the duration
+_GRID = 2001
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The input of `branch` goes from `start` to `end` in `duration` (s), which is `laps` whole cycles or 0.
+
+    Its speed at the two ends is `end_speeds` times the mean, with no acceleration or jerk there. Before
+    time 0 it keeps that speed for `run_in` (s), while the loops take up their load.
+    """
+
+    branch: Branch
+    start: float
+    end: float
+    duration: float
+    end_speeds: tuple[float, float]
+    run_in: float
+    laps: int
+    singular_poses: tuple[float, ...]
+
+    @property
+    def input(self) -> str:
+        return self.branch.input
+
+    @property
+    def speed(self) -> float:
+        """The mean (m/s or rad/s)."""
+        return (self.end - self.start) / self.duration
+
+    def input_at(self, time: Floats) -> tuple[Floats, Floats, Floats]:
+        """The input's position, speed and acceleration."""
+        from scipy.interpolate import BPoly
+
+        first, last = self.end_speeds
+        shape = BPoly.from_derivatives([0, 1], [[0, first, 0, 0], [1, last, 0, 0]])
+        share = np.clip(time / self.duration, 0, 1)
+        before = first * np.minimum(time / self.duration, 0)
+        return (
+            self.start
+            + (self.end - self.start) * np.clip(shape(share), 0, 1)
+            + (self.end - self.start) * before,
+            self.speed * shape(share, 1),
+            self.speed / self.duration * shape(share, 2),
+        )
+
+    def exact(self, time: Floats) -> DrivenMotion:
+        return follow(self.branch, *self.input_at(time))
+
+    def grid(self) -> Floats:
+        return np.linspace(0, self.duration, _GRID * max(self.laps, 1))
+
+
+def plan_sweep(
+    model: Model,
+    input: str,
+    from_q: Quantity | None = None,
+    to_q: Quantity | None = None,
+    speed: Quantity | None = None,
+) -> Sweep:
+    """A crank keeps turning, several times if it has singular poses. Any other input goes from rest to rest."""
+    model = drive_by(model, input)
+    branch = Branch(model, input)
+    start, end = study_range(model, from_q, to_q)
+    follow(branch, [start, end])
+    if not abs(end - start) > 1e-9 * max(abs(start), abs(end)):
+        place = show(start, coordinate_unit(model, input))
+        raise model.error(f"'{input}' would stay at {place}; give --from and --to that differ", input)
+    laps = int(abs(end - start) / (branch.period() or math.inf) + 1e-9)
+    if laps and branch.singular_poses(start, end) and from_q is None and to_q is None:
+        repeats = math.ceil(_TURNS_THROUGH_SINGULAR_POSES * math.tau / abs(end - start) - 1e-9)
+        end, laps = start + repeats * (end - start), laps * repeats
+
+    # A linkage at rest on a singular pose could leave it either way, so such an end is passed at speed.
+    singular = branch.singular_poses(start, end)
+    near = 0.02 * abs(end - start)
+    first, last = (_FLYING if laps or _is_near(branch, q, near) else 0.0 for q in (start, end))
+    room = min((abs(limit.q - start) for limit in branch.limits() if limit), default=math.inf)
+    run_in = min(_RUN_IN, room / abs(end - start) / 2) if first else 2 * _RUN_IN
+    timeless = Sweep(branch, start, end, 1.0, (first, last), run_in, laps, singular)
+    duration = abs(end - start) / _speed(timeless, speed)
+    return replace(timeless, duration=duration, run_in=run_in * duration)
+
+
+def _is_near(branch: Branch, q: float, reach: float) -> bool:
+    below, above = branch.limits()
+    low = q - (reach if below is None else min(reach, (q - below.q) / 2))
+    high = q + (reach if above is None else min(reach, (above.q - q) / 2))
+    return bool(branch.singular_poses(low, high))
+
+
+def _speed(sweep: Sweep, speed: Quantity | None) -> float:
+    """As given. Failing that, fast enough for inertia to count as much as the loads, so that both are tested."""
+    model = sweep.branch.model
+    if speed is not None or model.inputs[0].speed is not None:
+        given = abs(study_speed(model, speed))
+        if not 1e-9 < given < 1e8:
+            raise model.error(
+                f"a speed of {given:g} cannot be simulated; give an ordinary --speed", sweep.input
+            )
+        return given
+    gentle = 1.0 if coordinate_unit(model, sweep.input) == "rad" else abs(sweep.speed)
+    if model.cams:
+        return gentle  # Speed would throw a follower off.
+    load = drive_load(sweep.exact(sweep.grid()))
+    inertial = load.effort - load.static_effort - load.damping * sweep.input_at(sweep.grid())[1]
+    balanced = abs(sweep.speed) * math.sqrt(np.abs(load.static_effort).max() / np.abs(inertial).max())
+    return float(f"{max(gentle, balanced):.2g}")

@@ -1,0 +1,156 @@
+"""Validate one model, or several on all cores."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import as_completed
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from linkrig.common.progress import Progress, part_of, silent
+from linkrig.common.text_files import FilePath
+from linkrig.common.workers import core_count, process_pool
+from linkrig.loading import load_model
+from linkrig.mechanisms.cams import cam_response
+from linkrig.mechanisms.catalog import CATALOG
+from linkrig.mechanisms.drive import drive_load
+from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.travel import Quantity, broken_limits
+from linkrig.sim.bullet.blueprint import Blueprint
+from linkrig.sim.bullet.masses import with_stand_ins
+from linkrig.sim.bullet.plugin import own_description
+from linkrig.sim.validation.driven import driven_experiment
+from linkrig.sim.validation.foreign import differences, foreign_twin
+from linkrig.sim.validation.free import free_experiment
+from linkrig.sim.validation.release import plan_release
+from linkrig.sim.validation.results import Validation
+from linkrig.sim.validation.sweep import Sweep, plan_sweep
+from linkrig.sim.validation.twin import Twin
+from linkrig.urdf.reader import read_description
+
+_STAND_IN = 1e-2  # of the heaviest link; both answers get it, so it may be large enough to solve quickly
+
+
+def validate(
+    source: FilePath | Model,
+    *,
+    urdf: FilePath | None = None,
+    from_q: Quantity | None = None,
+    to_q: Quantity | None = None,
+    speed: Quantity | None = None,
+    parameters: Mapping[str, Quantity] | None = None,
+    start: Mapping[str, Quantity] | None = None,
+    input: str | None = None,
+    gravity: Sequence[Quantity] | None = None,
+    loops: Iterable[tuple[str, str]] = (),
+    progress: Progress = silent,
+) -> Validation:
+    """Run a linkage in PyBullet, driven and in free motion, against the exact answer.
+
+    PyBullet runs the model's own URDF, or the file `urdf`, whose joints answer to the model's by name.
+    `from_q`, `to_q` and `speed` are the first input's. The other keywords are those of `load_model`;
+    with `urdf`, the `loops` are that file's.
+    """
+    loops = tuple(loops)
+    own_loops = loops if urdf is None else ()
+    loaded = load_model(
+        source, parameters=parameters, start=start, input=input, gravity=gravity, loops=own_loops
+    )
+    smooth = _on_smooth_branch(loaded)
+    design = with_stand_ins(smooth, _STAND_IN)
+    first, *others = (entry.joint for entry in design.inputs)
+    sweeps = [plan_sweep(design, first, from_q, to_q, speed), *(plan_sweep(design, name) for name in others)]
+
+    with TemporaryDirectory(prefix="linkrig-") as folder:
+        if urdf is None:
+            twin = Twin.own(
+                smooth, Blueprint.of(smooth, own_description(source, loops, parameters), Path(folder))
+            )
+        else:
+            twin = foreign_twin(smooth, read_description(urdf, loops=loops), Path(folder))
+        notes = (*differences(twin), *_notes(loaded, design, sweeps))
+        twin = replace(twin, design=design, blueprint=twin.blueprint.with_stand_ins(_STAND_IN))
+
+        def stage(task: str, done: int) -> Progress:
+            return lambda detail, fraction: progress(
+                f"{design.name}: {task} in {detail}", (done + fraction) / (len(sweeps) + 1)
+            )
+
+        driven = [
+            driven_experiment(twin, sweep, stage(f"driving {sweep.input}", done))
+            for done, sweep in enumerate(sweeps)
+        ]
+        free = free_experiment(twin, plan_release(design, sweeps), stage("free motion", len(sweeps)))
+
+    study = CATALOG[source].study(parameters) if isinstance(source, str) and source in CATALOG else None
+    cams = cam_response(sweeps[0].exact(sweeps[0].grid()))
+    return Validation(design, tuple(driven), free, notes, None if urdf is None else str(urdf), study, cams)
+
+
+def validate_all(
+    sources: Iterable[FilePath | Model] | None = None, *, progress: Progress = silent, **keywords: Any
+) -> tuple[Validation, ...]:
+    """`validate` each of `sources`, by default the whole catalogue, with the same keywords, on all cores."""
+    listed = list(CATALOG if sources is None else sources)
+    if min(len(listed), core_count()) < 2:
+        parts = (
+            part_of(progress, done / len(listed), (done + 1) / len(listed)) for done in range(len(listed))
+        )
+        return tuple(
+            validate(source, progress=part, **keywords) for source, part in zip(listed, parts, strict=True)
+        )
+
+    progress(f"Validating {len(listed)} linkages", 0.0)
+    models = [_warmed_up(source, keywords) for source in listed]
+    slowest_first = sorted(range(len(listed)), key=lambda index: -_mass_ratio(models[index]))
+    with process_pool(len(listed)) as pool:
+        futures = {index: pool.submit(validate, listed[index], **keywords) for index in slowest_first}
+        for done, future in enumerate(as_completed(futures.values()), start=1):
+            progress(f"Validated {future.result().model.name}, {done} of {len(listed)}", done / len(listed))
+    return tuple(futures[index].result() for index in range(len(listed)))
+
+
+def _mass_ratio(model: Model) -> float:
+    """What most slows PyBullet's solver."""
+    masses = [body.mass for body in model.bodies[1:] if body.mass] or [1.0]
+    return max(masses) / min(masses)
+
+
+def _warmed_up(source: FilePath | Model, keywords: Mapping[str, Any]) -> Model:
+    """Refuse bad input before any worker starts, and compile the solver once instead of in each."""
+    names = ("parameters", "start", "input", "gravity", *["loops"] * (keywords.get("urdf") is None))
+    model = load_model(source, **{name: keywords[name] for name in names if name in keywords})
+    entry = model.inputs[0]
+    drive_load(kinematic_response(model, model.joint(entry.joint).q0))
+    return model
+
+
+def _on_smooth_branch(model: Model) -> Model:
+    return replace(model, inputs=tuple(replace(entry, repeats_after=None) for entry in model.inputs))
+
+
+def _notes(loaded: Model, design: Model, sweeps: Sequence[Sweep]) -> Iterator[str]:
+    yield from loaded.notes
+    if any(entry.repeats_after for entry in loaded.inputs):
+        yield "Nothing strikes the linkage in PyBullet, so it is checked on its smooth branch, which covers every pose."
+    if weighted := [new.name for old, new in zip(loaded.bodies, design.bodies, strict=True) if old != new]:
+        yield (
+            f"These links lack a mass or an inertia, so both answers use stand-ins: {', '.join(weighted)}. "
+            "Efforts shown here include them."
+        )
+    if design.cams:
+        yield (
+            "Exception: rollers are moved by real contact with a faceted cam. Position is held to 1e-3 of the "
+            "stroke, velocity to 3 % of its peak, and the work over a stroke to 2 %, in place of acceleration and effort."
+        )
+    elif passed := sum(len(sweep.singular_poses) for sweep in sweeps):
+        yield (
+            f"Exception: acceleration and drive effort are left out within 2° of a singular pose ({passed} in this "
+            "run). Position and velocity are judged all the way through."
+        )
+    for sweep in sweeps:
+        for sentence in broken_limits(sweep.exact(sweep.grid())):
+            yield f"{sentence} Both answers ignore them."
