@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     Memory = list[float] | Floats
 
-MEMORY_SIZE = 13
+MEMORY_SIZE = 17
 (
     REFERENCE,
     _SETPOINT,
@@ -25,21 +25,30 @@ MEMORY_SIZE = 13
     _ACCELERATION,
     _DEMAND,
     _ERROR,
+    _ERROR_RATE,
     _UNEXPLAINED,
+    _MEAN_ERROR,
+    _HOLDING,
+    _STOOD_AT,
+    _STOOD_FOR,
     _INTEGRAL,
     _SPOOL,
-    _HOLDING,
     _EXTENDING,
     _RETRACTING,
 ) = range(MEMORY_SIZE)
 
-_LEAST_DROP = 0.05
-_LEAST_SUPPLY = 1e5
-_LEAST_VOLUME = 0.02
+_LEAST_DROP = 0.05  # of the supply
+_LEAST_SUPPLY = 1e5  # Pa
+_LEAST_VOLUME = 0.02  # of that in mid-stroke
 _LEAST_RATIO = 1e-6
-_SLIDING = 0.02
-_CREEP = 0.004
-_MOST_TRIM = 0.2
+_LEAST_MASS = 1e-3  # kg
+_SLIDING = 0.02  # of the trajectory's rate, from which all friction is fed forward
+_MOST_SQUEEZE = 0.4  # of the full speed
+_MOST_TRIM = 0.2  # of the full speed
+_CREEP = 0.004  # of the full speed, over which the overlap is jumped
+_STUCK_AFTER = 4.0  # time constants of the observer
+_STUCK_AHEAD = 16.0  # likewise
+_MOST_WIND_UP = 6.0  # in the oil's compression under the friction
 
 
 class Sample(NamedTuple):
@@ -64,42 +73,52 @@ def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:
     memory[_DEMAND] = sample.load
     memory[_UNEXPLAINED] = _rod_force(parameters.drive, sample) - sample.load
     memory[_HOLDING] = 1.0
-    _follow_pressures(parameters.drive, memory, sample, 1.0)
+    _follow_pressures(parameters.drive, memory, sample, 0.0, 1.0)
 
 
 def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) -> float:
     """The valve command (−1…1) for the next `tick` seconds. ``memory[REFERENCE]`` is the trajectory now."""
     drive, gains, trajectory = parameters
     ratio = math.copysign(max(abs(sample.gear_ratio), _LEAST_RATIO), sample.gear_ratio)
-    lag = gains.smoothing + tick
+    mass = max(sample.reduced_mass, _LEAST_MASS)
     stiffness_a, stiffness_b = oil_stiffnesses(drive, sample.stroke)
     stiffness = stiffness_a + stiffness_b
-    _follow_pressures(drive, memory, sample, min(gains.inversion * tick, 1.0))
+    lag = gains.smoothing + tick
 
+    # A setpoint inside the hold band is met already, and starts no move.
+    if memory[_HOLDING] and abs(sample.setpoint - sample.output) < abs(ratio) * gains.hold_band:
+        memory[_ERROR] += (sample.setpoint - memory[_SETPOINT]) / ratio
+        memory[_SETPOINT] = sample.setpoint
     _advance(trajectory, memory, sample.setpoint, tick, lag)
-    planned = memory[_SPEED] + gains.preview * memory[_ACCELERATION]
+    planned = (memory[_SPEED] + gains.preview * memory[_ACCELERATION]) / ratio
     error = (memory[REFERENCE] - sample.output) / ratio
-    error_rate = _rate(memory, _ERROR, error, tick, lag)
 
-    sliding = _clip(memory[_SPEED] / (_SLIDING * trajectory.rate), 1.0)
-    friction = sliding * (drive.output_friction * ratio + math.copysign(drive.rod_friction, ratio))
-    inertia = sample.reduced_mass * memory[_ACCELERATION] / ratio
-    demand = sample.load + gains.inertia_share * inertia + gains.friction_share * friction
-    demand_rate = _rate(memory, _DEMAND, demand, tick, lag)
-    surplus = _rod_force(drive, sample) - memory[_DEMAND] - memory[_UNEXPLAINED]
-    memory[_UNEXPLAINED] += surplus * min(gains.washout * tick, 1.0)
+    # The oil is squeezed to the force that the move needs, no faster than the valve can pass it.
+    friction = drive.output_friction * abs(ratio) + drive.rod_friction
+    sliding = _clip(memory[_SPEED] / (_SLIDING * trajectory.rate), 1.0) * math.copysign(friction, ratio)
+    inertia = mass * memory[_ACCELERATION] / ratio
+    demand = sample.load + gains.inertia_share * inertia + gains.friction_share * sliding
+    fastest = _MOST_SQUEEZE * min(memory[_EXTENDING], memory[_RETRACTING])
+    squeezing = _clip((demand - memory[_DEMAND]) / lag / stiffness, fastest)
+    memory[_DEMAND] += squeezing * stiffness * tick
 
+    error_rate, surplus = _observe(gains, memory, error, _rod_force(drive, sample), mass, tick)
+    _follow_pressures(drive, memory, sample, surplus, min(gains.inversion * tick, 1.0))
+    stuck = _sticks(gains, memory, sample.stroke, tick)
     if _holds(gains, memory):
         memory[_INTEGRAL] = memory[_SPOOL] = 0.0
         return 0.0
 
     speed = (
-        planned / ratio
-        + demand_rate / stiffness
+        planned
+        + squeezing
         + gains.position * (error + memory[_INTEGRAL])
-        + gains.velocity * error_rate
+        + (gains.velocity + gains.stiffening * gains.stiffening * mass / stiffness) * error_rate
         - gains.pressure * surplus / stiffness
     )
+    if stuck:
+        coming = error + _STUCK_AHEAD / gains.observer * planned
+        speed += gains.breakaway * _clip(coming, _MOST_WIND_UP * friction / stiffness)
     full_speed = memory[_EXTENDING if speed > 0.0 else _RETRACTING]
     opening = speed / full_speed
     if abs(opening) < 1.0 and gains.position > 0.0:
@@ -130,10 +149,47 @@ def _advance(trajectory: Trajectory, memory: Memory, setpoint: float, tick: floa
     _rate(memory, _ACCELERATION, (following - speed) / tick, tick, lag)
 
 
+def observer_shares(observer: float, tick: float) -> tuple[float, float, float]:
+    """How a miss corrects the error, its rate and its acceleration, for a triple pole at `observer` (1/s)."""
+    share = observer * tick / (1.0 + observer * tick)
+    kept, rate = 1.0 - share, share / tick
+    return 1.0 - kept * kept * kept, 1.5 * share * rate * (1.0 + kept), share * rate * rate
+
+
+def _observe(
+    gains: Gains, memory: Memory, error: float, force: float, mass: float, tick: float
+) -> tuple[float, float]:
+    """The error's rate (m/s), and the surplus (N): the part of the force that speeds the rod off its path.
+
+    Force that does not is put down to load, so that pressure feedback damps the drive without softening it.
+    """
+    to_error, to_rate, to_acceleration = observer_shares(gains.observer, tick)
+    miss = error - memory[_ERROR]
+    rate = memory[_ERROR_RATE] + to_rate * miss
+    memory[_UNEXPLAINED] += mass * to_acceleration * miss
+    surplus = force - memory[_DEMAND] - memory[_UNEXPLAINED]
+    memory[_ERROR_RATE] = rate - surplus / mass * tick
+    memory[_ERROR] += to_error * miss + (rate + memory[_ERROR_RATE]) / 2 * tick
+    memory[_MEAN_ERROR] += to_error * (error - memory[_MEAN_ERROR])
+    return rate, surplus
+
+
+def _sticks(gains: Gains, memory: Memory, stroke: float, tick: float) -> bool:
+    """Whether the rod has stood for a while, or was being held."""
+    patience = _STUCK_AFTER / gains.observer
+    if memory[_HOLDING]:
+        memory[_STOOD_AT], memory[_STOOD_FOR] = stroke, patience
+    elif abs(stroke - memory[_STOOD_AT]) > gains.hold_band / 3:
+        memory[_STOOD_AT], memory[_STOOD_FOR] = stroke, 0.0
+    else:
+        memory[_STOOD_FOR] = min(memory[_STOOD_FOR] + tick, patience)
+    return memory[_STOOD_FOR] >= patience
+
+
 def _holds(gains: Gains, memory: Memory) -> bool:
     """Whether to leave the valve closed: from well inside the hold band until the error leaves it."""
     band = gains.hold_band * (1.0 if memory[_HOLDING] else 0.5)
-    holding = memory[_SPEED] == 0.0 and memory[_LEFT] == 0.0 and abs(memory[_ERROR]) < band
+    holding = memory[_SPEED] == 0.0 and memory[_LEFT] == 0.0 and abs(memory[_MEAN_ERROR]) < band
     memory[_HOLDING] = 1.0 if holding else 0.0
     return holding
 
@@ -153,26 +209,22 @@ def oil_stiffnesses(drive: Drive, stroke: float) -> tuple[float, float]:
     )
 
 
-def _follow_pressures(drive: Drive, memory: Memory, sample: Sample, share: float) -> None:
+def _follow_pressures(drive: Drive, memory: Memory, sample: Sample, surplus: float, share: float) -> None:
     """Move each direction's speed with the valve wide open `share` of the way to what the pressures give.
 
-    Following them at once would cancel the damping that the valve's edges give.
-    """
-    supply, tank, a, b = sample.pressure_supply, drive.tank_pressure, sample.pressure_a, sample.pressure_b
-    memory[_EXTENDING] += share * (_full_speed(drive, sample, supply - a, b - tank) - memory[_EXTENDING])
-    memory[_RETRACTING] += share * (_full_speed(drive, sample, a - tank, supply - b) - memory[_RETRACTING])
-
-
-def _full_speed(drive: Drive, sample: Sample, drop_a: float, drop_b: float) -> float:
-    """The rod's speed (m/s) from these drops (Pa) over two fully open edges.
-
+    The `surplus` (N) is taken out of them first: inverting it would cancel the damping of the valve's edges.
     Each chamber's flow counts by its share of the stiffness, which is how it changes the rod's force.
     """
     stiffness_a, stiffness_b = oil_stiffnesses(drive, sample.stroke)
-    least = _LEAST_DROP * max(sample.pressure_supply, _LEAST_SUPPLY)
-    speed_a = math.sqrt(max(drop_a, least)) / drive.area_a
-    speed_b = math.sqrt(max(drop_b, least)) / drive.area_b
-    return drive.valve_gain * (stiffness_a * speed_a + stiffness_b * speed_b) / (stiffness_a + stiffness_b)
+    weight_a = stiffness_a / (stiffness_a + stiffness_b) / drive.area_a
+    weight_b = stiffness_b / (stiffness_a + stiffness_b) / drive.area_b
+    a, b = sample.pressure_a - weight_a * surplus, sample.pressure_b + weight_b * surplus
+    supply, tank = sample.pressure_supply, drive.tank_pressure
+    least = _LEAST_DROP * max(supply, _LEAST_SUPPLY)
+    extending = weight_a * math.sqrt(max(supply - a, least)) + weight_b * math.sqrt(max(b - tank, least))
+    retracting = weight_a * math.sqrt(max(a - tank, least)) + weight_b * math.sqrt(max(supply - b, least))
+    memory[_EXTENDING] += share * (drive.valve_gain * extending - memory[_EXTENDING])
+    memory[_RETRACTING] += share * (drive.valve_gain * retracting - memory[_RETRACTING])
 
 
 def _rate(memory: Memory, slot: int, value: float, tick: float, lag: float) -> float:
@@ -183,4 +235,5 @@ def _rate(memory: Memory, slot: int, value: float, tick: float, lag: float) -> f
 
 
 def _clip(value: float, limit: float) -> float:
-    return max(-limit, min(value, limit))
+    """A NaN passes through, for the controller to refuse."""
+    return limit if value > limit else -limit if value < -limit else value

@@ -33,8 +33,10 @@ class Gains(NamedTuple):
     position: float
     integral: float
     velocity: float
+    stiffening: float
     pressure: float
-    washout: float
+    observer: float
+    breakaway: float
     inversion: float
     valve_lead: float
     smoothing: float
@@ -74,7 +76,10 @@ PARAMETER_NAMES = (*Drive._fields, *Gains._fields, *Trajectory._fields)
 LARGEST = 1e12
 SMALLEST = 1e-12
 
-_POSITIVE = {"area_a", "area_b", "volume_a", "volume_b", "bulk_modulus", "valve_gain", "rate", "acceleration"}
+_POSITIVE = {
+    "area_a", "area_b", "volume_a", "volume_b", "bulk_modulus", "valve_gain",
+    "observer", "rate", "acceleration",
+}  # fmt: skip
 _SIGNED = {"stroke_middle", "tank_pressure", "velocity"}
 _SHARES = {"overlap": 0.6, "overlap_share": 1.5}
 

@@ -10,15 +10,21 @@
 #define LEAST_SUPPLY 1e5f
 #define LEAST_VOLUME 0.02f
 #define LEAST_RATIO 1e-6f
+#define LEAST_MASS 1e-3f
 #define SLIDING 0.02f
-#define CREEP 0.004f
+#define MOST_SQUEEZE 0.4f
 #define MOST_TRIM 0.2f
+#define CREEP 0.004f
+#define STUCK_AFTER 4.0f
+#define STUCK_AHEAD 16.0f
+#define MOST_WIND_UP 6.0f
 
 static float greater(float a, float b) { return a > b ? a : b; }
 
 static float lesser(float a, float b) { return a < b ? a : b; }
 
-static float clip(float value, float limit) { return greater(-limit, lesser(value, limit)); }
+/* A NaN passes through, for the controller to refuse. */
+static float clip(float value, float limit) { return value > limit ? limit : value < -limit ? -limit : value; }
 
 static float with_sign(float size, float sign) { return sign < 0.0f ? -size : size; }
 
@@ -51,23 +57,20 @@ static float stiffness_b(const float *parameters, float stroke)
     return oil_stiffness(parameters, P(AREA_B), P(VOLUME_B), P(STROKE_MIDDLE) - stroke);
 }
 
-/* The rod's speed (m/s) from these drops (Pa) over two fully open edges. */
-static float full_speed(const float *parameters, const lr_law_sample *sample, float drop_a, float drop_b)
+/* Move each direction's speed with the valve wide open share of the way to what the pressures give,
+ * once the surplus (N) is taken out of them. */
+static void follow_pressures(const float *parameters, lr_law *law, const lr_law_sample *sample, float surplus,
+                             float share)
 {
-    const float a = stiffness_a(parameters, sample->stroke), b = stiffness_b(parameters, sample->stroke);
-    const float least = LEAST_DROP * greater(sample->pressure_supply, LEAST_SUPPLY);
-    const float speed_a = sqrtf(greater(drop_a, least)) / P(AREA_A);
-    const float speed_b = sqrtf(greater(drop_b, least)) / P(AREA_B);
-    return P(VALVE_GAIN) * (a * speed_a + b * speed_b) / (a + b);
-}
-
-/* Move each direction's speed with the valve wide open share of the way to what the pressures give. */
-static void follow_pressures(const float *parameters, lr_law *law, const lr_law_sample *sample, float share)
-{
+    const float of_a = stiffness_a(parameters, sample->stroke), of_b = stiffness_b(parameters, sample->stroke);
+    const float weight_a = of_a / (of_a + of_b) / P(AREA_A), weight_b = of_b / (of_a + of_b) / P(AREA_B);
+    const float a = sample->pressure_a - weight_a * surplus, b = sample->pressure_b + weight_b * surplus;
     const float supply = sample->pressure_supply, tank = P(TANK_PRESSURE);
-    const float a = sample->pressure_a, b = sample->pressure_b;
-    law->extending += share * (full_speed(parameters, sample, supply - a, b - tank) - law->extending);
-    law->retracting += share * (full_speed(parameters, sample, a - tank, supply - b) - law->retracting);
+    const float least = LEAST_DROP * greater(supply, LEAST_SUPPLY);
+    const float extending = weight_a * sqrtf(greater(supply - a, least)) + weight_b * sqrtf(greater(b - tank, least));
+    const float retracting = weight_a * sqrtf(greater(a - tank, least)) + weight_b * sqrtf(greater(supply - b, least));
+    law->extending += share * (P(VALVE_GAIN) * extending - law->extending);
+    law->retracting += share * (P(VALVE_GAIN) * retracting - law->retracting);
 }
 
 /* One tick along the fastest way to rest at the setpoint. */
@@ -88,11 +91,46 @@ static void advance(const float *parameters, lr_law *law, float setpoint, float 
     (void)rate(&law->acceleration, (law->speed - speed) / tick, tick, lag);
 }
 
+typedef struct {
+    float error_rate, surplus;
+} estimate;
+
+/* The error's rate (m/s), and the surplus (N): the part of the force that speeds the rod off its path. */
+static estimate observe(const float *parameters, lr_law *law, float error, float force, float mass, float tick)
+{
+    const float share = P(OBSERVER) * tick / (1.0f + P(OBSERVER) * tick);
+    const float kept = 1.0f - share, pace = share / tick;
+    const float to_error = 1.0f - kept * kept * kept;
+    const float miss = error - law->error;
+    estimate now;
+
+    now.error_rate = law->error_rate + 1.5f * share * pace * (1.0f + kept) * miss;
+    law->unexplained += mass * share * pace * pace * miss;
+    now.surplus = force - law->demand - law->unexplained;
+    law->error_rate = now.error_rate - now.surplus / mass * tick;
+    law->error += to_error * miss + (now.error_rate + law->error_rate) / 2.0f * tick;
+    law->mean_error += to_error * (error - law->mean_error);
+    return now;
+}
+
+/* Whether the rod has stood for a while, or was being held. */
+static bool sticks(const float *parameters, lr_law *law, float stroke, float tick)
+{
+    const float patience = STUCK_AFTER / P(OBSERVER);
+    if (law->holding || fabsf(stroke - law->stood_at) > P(HOLD_BAND) / 3.0f) {
+        law->stood_at = stroke;
+        law->stood_for = law->holding ? patience : 0.0f;
+    } else {
+        law->stood_for = lesser(law->stood_for + tick, patience);
+    }
+    return law->stood_for >= patience;
+}
+
 /* Whether to leave the valve closed: from well inside the hold band until the error leaves it. */
 static bool holds(const float *parameters, lr_law *law)
 {
     const float band = P(HOLD_BAND) * (law->holding ? 1.0f : 0.5f);
-    law->holding = law->speed == 0.0f && law->left == 0.0f && fabsf(law->error) < band;
+    law->holding = law->speed == 0.0f && law->left == 0.0f && fabsf(law->mean_error) < band;
     return law->holding;
 }
 
@@ -105,6 +143,7 @@ static float least_value(int index)
     case LR_LAW_VOLUME_B:
     case LR_LAW_BULK_MODULUS:
     case LR_LAW_VALVE_GAIN:
+    case LR_LAW_OBSERVER:
     case LR_LAW_RATE:
     case LR_LAW_ACCELERATION:
         return SMALLEST;
@@ -136,36 +175,49 @@ void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sam
         .unexplained = rod_force(parameters, sample) - sample->load,
         .holding = true,
     };
-    follow_pressures(parameters, law, sample, 1.0f);
+    follow_pressures(parameters, law, sample, 0.0f, 1.0f);
 }
 
 float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sample, float tick)
 {
     const float ratio = with_sign(greater(fabsf(sample->gear_ratio), LEAST_RATIO), sample->gear_ratio);
-    const float lag = P(SMOOTHING) + tick;
+    const float mass = greater(sample->reduced_mass, LEAST_MASS);
     const float stiffness = stiffness_a(parameters, sample->stroke) + stiffness_b(parameters, sample->stroke);
-    follow_pressures(parameters, law, sample, lesser(P(INVERSION) * tick, 1.0f));
+    const float lag = P(SMOOTHING) + tick;
 
+    /* A setpoint inside the hold band is met already, and starts no move. */
+    if (law->holding && fabsf(sample->setpoint - sample->output) < fabsf(ratio) * P(HOLD_BAND)) {
+        law->error += (sample->setpoint - law->setpoint) / ratio;
+        law->setpoint = sample->setpoint;
+    }
     advance(parameters, law, sample->setpoint, tick, lag);
-    const float planned = law->speed + P(PREVIEW) * law->acceleration;
+    const float planned = (law->speed + P(PREVIEW) * law->acceleration) / ratio;
     const float error = (law->reference - sample->output) / ratio;
-    const float error_rate = rate(&law->error, error, tick, lag);
 
-    const float sliding = clip(law->speed / (SLIDING * P(RATE)), 1.0f);
-    const float friction = sliding * (P(OUTPUT_FRICTION) * ratio + with_sign(P(ROD_FRICTION), ratio));
-    const float inertia = sample->reduced_mass * law->acceleration / ratio;
-    const float demand = sample->load + P(INERTIA_SHARE) * inertia + P(FRICTION_SHARE) * friction;
-    const float demand_rate = rate(&law->demand, demand, tick, lag);
-    const float surplus = rod_force(parameters, sample) - law->demand - law->unexplained;
-    law->unexplained += surplus * lesser(P(WASHOUT) * tick, 1.0f);
+    /* The oil is squeezed to the force that the move needs, no faster than the valve can pass it. */
+    const float friction = P(OUTPUT_FRICTION) * fabsf(ratio) + P(ROD_FRICTION);
+    const float sliding = clip(law->speed / (SLIDING * P(RATE)), 1.0f) * with_sign(friction, ratio);
+    const float inertia = mass * law->acceleration / ratio;
+    const float demand = sample->load + P(INERTIA_SHARE) * inertia + P(FRICTION_SHARE) * sliding;
+    const float fastest = MOST_SQUEEZE * lesser(law->extending, law->retracting);
+    const float squeezing = clip((demand - law->demand) / lag / stiffness, fastest);
+    law->demand += squeezing * stiffness * tick;
 
+    const estimate now = observe(parameters, law, error, rod_force(parameters, sample), mass, tick);
+    follow_pressures(parameters, law, sample, now.surplus, lesser(P(INVERSION) * tick, 1.0f));
+    const bool stuck = sticks(parameters, law, sample->stroke, tick);
     if (holds(parameters, law)) {
         law->integral = law->spool = 0.0f;
         return 0.0f;
     }
 
-    const float speed = planned / ratio + demand_rate / stiffness + P(POSITION) * (error + law->integral)
-        + P(VELOCITY) * error_rate - P(PRESSURE) * surplus / stiffness;
+    float speed = planned + squeezing + P(POSITION) * (error + law->integral)
+        + (P(VELOCITY) + P(STIFFENING) * P(STIFFENING) * mass / stiffness) * now.error_rate
+        - P(PRESSURE) * now.surplus / stiffness;
+    if (stuck) {
+        const float coming = error + STUCK_AHEAD / P(OBSERVER) * planned;
+        speed += P(BREAKAWAY) * clip(coming, MOST_WIND_UP * friction / stiffness);
+    }
     const float full = speed > 0.0f ? law->extending : law->retracting;
     const float opening = speed / full;
     if (fabsf(opening) < 1.0f && P(POSITION) > 0.0f) {

@@ -22,8 +22,10 @@ enum {
     LR_LAW_POSITION,
     LR_LAW_INTEGRAL,
     LR_LAW_VELOCITY,
+    LR_LAW_STIFFENING,
     LR_LAW_PRESSURE,
-    LR_LAW_WASHOUT,
+    LR_LAW_OBSERVER,
+    LR_LAW_BREAKAWAY,
     LR_LAW_INVERSION,
     LR_LAW_VALVE_LEAD,
     LR_LAW_SMOOTHING,
@@ -49,7 +51,8 @@ typedef struct {
 typedef struct {
     float reference;
     float setpoint, left, speed, acceleration;
-    float demand, error, unexplained, integral, spool;
+    float demand, error, error_rate, unexplained, mean_error;
+    float stood_at, stood_for, integral, spool;
     float extending, retracting;
     bool holding;
 } lr_law;

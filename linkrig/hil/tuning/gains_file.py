@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import ValidationInfo, field_validator
 
-from linkrig.common.text_files import FilePath, writing
+from linkrig.common.text_files import FilePath, write_keeping
 from linkrig.common.toml_files import TomlFile, TomlSection, quantity
 from linkrig.firmware_interface.gains import Gains, parameter_range
 
@@ -20,11 +20,13 @@ _MEANINGS = {
     "position": "1/s, rod speed for each unit of position error",
     "integral": "1/s, how fast a lasting error is trimmed away",
     "velocity": "rod speed for each unit of speed error",
+    "stiffening": "1/s, adds speed feedback where the resonance is low, to raise it",
     "pressure": "1/s, how fast a surplus of rod force is let off, which damps the resonance",
-    "washout": "1/s, how fast a lasting force comes to be taken as load",
+    "observer": "1/s, how fast the estimates of speed and load follow the stroke",
+    "breakaway": "1/s, more position gain while the rod sticks",
     "inversion": "1/s, how fast the inverted flow law follows the measured pressures",
     "valve_lead": "s, phase lead against the spool's lag",
-    "smoothing": "s, time constant of the filters on every derivative",
+    "smoothing": "s, time constant of the filters on the lead and the feed-forward",
     "preview": "s, how far ahead the trajectory's speed is fed forward",
     "inertia_share": "share of the computed inertia force that is fed forward",
     "friction_share": "share of the rig's friction that is fed forward",
@@ -39,8 +41,10 @@ class GainsSection(TomlSection):
     position: _Rate | None = None
     integral: _Rate | None = None
     velocity: _Share | None = None
+    stiffening: _Rate | None = None
     pressure: _Rate | None = None
-    washout: _Rate | None = None
+    observer: _Rate | None = None
+    breakaway: _Rate | None = None
     inversion: _Rate | None = None
     valve_lead: _Time | None = None
     smoothing: _Time | None = None
@@ -84,19 +88,6 @@ def gains_table(gains: Gains) -> str:
 
 
 def write_gains(gains: Gains, path: FilePath) -> list[Path]:
-    """Write a gains file, and list the files written. Other gains already there are kept as ``gains.1.toml``."""
-    text = (
-        "# Use these with --gains, or copy the [gains] table into the rig file.\n"
-        f"format = 1\n\n{gains_table(gains)}"
-    ).encode()
-    with writing(path) as target:
-        kept = [_set_aside(target)] if target.is_file() and target.read_bytes() != text else []
-        target.write_bytes(text)
-    return [target, *kept]
-
-
-def _set_aside(file: Path) -> Path:
-    number = 1
-    while (spare := file.with_suffix(f".{number}{file.suffix}")).exists():
-        number += 1
-    return file.rename(spare)
+    """Write a gains file, and list the files written. Other gains there are kept as ``gains.1.toml``."""
+    advice = "# Use these with --gains, or copy the [gains] table into the rig file."
+    return write_keeping(path, f"{advice}\nformat = 1\n\n{gains_table(gains)}")
