@@ -92,8 +92,12 @@ class RealTime:
         if self._epoch is None:
             self._epoch = perf_counter()
         due, timing = self._epoch + time, self.timing
+        self.round_trip = math.nan
+        if self._unanswered:
+            # A late reply is timed when it comes, and not when the next one is looked for.
+            self._collect(due - _SPIN)
         sent = wait_until(due)
-        self.lateness, self.round_trip = sent - due, math.nan
+        self.lateness = sent - due
         punctual = self.lateness <= self._tick / 2
         timing.lateness.add(self.lateness)
         timing.late_ticks += not punctual

@@ -41,11 +41,11 @@ class Durations:
         figures = {f"p{percent:g}": self.percentile(percent) for percent in (50, 90, 99, 99.9)}
         return {**figures, "max": self.percentile(100)}
 
-    def histogram(self, per_decade: int = 10) -> tuple[Floats, Floats]:
-        """The centres (s) and counts of coarser bins, leaving out the empty ones."""
-        counts = np.array(self._bins, float).reshape(-1, _BINS_PER_DECADE // per_decade).sum(axis=1)
-        centres = _SHORTEST * 10 ** ((np.arange(len(counts)) + 0.5) / per_decade)
-        return centres[counts > 0], counts[counts > 0]
+    def histogram(self, span: float, bars: int = 40) -> tuple[Floats, Floats]:
+        """The centres (s) and counts of even bins from zero to `span`. The last holds all that is longer."""
+        durations = _SHORTEST * 10 ** ((np.arange(len(self._bins)) + 0.5) / _BINS_PER_DECADE)
+        counts, edges = np.histogram(np.minimum(durations, span), bars, (0, span), weights=self._bins)
+        return (edges[:-1] + edges[1:]) / 2, counts.astype(float)
 
 
 @dataclass

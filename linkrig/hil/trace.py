@@ -11,47 +11,42 @@ from linkrig.mechanisms.motion import ByName
 
 MAX_ROWS = 40_000
 
+_BLOCK = 200
+
 
 class Trace:
-    """Keeps every row until there are `most`, and from then on only the peaks.
+    """Keeps every row until there are `MAX_ROWS`, and from then on only the peaks.
 
     Thinning replaces four rows with two that hold each column's least and greatest value, in the order in
-    which they came. One kept row stands for `stride` ticks.
+    which they came. It goes a block at a time, because all at once would make a real-time run late.
     """
 
-    def __init__(self, names: Sequence[str], most: int = MAX_ROWS):
-        self.stride = 1
+    def __init__(self, names: Sequence[str]):
         self._names = names
-        self._kept = np.empty((most - most % 4, len(names)))
-        self._count = 0
+        self._blocks: list[Floats] = []
+        # How often each block has been thinned. It never rises from one block to the next.
+        self._levels: list[int] = []
         self._waiting = np.empty((0, len(names)))
 
     def add(self, rows: Floats) -> None:
         waiting = np.concatenate([self._waiting, rows])
-        while len(waiting) >= 2 * self.stride:
-            if self._count == len(self._kept):
-                self._halve()
-                continue
-            pairs = min(len(waiting) // (2 * self.stride), (len(self._kept) - self._count) // 2)
-            taken, waiting = np.split(waiting, [2 * self.stride * pairs])
-            self._kept[self._count : self._count + 2 * pairs] = _peaks(taken, 2 * self.stride)
-            self._count += 2 * pairs
+        while len(waiting) >= _BLOCK:
+            self._blocks.append(waiting[:_BLOCK].copy())
+            self._levels.append(0)
+            waiting = waiting[_BLOCK:]
         self._waiting = waiting
+        while _BLOCK * len(self._blocks) + len(waiting) > MAX_ROWS:
+            self._thin()
 
     def columns(self) -> ByName:
-        last = _peaks(self._waiting, len(self._waiting))
-        return ByName(self._names, np.concatenate([self._kept[: self._count], last]).T.copy())
+        return ByName(self._names, np.concatenate([*self._blocks, self._waiting]).T.copy())
 
-    def _halve(self) -> None:
-        self._count //= 2
-        self._kept[: self._count] = _peaks(self._kept, 4)
-        self.stride *= 2
-
-
-def _peaks(rows: Floats, group: int) -> Floats:
-    """Two rows for each `group` of rows."""
-    if group <= 2:
-        return rows
-    groups = rows.reshape(-1, group, rows.shape[1])
-    places = np.sort(np.stack([groups.argmin(axis=1), groups.argmax(axis=1)], axis=1), axis=1)
-    return np.take_along_axis(groups, places, axis=1).reshape(-1, rows.shape[1])
+    def _thin(self) -> None:
+        """Make one block of the first two among the finest that are alike."""
+        levels = self._levels
+        level = min(level for level in set(levels) if levels.count(level) > 1)
+        pair = slice(levels.index(level), levels.index(level) + 2)
+        groups = np.concatenate(self._blocks[pair]).reshape(-1, 4, len(self._names))
+        places = np.sort(np.stack([groups.argmin(axis=1), groups.argmax(axis=1)], axis=1), axis=1)
+        self._blocks[pair] = [np.take_along_axis(groups, places, axis=1).reshape(_BLOCK, -1)]
+        levels[pair] = [level + 1]

@@ -82,7 +82,9 @@ def test_an_adapter_that_holds_bytes_for_16_ms_is_late_at_100_hz_but_not_at_50(m
 
 def test_a_pseudo_terminal_is_charged_the_time_on_the_wire(monkeypatch):
     line = VirtualLine(monkeypatch, delay=lambda now: 0.005, name="/dev/pts/virtual")
-    assert "slew: late replies" in failures(timed(line, baud=115_200))
+    result = timed(line, baud=115_200)
+    assert "slew: late replies" in failures(result)
+    assert result.runs[0].timing.round_trip.longest == pytest.approx(0.005 + 78 * 10 / 115_200, rel=0.02)
     assert failures(timed(line, baud=460_800)) == {}
 
 

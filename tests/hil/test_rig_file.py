@@ -5,7 +5,9 @@ from math import radians
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.hil.faults import TimedFault
+from linkrig.hil import rig_file, scenario_file
+from linkrig.hil.faults import FAULT_KINDS, TimedFault
+from linkrig.hil.rig import BenchSection
 from linkrig.hil.rig_file import load_rig
 from linkrig.hil.runs import simulate
 from linkrig.hil.scenario import Programme
@@ -181,3 +183,13 @@ def test_a_mistake_is_named_at_its_line(tmp_path, tables, said):
 def test_the_wrong_file_is_refused(tmp_path, text, said):
     with pytest.raises(InputError, match=said):
         load_rig(write_rig(tmp_path, base=text))
+
+
+def test_the_manual_names_every_key_and_its_scenarios_load(tmp_path):
+    page = (EXAMPLES.parent / "docs/rig-files.md").read_text(encoding="utf-8")
+    tables = [BenchSection, rig_file._RigFile]
+    tables += [table for name, table in vars(scenario_file).items() if name.endswith("Table")]
+    named = set(re.findall(r"`\[?([\w-]+)\]?`", page))
+    assert {*FAULT_KINDS, *(key for table in tables for key in table.model_fields)} - named == set()
+    scenarios = re.search(r"```toml\n(\[scenarios.*?)```", page, re.DOTALL)[1]
+    assert failures(simulate(write_rig(tmp_path, scenarios), scenarios="bad-contact")) == {}

@@ -14,7 +14,9 @@ def test_percentiles_are_within_a_bin_of_numpy_and_never_lower():
     for percent in (50, 99, 99.9, 100):
         exact = np.percentile(samples, percent, method="inverted_cdf")
         assert exact <= durations.percentile(percent) <= exact * 1.024
-    assert durations.histogram()[1].sum() == len(samples)
+    centres, counts = durations.histogram(1e-3, bars=2)
+    assert (centres.tolist(), counts.sum()) == (pytest.approx([2.5e-4, 7.5e-4]), len(samples))
+    assert counts[0] == pytest.approx((samples < 5e-4).sum(), rel=0.01)
 
 
 def test_extremes_are_counted():

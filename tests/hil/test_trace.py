@@ -1,27 +1,28 @@
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+import pytest
 
-from linkrig.hil.trace import Trace
+from linkrig.hil.trace import MAX_ROWS, Trace
 
 
-def traced(rows, part, most):
-    trace = Trace(["time", "noise"], most)
+def traced(rows, part):
+    trace = Trace(["time", "noise"])
     for first in range(0, len(rows), part):
         trace.add(rows[first : first + part])
     return trace.columns()
 
 
-@given(st.integers(1, 3000), st.integers(1, 500))
+@pytest.mark.parametrize(("count", "part"), [(MAX_ROWS + 1, 37), (123_457, 1000), (1_000_003, 100_000)])
 def test_thinning_keeps_the_peaks_the_ends_and_the_order(count, part):
     rows = np.column_stack([np.arange(count), np.random.default_rng(count).normal(size=count)])
-    kept = traced(rows, part, most=40)
-    assert len(kept["time"]) <= 42
-    assert (np.diff(kept["time"]) > 0).all()
+    spikes = np.arange(500, count, 5000)
+    rows[spikes, 1] = spikes * (-1) ** np.arange(len(spikes))
+    kept = traced(rows, part)
+    assert 0.99 * MAX_ROWS < len(kept["time"]) <= MAX_ROWS
+    assert 0 < np.diff(kept["time"]).min() <= np.diff(kept["time"]).max() < 4 * count / MAX_ROWS
     assert kept["time"][[0, -1]].tolist() == [0, count - 1]
-    assert (kept["noise"].min(), kept["noise"].max()) == (rows[:, 1].min(), rows[:, 1].max())
+    assert kept["noise"][np.abs(kept["noise"]) > 100].tolist() == rows[spikes, 1].tolist()
 
 
 def test_a_short_run_is_kept_whole():
-    rows = np.random.default_rng(0).normal(size=(39, 2))
-    assert np.array_equal(traced(rows, 7, most=40).array.T, rows)
+    rows = np.random.default_rng(0).normal(size=(MAX_ROWS, 2))
+    assert np.array_equal(traced(rows, 77).array.T, rows)

@@ -10,6 +10,7 @@ import numpy as np
 from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
 from linkrig.firmware_interface.messages import State, fault_names, state_name
 from linkrig.hil.results import BenchResult, Run, StateChange
+from linkrig.hil.rig import Rig
 from linkrig.hil.timing import Timing
 from linkrig.hil.verdicts import motion_checks
 from linkrig.mechanisms.kinematics import kinematic_response
@@ -27,10 +28,11 @@ _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 
 def bench_sections(result: BenchResult) -> list[Section]:
     """One section on what was benched, and one for each run."""
-    return [_setup_section(result), *(_run_section(run, result.rig.machine) for run in result.runs)]
+    return [_setup_section(result), *(_run_section(run, result.rig) for run in result.runs)]
 
 
-def _run_section(run: Run, machine: Machine) -> Section:
+def _run_section(run: Run, rig: Rig) -> Section:
+    machine = rig.machine
     trace, title, summary = run.trace, run.scenario.name, run.scenario.description
     if len(trace["time"]) < 2:
         return Section(title, summary, checks=run.checks, notes=tuple(_notes(run)))
@@ -42,7 +44,7 @@ def _run_section(run: Run, machine: Machine) -> Section:
         facts=tuple((check.name, with_unit(number(check.value), check.unit)) for check in unjudged),
         notes=tuple(_notes(run)),
         drawing=stroke_drawing(machine, trace["time"], trace["true_stroke"]),
-        figures=(_history(run, machine), *([timing_figure(run.timing)] if run.timing else [])),
+        figures=(_history(run, machine), *([timing_figure(run.timing, 1 / rig.rate)] if run.timing else [])),
         tables=(timing_table(run.timing),) if run.timing else (),
     )
 
@@ -86,15 +88,24 @@ def timing_table(timing: Timing) -> Table:
     )
 
 
-def timing_figure(timing: Timing) -> Figure:
+def timing_figure(timing: Timing, tick: float = 0.01) -> Figure:
+    """Histograms over two ticks of `tick` seconds."""
     panels = []
     for name, durations in (("Round trip", timing.round_trip), ("Lateness", timing.lateness)):
-        centres, counts = durations.histogram()
-        panels.append(
-            Panel(f"{name}, ticks", (Series(name.lower(), 1e3 * centres, counts, "bars"),), log_y=True)
-        )
-    caption = "The round trip is the controller's, wire time included. Lateness is the bench's own."
-    return Figure("timing", "Timing", "Duration, ms", tuple(panels), caption, log_x=True)
+        centres, counts = durations.histogram(2 * tick)
+        bars = Series(name.lower(), 1e3 * centres, np.where(counts > 0, counts, np.nan), "bars")
+        panels.append(Panel(f"{name}, count", (bars,), log_y=True))
+    caption = (
+        "Lateness is the bench's own. The round trip includes the wire time and the bench's waking up; "
+        "a reply counts as late only if the bench looked for it in vain. "
+        "The last bar also holds all longer times."
+    )
+    markers = (
+        Marker("", 0.0),
+        Marker("a tick is late", 500 * tick),
+        Marker("a reply is late", 1e3 * tick, 2e3 * tick, "fault"),
+    )
+    return Figure("timing", "Timing", "Duration, ms", tuple(panels), caption, markers)
 
 
 def _setup_section(result: BenchResult) -> Section:
@@ -123,7 +134,10 @@ def _history(run: Run, machine: Machine) -> Figure:
             target["measured"] = "output" if fault.sensor == "stroke" else fault.sensor
     tracking, most = scenario.limits.tracking, scenario.limits.pressure
     band = () if tracking is None else (("limit", tracking), ("", -tracking))
-    error = [trace_panel(trace, "Error", unit, {"true − ideal": "error"}, band)] if controlled else []
+    # A machine that has rightly stopped falls ever further behind, which would dwarf the error before.
+    stop = min((fault.at for fault in scenario.faults if fault.expect == "stop"), default=math.inf)
+    judged = ByName(["time", "error"], np.array([trace["time"], trace["error"]])[:, trace["time"] <= stop])
+    error = [trace_panel(judged, "Error", unit, {"true − ideal": "error"}, band)] if controlled else []
     panels = (
         trace_panel(trace, f"{machine.output} {'angle' if unit == 'rad' else 'position'}", unit, positions),
         *error,
