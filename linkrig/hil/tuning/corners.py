@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.units import to_si
 from linkrig.sim.hydraulics.environment import Environment
 from linkrig.sim.hydraulics.machine import Machine
 
@@ -17,14 +19,26 @@ UNSEEN_OVERLAP = 0.1
 """Either way, as shares. The search never varies the valve; the random plants do."""
 
 
-@dataclass(frozen=True)
-class Spread:
+class Spread(NamedTuple):
     """How far each property may lie to either side of the rig's: three shares, and a slope in radians."""
 
     inertia: float = 0.3
     bulk_modulus: float = 0.4
     friction: float = 0.5
     slope: float = math.radians(10)
+
+
+def read_spread(given: Mapping[str, float | str]) -> Spread:
+    """The default spread with these changed, as in ``{"inertia": "10 %", "slope": "0 deg"}``."""
+    values = {}
+    for name, value in given.items():
+        if name not in Spread._fields:
+            raise InputError(unknown_name("spread", name, Spread._fields))
+        unit, most, span = ("rad", math.pi / 4, "0 to 45 deg") if name == "slope" else ("", 0.9, "0 to 90 %")
+        values[name] = to_si(value, unit, name)
+        if not 0 <= values[name] <= most:
+            raise InputError(f"a spread of {name} = {value} is out of range; give {span}, with the unit")
+    return Spread(**values)
 
 
 class Variant(NamedTuple):
@@ -66,6 +80,6 @@ def corners(spread: Spread) -> tuple[Variant, ...]:
 
 def random_variants(spread: Spread, count: int, seed: int) -> tuple[Variant, ...]:
     """Plants drawn evenly from between the corners, each with a valve of its own."""
-    sizes = [spread.inertia, spread.bulk_modulus, spread.friction, spread.slope]
     shares = np.random.default_rng(seed).uniform(-1, 1, (count, len(NOMINAL)))
-    return tuple(Variant(*row) for row in (NOMINAL + shares * [*sizes, UNSEEN_VALVE_GAIN, UNSEEN_OVERLAP]).tolist())
+    rows = np.array(NOMINAL) + shares * [*spread, UNSEEN_VALVE_GAIN, UNSEEN_OVERLAP]
+    return tuple(map(Variant._make, rows.tolist()))

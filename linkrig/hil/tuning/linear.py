@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +15,10 @@ from numpy.typing import NDArray
 from scipy.linalg import expm
 
 from linkrig.common.arrays import Floats
-from linkrig.firmware_interface.control_law import oil_stiffnesses
+from linkrig.firmware_interface.control_law import observer_shares, oil_stiffnesses
 from linkrig.firmware_interface.gains import Drive, Gains
 from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.nominal import look_up
 
 Responses = NDArray[np.complex128]
 
@@ -39,58 +39,62 @@ class Point(NamedTuple):
     speed: float
 
 
-@dataclass(frozen=True, eq=False)
-class LinearLoops:
-    """A row for each operating point: what a command of 1 does to the controller's inputs, at `frequency`.
+class LinearLoops(NamedTuple):
+    """A row for each operating point: what a command of 1 does to the law's inputs, at `frequency` (rad/s).
 
-    The three responses are divided by the speed (m/s) that the law expects of the open valve, and are those
-    of the stroke, of the rod's force over the stiffness, and of the speed lost by the pressures' change.
+    The responses are divided by the speed (m/s) that the law expects of the open valve. They are those of
+    the `stroke`, of the rod's force over the stiffness, and of the speed lost by the pressures' change.
+    `calming` is the last of these for each unit of the second, and `spring` is stiffness over mass (1/s²)
+    as the law believes them.
     """
 
-    tick: float
-    overlap: float
     frequency: Floats
     delay: Responses
     stroke: Responses
     squeeze: Responses
     throttling: Responses
+    calming: Floats
+    spring: Floats
 
-    def gain(self, gains: Gains) -> Responses:
-        """The loop gain L, of which 1 + L = 0 is the edge of stability. It follows control_law.step."""
-        tick, delay = self.tick, self.delay
-        change = 1 - delay
-
-        def following(share: float) -> Responses:
-            return share / (change + share * delay)
-
-        rate = change / tick * following(tick / (gains.smoothing + tick))
-        position = gains.position * (1 + gains.integral * tick * delay / change) + gains.velocity * rate
-        surplus = 1 - delay * following(min(gains.washout * tick, 1.0))
-        inversion = following(min(gains.inversion * tick, 1.0))
-        speed = position * self.stroke + gains.pressure * surplus * self.squeeze + inversion * self.throttling
-        return speed * (1 + gains.valve_lead * rate) * (1 - gains.overlap_share * self.overlap)
+    def rows(self, chosen: Sequence[int]) -> LinearLoops:
+        return LinearLoops._make(array[list(chosen)] for array in self)
 
 
-def is_stable(gain: Responses) -> NDArray[np.bool_]:
-    """Nyquist's test of each row. Only the loop's one or two integrators are not stable by themselves."""
-    # Turned by 135°, so that the phase starts clear of the cut with either number of them.
-    turn = 0.75 * math.pi
-    difference = 1 + gain
-    phase = np.angle(difference[:, 0] * np.exp(1j * turn)) - turn
-    phase += np.angle(difference[:, 1:] * difference[:, :-1].conj()).sum(axis=1)
-    return np.abs(phase) < math.pi / 2
+def linearise(
+    points: Sequence[Point], drive: Drive, nominal: Floats, tick: float, frequencies: int = 90
+) -> LinearLoops:
+    """`drive` and the table `nominal` are what the controller is told. A stalled drive is taken to creep."""
+    rows = [_responses(point, drive, nominal, tick, frequencies) for point in points]
+    return LinearLoops._make(map(np.array, zip(*rows, strict=True)))
 
 
-def disk_peak(gain: Responses) -> float:
-    """The greatest |S − ½| of any row, where S = 1/(1 + L). 1.5 or less ensures both 6.02 dB and 36.8°."""
-    return float(np.abs(1 / (1 + gain) - 0.5).max())
+def loop_gain(loops: LinearLoops, gains: Gains, drive: Drive, tick: float) -> Responses:
+    """L, of which 1 + L = 0 is the edge of stability. It follows control_law.step."""
+    delay = loops.delay
+    change = 1 - delay
+    total = 1 / change
 
+    def following(share: float) -> Responses:
+        return share / (change + share * delay)
 
-def linearise(points: Sequence[Point], drive: Drive, tick: float, frequencies: int = 70) -> LinearLoops:
-    """`drive` is what the controller believes. A point at which the drive stalls stands at a creep."""
-    rows = [_responses(point, drive, tick, frequencies) for point in points]
-    frequency, stroke, squeeze, throttling = map(np.array, zip(*rows, strict=True))
-    return LinearLoops(tick, drive.overlap, frequency, np.exp(-1j * frequency * tick), stroke, squeeze, throttling)
+    # The observer's rate and error, each as one part from its miss and one from the force.
+    to_error, to_rate, to_acceleration = observer_shares(gains.observer, tick)
+    pushed, past = loops.spring * loops.squeeze, delay * total
+    unexplained = to_acceleration * total
+    rate_by_miss, rate_by_force = to_rate * total + tick * past * unexplained, -tick * past * pushed
+    error_by_miss = past * (to_error + tick * rate_by_miss + tick**2 / 2 * unexplained)
+    error_by_force = past * (tick * rate_by_force - tick**2 / 2 * pushed)
+    miss = -(loops.stroke + error_by_force) / (1 + error_by_miss)
+    surplus = loops.squeeze - unexplained * miss / loops.spring
+
+    speed = (
+        gains.position * (1 + gains.integral * tick * past) * loops.stroke
+        - (gains.velocity + gains.stiffening**2 / loops.spring) * (rate_by_miss * miss + rate_by_force)
+        + gains.pressure * surplus
+        + following(min(gains.inversion * tick, 1.0)) * (loops.throttling - loops.calming * surplus)
+    )
+    lead = 1 + gains.valve_lead / tick * change * following(tick / (gains.smoothing + tick))
+    return speed * lead * (1 - gains.overlap_share * drive.overlap)
 
 
 class _Flow(NamedTuple):
@@ -101,9 +105,7 @@ class _Flow(NamedTuple):
     drops: Floats
 
 
-def _responses(
-    point: Point, drive: Drive, tick: float, frequencies: int
-) -> tuple[Floats, Responses, Responses, Responses]:
+def _responses(point: Point, drive: Drive, nominal: Floats, tick: float, frequencies: int) -> LinearLoops:
     machine, flow = point.machine, _steady_flow(point)
     # The command is held over the tick, so it is a state that does not change.
     sampled = expm(_state_matrix(point, flow) * tick)
@@ -120,8 +122,17 @@ def _responses(
     speeds = drive.valve_gain * np.sqrt(flow.drops) / areas * stiffnesses / stiffnesses.sum()
     full_speed = speeds.sum()
     squeeze = pressures @ (areas * push) / stiffnesses.sum()
-    throttling = -abs(flow.speed) / full_speed * pressures @ (push * speeds / (2 * flow.drops))
-    return frequency, stroke / full_speed, squeeze / full_speed, throttling / full_speed
+    slowing = -abs(flow.speed) / full_speed * push * speeds / (2 * flow.drops)
+    _, ratio, _, mass = look_up(nominal, point.stroke)
+    return LinearLoops(
+        frequency,
+        1 / z,
+        stroke * _at(point, machine.curves.gear_ratio) / ratio / full_speed,
+        squeeze / full_speed,
+        pressures @ slowing / full_speed,
+        np.array([slowing @ (push * stiffnesses / areas)]),
+        np.array([stiffnesses.sum() / mass]),
+    )
 
 
 def _steady_flow(point: Point) -> _Flow:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import inspect
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,8 @@ from linkrig.sim.plants.compiled import advance, start
 # The law's module must load without numba, so it is made known to numba here.
 for _, _function in inspect.getmembers(control_law, inspect.isfunction):
     register_jitable(error_model="numpy")(_function)
+
+_shared_plan = lru_cache(maxsize=32)(plan_of)
 
 
 class Response(NamedTuple):
@@ -85,7 +88,7 @@ def close_loop(
     fitted = sensors.Sensors(machine, tick, seed)
     plant = (actual or machine).under(scenario.conditions)
     return ClosedLoop(
-        plan_of(scenario, tick),
+        _shared_plan(scenario, tick),
         scenario.limits,
         tick,
         describe_drive(machine),

@@ -1,0 +1,128 @@
+"""What gains are tried on: scenarios on variants of a machine, and its linear loop along the stroke."""
+
+from __future__ import annotations
+
+import itertools
+import pickle
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.common.workers import core_count
+from linkrig.firmware_interface.gains import Drive, Gains
+from linkrig.hil.scenario import Scenario
+from linkrig.hil.standard import WorkingMove
+from linkrig.hil.tuning.corners import NOMINAL, Variant
+from linkrig.hil.tuning.linear import LinearLoops, Point, linearise, loop_gain
+from linkrig.hil.tuning.loop import ClosedLoop, close_loop
+from linkrig.hil.tuning.margins import Margins, margins_of
+from linkrig.hil.tuning.starting import describe_drive
+from linkrig.hil.verdicts import Measures
+from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.nominal import GEAR_RATIO, LOAD, MASS, OUTPUT, stroke_table
+
+Withheld = Literal["gear ratio", "load"]
+
+MOTIONS = ((1, 0.0), (-1, 0.0), (1, 1.0), (-1, 1.0))
+"""At which the margins are taken: each direction, creeping and at the working move's full rate."""
+
+_STROKES = 11
+_TASKS_PER_CORE = 4
+
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A case is one scenario on one variant, and cases are numbered scenario by scenario.
+
+    Each variant has noise and gusts of its own, and the first has those of `seed`. In place of what is
+    `withheld`, the controller is sent its mean over the working `move`.
+    """
+
+    machine: Machine
+    move: WorkingMove
+    rate: float
+    scenarios: tuple[Scenario, ...]
+    variants: tuple[Variant, ...]
+    seed: int
+    withheld: Withheld | None = None
+
+    @property
+    def cases(self) -> range:
+        return range(len(self.scenarios) * len(self.variants))
+
+    @cached_property
+    def limits(self) -> Floats:
+        """A row for each case, with a column for each of `Measures`. Infinite where there is none."""
+        rows = [[getattr(each.limits, name) for name in Measures._fields] for each in self.scenarios]
+        return np.repeat(np.nan_to_num(np.array(rows, float), nan=np.inf), len(self.variants), axis=0)
+
+    @cached_property
+    def strokes(self) -> Floats:
+        """Where the margins are taken (m)."""
+        return np.linspace(*self.machine.stroke, _STROKES)
+
+    def loop(self, case: int) -> ClosedLoop:
+        if case not in self._loops:
+            scenario, variant = divmod(case, len(self.variants))
+            actual, seed = self.variants[variant].of(self.machine), self.seed + variant
+            loop = close_loop(self.machine, self.scenarios[scenario], self.rate, actual=actual, seed=seed)
+            self._loops[case] = replace(loop, nominal=self._told)
+        return self._loops[case]
+
+    def margins(self, gains: Gains, points: Sequence[int] | None = None) -> Margins:
+        """At these operating points, or at all: by plant with the nominal one first, motion and stroke."""
+        loops = self._linear if points is None else self._linear.rows(points)
+        return margins_of(loop_gain(loops, gains, self._drive, 1 / self.rate))
+
+    def map(self, executor: Executor, function: Callable[..., _Result], jobs: Iterable[Any]) -> list[_Result]:
+        """``function(self, job)`` for each job. A worker keeps the loops that it has built between calls."""
+        listed = list(jobs)
+        size = max(1, len(listed) // (_TASKS_PER_CORE * core_count()))
+        return list(executor.map(partial(_call, self._parcel, function), listed, chunksize=size))
+
+    @cached_property
+    def _parcel(self) -> bytes:
+        # A fresh copy, without what this one has cached.
+        return pickle.dumps(replace(self))
+
+    @cached_property
+    def _loops(self) -> dict[int, ClosedLoop]:
+        return {}
+
+    @cached_property
+    def _drive(self) -> Drive:
+        return describe_drive(self.machine)
+
+    @cached_property
+    def _told(self) -> Floats:
+        table, move = stroke_table(self.machine), self.move
+        distance = np.abs(table[:, OUTPUT] - (move.start + move.end) / 2)
+        passed = distance <= max(move.travel / 2, distance.min())
+        columns = {None: [], "gear ratio": [GEAR_RATIO], "load": [LOAD, MASS]}[self.withheld]
+        table[:, columns] = table[passed].mean(axis=0)[columns]
+        return table
+
+    @cached_property
+    def _linear(self) -> LinearLoops:
+        # More friction only adds damping.
+        least = min(variant.friction for variant in self.variants)
+        plants = [each.of(self.machine) for each in self.variants if each == NOMINAL or each.friction == least]
+        grid = itertools.product(plants, MOTIONS, self.strokes.tolist())
+        points = [Point(plant, stroke, way, share * self.move.rate) for plant, (way, share), stroke in grid]
+        return linearise(points, self._drive, self._told, 1 / self.rate)
+
+
+def _call(parcel: bytes, function: Callable[..., _Result], job: Any) -> _Result:
+    return function(_opened(parcel), job)
+
+
+@lru_cache(maxsize=2)
+def _opened(parcel: bytes) -> Problem:
+    return pickle.loads(parcel)

@@ -1,0 +1,125 @@
+"""What a tune found, and the verdicts on it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from linkrig.common.arrays import Flags, Floats
+from linkrig.common.checks import Check
+from linkrig.firmware_interface.gains import Gains
+from linkrig.hil.results import BenchResult, Run
+from linkrig.hil.rig import Rig
+from linkrig.hil.scenario import Scenario
+from linkrig.hil.tuning.corners import Spread, Variant
+from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
+from linkrig.hil.verdicts import Measures, motion_checks
+
+LEAST_UNSEEN_PASSING = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """How one set of gains does, in SI.
+
+    `measures` has a row for each scenario and corner, and `shares` is the greatest share of any limit that
+    each uses. `error` is the first scenario's output less its ideal, for each corner and `time`, and
+    `saturation` the longest time (s) for which any of them has the valve wide open. `gain_margin` (dB) and
+    `phase_margin` (rad) have a row for the nominal plant and one for the worst corner, along `stroke`.
+    """
+
+    gains: Gains
+    measures: Floats
+    shares: Floats
+    time: Floats
+    error: Floats
+    saturation: float
+    stroke: Floats
+    gain_margin: Floats
+    phase_margin: Floats
+
+    def worst(self, scenario: int = 0) -> Measures:
+        """Each measure at its worst corner."""
+        return worst_of(self.measures[scenario])
+
+
+@dataclass(frozen=True, eq=False)
+class Unseen:
+    """The first scenario on random `plants`: a row of `Measures` for each, and whether it passed."""
+
+    plants: tuple[Variant, ...]
+    measures: Floats
+    passed: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class Tuning:
+    """The result of `tune`. `rig` has the tuned `gains`, and `simulated` is its run by `simulate`.
+
+    `outcomes` has ``before`` and ``after``; ``untuned``, if the rig had gains of its own; and, unless they
+    were not asked for, ``no gear ratio`` and ``no load``. `unseen` has ``before`` and ``after``. The first of
+    `scenarios` is the one that is judged on every corner, and the first of `corners` is the nominal plant.
+    """
+
+    rig: Rig
+    scenarios: tuple[Scenario, ...]
+    spread: Spread
+    corners: tuple[Variant, ...]
+    seed: int
+    outcomes: Mapping[str, Outcome]
+    unseen: Mapping[str, Unseen]
+    simulated: BenchResult
+    skipped: Mapping[str, str]
+    files: tuple[Path, ...]
+
+    @property
+    def gains(self) -> Gains:
+        return self.rig.gains
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return (*self._corner_checks(), *self._margin_checks(), self._unseen_check(), *self._run_checks())
+
+    @property
+    def no_verdict(self) -> str | None:
+        return self.simulated.no_verdict
+
+    @property
+    def passed(self) -> bool:
+        return self.no_verdict is None and all(check.passed for check in self.checks)
+
+    def _corner_checks(self) -> Iterator[Check]:
+        first = self.scenarios[0]
+        for check in motion_checks(self.outcomes["after"].worst(), first.limits, self.rig.machine.output_unit):
+            yield replace(check, name=f"{first.name}, worst corner: {check.name}", figure="error")
+
+    def _margin_checks(self) -> Iterator[Check]:
+        after, note = self.outcomes["after"], "The least along the stroke, on any corner."
+        gain, phase = float(after.gain_margin.min()), math.degrees(after.phase_margin.min())
+        yield Check("gain margin", gain, LEAST_GAIN_MARGIN, "dB", True, note, "margins")
+        yield Check("phase margin", phase, round(math.degrees(LEAST_PHASE_MARGIN)), "°", True, note, "margins")
+
+    def _unseen_check(self) -> Check:
+        share, note = float(self.unseen["after"].passed.mean()), "Random plants that the search never saw."
+        name = f"{self.scenarios[0].name}: unseen plants that pass"
+        return Check(name, round(100 * share, 6), 100 * LEAST_UNSEEN_PASSING, "%", True, note, "unseen")
+
+    def _run_checks(self) -> Iterator[Check]:
+        for run in self.simulated.runs:
+            for check in _telling_checks(run):
+                yield replace(check, name=f"{run.scenario.name}, simulated: {check.name}", figure="")
+
+
+def worst_of(rows: Floats) -> Measures:
+    return Measures(*np.fmax.reduce(rows).tolist())
+
+
+def _telling_checks(run: Run) -> list[Check]:
+    """Those that fail, or else the one that comes nearest to it."""
+    failed = [check for check in run.checks if not check.passed]
+    bounded = [check for check in run.checks if check.limit > 0 and not check.at_least]
+    return failed or sorted(bounded, key=lambda check: check.value / check.limit)[-1:]

@@ -1,0 +1,143 @@
+"""SciPy's differential evolution, in rounds that each look only at the cases that have proved hardest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+
+import numpy as np
+from scipy.optimize import OptimizeResult, differential_evolution
+
+from linkrig.common.arrays import Floats
+from linkrig.common.progress import Progress
+from linkrig.firmware_interface.gains import Gains
+from linkrig.hil.tuning.cost import Survey, Trial, survey, trial_cost
+from linkrig.hil.tuning.problem import Problem
+from linkrig.hil.tuning.starting import loop_lag, starting_gains
+
+POPULATION = 28
+_SCATTER = 0.1  # of each gain's range, in the first population
+_ROUND = 9  # generations
+_CASES = 12
+_POINTS = 4  # added for each survey
+_MOST_POINTS = 48
+_FADING = 0.5  # of a case's burden, from one round to the next
+_FINALISTS = 10
+
+
+def search(
+    problem: Problem, starts: Sequence[Gains], generations: int, executor: Executor, progress: Progress
+) -> Gains:
+    """The best gains found, which are never worse than any of `starts`. The executor does not change them."""
+    evolution = _Evolution(problem, starts, executor)
+    rounds = math.ceil(generations / _ROUND)
+    task = f"Retuning without the {problem.withheld}" if problem.withheld else "Searching"
+    for index in range(rounds):
+        progress(task, index / rounds)
+        evolution.evolve(math.ceil(generations / rounds))
+        evolution.survey(evolution.leaders(2 if index < rounds - 1 else min(2 * rounds, _FINALISTS)))
+    return min(evolution.surveys.values(), key=lambda found: found.rank).gains
+
+
+def gain_ranges(problem: Problem) -> tuple[Gains, Gains]:
+    """The least and the greatest gains that are tried, scaled from the starting gains."""
+    start, lag = starting_gains(problem.machine, problem.rate), loop_lag(problem.machine, problem.rate)
+    lowest = math.tau * float(problem.machine.resonance().min())
+    most_fed = 0.0 if problem.withheld == "load" else 1.6
+    ranges = {
+        "position": (0.2 * start.position, 3 * start.position),
+        "integral": (0.0, 0.4 * start.position),
+        "velocity": (-0.9, 0.7),
+        "stiffening": (0.0, 1.6 * lowest),
+        "pressure": (0.0, 3 * max(start.pressure, start.position)),
+        "observer": (0.1 * start.observer, 2.5 * start.observer),
+        "breakaway": (0.0, 3 * start.breakaway),
+        "inversion": (0.05 * start.inversion, 2 * start.inversion),
+        "valve_lead": (0.0, 2 * lag),
+        "smoothing": (0.0, lag / 2),
+        "preview": (0.0, 2 * lag),
+        "inertia_share": (0.0, most_fed),
+        "friction_share": (0.0, most_fed),
+        "overlap_share": (0.7, 1.0),
+        "hold_band": (0.1 * start.hold_band, 2 * start.hold_band),
+    }
+    least, most = zip(*(ranges[name] for name in Gains._fields), strict=True)
+    return Gains(*least), Gains(*most)
+
+
+class _Evolution:
+    """A population in the unit cube, and all that full surveys have shown so far."""
+
+    def __init__(self, problem: Problem, starts: Sequence[Gains], executor: Executor):
+        self.surveys: dict[Gains, Survey] = {}
+        self._problem, self._executor = problem, executor
+        self._random = np.random.default_rng(problem.seed)
+        least, most = map(np.array, gain_ranges(problem))
+        self._least, self._span = least, most - least
+        self._burdens = np.zeros(len(problem.cases))
+        self._points: list[int] = []
+        self._costs = np.full(POPULATION, math.inf)
+
+        if problem.withheld == "load":
+            starts = [gains._replace(inertia_share=0.0, friction_share=0.0) for gains in starts]
+        self.survey(starts)
+        self._points = [*self._spread_points(), *self._points]
+        centres = (np.array(starts) - least) / np.where(self._span > 0, self._span, 1.0)
+        scatter = _SCATTER * self._random.standard_normal((POPULATION, len(least)))
+        scatter[: len(centres)] = 0.0
+        self._population = np.clip(np.resize(np.clip(centres, 0, 1), scatter.shape) + scatter, 0, 1)
+
+    def evolve(self, generations: int) -> None:
+        cases = tuple(np.argsort(-self._burdens, kind="stable")[:_CASES].tolist())
+        points = tuple(self._points)
+        self._costs = np.full(POPULATION, math.inf)
+
+        def costs(members: Floats) -> Floats:
+            # A child replaces only the parent in its own place, so that one's cost is its bound.
+            pairs = zip(members.T, self._costs.tolist(), strict=True)
+            trials = (Trial(self._gains(member), cases, points, bound) for member, bound in pairs)
+            return np.array(self._problem.map(self._executor, trial_cost, trials))
+
+        def keep(intermediate_result: OptimizeResult) -> None:
+            self._population = intermediate_result.population.copy()
+            self._costs = intermediate_result.population_energies.copy()
+
+        differential_evolution(
+            costs,
+            [(0.0, 1.0)] * len(self._least),
+            strategy="currenttobest1bin",
+            maxiter=generations,
+            tol=0.0,
+            mutation=(0.5, 0.9),
+            recombination=0.9,
+            seed=self._random,
+            callback=keep,
+            polish=False,
+            init=self._population,
+            updating="deferred",
+            vectorized=True,
+        )
+
+    def leaders(self, count: int) -> list[Gains]:
+        """The best members that have not been surveyed yet."""
+        ranked = map(self._gains, self._population[np.argsort(self._costs, kind="stable")])
+        return [gains for gains in ranked if gains not in self.surveys][:count]
+
+    def survey(self, candidates: Sequence[Gains]) -> None:
+        """Try these on everything, and note where they do worst for the rounds to come."""
+        self._burdens *= _FADING
+        for found in self._problem.map(self._executor, survey, dict.fromkeys(candidates)):
+            self.surveys[found.gains] = found
+            self._burdens = np.maximum(self._burdens, found.burdens)
+            worst = np.argsort(-found.shortfalls, kind="stable")[:_POINTS].tolist()
+            self._points = [*(point for point in self._points if point not in worst), *worst][-_MOST_POINTS:]
+
+    def _spread_points(self) -> list[int]:
+        """Points of every kind, for the first round to keep until worse ones are known."""
+        count = len(next(iter(self.surveys.values())).shortfalls)
+        return self._random.choice(count, _MOST_POINTS // 2, replace=False).tolist()
+
+    def _gains(self, member: Floats) -> Gains:
+        """Rounded before they are tried, so that the file is easy to read and holds just what was tried."""
+        return Gains._make(float(f"{value:.4g}") for value in self._least + self._span * member)
