@@ -9,7 +9,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.exhibits import Figure, Panel, Series, Table
-from linkrig.report.axes import label, number, quantity, shown
+from linkrig.report.axes import label, number, quantity, shown, with_unit
 from linkrig.report.document import Section
 from linkrig.sim.hydraulics.sizing import LOAD_SHARE, Sizing, nearby_bores
 
@@ -28,7 +28,8 @@ def sizing_section(sizing: Sizing) -> Section:
 
 
 def _span(values: Floats, unit: str) -> str:
-    return f"{number(values.min() * shown(unit)[1])} to {quantity(values.max(), unit, 3)}"
+    least, most = (number(value * shown(unit)[1]) for value in (values.min(), values.max()))
+    return with_unit(most if least == most else f"{least} to {most}", shown(unit)[0])
 
 
 def _stall_name(sizing: Sizing) -> str:
@@ -48,7 +49,7 @@ def _facts(sizing: Sizing) -> Iterator[tuple[str, str]]:
 
 
 def _notes(sizing: Sizing) -> Iterator[str]:
-    if sizing.peak_pressure > LOAD_SHARE * sizing.machine.supply.pressure:
+    if _too_weak(sizing):
         yield "The load takes over two thirds of the supply, which leaves the valve little to control with."
     if sizing.least_speed < sizing.rate:
         reached = quantity(sizing.least_speed, f"{sizing.machine.output_unit}/s", 3)
@@ -109,6 +110,16 @@ def _capability(sizing: Sizing) -> Figure:
     )
 
 
+def _too_weak(sizing: Sizing) -> bool:
+    return sizing.peak_pressure > LOAD_SHARE * sizing.machine.supply.pressure
+
+
+def _verdict(sizing: Sizing) -> str:
+    if _too_weak(sizing):
+        return "too weak"
+    return "too slow for this valve" if sizing.least_speed < sizing.rate else "fits"
+
+
 def _bores(sizing: Sizing) -> Table:
     machine = sizing.machine
     speed_unit = f"{machine.output_unit}/s"
@@ -116,8 +127,6 @@ def _bores(sizing: Sizing) -> Table:
     for other in nearby_bores(sizing):
         cylinder = other.machine.cylinder
         stall = min(other.stall_extending.min(), other.stall_retracting.min())
-        faults = ["too weak"] * (other.peak_pressure > LOAD_SHARE * machine.supply.pressure)
-        faults += ["too slow for this valve"] * (other.least_speed < other.rate)
         rows.append(
             (
                 number(1e3 * cylinder.bore)
@@ -127,7 +136,7 @@ def _bores(sizing: Sizing) -> Table:
                 number(stall),
                 number(other.least_speed * shown(speed_unit)[1]),
                 number(other.resonance.min()),
-                ", ".join(faults) or "fits",
+                _verdict(other),
             )
         )
     columns = ("Bore, mm", "Rod, mm", "Pressure needed, bar")

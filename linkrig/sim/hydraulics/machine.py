@@ -38,6 +38,7 @@ MAX_RESONANCE = 2000.0
 
 _LOCK_CLEARANCE = 0.002  # of the stroke
 _SENSOR_OVERTRAVEL = 0.05  # of the stroke, so that a reading past a stop can be told from one on it
+_MOST_LOAD = 1e12  # in the SI unit of any effort or damping
 _SOFTENING = 0.005  # of the bulk modulus, per kelvin
 
 _Section = TypeVar("_Section", bound=TomlSection)
@@ -247,6 +248,8 @@ def _in_si(section: _Section, units: dict[str, str], *table: str) -> _Section:
             values[key] = to_si(getattr(section, key), unit, key)
         except InputError as error:
             raise BadKey(error.message, *table, key) from None
+        if abs(values[key]) > _MOST_LOAD:
+            raise BadKey(f"{key} = {values[key]:g} {unit} is not plausible; check its unit", *table, key)
         if values[key] < 0 and key != "effort":
             raise BadKey(f"{key} is negative; give its size", *table, key)
     return section.model_copy(update=values)
@@ -299,7 +302,7 @@ def _check_output(machine: Machine) -> None:
             f"'{machine.output}' stops and turns back at a stroke of {show(turn, 'm')}, so it cannot be "
             "controlled there; keep the stroke to one side of that, or name another output",
             "cylinder",
-            "stroke",
+            "output" if machine.cylinder.stroke is None else "stroke",
         )
 
 

@@ -22,6 +22,8 @@ SENSOR_FAULTS = ("stuck", "open", "shorted", "drifting", "noisy")
 _LOW, _HIGH, _STEP, _NOISE, _DELAY, _STREAM = range(6)
 _LIVE_ZERO = 0.25  # no current in a 4–20 mA loop reads this share of the range below it
 _FAULT_SIZE = 0.05  # of the range
+# Mid-stroke lies exactly between two readings, where a plant's last digit must not decide which is read.
+_ROUND_UP = 0.501
 
 Readings = tuple[float, float, float, float]
 
@@ -107,7 +109,7 @@ def _channel(settings: Floats, history: Floats, count: int, channel: int, value:
     if settings[channel, _NOISE] > 0.0:
         value += settings[channel, _NOISE] * _noise(int(settings[channel, _STREAM]) + count)
     value = max(low, min(value, settings[channel, _HIGH]))
-    return low + step * np.rint((value - low) / step) if step > 0.0 else value
+    return low + step * np.floor((value - low) / step + _ROUND_UP) if step > 0.0 else value
 
 
 @compiled

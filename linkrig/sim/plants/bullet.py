@@ -28,7 +28,6 @@ from linkrig.sim.hydraulics.nominal import look_up, stroke_table
 from linkrig.sim.plants.hanging import hanging_pose
 from linkrig.sim.plants.plant import Plant
 
-_LONGEST_STEP = 1e-3
 _TOLERANCE = 1e-9
 
 _Forces = tuple[float, float, float, float]
@@ -58,7 +57,8 @@ class BulletPlant(Plant):
         state = resting_state(machine, stroke)
         pose, load = hanging_pose(machine, float(state.stroke))
         self._state = resting_state(machine, stroke, load)
-        self._constants = circuit_constants(machine, self._asked_step or _default_step(machine))
+        step = _default_step(machine) if self._asked_step is None else self._asked_step
+        self._constants = circuit_constants(machine, step)
         self._table, self._gusts = stroke_table(machine), gust_history(machine.environment.gust_time, seed)
         self._seal_damping, self._output_damping = machine.seal_damping, machine.output_damping
         self._output_effort = machine.output_effort
@@ -146,9 +146,12 @@ def _as_simulated(machine: Machine) -> Model:
 
 
 def _default_step(machine: Machine) -> float:
-    """Damping is applied as a known force here, so the step must resolve it too."""
+    """The compiled plant's, so that both stick and slip on the same steps.
+
+    Damping is applied as a known force here, so the step must resolve that too.
+    """
     damping_rate = float(np.max(machine.damping() / machine.reduced_mass()))
-    return min(_LONGEST_STEP, natural_step(machine), 0.25 / max(damping_rate, 1e-9))
+    return min(natural_step(machine), 0.25 / max(damping_rate, 1e-9))
 
 
 @compiled

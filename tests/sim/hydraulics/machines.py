@@ -4,13 +4,16 @@ import math
 from functools import cache
 
 import numpy as np
+import pytest
 
 from linkrig.loading import load_model
 from linkrig.mechanisms.joints import Slide
 from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.sim.hydraulics.circuit import circuit_constants, resting_state
+from linkrig.sim.hydraulics.equations import advance_oil
 from linkrig.sim.hydraulics.machine import build_machine
 from linkrig.sim.hydraulics.sections import MachineSections
-from linkrig.sim.plants import PlantState
+from linkrig.sim.plants import PLANTS, PlantState, make_plant
 
 MASS, AREA_A, AREA_B = 2000.0, math.pi / 4 * 0.05**2, math.pi / 4 * (0.05**2 - 0.03**2)
 HOSE, MODULUS, SUPPLY = 2e-4, 1e9, 1e7
@@ -75,3 +78,37 @@ def run(plant, command, duration, tick=0.01):
     for count in range(round(duration / tick)):
         states.append(plant.advance(command(count * tick + tick / 2) if callable(command) else command, tick))
     return PlantState(*np.array(states).T)
+
+
+def respond(machine, command, duration, kind="compiled", start=None, tick=0.01):
+    """`run` on a new plant, from the stroke `start` or else the middle."""
+    with make_plant(machine, kind) as plant:
+        if start is not None:
+            plant.reset(start)
+        return run(plant, command, duration, tick)
+
+
+def force_of(states, machine):
+    """What the oil pushes the rod with."""
+    return states.pressure_a * machine.area_a - states.pressure_b * machine.area_b
+
+
+def inflows(machine, command, pressure_a, pressure_b, stroke=0.5, **switches):
+    """The flows into A and B of a ram with stiff hoses and plain oil, from how fast its pressures rise."""
+    rates = pressure_rates(machine, command, pressure_a, pressure_b, stroke, **switches)
+    return rates * np.array([HOSE + AREA_A * stroke, HOSE + AREA_B * (1 - stroke)]) / MODULUS
+
+
+def pressure_rates(machine, command, pressure_a, pressure_b, stroke=0.5, **switches):
+    state, instant = resting_state(machine, stroke), 1e-9
+    for name, value in {"pressure_a": pressure_a, "pressure_b": pressure_b, **switches}.items():
+        state[name] = value
+    advance_oil(circuit_constants(machine), state, float(command), stroke, instant)
+    return np.array([state.pressure_a - pressure_a, state.pressure_b - pressure_b]) / instant
+
+
+def near(expected, share=1e-3):
+    return pytest.approx(expected, rel=share, abs=1e-15)
+
+
+on_both_plants = pytest.mark.parametrize("kind", PLANTS)

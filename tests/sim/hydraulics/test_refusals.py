@@ -1,0 +1,98 @@
+"""Impossible hydraulics are refused on their line, with the way out."""
+
+import pytest
+
+from linkrig.common.errors import InputError
+from linkrig.hil.rig_file import load_rig
+
+RIG = """\
+model = "chute"
+[cylinder]
+bore = "63 mm"
+rod = "32 mm"
+hose_volume = "0.15 L"
+[valve]
+rated_flow = "2 L/min"
+rated_drop = "5 bar"
+[supply]
+pressure = "160 bar"
+[oil]
+[protection]
+[load]
+[environment]
+[sensors.stroke]
+[sensors.pressure]
+"""
+
+
+def rig_with(folder, table, line):
+    """The rig's path, with `line` at the head of `table` in place of any like it, and that line's number."""
+    key = line.partition(" = ")[0]
+    lines = [other for other in RIG.splitlines() if other.partition(" = ")[0] != key]
+    place = lines.index(f"[{table}]") + 1
+    (folder / "rig.toml").write_text("\n".join([*lines[:place], line, *lines[place:], ""]))
+    return folder / "rig.toml", place + 1
+
+
+@pytest.mark.parametrize(
+    ("table", "line", "message"),
+    [
+        ("cylinder", 'rod = "70 mm"', "does not fit a bore of 63 mm"),
+        ("cylinder", "bore = 63", "63 m is not plausible; give 1 mm to 3 m"),
+        ("cylinder", "hose_volume = 0", "not plausible"),
+        ("cylinder", 'friction = "-5 N"', "not plausible"),
+        ("cylinder", 'breakaway = "100 N"\nfriction = "200 N"', "give at least 200 N"),
+        (
+            "cylinder",
+            'stroke = ["340 mm", "510 mm"]',
+            "344.9 mm, where the linkage locks up; start it at 345",
+        ),
+        ("cylinder", 'stroke = ["350 mm", "600 mm"]', "locks up; end it at"),
+        ("cylinder", 'stroke = ["510 mm", "350 mm"]', "lower end first"),
+        ("cylinder", 'joint = "chute"', "unknown slide 'chute'"),
+        ("cylinder", 'output = "shute"', "did you mean 'chute'"),
+        ("cylinder", 'output = "base"', "stops and turns back"),
+        ("cylinder", 'kind = "duoble"', "did you mean 'double'"),
+        ("valve", 'rated_drop = "2 L/min"', "is a flow; give a pressure"),
+        ("valve", "rated_flow = 2", "not plausible"),
+        ("valve", "overlap = 10", "give -100 % to 60 %"),
+        ("valve", 'frequency = "50 rad/s"', "give a frequency"),
+        ("supply", 'pressure = "20 L/min"', "is a flow; give a pressure"),
+        ("supply", "pressure = 160", "160 Pa is not plausible"),
+        ("supply", "pressure = nan", "not finite"),
+        ("supply", 'tank = "200 bar"', "give under 80 bar"),
+        ("oil", 'bulk_modulus = "-800 MPa"', "not plausible"),
+        ("oil", 'viscosity_100 = "50 cSt"', "oil thins as it warms"),
+        ("protection", 'shock_flow = "210 bar"', "is a pressure; give a flow"),
+        ("load", 'friction = "150 N"', "is a force; give a torque"),
+        ("load", 'viscous = "-1 N*m*s/rad"', "negative"),
+        ("load", 'swinging = ["lever"]', "unknown spare input"),
+        ("environment", "oil_temperature = 40", "outside -40 to 150 °C"),
+        ("environment", "slope = 10", "overhangs"),
+        ("environment", 'effort = "1e300 N*m"', "not plausible"),
+        ("sensors.stroke", 'range = ["0 mm", "160 mm"]', "cover 350 mm to 510 mm"),
+        ("sensors.stroke", 'resolution = "0.1 mm"\nbits = 12', "give one of them"),
+        ("sensors.pressure", 'range = ["0 bar", "100 bar"]', "cannot read the supply"),
+    ],
+)
+def test_it_is_refused_on_its_line(tmp_path, table, line, message):
+    path, number = rig_with(tmp_path, table, line)
+    with pytest.raises(InputError) as caught:
+        load_rig(path)
+    assert message in caught.value.message and caught.value.line == number
+
+
+def test_the_stroke_that_the_refusal_offers_is_accepted(tmp_path):
+    with pytest.raises(InputError) as caught:
+        load_rig(rig_with(tmp_path, "cylinder", 'stroke = ["300 mm", "510 mm"]')[0])
+    offered = caught.value.message.partition("start it at ")[2].removesuffix(" or more")
+    assert (
+        load_rig(rig_with(tmp_path, "cylinder", f'stroke = ["{offered}", "510 mm"]')[0]).machine.stroke[0]
+        < 0.346
+    )
+
+
+def test_the_command_exits_with_2(linkrig, tmp_path):
+    rig_with(tmp_path, "cylinder", 'rod = "70 mm"')
+    ran = linkrig("simulate", "rig.toml")
+    assert ran.status == 2 and "rig.toml:3: a rod of 70 mm" in ran.stderr
