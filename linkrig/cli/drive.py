@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +14,7 @@ import typer
 
 from linkrig.cli import options, runs
 from linkrig.cli.output import conclude
+from linkrig.common.errors import InputError
 
 if TYPE_CHECKING:
     from linkrig.hil.driving import DriveResult
@@ -57,39 +60,38 @@ def command(
 
     Nothing moves until you arm it. This is no safety function, and has never run on physical hardware.
     """
-    from linkrig.common.errors import InputError
     from linkrig.hil.driving import DriveInterrupted, drive
     from linkrig.report.live import live_view
 
-    finish = partial(_conclude, out=out, as_json=as_json, junit=junit)
-    try:
-        with runs.junit_on_error(junit), live_view() as (progress, watch):
-            if scenario and len(scenario) > 1:
-                raise InputError("a real rig is armed for one scenario at a time; give --scenario once")
-            result = drive(
-                rig,
-                port=port,
-                arm=partial(_ask, armed=arm),
-                scenario=scenario[0] if scenario else None,
-                to=to,
-                speed=speed,
-                reset=reset,
-                gains=gains,
-                rate=rate,
-                baud=baud,
-                out=out,
-                mdf=mdf,
-                progress=progress,
-                watch=watch,
-            )
-    except DriveInterrupted as interrupted:
+    if scenario and len(scenario) > 1:
+        raise InputError("a real rig is armed for one scenario at a time; give --scenario once")
+    with _ending_the_script_on_ctrl_c():
+        interrupted = False
         try:
-            finish(interrupted.result)
+            with runs.junit_on_error(junit), live_view() as (progress, watch):
+                result = drive(
+                    rig,
+                    port=port,
+                    arm=partial(_ask, armed=arm),
+                    scenario=scenario[0] if scenario else None,
+                    to=to,
+                    speed=speed,
+                    reset=reset,
+                    gains=gains,
+                    rate=rate,
+                    baud=baud,
+                    out=out,
+                    mdf=mdf,
+                    progress=progress,
+                    watch=watch,
+                )
+        except DriveInterrupted as stopped:
+            result, interrupted = stopped.result, stopped.signal == signal.SIGINT
+        try:
+            _conclude(result, out=out, as_json=as_json, junit=junit)
         finally:
-            if interrupted.signal == signal.SIGINT:
-                _end_as_interrupted()
-    else:
-        finish(result)
+            if interrupted:
+                raise KeyboardInterrupt
 
 
 def _ask(briefing: str, armed: bool) -> bool:
@@ -125,8 +127,13 @@ def _conclude(result: DriveResult, *, out: Path, as_json: bool, junit: Path | No
     )
 
 
-def _end_as_interrupted() -> None:
-    """A shell goes on to its script's next move unless Ctrl-C itself ended the command."""
-    sys.stdout.flush()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-    signal.raise_signal(signal.SIGINT)
+@contextmanager
+def _ending_the_script_on_ctrl_c() -> Iterator[None]:
+    """A shell goes on to its script's next move unless the signal itself ended the command."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        sys.stdout.flush()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
+        raise

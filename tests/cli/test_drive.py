@@ -10,7 +10,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 import pytest
@@ -106,6 +106,21 @@ def test_a_killed_run_leaves_a_readable_log(port, tmp_path):
     assert log.columns["state"][-1] == State.ACTIVE and "result" not in log.facts
 
 
+def test_when_the_port_goes_away_it_says_that_no_stop_was_confirmed(tmp_path):
+    impatient = PATIENT.replace('watchdog = "30 s"', 'watchdog = "3 s"')
+    (tmp_path / "rig.toml").write_text(chute_text(impatient), encoding="utf-8")
+    with ExitStack() as controller:
+        port = controller.enter_context(
+            launch_controller(partial(rehearsal_controller, chute().machine, 0.01))
+        )
+        with started(tmp_path, "--port", port, "--arm", *LONG_MOVE) as process:
+            await_motion(process, tmp_path)
+            controller.close()
+            _, errors = process.communicate()
+    assert process.returncode == 3 and "DID NOT CONFIRM THE STOP" in errors and "Traceback" not in errors
+    assert "the port failed" in read_log(tmp_path / LOG).facts["result"]
+
+
 def test_at_a_terminal_it_asks_shows_the_run_and_stops_on_ctrl_c(port, tmp_path):
     terminal, far_end = pty.openpty()
     with started(tmp_path, "--port", port, *LONG_MOVE, stdin=far_end, stderr=far_end) as process:
@@ -132,6 +147,17 @@ def test_at_a_terminal_any_other_answer_moves_nothing(port, tmp_path):
         process.communicate()
     os.close(terminal)
     assert process.returncode == 3 and not read_log(tmp_path / LOG).columns["command"].any()
+
+
+def test_ctrl_c_at_the_question_also_ends_a_script(port, tmp_path):
+    terminal, far_end = pty.openpty()
+    with started(tmp_path, "--port", port, stdin=far_end, stderr=far_end) as process:
+        os.close(far_end)
+        read_until(terminal, b"Type arm")
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+    os.close(terminal)
+    assert process.returncode == -signal.SIGINT and not (tmp_path / LOG).exists()
 
 
 def test_a_second_scenario_is_refused_and_not_silently_dropped(linkrig):

@@ -48,7 +48,7 @@ def test_the_example_passes_with_the_reference_controller(their_pytest, tmp_path
     assert "warning" not in output
     properties = {each.get("name"): each.get("value") for each in suite.iter("property")}
     assert properties["linkrig.firmware"] == ReferenceController.name
-    assert len(list((tmp_path / "kept").glob("test_it_*/*.csv"))) == 6
+    assert len(list((tmp_path / "kept").glob("test_*/*.csv"))) == 6
 
 
 def test_the_example_finds_the_bug_of_a_controller_on_a_port(their_pytest, tmp_path):

@@ -73,6 +73,8 @@ class Guard:
             return (
                 f"the controller went from active to {state_name(reply.state)} unasked; check its interlocks"
             )
+        if not abs(reply.command) <= 1.0:
+            return f"the controller's valve command is {reply.command:g}; keep it within −1 to 1"
         self.was_active = reply.state == State.ACTIVE
         return None
 

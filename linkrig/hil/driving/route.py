@@ -13,7 +13,7 @@ from linkrig.hil.plan import move_time, plan_in_parts
 from linkrig.hil.rig import Rig
 from linkrig.hil.scenario import Programme, Scenario
 from linkrig.hil.scenario_file import MAX_DURATION
-from linkrig.hil.standard import SETTLING_TIME
+from linkrig.hil.working_move import SETTLING_TIME
 
 Quantity = float | str
 

@@ -26,6 +26,7 @@ from linkrig.hil.driving.results import DriveInterrupted, DriveResult
 from linkrig.hil.driving.route import Quantity, Task
 from linkrig.hil.driving.session import Halt, Session
 from linkrig.hil.driving.signals import noting_signals
+from linkrig.hil.driving.stream import Report
 from linkrig.hil.mdf import require_mdf, write_mdf
 from linkrig.hil.results import Snapshot, Watcher
 from linkrig.hil.rig import Rig
@@ -36,6 +37,8 @@ from linkrig.hil.verdicts import motion_checks
 from linkrig.sim.hydraulics.nominal import NominalModel
 
 _FLUSH = 0.1  # s
+# Few enough reports to be logged within one tick at 1 kHz.
+_BATCH = 10
 _UNCONFIRMED = "THE CONTROLLER DID NOT CONFIRM THE STOP. If the machine still moves, use its emergency stop"
 
 
@@ -196,6 +199,8 @@ class _Run:
 
     def _keep_up(self) -> None:
         session = self._session
+        if len(session.stream.reports) >= _BATCH:
+            self._flush()
         if (now := session.stream.now) < self._flushed + _FLUSH or (latest := session.stream.latest) is None:
             return
         self._flushed = now
@@ -203,20 +208,26 @@ class _Run:
         if session.enabled:
             self._progress("Stopped" if self._confirmed else "Moving", session.followed)
         if self._watch is not None:
-            sample, reply = latest.sample, latest.reply
-            self._watch(
-                Snapshot(
-                    *(
-                        self._task.scenario.name,
-                        session.followed * self._duration,
-                        self._duration,
-                        self._unit,
-                    ),
-                    *(sample.setpoint, sample.output, reply.command),
-                    *(sample.pressure_a, sample.pressure_b, sample.pressure_supply),
-                    *(reply.state, reply.faults, sum(self._link.errors), session.stream.timing.late_replies),
-                )
-            )
+            self._watch(self._snapshot(latest))
+
+    def _snapshot(self, latest: Report) -> Snapshot:
+        session, sample, reply = self._session, latest.sample, latest.reply
+        return Snapshot(
+            title=self._task.scenario.name,
+            time=session.followed * self._duration,
+            duration=self._duration,
+            unit=self._unit,
+            setpoint=sample.setpoint,
+            output=sample.output,
+            command=reply.command,
+            pressure_a=sample.pressure_a,
+            pressure_b=sample.pressure_b,
+            pressure_supply=sample.pressure_supply,
+            state=reply.state,
+            faults=reply.faults,
+            link_errors=sum(self._link.errors),
+            late_replies=session.stream.timing.late_replies,
+        )
 
     def _flush(self) -> None:
         stream = self._session.stream

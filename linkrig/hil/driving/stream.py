@@ -62,7 +62,7 @@ class Stream:
         self.timing = Timing()
         self.clock_faults = 0
         self._link, self._nominal, self._tick, self._shaped = link, nominal, tick, shaped
-        self._measured = (stroke, *nominal.at(stroke))
+        self._measured: tuple[float, ...] = (stroke, *nominal.at(stroke))
         self._unanswered: deque[_Asked] = deque()
         self._epoch, self._count, self._sent = perf_counter(), 0, 0.0
 

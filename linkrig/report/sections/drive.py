@@ -47,7 +47,7 @@ def drive_section(result: DriveResult) -> Section:
         tuple(facts.items()),
         tuple(notes),
         drawing=stroke_drawing(machine, trace["time"][known], trace["stroke"][known]),
-        figures=(_history(result), timing_figure(result.timing)),
+        figures=(_history(result), timing_figure(result.timing, 1 / result.rig.rate)),
         tables=(timing_table(result.timing),),
     )
 

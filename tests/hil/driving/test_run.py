@@ -30,9 +30,13 @@ def test_fit_finds_the_real_machine_in_the_log_of_a_drive_over_a_pty(clock, run)
     assert result.port.startswith("/dev/") and result.checks[0].passed and result.stop_confirmed
 
     found = fit(chute(), result.log)
-    shares = {each.parameter.name: each.value / each.parameter.start for each in found.estimates}
-    assert found.passed and found.values.keys() >= truth.keys()
-    assert {name: shares[name] for name in truth} == pytest.approx(truth, rel=0.05)
+    assert found.passed and len(found.values) == len(found.estimates) == 6
+    truth["bearing_friction"] = truth["friction"]
+    for each in found.estimates:
+        name, start = each.parameter.name, each.parameter.start
+        # The seals' friction is a small part beside the bearing's, and a slew barely tells the two apart.
+        tolerance = 4 * each.uncertainty if name == "friction" else 0.02 * start
+        assert each.value == pytest.approx(truth[name] * start, abs=tolerance), name
 
 
 def test_a_sound_rig_passes_and_is_left_stopped_at_its_target(wired, run):
@@ -43,6 +47,15 @@ def test_a_sound_rig_passes_and_is_left_stopped_at_its_target(wired, run):
     assert math.degrees(result.trace["output"].max()) == pytest.approx(200, abs=0.5)
     assert wire.hardware.degrees == pytest.approx(150, abs=0.5)
     assert wire.controller.state == State.DISABLED and wire.demands[-1][1] == Control.STOP
+
+
+@pytest.mark.parametrize("rate", [10, 1000])
+def test_it_runs_at_the_least_and_the_greatest_rate(wired, tmp_path, rate):
+    result = drive(
+        port=wired(), arm=True, to="125 deg", speed="3 deg/s", rate=rate, baud=2_000_000, out=tmp_path
+    )
+    assert result.checks[0].passed and result.stop_confirmed
+    assert np.diff(read_log(result.log).columns["time"]).max() == pytest.approx(1 / rate, rel=1e-3)
 
 
 def test_a_rig_that_tracks_badly_fails(wired, run):

@@ -116,6 +116,16 @@ def test_a_reading_that_is_no_number_stops_it(clock, wired, run):
     assert all(np.isfinite(demand).all() for _, _, demand in wire.demands)
 
 
+def test_a_command_out_of_range_stops_it(clock, wired, run):
+    class InPercent(Unguarded):
+        def limit_command(self, command, stroke):
+            return command * (100 if clock.now >= CRUISING else 1)
+
+    wire = wired(InPercent)
+    assert "keep it within" in run(wire).halted
+    assert_stopped(wire, 0.011)
+
+
 def test_a_valve_wired_backwards_is_stopped_within_a_few_degrees(wired, run):
     wire = wired(Unguarded, sign=-1)
     assert "positive command increases the stroke" in run(wire).halted
