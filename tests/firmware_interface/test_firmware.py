@@ -141,6 +141,7 @@ def test_the_posix_firmware_passes_every_scenario(on_posix):
     assert [check for check in on_posix.checks if not check.passed] == []
 
 
+@pytest.mark.timeout(1800)
 def test_the_stm32_image_passes_them_over_its_uart_with_the_same_commands(stm32_image, on_posix):
     result = benched(qemu_command(stm32_image), ON_THE_BOARD)
     assert result.setup.firmware == "linkrig reference (C, STM32F405)"
