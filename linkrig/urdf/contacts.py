@@ -30,7 +30,7 @@ def add_contacts(links: Mapping[str, Node], model: Model, placement: Placement) 
         add(add(collision, "geometry"), kind, **size)
 
     for contacts in cam_surfaces(model).values():
-        cam = _with_roller(contacts[0])
+        cam = with_roller(contacts[0])
         reach = float(np.abs(cam_profile(cam).pitch).max())
         for frame, size in _boxes(cam):
             add_collision(cam.cam, frame, "box", reach, size=clean(size, 0.0, 9))
@@ -39,7 +39,7 @@ def add_contacts(links: Mapping[str, Node], model: Model, placement: Placement) 
             add_collision(contact.roller, flat(contact.roller_at), "sphere", reach, radius=radius)
 
 
-def _with_roller(cam: Cam) -> Cam:
+def with_roller(cam: Cam) -> Cam:
     """A knife edge gets a small roller. On a surface that much farther in, its centre moves the same."""
     smallest = float(np.abs(cam_profile(cam).pitch).min())
     radius = min(0.2 * smallest, 0.5 * least_convex_radius(cam) or math.inf)

@@ -67,10 +67,10 @@ def write_loadable(description: Description, folder: FilePath, *, floating: bool
     _add_missing_visuals(links, description, folder)
     for joint in sorted(description.joints, key=lambda joint: joint.position):
         _add_joint(robot, joint)
-    return _store(to_text(robot).encode(), folder, ".urdf")
+    return store(to_text(robot).encode(), folder, ".urdf")
 
 
-def _store(content: bytes, folder: Path, suffix: str) -> Path:
+def store(content: bytes, folder: Path, suffix: str) -> Path:
     path = folder / (hashlib.sha256(content).hexdigest()[:20] + suffix)
     path.write_bytes(content)
     return path
@@ -158,7 +158,7 @@ def _solid(solid: Element, folder: Path) -> dict[str, Floats | str] | None:
         binary = stl_from_text(path)
         if binary is None:
             return None
-        path = _store(binary, folder, ".stl")
+        path = store(binary, folder, ".stl")
     return {"filename": str(path), "scale": np.resize(solid.vector("scale", np.ones(3), None), 3)}
 
 
@@ -179,5 +179,5 @@ def _add_missing_visuals(links: dict[str, Node], description: Description, folde
         if body.name not in seen:
             shapes, pose = shapes_of(model, body), placement.poses[body.name]
             add_visuals(
-                links[body.name], pose, shapes, lambda mesh: str(_store(mesh.encode(), folder, ".obj"))
+                links[body.name], pose, shapes, lambda mesh: str(store(mesh.encode(), folder, ".obj"))
             )
