@@ -6,7 +6,7 @@ import os
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
@@ -32,7 +32,7 @@ from linkrig.sim.hydraulics.sizing import size_drive
 BUILT_IN = "chute"
 MAX_SCENARIOS = 1000
 
-RigSource = FilePath | Rig | None
+RigSource: TypeAlias = FilePath | Rig | None
 
 
 class _RigFile(MachineSections):

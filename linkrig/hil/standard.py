@@ -13,12 +13,20 @@ from linkrig.firmware_interface.safety import Safety
 from linkrig.hil.faults import DEFAULT_DELAY, STOP_TIME, TimedFault
 from linkrig.hil.plan import move_time
 from linkrig.hil.scenario import Limits, Programme, Scenario
-from linkrig.hil.working_move import CRUISE_TIME, LONGEST_MOVE, SETTLING_TIME, WorkingMove
+from linkrig.hil.working_move import (
+    CRUISE_TIME,
+    LONGEST_MOVE,
+    SETTLING_TIME,
+    WorkingMove,
+    default_limits,
+    working_move,
+)
 from linkrig.sim.hydraulics.environment import Environment
 from linkrig.sim.hydraulics.sizing import Sizing
 
 _LEAD_IN = 0.5
 _REST_TIME = 3.0
+_SHORT_MOVE = 0.5
 
 
 class StandardScenarios:
@@ -46,6 +54,13 @@ class StandardScenarios:
         yield self._open_loop()
 
     def faults(self) -> Iterator[Scenario]:
+        sizing, safety = self._sizing, self._safety
+        if self._move.travel < _SHORT_MOVE * (safety.output_max - safety.output_min):
+            # On a short move, a stuck sensor or a jam would change too little to be noticed.
+            move = working_move(sizing, safety)
+            limits = replace(default_limits(sizing.machine, move), pressure=self._limits.pressure)
+            yield from StandardScenarios(sizing, move, limits, safety, self._tick).faults()
+            return
         yield from self._sensor_faults()
         yield from self._plant_faults()
         yield from self._link_faults()

@@ -19,6 +19,7 @@ CRUISE_TIME = 6.0
 LONGEST_MOVE = 60.0
 
 _RAMP_TIME = 0.75
+_MOST_TIME = 3600.0
 _SPARE_SPEED = 0.6
 _SPARE_FORCE = 0.25
 
@@ -60,7 +61,11 @@ def working_move(
     rate = rate or float(max(min(travel / CRUISE_TIME, _SPARE_SPEED * speed), travel / LONGEST_MOVE))
     force = np.minimum(sizing.stall_extending, sizing.stall_retracting) * sizing.gear_ratio**2
     affordable = _SPARE_FORCE * float((force / sizing.reduced_mass)[passed].min())
-    return WorkingMove(start, end, rate, acceleration or max(min(rate / _RAMP_TIME, affordable), rate / 10))
+    move = WorkingMove(start, end, rate, acceleration or max(min(rate / _RAMP_TIME, affordable), rate / 10))
+    if move.time > _MOST_TIME:
+        key = "rate" if travel / rate > _MOST_TIME / 2 else "acceleration"
+        raise BadKey(f"the move takes {move.time:.0f} s; raise its {key} to bring that under an hour", key)
+    return move
 
 
 def default_limits(machine: Machine, move: WorkingMove) -> Limits:

@@ -129,6 +129,7 @@ def fault(keys):
         ("[motion]\nend = 245", "past the soft limits"),
         ('[motion]\nstart = "90 deg"\nend = "90 deg"', "goes nowhere"),
         ('[motion]\nrate = "30 mm/s"', "give an angular speed"),
+        ('[motion]\nrate = "1 deg/h"', "raise its rate"),
         ("[motion]\nrate = 0", "above"),
         ('[limits]\nrest = "1 mm"', "give an angle"),
         ("[limits]\nrest = true", "not a number"),

@@ -11,7 +11,7 @@ from linkrig.firmware_interface.sources import write_firmware
 from linkrig.hil.faults import FAULT_KINDS
 from linkrig.hil.runs import bench, simulate
 from tests.firmware_interface.builds import make
-from tests.hil.benches import EXAMPLES, RIGS, benched, failures, loaded
+from tests.hil.benches import CHUTE, EXAMPLES, RIGS, benched, failures, loaded, write_rig
 from tests.tools import require
 
 BOOM = EXAMPLES / "boom.toml"
@@ -62,6 +62,11 @@ def test_the_untuned_reference_meets_every_fault_on_other_drives(rig):
     assert failures(simulate(loaded(rig), scenarios="faults")) == {}
 
 
+def test_faults_can_be_noticed_though_the_working_move_is_tiny(tmp_path):
+    rig = write_rig(tmp_path, base=CHUTE.replace('end = "245 deg"', 'end = "66 deg"'))
+    assert failures(simulate(rig, scenarios="faults")) == {}
+
+
 @pytest.mark.parametrize("rate", [25, 1000])
 def test_the_link_faults_make_sense_at_other_rates(rate):
     rig = loaded(BOOM, rate=rate)
@@ -82,9 +87,9 @@ def test_the_subtle_bugs_hide_in_ordinary_work(bug):
 
 def test_every_faulty_controller_and_every_kind_of_fault_is_used():
     assert {*CAUGHT_BY, "slow-replies"} == set(FAULTY)
-    rigs = loaded(), loaded(OTHERS[1])
+    rigs = [loaded(rig) for rig in (None, *OTHERS)]
     staged = {fault.kind for rig in rigs for each in rig.scenarios.values() for fault in each.faults}
-    assert staged | {"hose-burst-b"} == set(FAULT_KINDS)
+    assert staged == set(FAULT_KINDS)
 
 
 @pytest.mark.parametrize("rig", [None, BOOM, *OTHERS], ids=rig_name)

@@ -88,7 +88,7 @@ def timing_table(timing: Timing) -> Table:
     )
 
 
-def timing_figure(timing: Timing, tick: float = 0.01) -> Figure:
+def timing_figure(timing: Timing, tick: float) -> Figure:
     """Histograms over two ticks of `tick` seconds."""
     panels = []
     for name, durations in (("Round trip", timing.round_trip), ("Lateness", timing.lateness)):
