@@ -22,11 +22,12 @@ _MARGIN_WEIGHT = 6.0
 
 
 class Trial(NamedTuple):
-    """Gains to try on some cases, the hardest first, and at some points. Past `bound` the cost is of no use."""
+    """Gains to try on some cases, the hardest first, and some points. A cost past `bound` is of no use."""
 
     gains: Gains
     cases: tuple[int, ...]
     points: tuple[int, ...]
+    draft: int
     bound: float
 
 
@@ -50,7 +51,7 @@ def trial_cost(problem: Problem, trial: Trial) -> float:
     for case in trial.cases:
         if _cost(total, shortfalls) > trial.bound:
             return math.inf
-        total += _burden(problem, case, *_run(problem, trial.gains, case))
+        total += _burden(problem, case, *_run(problem, trial.gains, case, trial.draft))
     return _cost(total, shortfalls)
 
 
@@ -73,9 +74,9 @@ def _is_required(problem: Problem, case: int) -> bool:
     return 0 in divmod(case, len(problem.variants))
 
 
-def _run(problem: Problem, gains: Gains, case: int) -> tuple[Floats, float]:
+def _run(problem: Problem, gains: Gains, case: int, draft: int = 0) -> tuple[Floats, float]:
     """The share of each limit that the case uses, and how busy the valve is."""
-    loop = problem.loop(case)
+    loop = problem.loop(case, draft)
     response = loop.run(gains)
     shares = shares_of(np.array(loop.measure(response)), problem.limits[case])
     busy = float(np.abs(np.diff(response.command)).sum()) / len(response.command) / _BUSY_VALVE

@@ -161,7 +161,9 @@ def _state_matrix(point: Point, flow: _Flow) -> Floats:
     matrix = np.zeros((_COMMAND + 1, _COMMAND + 1))
     matrix[_STROKE, _SPEED] = 1.0
     matrix[_SPEED, _SPEED] = -max(_at(point, machine.damping()) / mass, least_damping)
-    for side, (own, other, push) in enumerate(((_PRESSURE_A, _PRESSURE_B, 1), (_PRESSURE_B, _PRESSURE_A, -1))):
+    for side, (own, other, push) in enumerate(
+        ((_PRESSURE_A, _PRESSURE_B, 1), (_PRESSURE_B, _PRESSURE_A, -1))
+    ):
         area, capacity = machine.cylinder.areas[side], machine.capacities(point.stroke)[side]
         flow_gain, conductance = _edges(point, flow, side)
         matrix[_SPEED, own] = push * area * scale / mass
@@ -185,7 +187,10 @@ def _edges(point: Point, flow: _Flow, side: int) -> tuple[float, float]:
     span, drop = machine.supply.pressure - machine.supply.tank, flow.drops[side]
     flow_gain, conductance = 0.0, 2 * valve.leakage / valve.leakage_at / machine.thickening
     # With underlap, the edge that would be shut is still open near the centre.
-    for travel, lap, across in ((spool, working, drop), (-spool, idle, max(span - drop, _LEAST_SPARE * span))):
+    for travel, lap, across in (
+        (spool, working, drop),
+        (-spool, idle, max(span - drop, _LEAST_SPARE * span)),
+    ):
         if travel > lap:
             flow_gain += valve.gain * math.sqrt(across) / (1 - lap)
             conductance += valve.gain * (travel - lap) / (1 - lap) / (2 * math.sqrt(across))

@@ -12,7 +12,7 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
-from linkrig.common.arrays import Floats
+from linkrig.common.arrays import Flags, Floats
 from linkrig.common.workers import core_count
 from linkrig.firmware_interface.gains import Drive, Gains
 from linkrig.hil.scenario import Scenario
@@ -23,8 +23,9 @@ from linkrig.hil.tuning.loop import ClosedLoop, close_loop
 from linkrig.hil.tuning.margins import Margins, margins_of
 from linkrig.hil.tuning.starting import describe_drive
 from linkrig.hil.verdicts import Measures
+from linkrig.sim.hydraulics.circuit import natural_step
 from linkrig.sim.hydraulics.machine import Machine
-from linkrig.sim.hydraulics.nominal import GEAR_RATIO, LOAD, MASS, OUTPUT, stroke_table
+from linkrig.sim.hydraulics.nominal import GEAR_RATIO, LOAD, stroke_table
 
 Withheld = Literal["gear ratio", "load"]
 
@@ -33,6 +34,8 @@ MOTIONS = ((1, 0.0), (-1, 0.0), (1, 1.0), (-1, 1.0))
 
 _STROKES = 11
 _TASKS_PER_CORE = 4
+_KEPT_DRAFTS = 32
+_SEEDS_PER_DRAFT = 1000
 
 _Result = TypeVar("_Result")
 
@@ -68,13 +71,15 @@ class Problem:
         """Where the margins are taken (m)."""
         return np.linspace(*self.machine.stroke, _STROKES)
 
-    def loop(self, case: int) -> ClosedLoop:
-        if case not in self._loops:
-            scenario, variant = divmod(case, len(self.variants))
-            actual, seed = self.variants[variant].of(self.machine), self.seed + variant
-            loop = close_loop(self.machine, self.scenarios[scenario], self.rate, actual=actual, seed=seed)
-            self._loops[case] = replace(loop, nominal=self._told)
-        return self._loops[case]
+    @cached_property
+    def worked(self) -> Flags:
+        """Which of the machine's ``curves.stroke`` the working move passes through."""
+        distance = np.abs(self.machine.curves.output - (self.move.start + self.move.end) / 2)
+        return np.asarray(distance <= max(self.move.travel / 2, distance.min()))
+
+    def loop(self, case: int, draft: int = 0) -> ClosedLoop:
+        """Each `draft` above 0 has other noise, and plant steps twice as long. It only guides the search."""
+        return self._loops(case, draft)
 
     def margins(self, gains: Gains, points: Sequence[int] | None = None) -> Margins:
         """At these operating points, or at all: by plant with the nominal one first, motion and stroke."""
@@ -93,8 +98,16 @@ class Problem:
         return pickle.dumps(replace(self))
 
     @cached_property
-    def _loops(self) -> dict[int, ClosedLoop]:
-        return {}
+    def _loops(self) -> Callable[[int, int], ClosedLoop]:
+        return lru_cache(maxsize=len(self.cases) + _KEPT_DRAFTS)(self._close_loop)
+
+    def _close_loop(self, case: int, draft: int) -> ClosedLoop:
+        index, variant = divmod(case, len(self.variants))
+        scenario, actual = self.scenarios[index], self.variants[variant].of(self.machine)
+        step = 2 * natural_step(actual.under(scenario.conditions)) if draft else None
+        seed = self.seed + variant + _SEEDS_PER_DRAFT * draft
+        loop = close_loop(self.machine, scenario, self.rate, actual=actual, seed=seed, step=step)
+        return replace(loop, nominal=self._told)
 
     @cached_property
     def _drive(self) -> Drive:
@@ -102,18 +115,19 @@ class Problem:
 
     @cached_property
     def _told(self) -> Floats:
-        table, move = stroke_table(self.machine), self.move
-        distance = np.abs(table[:, OUTPUT] - (move.start + move.end) / 2)
-        passed = distance <= max(move.travel / 2, distance.min())
-        columns = {None: [], "gear ratio": [GEAR_RATIO], "load": [LOAD, MASS]}[self.withheld]
-        table[:, columns] = table[passed].mean(axis=0)[columns]
+        table = stroke_table(self.machine)
+        if self.withheld:
+            column = GEAR_RATIO if self.withheld == "gear ratio" else LOAD
+            table[:, column] = table[self.worked, column].mean()
         return table
 
     @cached_property
     def _linear(self) -> LinearLoops:
         # More friction only adds damping.
         least = min(variant.friction for variant in self.variants)
-        plants = [each.of(self.machine) for each in self.variants if each == NOMINAL or each.friction == least]
+        plants = [
+            each.of(self.machine) for each in self.variants if each == NOMINAL or each.friction == least
+        ]
         grid = itertools.product(plants, MOTIONS, self.strokes.tolist())
         points = [Point(plant, stroke, way, share * self.move.rate) for plant, (way, share), stroke in grid]
         return linearise(points, self._drive, self._told, 1 / self.rate)

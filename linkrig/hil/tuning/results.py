@@ -26,9 +26,9 @@ LEAST_UNSEEN_PASSING = 0.9
 class Outcome:
     """How one set of gains does, in SI.
 
-    `measures` has a row for each scenario and corner, and `shares` is the greatest share of any limit that
-    each uses. `error` is the first scenario's output less its ideal, for each corner and `time`, and
-    `saturation` the longest time (s) for which any of them has the valve wide open. `gain_margin` (dB) and
+    `measures` has a row for each scenario and corner, and `shares` is each measure over its
+    limit. `error` is the first scenario's output less its ideal, for each corner and `time`, and
+    `saturation` the most time (s) for which any of them has the valve wide open. `gain_margin` (dB) and
     `phase_margin` (rad) have a row for the nominal plant and one for the worst corner, along `stroke`.
     """
 
@@ -44,7 +44,7 @@ class Outcome:
 
     def worst(self, scenario: int = 0) -> Measures:
         """Each measure at its worst corner."""
-        return worst_of(self.measures[scenario])
+        return _worst_of(self.measures[scenario])
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,10 @@ class Unseen:
     plants: tuple[Variant, ...]
     measures: Floats
     passed: Flags
+
+    def worst(self) -> Measures:
+        """Each measure on its worst plant."""
+        return _worst_of(self.measures)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,14 +98,18 @@ class Tuning:
 
     def _corner_checks(self) -> Iterator[Check]:
         first = self.scenarios[0]
-        for check in motion_checks(self.outcomes["after"].worst(), first.limits, self.rig.machine.output_unit):
+        for check in motion_checks(
+            self.outcomes["after"].worst(), first.limits, self.rig.machine.output_unit
+        ):
             yield replace(check, name=f"{first.name}, worst corner: {check.name}", figure="error")
 
     def _margin_checks(self) -> Iterator[Check]:
         after, note = self.outcomes["after"], "The least along the stroke, on any corner."
         gain, phase = float(after.gain_margin.min()), math.degrees(after.phase_margin.min())
         yield Check("gain margin", gain, LEAST_GAIN_MARGIN, "dB", True, note, "margins")
-        yield Check("phase margin", phase, round(math.degrees(LEAST_PHASE_MARGIN)), "°", True, note, "margins")
+        yield Check(
+            "phase margin", phase, round(math.degrees(LEAST_PHASE_MARGIN)), "°", True, note, "margins"
+        )
 
     def _unseen_check(self) -> Check:
         share, note = float(self.unseen["after"].passed.mean()), "Random plants that the search never saw."
@@ -114,12 +122,14 @@ class Tuning:
                 yield replace(check, name=f"{run.scenario.name}, simulated: {check.name}", figure="")
 
 
-def worst_of(rows: Floats) -> Measures:
+def _worst_of(rows: Floats) -> Measures:
     return Measures(*np.fmax.reduce(rows).tolist())
 
 
 def _telling_checks(run: Run) -> list[Check]:
-    """Those that fail, or else the one that comes nearest to it."""
+    """Those that fail, or else the one on the motion that comes nearest to it."""
     failed = [check for check in run.checks if not check.passed]
-    bounded = [check for check in run.checks if check.limit > 0 and not check.at_least]
+    bounded = [
+        check for check in run.checks if check.limit > 0 and not check.at_least and check.unit != "bar"
+    ]
     return failed or sorted(bounded, key=lambda check: check.value / check.limit)[-1:]

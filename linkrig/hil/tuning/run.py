@@ -38,8 +38,8 @@ MAX_TICKS = 200_000
 MAX_EFFORT = 100.0
 UNSEEN_PLANTS = 100
 
-_GENERATIONS = 72
-_RETUNING = 0.35  # of the generations
+_GENERATIONS = 63
+_RETUNING = 0.33  # of the generations
 _USUAL_STEPS = 80_000  # of the plant, in all scenarios together
 _LEAST_THRIFT = 0.35
 
@@ -118,7 +118,7 @@ def assess(problem: Problem, gains: Gains) -> Outcome:
     return Outcome(
         gains,
         measures.reshape(shape),
-        shares_of(measures, problem.limits).reshape(shape).max(axis=2),
+        shares_of(measures, problem.limits).reshape(shape),
         plan.time,
         np.array([response.output - plan.ideal for response in responses]),
         max(int((np.abs(response.command) >= 1).sum()) for response in responses) / problem.rate,

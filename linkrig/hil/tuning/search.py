@@ -18,7 +18,7 @@ from linkrig.hil.tuning.starting import loop_lag, starting_gains
 
 POPULATION = 28
 _SCATTER = 0.1  # of each gain's range, in the first population
-_ROUND = 9  # generations
+_ROUND = 11  # generations
 _CASES = 12
 _POINTS = 4  # added for each survey
 _MOST_POINTS = 48
@@ -35,16 +35,22 @@ def search(
     task = f"Retuning without the {problem.withheld}" if problem.withheld else "Searching"
     for index in range(rounds):
         progress(task, index / rounds)
-        evolution.evolve(math.ceil(generations / rounds))
+        # New noise in each round unseats the members that were only lucky.
+        evolution.evolve(math.ceil(generations / rounds), draft=index + 1)
         evolution.survey(evolution.leaders(2 if index < rounds - 1 else min(2 * rounds, _FINALISTS)))
     return min(evolution.surveys.values(), key=lambda found: found.rank).gains
 
 
 def gain_ranges(problem: Problem) -> tuple[Gains, Gains]:
     """The least and the greatest gains that are tried, scaled from the starting gains."""
-    start, lag = starting_gains(problem.machine, problem.rate), loop_lag(problem.machine, problem.rate)
-    lowest = math.tau * float(problem.machine.resonance().min())
+    machine = problem.machine
+    start, lag = starting_gains(machine, problem.rate), loop_lag(machine, problem.rate)
+    lowest = math.tau * float(machine.resonance().min())
     most_fed = 0.0 if problem.withheld == "load" else 1.6
+    # Gains with a wider hold band would meet the limit at rest only by luck.
+    band = (problem.scenarios[0].limits.rest or math.inf) / np.abs(
+        machine.curves.gear_ratio[problem.worked]
+    ).max()
     ranges = {
         "position": (0.2 * start.position, 3 * start.position),
         "integral": (0.0, 0.4 * start.position),
@@ -60,7 +66,7 @@ def gain_ranges(problem: Problem) -> tuple[Gains, Gains]:
         "inertia_share": (0.0, most_fed),
         "friction_share": (0.0, most_fed),
         "overlap_share": (0.7, 1.0),
-        "hold_band": (0.1 * start.hold_band, 2 * start.hold_band),
+        "hold_band": (0.1 * start.hold_band, min(max(band, start.hold_band), 2 * start.hold_band)),
     }
     least, most = zip(*(ranges[name] for name in Gains._fields), strict=True)
     return Gains(*least), Gains(*most)
@@ -88,7 +94,7 @@ class _Evolution:
         scatter[: len(centres)] = 0.0
         self._population = np.clip(np.resize(np.clip(centres, 0, 1), scatter.shape) + scatter, 0, 1)
 
-    def evolve(self, generations: int) -> None:
+    def evolve(self, generations: int, draft: int) -> None:
         cases = tuple(np.argsort(-self._burdens, kind="stable")[:_CASES].tolist())
         points = tuple(self._points)
         self._costs = np.full(POPULATION, math.inf)
@@ -96,7 +102,7 @@ class _Evolution:
         def costs(members: Floats) -> Floats:
             # A child replaces only the parent in its own place, so that one's cost is its bound.
             pairs = zip(members.T, self._costs.tolist(), strict=True)
-            trials = (Trial(self._gains(member), cases, points, bound) for member, bound in pairs)
+            trials = (Trial(self._gains(member), cases, points, draft, bound) for member, bound in pairs)
             return np.array(self._problem.map(self._executor, trial_cost, trials))
 
         def keep(intermediate_result: OptimizeResult) -> None:

@@ -47,28 +47,29 @@ def starting_gains(machine: Machine, rate: float) -> Gains:
     resonance = math.tau * machine.resonance()
     lowest, highest, lag = float(resonance.min()), float(resonance.max()), loop_lag(machine, rate)
     position = min(0.36 * lowest, 0.2 / lag)
-    lead = 0.0 if machine.valve.frequency is None else min(0.75 * lag, 1.2 / highest, 3 / rate)
+    lead = 0.0 if machine.valve.frequency is None else min(0.65 * lag, 1.2 / highest, 3 / rate)
     smoothing = lead / 10
 
     first, last = (_phase_lost(machine, rate, lead, smoothing, at) for at in (0.7 * lowest, 1.4 * highest))
     # No one mix damps a resonance whose phase is too uncertain, or that the ticks cannot resolve.
     certainty = max(math.cos(min((last - first) / 2, math.pi)), 0.0) * (1.4 * highest < math.pi * rate)
     damping, phase = certainty * min(0.8 * lowest, 0.25 / lag), (first + last) / 2
-    stiffening = lowest * float(np.clip(1.5 - 2 * lowest * lag, 0.0, 0.9))
+    stiffening = lowest * float(np.clip(1.5 - 2 * lowest * lag, 0.0, 0.75))
+    quick = min(1.1 / lag, 3.3 * lowest)
     return Gains(
         position=position,
-        integral=position / 20,
+        integral=position / 30,
         velocity=-damping * math.sin(phase) / highest - (stiffening / highest) ** 2,
         stiffening=stiffening,
         pressure=max(position + damping * math.cos(phase), 0.0),
-        observer=min(1 / lag, 3 * lowest),
-        breakaway=2.2 * position,
-        inversion=min(1 / lag, lowest * 3),
+        observer=quick,
+        breakaway=2 * position,
+        inversion=quick,
         valve_lead=lead,
         smoothing=smoothing,
-        preview=lag / 2,
-        inertia_share=1.0,
-        friction_share=0.7,
+        preview=0.6 * lag,
+        inertia_share=1.2,
+        friction_share=0.5,
         overlap_share=0.95,
         hold_band=_least_band(machine),
     )
@@ -87,4 +88,4 @@ def _phase_lost(machine: Machine, rate: float, lead: float, smoothing: float, fr
 def _least_band(machine: Machine) -> float:
     """A hold band (m) that the stroke sensor's steps and noise do not reach out of."""
     sensor, (low, high) = machine.sensors.stroke, machine.stroke
-    return max(2.3 * sensor.step(machine.stroke_sensor_range) + 4 * sensor.noise, 2e-4 * (high - low))
+    return max(2.1 * sensor.step(machine.stroke_sensor_range) + 4 * sensor.noise, 2e-4 * (high - low))

@@ -1,0 +1,107 @@
+"""``linkrig tune``."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from linkrig.cli import options, runs
+from linkrig.cli.output import conclude, progress_display
+
+if TYPE_CHECKING:
+    from linkrig.hil.tuning.results import Outcome, Tuning
+
+
+def command(
+    rig: options.RigArgument = None,
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--scenario",
+            metavar="NAME",
+            help="Tune on this. Repeatable; the first must pass on every corner.",
+        ),
+    ] = None,
+    gains: Annotated[
+        Path | None, typer.Option("--gains", metavar="FILE", help="Start from these gains.")
+    ] = None,
+    rate: runs.Rate = None,
+    spread: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--spread",
+            metavar="NAME=VALUE",
+            help="Move the corners: inertia=30%, bulk_modulus=40%, friction=50%, slope=10deg. Repeatable.",
+        ),
+    ] = None,
+    effort: Annotated[float, typer.Option("--effort", metavar="X", help="Search X times as long.")] = 1.0,
+    compare: Annotated[
+        bool, typer.Option(help="Also retune without the gear ratio and without the load.")
+    ] = True,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the search, noise and gusts.")] = 0,
+    out: options.Out = options.DEFAULT_OUT,
+    junit: options.Junit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find the reference controller's gains for a rig, and write gains.toml.
+
+    By default it searches over every motion scenario, and slew must pass on every corner.
+    """
+    from linkrig.hil.tuning.run import tune
+    from linkrig.report.sections.tuning import tuning_sections
+
+    with progress_display() as progress:
+        result = tune(
+            rig,
+            scenarios=scenario or "motion",
+            gains=gains,
+            rate=rate,
+            spread=dict(options.assignments("--spread", spread)),
+            effort=effort,
+            compare=compare,
+            seed=seed,
+            out=out,
+            progress=progress,
+        )
+    conclude(
+        f"Tuning of {result.rig.name}",
+        tuning_sections(result),
+        _data(result),
+        out=out,
+        as_json=as_json,
+        junit=junit,
+        files=result.files,
+        details=True,
+        no_verdict=result.no_verdict,
+    )
+
+
+def _data(result: Tuning) -> dict[str, Any]:
+    return {
+        "rig": result.rig.name,
+        "seed": result.seed,
+        "gains": result.gains._asdict(),
+        "spread": result.spread._asdict(),
+        "skipped": result.skipped,
+        "outcomes": {name: _figures(result, outcome) for name, outcome in result.outcomes.items()},
+        "unseen": {
+            name: {
+                "plants": len(tried.plants),
+                "passed": tried.passed.sum(),
+                "worst": tried.worst()._asdict(),
+            }
+            for name, tried in result.unseen.items()
+        },
+    }
+
+
+def _figures(result: Tuning, outcome: Outcome) -> dict[str, Any]:
+    return {
+        "gains": outcome.gains._asdict(),
+        "worst": {each.name: outcome.worst(index)._asdict() for index, each in enumerate(result.scenarios)},
+        "gain_margin_db": outcome.gain_margin.min(),
+        "phase_margin_deg": math.degrees(outcome.phase_margin.min()),
+    }

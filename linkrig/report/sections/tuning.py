@@ -1,0 +1,228 @@
+"""A tune as report sections."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.firmware_interface.gains import Gains
+from linkrig.hil.tuning.corners import UNSEEN_OVERLAP, UNSEEN_VALVE_GAIN, Variant
+from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
+from linkrig.hil.tuning.results import Tuning
+from linkrig.hil.verdicts import Measures
+from linkrig.report.axes import label, number, quantity, shown
+from linkrig.report.document import Section
+
+_MOTION = Measures._fields[:-1]
+_SATURATED = 0.25  # s
+_HIGHEST_MARGIN = 60.0  # dB; a plot cannot show an infinite one
+
+
+def tuning_sections(tuning: Tuning) -> list[Section]:
+    """The gains and the verdicts, then the corners, the unseen plants and what the model buys."""
+    return [_gains_section(tuning), _corners_section(tuning), _unseen_section(tuning), *_comparison(tuning)]
+
+
+def _gains_section(tuning: Tuning) -> Section:
+    names = [name for name in ("untuned", "before", "after") if name in tuning.outcomes]
+    spread, first = tuning.spread, tuning.scenarios[0].name
+    corners = (
+        f"inertia ±{100 * spread.inertia:g} %, bulk modulus ±{100 * spread.bulk_modulus:g} %, "
+        f"friction ±{100 * spread.friction:g} %, slope ±{math.degrees(spread.slope):.3g}°"
+    )
+    facts = (
+        ("Scenarios", ", ".join(scenario.name for scenario in tuning.scenarios)),
+        ("Corners", corners),
+        ("Search", f"seed {tuning.seed}, for a controller at {tuning.rig.rate:g} Hz"),
+    )
+    origin = "Untuned gains are derived from the drive, and before is the rig's own." * ("untuned" in names)
+    gains = Table(
+        "Gains, in SI",
+        ("Gain", *map(str.capitalize, names)),
+        tuple(
+            (gain, *(number(getattr(tuning.outcomes[name].gains, gain), 4) for name in names))
+            for gain in Gains._fields
+        ),
+    )
+    return Section(
+        f"Gains for {tuning.rig.name}",
+        checks=tuple(check for check in tuning.checks if check.figure != "unseen"),
+        facts=facts,
+        notes=tuple(_notes(tuning)),
+        figures=(_error_figure(tuning, ("before", "after")), _margins_figure(tuning)),
+        tables=(
+            _outcome_table(tuning, f"Before and after: {first} on its worst corner", names, origin),
+            gains,
+        ),
+    )
+
+
+def _notes(tuning: Tuning) -> Iterator[str]:
+    after = tuning.outcomes["after"]
+    if after.gains == tuning.outcomes["before"].gains:
+        yield "The search found nothing better than the gains that it began with."
+    if not tuning.passed and after.saturation > _SATURATED:
+        yield (
+            f"On one corner {tuning.scenarios[0].name} has the valve wide open for {number(after.saturation, 2)} s, "
+            "which no gains can mend. Slow the move, or see the sizing in the report of linkrig simulate."
+        )
+    elif not tuning.passed:
+        yield (
+            "These are the best gains found. Try a greater --effort or a narrower --spread; failing that, the "
+            "limits need a finer sensor, a quicker valve or a higher --rate."
+        )
+    if tuning.rig.machine.load.swinging:
+        yield "The search and the margins take the swinging joints as held. Only the simulated runs let them swing."
+    for why in dict.fromkeys(tuning.skipped.values()):
+        yield f"Left out because {why}: {', '.join(name for name, its in tuning.skipped.items() if its == why)}."
+
+
+def _corners_section(tuning: Tuning) -> Section:
+    before, after = tuning.outcomes["before"], tuning.outcomes["after"]
+
+    def row(index: int) -> tuple[str, ...]:
+        passed = (int((each.shares[index].max(axis=1) <= 1).sum()) for each in (before, after))
+        motion = after.shares[index, :, : len(_MOTION)]
+        corner, measure = divmod(int(motion.argmax()), len(_MOTION))
+        return (
+            tuning.scenarios[index].name,
+            " → ".join(map(str, passed)),
+            f"{_MOTION[measure]}, {number(100 * motion.max(), 2)} %",
+            _corner_name(tuning.corners[corner]),
+        )
+
+    table = Table(
+        f"Corners passed, of {len(tuning.corners)}",
+        ("Scenario", "Before → after", "Worst share of a limit", "On the corner"),
+        tuple(map(row, range(len(tuning.scenarios)))),
+        f"Only {tuning.scenarios[0].name} must pass on every corner. A corner is named by its factors on "
+        "inertia, bulk modulus and friction, and by its slope.",
+    )
+    return Section("Every scenario on every corner", tables=(table,))
+
+
+def _unseen_section(tuning: Tuning) -> Section:
+    first, unit = tuning.scenarios[0], tuning.rig.machine.output_unit
+    count, factor = len(tuning.unseen["after"].plants), shown(unit)[1]
+    rows = (
+        ("Plants that pass", *(str(tried.passed.sum()) for tried in tuning.unseen.values()), ""),
+        *_measure_rows(tuning, [tried.worst() for tried in tuning.unseen.values()]),
+    )
+    panels = tuple(
+        Panel(
+            label(measure.capitalize(), unit),
+            tuple(
+                Series(
+                    name,
+                    np.arange(1.0, count + 1),
+                    factor * np.sort(tried.measures[:, _MOTION.index(measure)]),
+                )
+                for name, tried in tuning.unseen.items()
+            ),
+            (("limit", factor * limit),),
+        )
+        for measure in ("tracking", "overshoot", "rest")
+        if (limit := getattr(first.limits, measure)) is not None
+    )
+    caption = (
+        f"They lie at random between the corners, with noise of their own and a valve up to "
+        f"{100 * UNSEEN_VALVE_GAIN:g} % off in flow and {100 * UNSEEN_OVERLAP:g} % off in overlap."
+    )
+    columns = ("", *map(str.capitalize, tuning.unseen), "Limit")
+    return Section(
+        "Plants that the search never saw",
+        checks=tuple(check for check in tuning.checks if check.figure == "unseen"),
+        figures=(Figure("unseen", f"{first.name} on each plant", "Plants, from best to worst", panels),),
+        tables=(Table(f"{first.name} on the worst of {count}", columns, rows, caption),),
+    )
+
+
+def _comparison(tuning: Tuning) -> Iterator[Section]:
+    if "no load" not in tuning.outcomes:
+        return
+    names = ("after", "no gear ratio", "no load")
+    unit = tuning.rig.machine.output_unit
+    full, no_ratio, no_load = (quantity(tuning.outcomes[name].worst().tracking, unit, 3) for name in names)
+    caption = (
+        "Each was retuned, and sent the mean over the working move in place of what it lacks. Without the load, "
+        "neither inertia nor friction is fed forward."
+    )
+    yield Section(
+        "What the model buys",
+        f"Tracking is {full}, against {no_ratio} without the gear ratio and {no_load} without the load.",
+        figures=(_error_figure(tuning, names),),
+        tables=(_outcome_table(tuning, f"{tuning.scenarios[0].name} on its worst corner", names, caption),),
+    )
+
+
+def _outcome_table(tuning: Tuning, title: str, names: Sequence[str], caption: str) -> Table:
+    outcomes = [tuning.outcomes[name] for name in names]
+
+    def margin_row(name: str, values: Iterable[float], least: float) -> tuple[str, ...]:
+        return name, *(number(value) if value else "unstable" for value in values), f"≥ {number(least)}"
+
+    phases = (math.degrees(each.phase_margin.min()) for each in outcomes)
+    rows = (
+        *_measure_rows(tuning, [each.worst() for each in outcomes]),
+        margin_row("Gain margin, dB", (each.gain_margin.min() for each in outcomes), LEAST_GAIN_MARGIN),
+        margin_row("Phase margin, °", phases, math.degrees(LEAST_PHASE_MARGIN)),
+    )
+    return Table(title, ("", *map(str.capitalize, names), "Limit"), rows, caption)
+
+
+def _measure_rows(tuning: Tuning, columns: Sequence[Measures]) -> Iterator[tuple[str, ...]]:
+    """A row for each measure of the motion that the first scenario judges."""
+    for name in _MOTION:
+        unit = "s" if name == "settling" else tuning.rig.machine.output_unit
+        limit, factor = getattr(tuning.scenarios[0].limits, name), shown(unit)[1]
+        if limit is not None:
+            values = (number(factor * getattr(measures, name)) for measures in columns)
+            yield label(name.capitalize(), unit), *values, f"≤ {number(factor * limit)}"
+
+
+def _error_figure(tuning: Tuning, names: Sequence[str]) -> Figure:
+    first, unit = tuning.scenarios[0], tuning.rig.machine.output_unit
+    factor, limit = shown(unit)[1], first.limits.tracking
+    band = () if limit is None else (("limit", factor * limit), ("", -factor * limit))
+    panels = []
+    for name in names:
+        time, error = tuning.outcomes[name].time, factor * tuning.outcomes[name].error
+        series = (
+            Series("nominal plant", time, error[0]),
+            Series("highest corner", time, error.max(axis=0)),
+            Series("lowest corner", time, error.min(axis=0)),
+        )
+        panels.append(Panel(label(name.capitalize(), unit), series, band))
+    return Figure(
+        "error", f"Error in {first.name}", "Time, s", tuple(panels), "The true output less the ideal."
+    )
+
+
+def _margins_figure(tuning: Tuning) -> Figure:
+    before, after = tuning.outcomes["before"], tuning.outcomes["after"]
+    stroke = 1e3 * after.stroke
+
+    def panel(name: str, was: np.ndarray, now: np.ndarray, least: float) -> Panel:
+        series = (
+            Series("nominal plant", stroke, now[0]),
+            Series("worst corner", stroke, now[1]),
+            Series("worst corner, before", stroke, was[1], "dashed"),
+        )
+        return Panel(name, series, (("least", least),))
+
+    gain = (np.minimum(each.gain_margin, _HIGHEST_MARGIN) for each in (before, after))
+    phase = (np.degrees(each.phase_margin) for each in (before, after))
+    panels = (
+        panel("Gain margin, dB", next(gain), next(gain), LEAST_GAIN_MARGIN),
+        panel("Phase margin, °", next(phase), next(phase), math.degrees(LEAST_PHASE_MARGIN)),
+    )
+    caption = "Of the loop opened at the valve: the least of creeping and full speed, each way."
+    return Figure("margins", "Margins along the stroke", "Stroke, mm", panels, caption)
+
+
+def _corner_name(corner: Variant) -> str:
+    factors = ", ".join(f"{factor:.3g}" for factor in (corner.inertia, corner.bulk_modulus, corner.friction))
+    return f"{factors}, {math.degrees(corner.slope) + 0.0:.3g}°"
