@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
+from linkrig.common.exhibits import Figure, Panel, Series, Table
 from linkrig.mechanisms.analysis import outputs_of
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import coordinate_unit
-from linkrig.report.axes import label, number, shown
+from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Drawing, Section
 from linkrig.report.sections.cam import cam_sections
 from linkrig.report.sections.study import study_section
@@ -19,6 +19,7 @@ from linkrig.sim.validation.measures import Measure
 from linkrig.sim.validation.results import Experiment, Pair, Trial, Validation
 
 _TIME = "Time, s"
+_NEAR_LIMIT = 0.1  # A difference under this share of its limit would be a flat line beside it.
 _TITLES = {"free motion": "Position in free motion", "energy balance": "Energy balance in free motion"}
 _CAPTIONS = {
     "work over a stroke": "Counted afresh from each reversal of the follower.",
@@ -85,10 +86,11 @@ def _comparison(model: Model, experiment: Experiment, measure: Measure) -> Figur
     def difference(joint: str, pair: Pair) -> Panel:
         unit = _unit(model, measure, joint)
         limit, factor = measure.limit * pair.scale, shown(unit)[1]
+        is_near = (np.abs(pair.difference) > _NEAR_LIMIT * limit).any()
         return Panel(
             label("Difference" if joint == main else f"Difference at {joint}", unit),
             (Series("difference", curves.time, pair.difference * factor),),
-            (("limit", limit * factor), ("", -limit * factor)),
+            (("limit", limit * factor), ("", -limit * factor)) if is_near else (),
         )
 
     unit = _unit(model, measure, main)
@@ -96,7 +98,10 @@ def _comparison(model: Model, experiment: Experiment, measure: Measure) -> Figur
         Series(labels[0], curves.time, pairs[main].exact * shown(unit)[1]),
         Series(labels[1], curves.time, pairs[main].simulated * shown(unit)[1], "dashed"),
     )
-    spans = experiment.left_out if measure.name in ("acceleration", "drive effort") else ()
+    allowed = quantity(measure.limit * pairs[main].scale, unit, 2)
+    caption = f"The limit for the difference is ±{allowed}. {_CAPTIONS.get(measure.name, '')}"
+    if experiment.singular_poses and measure.name in ("acceleration", "drive effort"):
+        caption += "The gaps are left out, within 2° of a singular pose."
     return Figure(
         measure.name,
         _TITLES.get(measure.name, measure.name.capitalize()),
@@ -105,8 +110,7 @@ def _comparison(model: Model, experiment: Experiment, measure: Measure) -> Figur
             Panel(label(main or "Energy", unit), both),
             *(difference(joint, pairs[joint]) for joint in dict.fromkeys((main, largest))),
         ),
-        _CAPTIONS.get(measure.name, "Shaded: left out, within 2° of a singular pose." if spans else ""),
-        tuple(Marker("", *span) for span in spans),
+        caption.strip(),
         follows_drawing=measure.name == "position",
     )
 

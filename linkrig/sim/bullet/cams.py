@@ -20,8 +20,8 @@ from lxml import etree
 from linkrig.common.arrays import Floats
 from linkrig.mechanisms.cams import cam_profile, cam_surfaces, least_convex_radius
 from linkrig.mechanisms.joints import Cam
-from linkrig.urdf.contacts import _with_roller as with_roller
-from linkrig.urdf.loadable import _store as store
+from linkrig.urdf.contacts import with_roller
+from linkrig.urdf.loadable import store
 from linkrig.urdf.markup import add, add_origin, to_text
 from linkrig.urdf.poses import Y, flat, inverse, plane_pose, rotation
 

@@ -51,7 +51,7 @@ class Linkage:
         if self.model.cams:
             touch_cams(frames, blueprint)
         self._coordinates = coordinates_of(frames, blueprint, {closure.name: seam for closure, seam in seams})
-        self._loads = Loads(frames, self._coordinates, self.model, mass_unit)
+        self.loads = Loads(frames, self._coordinates, self.model, mass_unit)
 
     def drive(
         self, joint: str, q: float | None = None, *, speed: float | None = None, max_effort: float = UNLIMITED
@@ -88,7 +88,7 @@ class Linkage:
 
         Gravity is the world's, and is left to its owner.
         """
-        return self._loads.apply()
+        return self.loads.apply()
 
     def state(self, joint: str) -> JointState:
         if joint not in self.joints:
@@ -116,7 +116,7 @@ class Linkage:
         # PyBullet gives the id to the next body that is loaded, which this handle must not move.
         self.body, self.joints, self.links = -1, {}, {}
         self._coordinates, self._seams = {}, []
-        self._loads.clear()
+        self.loads.clear()
 
     def _coordinate(self, joint: str) -> Coordinate:
         if self.body < 0:

@@ -21,11 +21,15 @@ class Loads:
 
     def __init__(self, frames: Frames, coordinates: Mapping[str, Coordinate], model: Model, mass_unit: float):
         self._frames, self._coordinates, self._ground = frames, coordinates, model.ground.name
-        self._per_newton = 1 / mass_unit
+        self._mass_unit, self._per_newton = mass_unit, 1 / mass_unit
         self._appliers = [self._applier(load) for load in model.loads]
 
     def apply(self) -> float:
         return sum([applier() for applier in self._appliers], 0.0)
+
+    def ease(self, share: float) -> None:
+        """From now on apply only this share of every load."""
+        self._per_newton = share / self._mass_unit
 
     def clear(self) -> None:
         self._appliers.clear()

@@ -20,7 +20,7 @@ from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.solver import Solver
 from linkrig.urdf.description import Description
-from linkrig.urdf.reader import read_description
+from linkrig.urdf.reader import assembled_model, read_description
 
 # PyBullet freezes a joint whose inertia is under 2e-16, and drops a constraint on one over 4e15.
 _SAFE_INERTIAS = (1e-13, 1e13)
@@ -51,9 +51,14 @@ def load_linkage(
     if not world.isConnected():
         raise InputError("this PyBullet client is not connected; pass the id that pybullet.connect returned")
     base = _base_pose(position, orientation)
-    model = load_model(source, parameters=parameters, start=start, input=input, loops=loops)
+    description = own_description(source, loops, parameters)
+    if description is None:
+        model = load_model(source, parameters=parameters, start=start, input=input, loops=loops)
+    else:
+        # Unlike the exact solver, PyBullet needs no input for each degree of freedom.
+        model = load_model(assembled_model(description, input), start=start)
     with TemporaryDirectory(prefix="linkrig-") as folder:
-        blueprint = Blueprint.of(model, own_description(source, loops, parameters), Path(folder))
+        blueprint = Blueprint.of(model, description, Path(folder))
         blueprint = blueprint.with_stand_ins(_STAND_IN, blueprint.bodies_in_loops())
         linkage = build(blueprint, world, base=base, fixed_base=fixed_base, limits=limits)
     if solver is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -43,7 +43,7 @@ def driven_experiment(twin: Twin, sweep: Sweep, progress: Progress) -> Experimen
         tuple(trials),
         driver.trial(DEFAULTS, steps) if steps * DEFAULTS.step > 2 * sweep.run_in else None,
         remarks(trials, measures, model),
-        tuple(driver.left_out()),
+        sweep.singular_poses,
     )
 
 
@@ -65,16 +65,6 @@ class _Driver:
             "acceleration": floored(model, {name: float(np.abs(a).max()) for name, a in outline.qdd.items()}),
             "drive effort": {sweep.input: float(np.abs(drive_load(outline).effort).max())},
         }
-
-    def left_out(self) -> Iterator[tuple[float, float]]:
-        sweep = self._sweep
-        order = 1 if sweep.end > sweep.start else -1
-        positions, times = self.outline.q[sweep.input][::order], sweep.grid()[::order]
-        for pose in sweep.singular_poses[::order]:
-            low, high = sorted(
-                np.interp([pose - self._margin, pose + self._margin], positions, times).tolist()
-            )
-            yield low, high
 
     def trial(self, solver: Solver, steps: int) -> Trial:
         sweep, step = self._sweep, solver.step
@@ -130,7 +120,13 @@ class _Driver:
         sweep, model = self._sweep, self._twin.design
         input, targets = sweep.input, sweep.input_at(time[1:])[0].tolist()
 
+        shares = sweep.load_share(time[: np.searchsorted(time, 0.0) + 1]).tolist()
+        gravity = self._twin.blueprint.model.gravity
+
         def drive(linkage: Linkage, number: int) -> None:
+            if number < len(shares):
+                linkage.frames.client.setGravity(*(shares[number] * part for part in gravity))
+                linkage.loads.ease(shares[number])
             for entry in model.inputs if number == 0 else ():
                 linkage.drive(entry.joint, model.joint(entry.joint).q0)
             linkage.drive(input, targets[number])

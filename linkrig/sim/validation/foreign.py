@@ -68,7 +68,7 @@ def differences(twin: Twin) -> Iterator[str]:
         for what, unit in (("mass", "kg"), ("inertia", "kg·m²")):
             wanted, found = getattr(ours, what), getattr(theirs, what)
             if ours is not design.ground and abs(found - wanted) > 1e-3 * wanted:
-                yield f"The {what} of {link} is {found:.5g} {unit} in the file and {wanted:.5g} in the design."
+                yield f"The {what} of {link} is {found:.5g} {unit} in the file, {wanted:.5g} in the design."
 
 
 def _check_joints(design: Model, model: Model) -> None:
@@ -77,9 +77,8 @@ def _check_joints(design: Model, model: Model) -> None:
     needed = inputs if set(outputs) & set(shared) else [*inputs, outputs[0]]
     for name in needed:
         if name not in shared:
-            raise model.error(
-                f"the design's inputs and an output must keep their names: {unknown_name('joint', name, model.joint_names)}"
-            )
+            unknown = unknown_name("joint", name, model.joint_names)
+            raise model.error(f"the design's inputs and an output must keep their names: {unknown}")
     for name in shared:
         if type(design.joint(name)) is not type(model.joint(name)):
             kind = "revolute" if isinstance(design.joint(name), Pin) else "prismatic"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from linkrig.common.progress import Progress
+from linkrig.common.units import show
 from linkrig.mechanisms.applied import kinetic_energy
 from linkrig.mechanisms.motion import Motion, coordinate_unit
 from linkrig.sim.bullet.linkage import Linkage
@@ -79,8 +80,10 @@ class FreeRunner:
 def _describe(release: Release) -> str:
     units = {"rad": "N·m", "m": "N"}
     pushes = (
-        f"{effort:.4g} {units[coordinate_unit(release.model, joint)]} on {joint}"
+        f"{effort:.6g} {units[coordinate_unit(release.model, joint)]} on {joint}"
         for joint, effort in release.efforts.items()
     )
     manner = "at speed" if any(release.speeds.values()) else "from rest"
-    return f"Released {manner} under {', '.join(pushes)}, for {release.duration:.3g} s."
+    first = release.model.joint(release.model.inputs[0].joint)
+    place = f"{first.name} = {show(first.q0, coordinate_unit(release.model, first.name))}"
+    return f"Released {manner} at {place}, under {', '.join(pushes)}, for {release.duration:.3g} s."

@@ -35,7 +35,7 @@ FREE = (Measure("free motion", 1e-3, "of range"), Measure("energy balance", 1e-2
 SINGULAR_MARGIN = math.radians(2)
 """How near a singular pose acceleration and effort are left out. For a slide it is in the linkage's sizes."""
 
-_NEARLY_STILL = 1e-2
+_STILL, _NEARLY_STILL = 1e-9, 1e-2
 
 
 class Error(NamedTuple):
@@ -46,10 +46,17 @@ class Error(NamedTuple):
 
 
 def floored(model: Model, sizes: Mapping[str, float]) -> dict[str, float]:
-    """Each joint's range or peak. One that hardly moves is given a hundredth of the liveliest joint's."""
+    """Each joint's range or peak, but at least a hundredth of the liveliest joint's.
+
+    A joint that is held still has none of its own, and takes the liveliest one's.
+    """
     unit = dict(zip(model.joint_names, topology_of(model).unit.tolist(), strict=True))
     liveliest = max(size / unit[name] for name, size in sizes.items())
-    return {name: max(size, _NEARLY_STILL * liveliest * unit[name], 1e-300) for name, size in sizes.items()}
+
+    def scale(size: float, whole: float) -> float:
+        return whole if size < _STILL * whole else max(size, _NEARLY_STILL * whole)
+
+    return {name: scale(size, liveliest * unit[name]) for name, size in sizes.items()}
 
 
 def worst(differences: Mapping[str, Floats], scales: Mapping[str, float]) -> Error:

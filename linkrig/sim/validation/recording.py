@@ -34,7 +34,8 @@ class Recording:
     """`q` and `qd` have a row for each judged joint, and a column for the start and after each step.
 
     `effort` is the first input's in each step. The rest is taken at the columns `frames`: the mechanical
-    `energy` (J) less what the loads have done, and the `poses` of the design's bodies. NaN follows divergence.
+    `energy` (J) less what the loads have done, and the `poses` of the design's bodies. Once a run has
+    diverged, everything is NaN.
     """
 
     q: Floats

@@ -20,12 +20,13 @@ from linkrig.sim.validation.sweep import Sweep
 _SAMPLES = 401
 _TOLERANCE = 1e-8
 _SHARE_OF_A_STROKE = 0.9
+_LIGHTEST = 0.1  # of the median reduced inertia
 _SHARE_OF_A_CAM = 0.25  # about one stroke: contact loses a little energy in each, and the lag adds up
 
 
 @dataclass(frozen=True, eq=False)
 class Release:
-    """From the drawn pose of `model`, at `speeds`, under constant `efforts` (N or N·m), for `duration` (s)."""
+    """From the drawn pose of `model`, at `speeds`, under constant `efforts` (SI), for `duration` (s)."""
 
     model: Model
     duration: float
@@ -44,11 +45,9 @@ def plan_release(model: Model, sweeps: Sequence[Sweep]) -> Release:
 
 def _through_the_range(model: Model, sweep: Sweep) -> Release:
     """By the balance of energy, an effort with which the linkage never stalls and gains the sweep's speed."""
-    span = (sweep.end - sweep.start) * (1 / sweep.laps if sweep.laps else _SHARE_OF_A_STROKE)
-    if model.cams:
-        span *= _SHARE_OF_A_CAM
+    start, span = _stretch(sweep)
     moved = np.linspace(0, span, 1001)
-    load = drive_load(follow(sweep.branch, sweep.start + moved))
+    load = drive_load(follow(sweep.branch, start + moved))
     resisting = load.static_effort + load.damping * sweep.speed / 2
 
     def integral(effort: Floats) -> Floats:
@@ -62,8 +61,24 @@ def _through_the_range(model: Model, sweep: Sweep) -> Release:
     # Dampers are left out here, so the linkage cannot overrun its range.
     speeds = np.sqrt(2 * (starting + effort * moved - integral(load.static_effort)) / load.reduced_inertia)
     duration = float((2 * abs(moved[1]) / (speeds[1:] + speeds[:-1])).sum())
-    drawn = assemble(model, {sweep.input: sweep.start})
+    drawn = assemble(model, {sweep.input: start})
     return Release(drawn, duration, {sweep.input: effort}, {sweep.input: speed}, bool(sweep.singular_poses))
+
+
+def _stretch(sweep: Sweep) -> tuple[float, float]:
+    """Where the input starts, and how far it goes: the longest stretch on which the linkage stays heavy.
+
+    Where nearly all its inertia drops out, as at a heavy piston's dead centre, a free crank whips round,
+    and the motion after that depends on the step far more than any real use does.
+    """
+    span = (sweep.end - sweep.start) * (1 / sweep.laps if sweep.laps else _SHARE_OF_A_STROKE)
+    if sweep.branch.model.cams:
+        span *= _SHARE_OF_A_CAM
+    places = sweep.start + np.linspace(0, span, 1001)
+    inertia = drive_load(follow(sweep.branch, places)).reduced_inertia
+    edges = np.flatnonzero(np.diff(inertia > _LIGHTEST * np.median(inertia), prepend=False, append=False))
+    first, after = max(edges.reshape(-1, 2), key=np.ptp)
+    return float(places[first]), float(places[after - 1] - places[first])
 
 
 def _all_at_once(model: Model, sweeps: Sequence[Sweep]) -> Release:

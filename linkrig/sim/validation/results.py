@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from linkrig.mechanisms.catalog import Study
 
 _KEPT_SAMPLES = 1000
+_ROUNDING = 1e-9
 
 
 class Pair(NamedTuple):
@@ -84,8 +85,8 @@ class Experiment:
     """One motion, run at ever finer steps. The last of the `trials` is judged by the `measures`.
 
     `input` is the driven joint, or None in free motion. `defaults` is the run at PyBullet's own settings,
-    if their step fits into the motion. `remarks` say why a measure is over its limit, and `left_out` are
-    the spans of time (s) round singular poses.
+    if their step fits into the motion. `remarks` say why a measure is over its limit, and
+    `singular_poses` are the input's positions (m or rad) at those that it was driven through.
     """
 
     input: str | None
@@ -94,7 +95,7 @@ class Experiment:
     trials: tuple[Trial, ...]
     defaults: Trial | None
     remarks: Mapping[str, str]
-    left_out: tuple[tuple[float, float], ...] = ()
+    singular_poses: tuple[float, ...] = ()
 
     @property
     def final(self) -> Trial:
@@ -106,8 +107,9 @@ class Experiment:
 
     @property
     def order(self) -> float:
-        """The power of the step at which the first measure fell between the last two trials."""
-        return observed_order(self.trials, self.measures[0].name)
+        """The power of the step at which the last trial lowered the first error that is not mere rounding."""
+        orders = (observed_order(self.trials, measure.name) for measure in self.measures)
+        return next((order for order in orders if not math.isnan(order)), math.nan)
 
     @property
     def default_error(self) -> float:
@@ -117,6 +119,7 @@ class Experiment:
     def as_json(self) -> dict[str, Any]:
         return {
             "input": self.input,
+            "singular_poses": self.singular_poses,
             **self.final.as_json(),
             "order": self.order,
             "default_error": self.default_error,
@@ -176,6 +179,6 @@ def observed_order(trials: Sequence[Trial], measure: str) -> float:
     if len(trials) < 2 or trials[-1].solver.iterations != trials[-2].solver.iterations:
         return math.nan
     coarse, fine = (trial.errors[measure].value for trial in trials[-2:])
-    if not (1e-13 < coarse < math.inf and 1e-13 < fine < math.inf):
+    if not (_ROUNDING < coarse < math.inf and _ROUNDING < fine < math.inf):
         return math.nan
     return math.log(coarse / fine) / math.log(trials[-2].solver.step / trials[-1].solver.step)

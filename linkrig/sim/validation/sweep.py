@@ -19,7 +19,7 @@ from linkrig.mechanisms.travel import Quantity, study_range, study_speed
 
 _TURNS_THROUGH_SINGULAR_POSES = 3
 _FLYING = 0.85  # of the mean speed, at an end that is passed without stopping
-_RUN_IN = 0.05  # of the duration
+_RUN_IN = 0.1  # of the duration
 _GRID = 2001
 
 
@@ -28,7 +28,7 @@ class Sweep:
     """The input of `branch` goes from `start` to `end` in `duration` (s), which is `laps` whole cycles or 0.
 
     Its speed at the two ends is `end_speeds` times the mean, with no acceleration or jerk there. Before
-    time 0 it keeps that speed for `run_in` (s), while the loops take up their load.
+    time 0 it has `run_in` (s) to gather that speed, while the loops take up their load.
     """
 
     branch: Branch
@@ -53,17 +53,25 @@ class Sweep:
         """The input's position, speed and acceleration."""
         from scipy.interpolate import BPoly
 
-        first, last = self.end_speeds
-        shape = BPoly.from_derivatives([0, 1], [[0, first, 0, 0], [1, last, 0, 0]])
-        share = np.clip(time / self.duration, 0, 1)
-        before = first * np.minimum(time / self.duration, 0)
+        (first, last), before = self.end_speeds, self.run_in / self.duration
+        outset = [-first * before / 2, 0, 0, 0] if self.eases_in else [-first * before, first, 0, 0]
+        shape = BPoly.from_derivatives([-before, 0, 1], [outset, [0, first, 0, 0], [1, last, 0, 0]])
+        share = np.clip(time / self.duration, -before, 1)
         return (
-            self.start
-            + (self.end - self.start) * np.clip(shape(share), 0, 1)
-            + (self.end - self.start) * before,
+            self.start + (self.end - self.start) * np.clip(shape(share), -1 if first else 0, 1),
             self.speed * shape(share, 1),
             self.speed / self.duration * shape(share, 2),
         )
+
+    @property
+    def eases_in(self) -> bool:
+        """A cam starts at full speed and load, since a quick start could throw its follower off."""
+        return not self.branch.model.cams
+
+    def load_share(self, time: Floats) -> Floats:
+        """How much of gravity and the loads acts. A sudden load would set a heavy linkage's loops ringing."""
+        done = np.clip(1 + time / self.run_in, 0, 1) if self.eases_in else np.ones(len(time))
+        return done**3 * (10 - 15 * done + 6 * done**2)
 
     def exact(self, time: Floats) -> DrivenMotion:
         return follow(self.branch, *self.input_at(time))
@@ -79,7 +87,7 @@ def plan_sweep(
     to_q: Quantity | None = None,
     speed: Quantity | None = None,
 ) -> Sweep:
-    """A crank keeps turning, several times if it has singular poses. Any other input goes from rest to rest."""
+    """A crank keeps turning, several times if it has singular poses. Other inputs go from rest to rest."""
     model = drive_by(model, input)
     branch = Branch(model, input)
     start, end = study_range(model, from_q, to_q)
@@ -97,7 +105,7 @@ def plan_sweep(
     near = 0.02 * abs(end - start)
     first, last = (_FLYING if laps or _is_near(branch, q, near) else 0.0 for q in (start, end))
     room = min((abs(limit.q - start) for limit in branch.limits() if limit), default=math.inf)
-    run_in = min(_RUN_IN, room / abs(end - start) / 2) if first else 2 * _RUN_IN
+    run_in = min(_RUN_IN, room / abs(end - start) / 2) if first else _RUN_IN
     timeless = Sweep(branch, start, end, 1.0, (first, last), run_in, laps, singular)
     duration = abs(end - start) / _speed(timeless, speed)
     return replace(timeless, duration=duration, run_in=run_in * duration)
@@ -111,7 +119,7 @@ def _is_near(branch: Branch, q: float, reach: float) -> bool:
 
 
 def _speed(sweep: Sweep, speed: Quantity | None) -> float:
-    """As given. Failing that, fast enough for inertia to count as much as the loads, so that both are tested."""
+    """As given, or else fast enough for inertia to count as much as the loads, so that both are tested."""
     model = sweep.branch.model
     if speed is not None or model.inputs[0].speed is not None:
         given = abs(study_speed(model, speed))

@@ -135,7 +135,7 @@ def _on_smooth_branch(model: Model) -> Model:
 def _notes(loaded: Model, design: Model, sweeps: Sequence[Sweep]) -> Iterator[str]:
     yield from loaded.notes
     if any(entry.repeats_after for entry in loaded.inputs):
-        yield "Nothing strikes the linkage in PyBullet, so it is checked on its smooth branch, which covers every pose."
+        yield "PyBullet checks the smooth branch, which covers every pose: nothing strikes the linkage there."
     if weighted := [new.name for old, new in zip(loaded.bodies, design.bodies, strict=True) if old != new]:
         yield (
             f"These links lack a mass or an inertia, so both answers use stand-ins: {', '.join(weighted)}. "
@@ -143,13 +143,14 @@ def _notes(loaded: Model, design: Model, sweeps: Sequence[Sweep]) -> Iterator[st
         )
     if design.cams:
         yield (
-            "Exception: rollers are moved by real contact with a faceted cam. Position is held to 1e-3 of the "
-            "stroke, velocity to 3 % of its peak, and the work over a stroke to 2 %, in place of acceleration and effort."
+            "Exception: the rollers are moved by real contact with a faceted cam. Position is held to 1e-3 "
+            "of the stroke and velocity to 3 % of its peak. The work over a stroke, held to 2 %, takes the "
+            "place of acceleration and effort."
         )
     elif passed := sum(len(sweep.singular_poses) for sweep in sweeps):
         yield (
-            f"Exception: acceleration and drive effort are left out within 2° of a singular pose ({passed} in this "
-            "run). Position and velocity are judged all the way through."
+            f"Exception: acceleration and drive effort are left out within 2° of a singular pose ({passed} "
+            "in this run). Position and velocity are judged all the way through."
         )
     for sweep in sweeps:
         for sentence in broken_limits(sweep.exact(sweep.grid())):

@@ -1,0 +1,160 @@
+"""A linkage in PyBullet's own window, with a slider for each input."""
+
+from __future__ import annotations
+
+import ctypes
+import ctypes.util
+import math
+import os
+import sys
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkrig.common.errors import InputError
+from linkrig.common.text_files import FilePath
+from linkrig.common.units import engineering_unit, to_si
+from linkrig.loading import load_model
+from linkrig.mechanisms.appearance import shapes_of
+from linkrig.mechanisms.assembly import drive_by
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.mechanisms.shapes import Bar, Disc
+from linkrig.mechanisms.travel import Quantity, study_range
+from linkrig.sim.bullet.client import Client, pybullet, quiet
+from linkrig.sim.bullet.linkage import Linkage
+from linkrig.sim.bullet.plugin import load_linkage
+from linkrig.sim.bullet.solver import Solver
+from linkrig.urdf.poses import in_space, normal_of
+
+_SOLVER = Solver(1e-3, 30, passes=10)
+_STEPS_A_FRAME = 16
+_WINDOW = "--background_color_red=0.93 --background_color_green=0.94 --background_color_blue=0.96"
+_LAG = 0.3  # s, twice over: a slider that jumps must not tear a heavy linkage's loops open
+
+
+@dataclass(frozen=True)
+class Viewing:
+    """Each joint's coordinate `q` (m or rad) as the window closed, and the widest `loop_gap` (m) seen."""
+
+    q: Mapping[str, float]
+    loop_gap: float
+
+
+def view(
+    source: FilePath | Model,
+    *,
+    duration: Quantity | None = None,
+    parameters: Mapping[str, Quantity] | None = None,
+    start: Mapping[str, Quantity] | None = None,
+    input: str | None = None,
+    gravity: Sequence[Quantity] | None = None,
+    loops: Iterable[tuple[str, str]] = (),
+) -> Viewing:
+    """Show a linkage until its window is closed, Ctrl-C is pressed or `duration` (s) has passed.
+
+    The other keywords are those of `load_model`.
+    """
+    seconds = math.inf if duration is None else to_si(duration, "s", "--duration")
+    loops = tuple(loops)
+    model = load_model(source, parameters=parameters, start=start, input=input, gravity=gravity, loops=loops)
+    ranges = {entry.joint: study_range(drive_by(model, entry.joint)) for entry in model.inputs}
+    _check_display()
+    with quiet(), Client(pybullet.connect(pybullet.GUI, options=_WINDOW)) as client:
+        _set_scene(client, model)
+        linkage = load_linkage(
+            source, client, solver=_SOLVER, parameters=parameters, start=start, input=input, loops=loops
+        )
+        sliders = [_Slider(client, linkage, joint, ends) for joint, ends in ranges.items()]
+        client.configureDebugVisualizer(pybullet.COV_ENABLE_RENDERING, 1)
+        return _run(client, linkage, sliders, seconds)
+
+
+class _Slider:
+    """In degrees or millimetres. The joint follows it smoothly."""
+
+    def __init__(self, client: Client, linkage: Linkage, joint: str, ends: tuple[float, float]):
+        self._client, self._linkage, self._joint = client, linkage, joint
+        self._asked = self._eased = self._target = q0 = linkage.state(joint).q
+        unit = coordinate_unit(linkage.model, joint)
+        self._factor = engineering_unit(unit)[1]
+        places = (self._factor * q for q in (min(q0, *ends), max(q0, *ends), q0))
+        self._id = client.addUserDebugParameter(f" {joint}, {'deg' if unit == 'rad' else 'mm'}", *places)
+
+    def read(self) -> None:
+        self._asked = self._client.readUserDebugParameter(self._id) / self._factor
+
+    def drive(self) -> None:
+        self._eased += (self._asked - self._eased) * _SOLVER.step / _LAG
+        self._target += (self._eased - self._target) * _SOLVER.step / _LAG
+        self._linkage.drive(self._joint, self._target)
+
+
+def _run(client: Client, linkage: Linkage, sliders: list[_Slider], seconds: float) -> Viewing:
+    seen, end = Viewing({}, 0.0), time.monotonic() + seconds
+    # Once its window has been closed, every call to PyBullet fails.
+    with suppress(pybullet.error, KeyboardInterrupt):
+        while True:
+            q = {name: linkage.state(name).q for name in linkage.model.joint_names}
+            seen = Viewing(q, max(seen.loop_gap, linkage.loop_error()))
+            if (began := time.monotonic()) >= end:
+                break
+            for slider in sliders:
+                slider.read()
+            for _ in range(_STEPS_A_FRAME):
+                for slider in sliders:
+                    slider.drive()
+                linkage.apply_loads()
+                client.stepSimulation()
+            time.sleep(max(began + _STEPS_A_FRAME * _SOLVER.step - time.monotonic(), 0.0))
+    return seen
+
+
+def _set_scene(client: Client, model: Model) -> None:
+    """Look at the whole linkage, a little off the normal of its plane."""
+    for feature in (
+        "RENDERING",
+        "SHADOWS",
+        "RGB_BUFFER_PREVIEW",
+        "DEPTH_BUFFER_PREVIEW",
+        "SEGMENTATION_MARK_PREVIEW",
+    ):
+        client.configureDebugVisualizer(getattr(pybullet, f"COV_ENABLE_{feature}"), 0)
+    client.setGravity(*model.gravity)
+    corners = np.array([joint.at for joint in model.joints] + list(_corners(model)))
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    normal = normal_of(model.plane)
+    x, y, z = -normal if normal[2] < -0.5 else normal
+    yaw = math.degrees(math.atan2(x, -y)) + 8 if abs(z) < 0.9 else 0.0
+    pitch = -min(math.degrees(math.asin(min(z, 1.0))) + 10, 70.0)
+    middle = in_space(model.plane, tuple((low + high) / 2))
+    client.resetDebugVisualizerCamera(0.9 * math.dist(low, high), yaw, pitch, middle.tolist())
+
+
+def _corners(model: Model) -> Iterable[tuple[float, float]]:
+    for shape in (shape for body in model.bodies for shape in shapes_of(model, body)):
+        if isinstance(shape, Disc):
+            yield from (
+                (shape.centre[0] + way, shape.centre[1] + way) for way in (-shape.radius, shape.radius)
+            )
+        else:
+            yield from (shape.start, shape.end) if isinstance(shape, Bar) else shape.corners
+
+
+def _check_display() -> None:
+    """Without an X display PyBullet ends the whole process, and with status 0."""
+    if sys.platform in ("win32", "darwin"):
+        return
+    if os.environ.get("DISPLAY") and (library := ctypes.util.find_library("X11")):
+        x11 = ctypes.CDLL(library)
+        x11.XOpenDisplay.restype = ctypes.c_void_p
+        if display := x11.XOpenDisplay(None):
+            x11.XCloseDisplay(ctypes.c_void_p(display))
+            return
+    raise InputError(
+        "there is no X display to open a window on; run this on a desktop or with ssh -X, "
+        "or see the linkage move in the report of linkrig validate"
+    )

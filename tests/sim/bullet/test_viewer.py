@@ -1,0 +1,83 @@
+"""The real window, on a virtual display, worked with a virtual mouse."""
+
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from tests.mechanisms.toml_model.published import EXAMPLES
+from tests.tools import require
+
+# Where PyBullet puts its first slider's bar in a window of 1024 × 768, and how far below each next one is.
+SLIDER_LEFT, SLIDER_RIGHT, SLIDER_Y, SLIDER_PITCH = 790, 990, 106, 44
+
+# The viewer as the command runs it, but saying where the joints are after each frame.
+WATCHED = """
+import json, os, sys
+from linkrig.sim.bullet import viewer
+
+out, Viewing = os.fdopen(os.dup(1), "w"), viewer.Viewing
+def tell(q, gap):
+    print(json.dumps({"q": q, "loop_gap": gap}), file=out, flush=True)
+    return Viewing(q, gap)
+viewer.Viewing = tell
+viewer.view(sys.argv[1])
+"""
+
+
+@pytest.fixture
+def display(monkeypatch):
+    command = [require("Xvfb"), "-displayfd", "1", "-screen", "0", "1024x768x24", "-nolisten", "tcp"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        monkeypatch.setenv("DISPLAY", f":{server.stdout.readline().strip()}")
+        yield
+        server.terminate()
+
+
+def click(x, y):
+    actions = ["mousemove", x, y, "sleep", 0.1, "mousedown", 1, "sleep", 0.1, "mouseup", 1]
+    subprocess.run([require("xdotool"), *map(str, actions)], check=True)
+
+
+def test_each_input_has_a_slider_that_moves_it_alone(display):
+    command = [sys.executable, "-c", WATCHED, EXAMPLES / "excavator.toml"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as viewer:
+        try:
+            frames = (frame for frame in map(json.loads, viewer.stdout) if frame["q"])
+            start, clicked = next(frames)["q"], -float("inf")
+            for frame in frames:
+                q = frame["q"]
+                if q["crowd"] > 3.3 and q["curl"] < 2.1:
+                    break
+                # The window takes clicks only once it has drawn the sliders.
+                if abs(q["crowd"] - start["crowd"]) * abs(q["curl"] - start["curl"]) < 1e-8:
+                    if time.monotonic() > clicked + 3:
+                        click(SLIDER_RIGHT - 10, SLIDER_Y + SLIDER_PITCH)
+                        click(SLIDER_LEFT + 10, SLIDER_Y + 2 * SLIDER_PITCH)
+                        clicked = time.monotonic()
+            else:
+                pytest.fail("the viewer ended by itself")
+            viewer.send_signal(signal.SIGINT)
+            viewer.stdout.read()
+            assert viewer.wait() == 0
+        finally:
+            viewer.kill()
+    assert q["lift"] == pytest.approx(start["lift"], abs=1e-5)
+    assert abs(q["wrist"] - start["wrist"]) > 0.2
+    assert frame["loop_gap"] < 1e-4
+
+
+def test_the_command_ends_after_its_duration_and_prints_only_json(display, linkrig):
+    ran = linkrig("view", "chute", "--start", "cylinder=430mm", "--duration", "0.3s", "--json")
+    assert ran.status == 0
+    assert ran.json["q"]["chute"] == pytest.approx(2.40198, abs=1e-4)
+
+
+def test_without_a_display_it_says_so(linkrig, monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    ran = linkrig("view", "chute")
+    assert ran.status == 2
+    assert "no X display" in ran.stderr

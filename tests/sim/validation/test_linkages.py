@@ -1,0 +1,122 @@
+"""Other people's linkages, and the faults that users of other tools have met."""
+
+import numpy as np
+import pytest
+
+from linkrig.common.errors import InputError
+from linkrig.sim.validation import validate
+from tests.mechanisms.toml_model.published import EXAMPLES
+from tests.mechanisms.toml_model.sketches import FOUR_BAR, SLIDER_CRANK, altered
+from tests.urdf import files
+
+
+@pytest.fixture
+def validated(tmp_path):
+    """The result, which must have passed."""
+
+    def run(source, suffix=".toml", **keywords):
+        if isinstance(source, str):
+            text, source = source, tmp_path / f"model{suffix}"
+            source.write_text(text)
+        result = validate(source, **keywords)
+        assert [check for check in result.checks if not check.passed] == []
+        return result
+
+    return run
+
+
+@pytest.mark.parametrize(
+    "name", ["four_bar", "quick_return", "triad", "cam", "double_four_bar", "andrews_squeezer", "boom_model"]
+)
+def test_an_example_passes(validated, name):
+    validated(EXAMPLES / f"{name}.toml")
+
+
+def test_the_excavator_is_driven_by_each_cylinder_in_turn(validated):
+    result = validated(EXAMPLES / "excavator.toml")
+    assert [driven.input for driven in result.driven] == ["lift", "crowd", "curl"]
+    assert len(result.checks) == 3 * 4 + 2
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        pytest.param({}, id="exactly zero offset"),
+        pytest.param({"tilt": "90.001 deg"}, id="a hair off vertical"),
+        pytest.param({"size": 1000, "offset": 0.05}, id="1000 times larger"),
+        pytest.param({"size": 0.001, "offset": 0.05}, id="1000 times smaller"),
+        pytest.param({"piston_mass": 1e4}, id="heavy piston"),
+        pytest.param({"piston_mass": 1e-4}, id="light piston"),
+    ],
+)
+def test_a_slider_crank_passes(validated, parameters):
+    validated(SLIDER_CRANK, parameters=parameters)
+
+
+@pytest.mark.parametrize("sketched", ["[80, 60]", "[20, -20]"])
+def test_pybullet_keeps_to_the_sketched_branch_where_the_two_nearly_meet(validated, sketched):
+    result = validated(altered(FOUR_BAR, "[115, 80]", sketched), parameters={"reach": "60.1 mm"})
+    assert result.driven[0].singular_poses == ()
+
+
+def test_a_loop_that_is_redundant_in_the_plane_too_neither_jams_nor_drifts(validated):
+    three_cranks = """
+        inputs = ["first"]
+        gravity = [0, -9.81]
+        points = { O = [0, 0], P = [1, 0], Q = [2, 0.5], A = [0, 1], B = [1, 1], C = [2, 1.5] }
+        [links]
+        ground = ["O", "P", "Q"]
+        first = ["O", "A"]
+        second = ["P", "B"]
+        third = ["Q", "C"]
+        bar = ["A", "B", "C"]
+    """
+    assert validated(three_cranks).driven[0].final.loop_gap < 1e-6
+
+
+def test_a_urdf_that_is_singular_at_its_zero_pose_passes(validated):
+    parallelogram = files.robot(
+        *files.OPEN_FOUR_BAR[:5],
+        files.joint("j2", "crank", "coupler", "0.1 0 0"),
+        files.joint("j3", "base", "rocker", "0.3 0 0"),
+        files.loop(second_xyz="0.1 0 0"),
+    )
+    assert len(validated(parallelogram, ".urdf").driven[0].singular_poses) == 7
+
+
+def test_a_urdf_with_two_inputs_passes(validated):
+    assert len(validated(files.FIVE_BAR, ".urdf", input="left,right").driven) == 2
+
+
+def test_links_without_mass_get_stand_ins_and_a_note(validated):
+    (note,) = validated(FOUR_BAR.replace("mass = 0.3", "mass = 0")).notes
+    assert "stand-ins: coupler" in note
+
+
+def test_a_range_may_run_backwards_at_a_chosen_speed(validated):
+    result = validated(FOUR_BAR, from_q="100 deg", to_q="40 deg", speed="30 deg/s")
+    curves = result.driven[0].final.curves
+    assert np.degrees(curves.pairs["position", "crank"].simulated[[0, -1]]) == pytest.approx(
+        [100, 40], abs=1e-3
+    )
+    assert curves.time[-1] == pytest.approx(2, rel=0.01)
+
+
+def test_a_follower_that_lifts_off_its_cam_fails():
+    result = validate(EXAMPLES / "cam.toml", speed="1500 rpm")
+    assert not result.checks[0].passed
+    assert "lifted off" in result.checks[0].note
+
+
+@pytest.mark.parametrize(
+    ("source", "keywords", "message"),
+    [
+        ("chute", {"from_q": "300 mm"}, "344.9 mm"),
+        ("chute", {"from_q": 0.4, "to_q": 0.4}, "that differ"),
+        ("chute", {"speed": 0}, "ordinary --speed"),
+        ("twin-crank", {"to_q": 1e6}, "shorten the range"),
+    ],
+)
+def test_a_motion_that_cannot_be_run_is_refused(source, keywords, message):
+    with pytest.raises(InputError, match=message):
+        validate(source, **keywords)
