@@ -12,7 +12,10 @@ Vec2 = tuple[float, float]
 
 @dataclass(frozen=True)
 class Bar:
-    """A box from `start` to `end`, or with `round` a tube whose diameter is `width`."""
+    """A box from `start` to `end`, or with `round` a tube whose diameter is `width`.
+
+    A box may slope across the plane, and gain `rise` on its way.
+    """
 
     start: Vec2
     end: Vec2
@@ -21,6 +24,7 @@ class Bar:
     z: float = 0.0
     colour: str = "#8a94a0"
     round: bool = False
+    rise: float = 0.0
 
 
 @dataclass(frozen=True)

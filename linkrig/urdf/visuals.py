@@ -21,6 +21,7 @@ GENERATED = "generated_"
 """Starts the name of a visual that was made from the joints, so that it is made afresh after an edit."""
 
 _GREY = "#8a94a0"
+_LEVEL = 2e-3  # the sine of a slope that is only rounding
 
 
 def add_visuals(
@@ -66,7 +67,8 @@ def _bar(bar: Bar) -> tuple[Floats, str, dict[str, list[float] | str]]:
     if bar.round:
         size = {"radius": clean([bar.width / 2], 0.0), "length": clean([abs(end - start)], 0.0)}
         return frame @ rotation(Y, math.pi / 2), "cylinder", dict(size)
-    return frame, "box", {"size": clean([abs(end - start), bar.width, bar.thickness], 0.0)}
+    length, slope = cmath.polar(complex(abs(end - start), bar.rise))
+    return frame @ rotation(Y, -slope), "box", {"size": clean([length, bar.width, bar.thickness], 0.0)}
 
 
 def _add_colour(visual: Node, colour: str) -> None:
@@ -100,6 +102,8 @@ def _shape(visual: Element, frame: Floats, colour: str) -> Shape | None:
 
     if solid.tag == "box":
         size = solid.vector("size").tolist()
+        if abs(frame[2, 1]) < _LEVEL < abs(frame[2, 0]) < 1 - _LEVEL:
+            return Bar(*ends(0, size[0]), size[1], size[2], z, colour, rise=size[0] * float(frame[2, 0]))
         along, across = (axis for axis in range(3) if axis != upright)
         return Bar(*ends(along, size[along]), size[across], size[upright], z, colour)
     if solid.tag == "sphere":

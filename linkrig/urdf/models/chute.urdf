@@ -186,7 +186,7 @@
       <inertia ixx="29.04" ixy="0" ixz="0" iyy="29.04" iyz="0" izz="52.8"/>
     </inertial>
     <visual>
-      <origin xyz="-0.0890613207948725 -0.0130562748835689 0.11" rpy="0 0 -2.996030797710064"/>
+      <origin xyz="-0.0890613207948725 -0.0130562748835689 0.11" rpy="0 0 -2.996030797710065"/>
       <geometry>
         <box size="0.1800265 0.04 0.025"/>
       </geometry>
@@ -222,90 +222,63 @@
       </material>
     </visual>
     <visual>
-      <origin xyz="0.00869154729418928 0 0.239631285613161" rpy="0 0 0"/>
+      <origin xyz="0.0176919439572606 0 0.218957864485847" rpy="0 -1.393882835858334 0"/>
       <geometry>
-        <box size="0.117383094588379 0.14 0.239262571226322"/>
+        <box size="0.201053861684735 0.14 0.112"/>
       </geometry>
       <material name="colour_4a9d63">
         <color rgba="0.29 0.616 0.388 1"/>
       </material>
     </visual>
     <visual>
-      <origin xyz="0.04319889047901 0 0.376820143312504" rpy="0 0 0"/>
+      <origin xyz="0.0873872171726761 0 0.410874672787412" rpy="0 -1.060747707694466 0"/>
       <geometry>
-        <box size="0.151631591781263 0.139356181681912 0.235115144172364"/>
+        <box size="0.213032499767203 0.138689485632796 0.110951588506236"/>
       </geometry>
       <material name="colour_4a9d63">
         <color rgba="0.29 0.616 0.388 1"/>
       </material>
     </visual>
     <visual>
-      <origin xyz="0.111185901663391 0 0.507849618414468" rpy="0 0 0"/>
+      <origin xyz="0.222552769286233 0 0.585158379404055" rpy="0 -0.7742277743122855 0"/>
       <geometry>
-        <box size="0.184342430587498 0.137443900504828 0.226943806031564"/>
+        <box size="0.232634239568283 0.134837387169228 0.107869909735383"/>
       </geometry>
       <material name="colour_4a9d63">
         <color rgba="0.29 0.616 0.388 1"/>
       </material>
     </visual>
     <visual>
-      <origin xyz="0.210627836028814 0 0.628817476563345" rpy="0 0 0"/>
+      <origin xyz="0.414994734871708 0 0.731243738859618" rpy="0 -0.5349701804288408 0"/>
       <geometry>
-        <box size="0.214541438143349 0.134320106779365 0.214991910266189"/>
+        <box size="0.254055088909595 0.128677222513273 0.102941778010618"/>
       </geometry>
       <material name="colour_4a9d63">
         <color rgba="0.29 0.616 0.388 1"/>
       </material>
     </visual>
     <visual>
-      <origin xyz="0.338563178752933 0 0.736121131916232" rpy="0 0 0"/>
+      <origin xyz="0.653047097376003 0 0.840274916532016" rpy="0 -0.3311307523653272 0"/>
       <geometry>
-        <box size="0.241329247304889 0.130077831292574 0.199615400439587"/>
+        <box size="0.272340022377663 0.12058242675549 0.0964659414043917"/>
       </geometry>
       <material name="colour_4a9d63">
         <color rgba="0.29 0.616 0.388 1"/>
       </material>
     </visual>
     <visual>
-      <origin xyz="0.491181842912183 0 0.82656493700461" rpy="0 0 0"/>
+      <origin xyz="0.922278894233182 0 0.905642337842961" rpy="0 -0.1490846489699084 0"/>
       <geometry>
-        <box size="0.263908081013612 0.124843414725727 0.181272209737169"/>
+        <box size="0.284069407695919 0.111043714179621 0.0888349713436971"/>
       </geometry>
       <material name="colour_4a9d63">
         <color rgba="0.29 0.616 0.388 1"/>
       </material>
     </visual>
     <visual>
-      <origin xyz="0.663938639005186 0 0.897455353422694" rpy="0 0 0"/>
+      <origin xyz="1.20636903565807 0 0.923383367009103" rpy="0 0.0233598703216477 0"/>
       <geometry>
-        <box size="0.281605511172393 0.118772745058556 0.160508623098998"/>
-      </geometry>
-      <material name="colour_4a9d63">
-        <color rgba="0.29 0.616 0.388 1"/>
-      </material>
-    </visual>
-    <visual>
-      <origin xyz="0.851688636821606 0 0.946681169031215" rpy="0 0 0"/>
-      <geometry>
-        <box size="0.293894484460448 0.112046615015134 0.137943008118045"/>
-      </geometry>
-      <material name="colour_4a9d63">
-        <color rgba="0.29 0.616 0.388 1"/>
-      </material>
-    </visual>
-    <visual>
-      <origin xyz="1.04884038839759 0 0.972776372700192" rpy="0 0 0"/>
-      <geometry>
-        <box size="0.300409018691524 0.104865337812895 0.114247399219907"/>
-      </geometry>
-      <material name="colour_4a9d63">
-        <color rgba="0.29 0.616 0.388 1"/>
-      </material>
-    </visual>
-    <visual>
-      <origin xyz="1.24952244887168 0 0.974963814096103" rpy="0 0 0"/>
-      <geometry>
-        <box size="0.300955102256646 0.097442781565061 0.109872516428084"/>
+        <box size="0.287340323561545 0.100639330691995 0.0805114645535959"/>
       </geometry>
       <material name="colour_4a9d63">
         <color rgba="0.29 0.616 0.388 1"/>
@@ -354,7 +327,7 @@
   </loop>
   <loop name="chute_arm" type="revolute">
     <predecessor link="coupler">
-      <origin xyz="0.212963005540132 0.240144268098894 0" rpy="0 0 2.401980078714028"/>
+      <origin xyz="0.212963005540132 0.240144268098894 0" rpy="0 0 2.401980078714029"/>
     </predecessor>
     <successor link="chute">
       <origin xyz="-0.178122641589745 -0.0261125497671378 0" rpy="0 0 0"/>
@@ -369,10 +342,10 @@
     <start joint="base" q="0"/>
     <start joint="cylinder" q="0.43"/>
     <start joint="lever" q="0"/>
-    <start joint="chute" q="2.401980078714028"/>
+    <start joint="chute" q="2.401980078714029"/>
     <start joint="lever_tip" q="0"/>
     <start joint="eye" q="0"/>
     <start joint="chute_arm" q="0"/>
   </linkrig>
 </robot>
-<!-- Written by linkrig. Checksum as written: 1d3f8b0e6d8b14ae -->
+<!-- Written by linkrig. Checksum as written: b3aa691f1fa18c2c -->

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -76,15 +77,13 @@ def _chute_body(chute: Chute, arm: complex, heading: float, size: float) -> Body
     ring = Layer(0.11 * size, 0.025 * size, GREEN)
     shapes = [*ring.link(axis, arm, 0.04 * size), ring.disc(axis, 0.1 * size)]
     reach = max(1.5 * chute.centre_distance, 0.6 * size)
-    arch = np.linspace(0, 0.55 * math.pi, 11)
+    arch = np.linspace(0, 0.55 * math.pi, 8)
     stations = [
         (reach * (1 - math.cos(t)) / (1 - math.cos(arch[-1])), 0.6 * reach * math.sin(t)) for t in arch
     ]
     for (near, low), (far, high) in pairwise(stations):
         width = size * (0.14 - 0.05 * near / reach)
-        step = Layer(0.17 * size + (low + high) / 2, abs(high - low) + 0.1 * size, GREEN)
-        shapes.append(
-            step.bar(axis + (near - 0.05 * size) * ahead, axis + (far + 0.05 * size) * ahead, width)
-        )
+        layer = Layer(0.12 * size + (low + high) / 2, 0.8 * width, GREEN)
+        shapes.append(replace(layer.bar(axis + near * ahead, axis + far * ahead, width), rise=high - low))
     inertia = chute.inertia - chute.mass * chute.centre_distance**2
     return Body("chute", chute.mass, inertia, xy(axis + chute.centre_distance * ahead), shapes=tuple(shapes))
