@@ -154,7 +154,9 @@ def _text(text: str) -> str:
 
 
 def _wrapped(text: str, width: int) -> str:
-    return "<br>".join(map(_text, textwrap.wrap(text, width)))
+    """A unit is never left alone on the last line."""
+    lines = textwrap.wrap(text.replace(", ", ",\N{NO-BREAK SPACE}"), width)
+    return "<br>".join(map(_text, lines))
 
 
 def _trace(series: Series, colour: str, figure: Figure, pool: ArrayPool) -> dict[str, Any]:

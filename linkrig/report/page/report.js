@@ -122,6 +122,9 @@ async function draw(id) {
   if (follows) drawings.get(plot.closest("section").id)?.follow(plot);
 }
 
+const contents = document.querySelector("nav details");
+contents?.querySelector("div").addEventListener("click", () => (contents.open = false));
+
 // Plots in view are drawn first, and the rest in turn, so that the page answers at once and prints whole.
 const nearby = new IntersectionObserver(
   (entries) => entries.filter((entry) => entry.isIntersecting).forEach((entry) => draw(entry.target.id)),
