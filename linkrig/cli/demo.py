@@ -1,0 +1,33 @@
+"""``linkrig demo``."""
+
+from __future__ import annotations
+
+from linkrig.cli import options
+from linkrig.cli.output import conclude, progress_display
+
+
+def command(
+    out: options.Out = options.DEFAULT_OUT, junit: options.Junit = None, as_json: options.Json = False
+) -> None:
+    """Validate the catalogue, bench the chute over a serial line, and write one report."""
+    from linkrig.hil.demo import demo
+    from linkrig.report.sections.bench import bench_sections
+    from linkrig.report.sections.validation import validation_sections
+
+    with progress_display() as progress:
+        result = demo(out=out, progress=progress)
+    sections = [section for each in result.validations for section in validation_sections(each)]
+    data = {
+        "models": [each.as_json() for each in result.validations],
+        "runs": [run.summary() for run in result.bench.runs],
+    }
+    conclude(
+        "linkrig demo",
+        [*sections, *bench_sections(result.bench)],
+        data,
+        out=out,
+        as_json=as_json,
+        junit=junit,
+        files=[run.log for run in result.bench.runs if run.log],
+        no_verdict=result.bench.no_verdict,
+    )
