@@ -63,8 +63,6 @@ def command(
     from linkrig.hil.driving import DriveInterrupted, drive
     from linkrig.report.live import live_view
 
-    if scenario and len(scenario) > 1:
-        raise InputError("a real rig is armed for one scenario at a time; give --scenario once")
     with _ending_the_script_on_ctrl_c():
         interrupted = False
         try:
@@ -73,7 +71,7 @@ def command(
                     rig,
                     port=port,
                     arm=partial(_ask, armed=arm),
-                    scenario=scenario[0] if scenario else None,
+                    scenario=_only(scenario),
                     to=to,
                     speed=speed,
                     reset=reset,
@@ -92,6 +90,13 @@ def command(
         finally:
             if interrupted:
                 raise KeyboardInterrupt
+
+
+def _only(scenarios: list[str] | None) -> str | None:
+    """``bench`` takes several, so a second must not be dropped without a word."""
+    if scenarios and len(scenarios) > 1:
+        raise InputError("a real rig is armed for one scenario at a time; give --scenario once")
+    return scenarios[0] if scenarios else None
 
 
 def _ask(briefing: str, armed: bool) -> bool:

@@ -44,6 +44,8 @@ def port():
 def started(folder, *arguments, **streams):
     command = [sys.executable, "-m", "linkrig", "drive", "rig.toml", *arguments]
     streams = {"stdin": subprocess.DEVNULL, "stderr": subprocess.PIPE, **streams}
+    # A test run that was started in the background would pass on that it ignores Ctrl-C.
+    streams["preexec_fn"] = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True, **streams) as process:
         try:
             yield process
@@ -154,8 +156,10 @@ def test_ctrl_c_at_the_question_also_ends_a_script(port, tmp_path):
     with started(tmp_path, "--port", port, stdin=far_end, stderr=far_end) as process:
         os.close(far_end)
         read_until(terminal, b"Type arm")
-        process.send_signal(signal.SIGINT)
-        process.communicate()
+        # Python misses a signal that comes in the instant before a read blocks, until the next one.
+        while process.poll() is None:
+            process.send_signal(signal.SIGINT)
+            time.sleep(1)
     os.close(terminal)
     assert process.returncode == -signal.SIGINT and not (tmp_path / LOG).exists()
 

@@ -95,13 +95,16 @@ class Stream:
         stroke, output, *model = self._measured
         setpoint = output if aim is None else aim.ideal if self._shaped else aim.setpoint
         self._sent = self.now
-        sequence = self._link.send_demand(self._sent, control, Demand(setpoint, stroke, output, *model))
+        # The time for which the setpoint was planned. Our jitter would make a smooth one look rough.
+        time = self._count * self._tick
+        sequence = self._link.send_demand(time, control, Demand(setpoint, stroke, output, *model))
         self._unanswered.append(_Asked(sequence, self._sent, control, aim))
         first, deadline = len(self.reports), self._epoch + (self._count + 1) * self._tick
         # One that babbles must not keep us from the next demand, which may be the stop.
         give_up = max(deadline, perf_counter() + self._tick)
         while self._unanswered and perf_counter() < give_up and (reply := self._link.receive(deadline)):
             self._take(reply)
+        self.timing.late_replies += bool(self._unanswered)
         self.timing.backlog = max(self.timing.backlog, len(self._unanswered) * self._tick)
         return self.reports[first:]
 
@@ -129,7 +132,6 @@ class Stream:
         self.latest = Report(time, asked.control, aim, sample, reply, asked.sent, received)
         self.reports.append(self.latest)
         self.timing.round_trip.add(received - asked.sent)
-        self.timing.late_replies += received - asked.sent > self._tick
 
     def _time_of(self, clock: float, sent: float, received: float) -> float:
         """A reading is taken between its demand and its report, which bounds what a sound clock can say."""

@@ -224,6 +224,15 @@ def test_after_a_short_pause_it_skips_the_missed_ticks(clock, wired, run):
     assert np.diff(times).min() > 0.004
 
 
+def test_the_hosts_jitter_does_not_shake_the_valve(clock, wired, run):
+    for time in np.arange(1.0, 8.0, 0.05):
+        clock.at(time, lambda: clock.stall(0.004))
+    trace = run(wired(), scenario="step-low").trace
+    approaching = (trace["time"] > 2) & (trace["time"] < 5)
+    assert np.abs(trace["command"][approaching]).min() > 0.1
+    assert np.diff(trace["command"][approaching]).std() < 0.05
+
+
 def test_a_late_host_is_not_held_against_the_rig(clock, wired, run):
     wire = wired(machine=chute().machine.scaled(valve_gain=0.7))
     clock.at(CRUISING, lambda: clock.stall(0.06))
