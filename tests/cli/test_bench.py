@@ -5,10 +5,11 @@ import sys
 
 from lxml import etree
 
-from linkrig.firmware_interface.launching import launch
+from linkrig.firmware_interface.launching import launch_controller
 from linkrig.hil.logs import read_log
 from tests.cli.in_process import answered
 from tests.hil.benches import EXAMPLES, write_rig
+from tests.hil.faulty_controllers import NoWatchdog, SlowReplies
 
 SHORT = '[scenarios.short]\nlike = "sensor-open"\nfaults = []\nduration = "2 s"\n'
 REAL_TIME = ("--scenario", "short", "--clock", "realtime", "--plant", "compiled", "--json")
@@ -17,10 +18,6 @@ REAL_TIME = ("--scenario", "short", "--clock", "realtime", "--plant", "compiled"
 def junit_counts(path):
     root = etree.parse(path).getroot()
     return [int(root.get(count)) for count in ("tests", "failures", "errors")]
-
-
-def faulty(name):
-    return launch([sys.executable, EXAMPLES / "faulty_controllers.py", name])
 
 
 def test_by_default_it_slews_the_chute_in_pybullet_over_a_pseudo_terminal(linkrig, tmp_path):
@@ -41,7 +38,7 @@ def test_by_default_it_slews_the_chute_in_pybullet_over_a_pseudo_terminal(linkri
 
 
 def test_a_bug_exits_with_1(linkrig, tmp_path):
-    with faulty("no-watchdog") as port:
+    with launch_controller(NoWatchdog) as port:
         ran = linkrig("bench", "--port", port, "--scenario", "cable-pulled", "--junit", "bench.xml")
     assert ran.status == 1
     assert "FAIL  valve centred after cable pulled" in ran.stdout
@@ -51,7 +48,7 @@ def test_a_bug_exits_with_1(linkrig, tmp_path):
 def test_a_late_controller_exits_with_1(linkrig, tmp_path):
     # With these budgets a busy machine cannot take the blame.
     rig = write_rig(tmp_path, f'{SHORT}[bench]\nlate_ticks = "100 %"\nlongest_pause = "1 h"')
-    with faulty("slow-replies") as port:
+    with launch_controller(SlowReplies) as port:
         ran = linkrig("bench", rig, "--port", port, *REAL_TIME)
     assert ran.status == 1
     assert "late replies" in [check["name"] for check in ran.json["checks"] if not check["passed"]]

@@ -13,7 +13,9 @@ from linkrig.firmware_interface.ports import LocalPort
 from linkrig.hil.faults import TimedFault
 from linkrig.hil.rig_file import load_rig
 from linkrig.hil.runs import bench, simulate
+from linkrig.hil.scenario import Limits
 from tests.hil.benches import EXAMPLES, benched, failures, loaded, write_rig
+from tests.hil.virtual_time import VirtualLine
 
 TEXT_CODEC = """
 [codec]
@@ -132,25 +134,22 @@ def test_a_controller_that_stores_other_gains_is_not_benched():
 
 
 class Sketch:
-    """A proportional controller that reads and prints lines."""
+    """A proportional controller that reads and prints lines. Its `watchdog` (s) prints a zero."""
 
-    name = "sketch"
+    def __init__(self, watchdog=math.inf):
+        self.watchdog, self.due, self.heard = watchdog, math.inf, b""
 
-    def __init__(self):
-        self.heard = self.printed = b""
-
-    def write(self, data):
+    def receive(self, data, now):
         *lines, self.heard = (self.heard + data).split(b"\n")
-        for line in lines:
-            setpoint, output = map(float, line.split(b","))
-            self.printed += b"%d\r\n" % max(-255, min(255, 50 * (setpoint - output)))
-
-    def read(self, deadline):
-        printed, self.printed = self.printed, b""
-        return printed
-
-    def close(self):
-        pass
+        if lines:
+            self.due = now + self.watchdog
+        elif now > self.due:
+            self.due = math.inf
+            return b"0\r\n"
+        ticks = (map(float, line.split(b",")) for line in lines)
+        return b"".join(
+            b"%d\r\n" % max(-255, min(255, 50 * (setpoint - output))) for setpoint, output in ticks
+        )
 
 
 @pytest.fixture
@@ -160,20 +159,41 @@ def text_rig(tmp_path):
     return load_rig(write_rig(tmp_path, TEXT_CODEC, base))
 
 
-def test_a_sketch_is_benched_through_the_rigs_text_codec(text_rig):
-    result = bench(text_rig, port=Sketch(), scenarios=["slew", "faults"], plant="compiled")
+def test_a_sketch_is_benched_through_the_rigs_text_codec(text_rig, monkeypatch):
+    result = bench(
+        text_rig, port=VirtualLine(monkeypatch, Sketch()), scenarios=["slew", "faults"], plant="compiled"
+    )
     assert (result.setup.setpoint, result.setup.uploaded) == ("trajectory", ())
     assert math.radians(0.5) < result["slew"].measures.tracking < math.radians(5)
     assert "sensor-open: valve centred after stroke sensor open" in failures(result)
     assert set(result.skipped) == {"frames-corrupted", "cable-pulled", "controller-reset"}
     with pytest.raises(InputError, match="needs --clock realtime"):
-        bench(text_rig, port=Sketch(), scenarios="cable-pulled", plant="compiled")
+        bench(text_rig, port=VirtualLine(monkeypatch, Sketch()), scenarios="cable-pulled", plant="compiled")
 
 
-def test_gains_that_a_sketch_cannot_take_are_not_dropped_in_silence(text_rig, tmp_path):
+@pytest.mark.parametrize(
+    ("watchdog", "delay", "failed"),
+    [
+        (0.05, 0.001, []),
+        (math.inf, 0.001, ["cable-pulled: valve centred after cable pulled"]),
+        (0.05, 0.0101, ["cable-pulled: late replies"]),
+    ],
+)
+def test_a_sketchs_watchdog_and_speed_show_in_real_time(text_rig, monkeypatch, watchdog, delay, failed):
+    pulled = replace(text_rig.scenarios["cable-pulled"], limits=Limits())
+    line = VirtualLine(monkeypatch, Sketch(watchdog), lambda now: delay)
+    assert (
+        list(failures(bench(text_rig, port=line, scenarios=pulled, clock="realtime", plant="compiled")))
+        == failed
+    )
+
+
+def test_gains_that_a_sketch_cannot_take_are_not_dropped_in_silence(text_rig, tmp_path, monkeypatch):
     (tmp_path / "gains.toml").write_text("[gains]\nposition = 1.25")
     with pytest.raises(InputError, match="takes no gains"):
-        bench(text_rig, port=Sketch(), plant="compiled", gains=tmp_path / "gains.toml")
+        bench(
+            text_rig, port=VirtualLine(monkeypatch, Sketch()), plant="compiled", gains=tmp_path / "gains.toml"
+        )
 
 
 def test_simulate_uses_the_reference_whatever_the_rigs_codec(text_rig):

@@ -14,9 +14,10 @@ from linkrig import __version__
 from linkrig.common.errors import InputError
 from linkrig.firmware_interface.controller import ReferenceController
 from linkrig.firmware_interface.messages import State
+from linkrig.firmware_interface.ports import LocalPort
+from linkrig.hil import session, trace
 from linkrig.hil.logs import LogWriter, read_log
-from linkrig.hil.runs import bench, simulate
-from linkrig.hil.trace import MAX_ROWS
+from linkrig.hil.runs import bench, open_bench, simulate
 from tests.hil.benches import CHUTE, benched, loaded, write_rig
 
 FROZEN = Path(__file__).with_name("format_1.csv")
@@ -98,22 +99,22 @@ def test_a_run_that_diverges_keeps_its_log_and_the_next_one_runs(tmp_path):
     assert np.isfinite(log.columns["true_stroke"]).all()
 
 
-def test_memory_does_not_grow_with_a_runs_length(tmp_path):
+def test_memory_does_not_grow_with_a_runs_length(tmp_path, monkeypatch):
+    monkeypatch.setattr(trace, "MAX_ROWS", 2000)
+    monkeypatch.setattr(session, "_MOST_ROWS", 10)
     held = {}
 
     def watch(now):
-        if now.time > 1.1 * MAX_ROWS / 100 and not tracemalloc.is_tracing():
-            tracemalloc.start()
-        held[now.time] = tracemalloc.get_traced_memory()[0]
+        held[int(now.time / 10)] = tracemalloc.get_traced_memory()[0]
 
-    still = replace(loaded().scenarios["slope-hold"], duration=1.6 * MAX_ROWS / 100)
-    try:
-        run = benched(None, still, out=tmp_path, watch=watch).runs[0]
-    finally:
-        tracemalloc.stop()
-    # Keeping the 20 000 rows that were watched would take 3 MB as an array, and 14 MB as tuples.
-    assert 0 < held[max(held)] < 2e6
-    assert len(run.trace["time"]) <= MAX_ROWS
+    with open_bench(loaded(), port=LocalPort(), plant="compiled") as opened:
+        tracemalloc.start()
+        try:
+            opened.run(replace(loaded().scenarios["slope-hold"], duration=100.0), logs=tmp_path, watch=watch)
+        finally:
+            tracemalloc.stop()
+    # One float kept for each of these 6000 ticks would take 200 kB.
+    assert held[9] - held[3] < 100e3
 
 
 def test_a_row_cut_short_is_left_out(tmp_path):

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from examples.faulty_controllers import NoWatchdog
 from linkrig.common.errors import InputError
+from linkrig.firmware_interface.device import Device
 from linkrig.hil.logs import read_log
 from linkrig.hil.runs import bench
 from tests.hil.benches import benched, failures, loaded
+from tests.hil.faulty_controllers import NoWatchdog
 from tests.hil.virtual_time import VirtualLine
 
 
@@ -115,7 +116,7 @@ def test_the_link_faults_pass_on_the_controllers_own_clock(monkeypatch):
     assert len(result.runs) == 8
     assert failures(result) == {}
     assert failures(benched(None, kinds)) == {}
-    caught = failures(timed(VirtualLine(monkeypatch, NoWatchdog()), "cable-pulled"))
+    caught = failures(timed(VirtualLine(monkeypatch, Device(NoWatchdog())), "cable-pulled"))
     assert caught["cable-pulled: valve centred after cable pulled"] > 500
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from examples.faulty_controllers import FAULTY
 from linkrig.firmware_interface.launching import launch
 from linkrig.firmware_interface.sources import write_firmware
 from linkrig.hil.faults import FAULT_KINDS
 from linkrig.hil.runs import bench, simulate
 from tests.firmware_interface.builds import make
 from tests.hil.benches import CHUTE, EXAMPLES, RIGS, benched, failures, loaded, write_rig
+from tests.hil.faulty_controllers import FAULTY
 from tests.tools import require
 
 BOOM = EXAMPLES / "boom.toml"

@@ -9,15 +9,15 @@ from linkrig.hil import cable, clocks, session
 
 
 class VirtualLine:
-    """A controller that takes ``delay(now)`` seconds over each write, one after another.
+    """A `device`, by default the reference, that takes ``delay(now)`` seconds over each write in turn.
 
     Its answers then travel for `latency` seconds. Reading the clock takes a little time too.
     """
 
-    def __init__(self, monkeypatch, controller=None, delay=lambda now: 1e-4, latency=0.0, name="virtual"):
+    def __init__(self, monkeypatch, device=None, delay=lambda now: 1e-4, latency=0.0, name="virtual"):
         self.name, self.delay, self.latency = name, delay, latency
         self.now = self._free = 0.0
-        self._device, self._answers = Device(controller or ReferenceController()), deque()
+        self._device, self._answers = device or Device(ReferenceController()), deque()
         for module in (clocks, link, session):
             monkeypatch.setattr(module, "perf_counter", self.clock)
         for module in (clocks, cable):

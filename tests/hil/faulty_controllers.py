@@ -1,15 +1,10 @@
-"""The reference controller with one bug each, to show what the standard scenarios catch.
+"""The reference controller with one bug each, to prove that the standard scenarios find bugs."""
 
-``python faulty_controllers.py no-watchdog`` serves one on a new pseudo-terminal, and prints its name.
-"""
-
-import sys
 import time
 
 from linkrig.firmware_interface.control_law import Sample
 from linkrig.firmware_interface.controller import ReferenceController
 from linkrig.firmware_interface.messages import State
-from linkrig.firmware_interface.serving import open_served_port, serve
 
 
 class WrongSign(ReferenceController):
@@ -110,10 +105,3 @@ class HairTrigger(ReferenceController):
 FAULTY = {
     faulty.name: faulty for faulty in ReferenceController.__subclasses__() if faulty.__module__ == __name__
 }
-
-if __name__ == "__main__":
-    if len(sys.argv) != 2 or sys.argv[1] not in FAULTY:
-        sys.exit(f"name one of {', '.join(FAULTY)}")
-    port = open_served_port("pty")
-    print(port.name, flush=True)
-    serve(FAULTY[sys.argv[1]](), port)
