@@ -69,7 +69,9 @@ def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:
     """Take over the machine as it stands, at rest, without a bump."""
     for slot in range(MEMORY_SIZE):
         memory[slot] = 0.0
-    memory[REFERENCE] = memory[_SETPOINT] = sample.output
+    # A setpoint inside the hold band is met already, and starts no move.
+    met = abs(sample.setpoint - sample.output) < abs(sample.gear_ratio) * parameters.gains.hold_band
+    memory[REFERENCE] = memory[_SETPOINT] = sample.setpoint if met else sample.output
     memory[_DEMAND] = sample.load
     memory[_UNEXPLAINED] = _rod_force(parameters.drive, sample) - sample.load
     memory[_HOLDING] = 1.0
@@ -85,10 +87,6 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
     stiffness = stiffness_a + stiffness_b
     lag = gains.smoothing + tick
 
-    # A setpoint inside the hold band is met already, and starts no move.
-    if memory[_HOLDING] and abs(sample.setpoint - sample.output) < abs(ratio) * gains.hold_band:
-        memory[_ERROR] += (sample.setpoint - memory[_SETPOINT]) / ratio
-        memory[_SETPOINT] = sample.setpoint
     _advance(trajectory, memory, sample.setpoint, tick, lag)
     planned = (memory[_SPEED] + gains.preview * memory[_ACCELERATION]) / ratio
     error = (memory[REFERENCE] - sample.output) / ratio

@@ -168,9 +168,12 @@ bool lr_law_accepts(const float *parameters)
 
 void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sample)
 {
+    /* A setpoint inside the hold band is met already, and starts no move. */
+    const bool met = fabsf(sample->setpoint - sample->output) < fabsf(sample->gear_ratio) * P(HOLD_BAND);
+    const float reference = met ? sample->setpoint : sample->output;
     *law = (lr_law){
-        .reference = sample->output,
-        .setpoint = sample->output,
+        .reference = reference,
+        .setpoint = reference,
         .demand = sample->load,
         .unexplained = rod_force(parameters, sample) - sample->load,
         .holding = true,
@@ -185,11 +188,6 @@ float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sam
     const float stiffness = stiffness_a(parameters, sample->stroke) + stiffness_b(parameters, sample->stroke);
     const float lag = P(SMOOTHING) + tick;
 
-    /* A setpoint inside the hold band is met already, and starts no move. */
-    if (law->holding && fabsf(sample->setpoint - sample->output) < fabsf(ratio) * P(HOLD_BAND)) {
-        law->error += (sample->setpoint - law->setpoint) / ratio;
-        law->setpoint = sample->setpoint;
-    }
     advance(parameters, law, sample->setpoint, tick, lag);
     const float planned = (law->speed + P(PREVIEW) * law->acceleration) / ratio;
     const float error = (law->reference - sample->output) / ratio;
