@@ -1,4 +1,5 @@
 import csv
+import gc
 import signal
 import subprocess
 import sys
@@ -105,16 +106,19 @@ def test_memory_does_not_grow_with_a_runs_length(tmp_path, monkeypatch):
     held = {}
 
     def watch(now):
-        held[int(now.time / 10)] = tracemalloc.get_traced_memory()[0]
+        if (third := int(now.time / 30)) not in held:
+            # Collecting empties Python's free lists. It must find nothing, as a run does without it.
+            held[third] = gc.collect(), tracemalloc.get_traced_memory()[0]
 
     with open_bench(loaded(), port=LocalPort(), plant="compiled") as opened:
         tracemalloc.start()
         try:
-            opened.run(replace(loaded().scenarios["slope-hold"], duration=100.0), logs=tmp_path, watch=watch)
+            opened.run(replace(loaded().scenarios["slope-hold"], duration=90.5), logs=tmp_path, watch=watch)
         finally:
             tracemalloc.stop()
     # One float kept for each of these 6000 ticks would take 200 kB.
-    assert held[9] - held[3] < 100e3
+    assert held[3][1] - held[1][1] < 50e3
+    assert held[2][0] == held[3][0] == 0
 
 
 def test_a_row_cut_short_is_left_out(tmp_path):
