@@ -3,7 +3,7 @@
 pytest examples/test_controller.py                                 # the reference controller
 pytest examples/test_controller.py --linkrig-port=/dev/ttyUSB0     # yours
 """
-# ruff: noqa: ANN
+# ruff: noqa: ANN001, ANN201
 
 from dataclasses import replace
 
