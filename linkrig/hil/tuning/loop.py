@@ -1,6 +1,7 @@
 """Plant, sensors, nominal model and control law fused into one compiled loop.
 
-It is the bench's loop without the link, the state machine and the log, and a test holds the two equal.
+It is the bench's loop without the link, the state machine and the log, and a test holds the two equal. Numbers
+are rounded as on the wire, because sticking friction lets even that decide how a move ends.
 """
 
 from __future__ import annotations
@@ -63,7 +64,7 @@ class ClosedLoop:
         rows = np.full((len(Response._fields), len(self.plan.time)), np.nan)
         _run(
             *(constants, table, gusts, state.copy(), settings, history.copy(), self.nominal),
-            *(self.drive, Gains(*map(float, gains)), self.trajectory, self.plan.setpoint, self.tick, rows),
+            *(self.drive, Gains(*_uploaded(gains)), self.trajectory, self.plan.setpoint, self.tick, rows),
         )
         return Response(*rows)
 
@@ -91,12 +92,21 @@ def close_loop(
         _shared_plan(scenario, tick),
         scenario.limits,
         tick,
-        describe_drive(machine),
-        Trajectory(float(scenario.rate), float(scenario.acceleration)),
+        Drive(*_uploaded(describe_drive(machine))),
+        Trajectory(*_uploaded((scenario.rate, scenario.acceleration))),
         nominal.table,
         start(plant, nominal.stroke_at(scenario.start), seed, step),
         (fitted.settings, fitted.history),
     )
+
+
+def _uploaded(values: tuple[float, ...]) -> list[float]:
+    return list(np.array(values, np.float32).tolist())
+
+
+@compiled
+def _sent(value: float) -> float:
+    return np.float64(np.float32(value))
 
 
 @compiled
@@ -122,10 +132,14 @@ def _run(
             settings, history, row, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply
         )
         output, ratio, load, mass = look_up(nominal, stroke)
-        sample = Sample(setpoints[row], output, stroke, pressure_a, pressure_b, supply, ratio, load, mass)
+        sample = Sample(
+            _sent(setpoints[row]), _sent(output), _sent(stroke),
+            _sent(pressure_a), _sent(pressure_b), _sent(supply),
+            _sent(ratio), _sent(load), _sent(mass),
+        )  # fmt: skip
         if row == 0:
             control_law.start(parameters, memory, sample)
-        command = control_law.step(parameters, memory, sample, tick)
+        command = _sent(control_law.step(parameters, memory, sample, tick))
         rows[0, row] = look_up(table, state.stroke)[0]
         rows[1, row], rows[2, row], rows[3, row] = state.pressure_a, state.pressure_b, command
         if not advance(constants, table, gusts, state, command, tick):

@@ -1,0 +1,13 @@
+"""Rigs as problems, for the tests to share."""
+
+from pathlib import Path
+
+from linkrig.hil.tuning.corners import Spread, corners
+from linkrig.hil.tuning.problem import Problem
+
+GATE = Path(__file__).with_name("gate.toml")
+
+
+def problem_of(rig, *scenarios, variants=None, seed=0, withheld=None):
+    chosen = rig.select(scenarios or "slew")
+    return Problem(rig.machine, rig.move, rig.rate, chosen, variants or corners(Spread()), seed, withheld)
