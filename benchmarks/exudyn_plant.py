@@ -2,8 +2,8 @@
 
 Exudyn's actuator has no overlap, spool lag or dry friction, so both run without them. It has no controller
 to run either: it is played our controller's commands. Each solver's error is measured against its own run
-at a much shorter step, and Exudyn is timed at the longest step that is as accurate as our default one.
-Then the whole default drive is timed on both of our plants.
+at a much shorter step, and Exudyn is timed at ever shorter steps until its heading is as accurate as at our
+default one. Then the whole default drive is timed on both of our plants. All times are CPU times.
 """
 
 import math
@@ -97,8 +97,8 @@ def theirs(machine: Machine, commands: np.ndarray, steps: int) -> tuple[np.ndarr
         )
         for node in (chute, pressures)
     ]
-    # Its trapezoidal rule samples the valve at the ends of steps. Where the command jumps it is given the mean
-    # of the two sides: the new value alone would delay the valve by half a step, an error of first order.
+    # Its trapezoidal rule samples the valve at the ends of steps. Where the command jumps it is given the
+    # mean of the two sides, since either side alone would shift the valve by half a step.
     held = np.repeat([*commands, commands[-1]], steps)
     openings, last = iter(((held[:-1] + held[1:]) / 2).tolist()), 0.0
 
@@ -152,34 +152,37 @@ def gap(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return np.abs(first - second).max(axis=1) * [180 / math.pi, 1e-5]
 
 
+def show(error: np.ndarray) -> str:
+    return f"{error[0]:.1e}° and {error[1]:.1e} bar"
+
+
 def main() -> None:
-    machine = simplified(RIG.machine)
+    machine, gains = simplified(RIG.machine), RIG.gains._replace(valve_lead=0.0)
     loop = close_loop(machine, SLEW, RIG.rate)
-    commands = loop.run(RIG.gains._replace(valve_lead=0.0)).command
-    speed = SLEW.duration / best_time(lambda: loop.run(RIG.gains._replace(valve_lead=0.0)))
+    commands = loop.run(gains).command
+    speed = SLEW.duration / best_time(lambda: loop.run(gains))
     exact, their_exact = ours(machine, commands, "compiled", 2e-5)[0], theirs(machine, commands, 100)[0]
     error = gap(ours(machine, commands, "compiled")[0], exact)
-    print("At short steps the two agree to {:.1e}° and {:.1e} bar".format(*gap(exact, their_exact)))
-    print(
-        f"linkrig, with controller and sensors: {speed:.0f} × real time, error {error[0]:.1e}° and {error[1]:.1e} bar"
-    )
-    for steps in (1, 2, 3, 5, 10, 20):
+    print(f"At short steps the two agree to {show(gap(exact, their_exact))}")
+    print(f"linkrig, with controller and sensors: {speed:.0f} × real time, error {show(error)}")
+    for steps in (1, 2, 3, 5, 7, 10, 14, 20):
         answer, spent = min((theirs(machine, commands, steps) for _ in range(3)), key=lambda run: run[1])
         their_error, peer = gap(answer, their_exact), SLEW.duration / spent
-        equal = (their_error <= error).all()
         print(
-            f"Exudyn at {1e3 * TICK / steps:.2g} ms: {peer:.0f} × real time, error {their_error[0]:.1e}° and "
-            f"{their_error[1]:.1e} bar; ratio {speed / peer:.0f}" + " (equal accuracy)" * bool(equal)
+            f"Exudyn at {1e3 * TICK / steps:.2g} ms: {peer:.0f} × real time, error {show(their_error)}; "
+            f"ratio {speed / peer:.0f}"
         )
-        if equal:
+        if their_error[0] <= error[0]:
+            print(f"At equal accuracy of the heading, linkrig is {speed / peer:.0f} times as fast")
             break
+    else:
+        print(f"Exudyn is still the less accurate, so at equal accuracy the ratio is over {speed / peer:.0f}")
 
     whole = close_loop(RIG.machine, SLEW, RIG.rate)
     compiled = SLEW.duration / best_time(lambda: whole.run(RIG.gains))
     bullet = SLEW.duration / ours(RIG.machine, whole.run(RIG.gains).command, "pybullet")[1]
-    print(
-        f"The whole default drive: compiled with controller {compiled:.0f} × real time, PyBullet {bullet:.1f} ×"
-    )
+    print(f"The whole default drive, compiled with its controller: {compiled:.0f} × real time")
+    print(f"The whole default drive in PyBullet: {bullet:.0f} × real time")
 
 
 if __name__ == "__main__":

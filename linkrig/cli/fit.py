@@ -71,7 +71,7 @@ def command(
     with progress_display() as progress:
         rig = files[0] if len(files) == 2 else None
         found = fit(rig, files[-1], parameters=names, layout=layout, scenario=scenario, progress=progress)
-        written = found.write_rig(out / "fitted.toml") if found.values else []
+        written = found.write_rig(out / "fitted.toml") if found.passed else []
     title = f"Fit to {Path(files[-1]).name}"
     conclude(title, [fit_section(found)], _data(found), out=out, as_json=as_json, files=written, details=True)
 

@@ -14,11 +14,10 @@ from linkrig.hil.fitting.parameters import Parameter, with_values
 from linkrig.hil.fitting.replay import Replay
 from linkrig.sim.hydraulics.machine import Machine
 
-MEMORY = 1.0
-"""Seconds over which the final predictions run free of the measurements."""
-
+# Seconds over which predictions run free of the measurements. Longer ones drift, which scatters friction.
+_MEMORY = 0.3
 # Short memories forgive a resonance that is out of step, so they lead the search from a poor start.
-_MEMORIES = (0.03, 0.2, MEMORY)
+_MEMORIES = (0.03, 0.1, _MEMORY, _MEMORY)
 _MOST_UNCERTAIN = 0.1
 _ENTANGLED = 0.8
 _PRIOR = 10.0  # scales; only keeps the matrices invertible
@@ -42,6 +41,11 @@ class Estimate:
     identified: bool
     rival: str | None
 
+    @property
+    def doubt(self) -> float:
+        """The uncertainty as a share of the value or, for one near zero, of the parameter's floor."""
+        return self.uncertainty / max(abs(self.value), self.parameter.floor)
+
 
 def estimate(
     machine: Machine, replay: Replay, parameters: Sequence[Parameter], progress: Progress = silent
@@ -49,24 +53,24 @@ def estimate(
     """Fit them all. Then hold whichever the log identifies worst, and fit again, until the rest are sound."""
     problem = _Problem(machine, replay, parameters)
     free = list(range(len(parameters)))
-    for stage, memory in enumerate((*_MEMORIES, MEMORY)):
+    for stage, memory in enumerate(_MEMORIES):
         progress("Fitting", stage / 5)
-        if memory == MEMORY:
+        if memory == _MEMORY:
             problem.choose_timing()
         problem.improve(free, memory)
     progress("Working out uncertainties", 0.8)
-    covariance = problem.covariance(free)
+    covariance, borrowed = problem.covariance(free)
     spread, rivals = np.sqrt(np.diag(covariance)), _rivals(covariance, parameters)
     while free:
-        uncertainty = np.sqrt(np.diag(covariance))
-        doubt = uncertainty / problem.sizes()[free]
+        # Of two that act alike one stays free, whatever it borrows: their joint effect is well known.
+        doubt = np.sqrt(np.diag(covariance)) / problem.sizes()[free]
         if doubt.max() <= _MOST_UNCERTAIN:
-            spread[free] = uncertainty
+            spread[free] = np.sqrt(np.diag(covariance) + borrowed)
             break
         problem.hold(free.pop(int(doubt.argmax())))
         if free:
-            problem.improve(free, MEMORY)
-            covariance = problem.covariance(free)
+            problem.improve(free, _MEMORY)
+            covariance, borrowed = problem.covariance(free)
     return tuple(
         Estimate(
             parameter,
@@ -109,7 +113,7 @@ class _Problem:
         misfits = []
         for timing in self._replay.timings:
             self._replay.switches = timing
-            misfits.append(self._noise(MEMORY).prod())
+            misfits.append(self._noise(_MEMORY).prod())
         self._replay.switches = self._replay.timings[int(np.argmin(misfits))]
 
     def improve(self, free: list[int], memory: float) -> None:
@@ -139,16 +143,17 @@ class _Problem:
         )
         self.x[free] = found.x - 1.0
 
-    def covariance(self, free: list[int]) -> Floats:
-        """From white noise or, if that is more, from how much stretches of the log disagree with each other.
+    def covariance(self, free: list[int]) -> tuple[Floats, Floats]:
+        """That of the free parameters, and the variance that each borrows from errors in the held ones.
 
-        The second counts errors that last many rows, such as the model's own, for what they are worth.
-        To it is added what the held parameters, if they are wrong, do to the free ones.
+        It comes from white noise or, if that is more, from how much stretches of the log disagree, which
+        counts errors that last many rows for what they are worth. No length of log averages out the
+        integration's error, so the shift from twice the step is added.
         """
-        noise = self._noise(MEMORY)
-        misfit = self._errors(self.x, MEMORY) / noise
+        noise = self._noise(_MEMORY)
+        misfit = self._errors(self.x, _MEMORY) / noise
         weight = (1 + (misfit / _OUTLIER) ** 2) ** -0.25
-        slopes = self._slopes(self.x, list(range(len(self.x))), MEMORY) / noise * weight
+        slopes = self._slopes(self.x, list(range(len(self.x))), _MEMORY) / noise * weight
         information = np.einsum("icn,jcn->ij", slopes[free], slopes)
         white = np.linalg.inv(information[:, free] + np.eye(len(free)) / _PRIOR**2)
         borrowed = _HELD * white @ np.delete(information, free, axis=1)
@@ -156,17 +161,20 @@ class _Problem:
         shifts = white @ np.array([block.sum(axis=1) for block in pulls]).T
         scatter = (shifts**2).sum(axis=1) * _BLOCKS / max(_BLOCKS - len(free), 1)
         widening = np.sqrt(np.maximum(scatter / np.diag(white), 1.0))
-        return np.asarray(white * np.outer(widening, widening) + borrowed @ borrowed.T)
+        coarser = (self._errors(self.x, _MEMORY, coarseness=2.0) / noise - misfit) * weight
+        stepped = white @ np.einsum("icn,cn->i", slopes[free], coarser)
+        return white * np.outer(widening, widening) + np.outer(stepped, stepped), (borrowed**2).sum(axis=1)
 
     def _with(self, free: list[int], values: Floats) -> Floats:
         x = self.x.copy()
         x[free] = values
         return x
 
-    def _errors(self, x: Floats, memory: float) -> Floats:
+    def _errors(self, x: Floats, memory: float, coarseness: float = 1.0) -> Floats:
         """Predicted less measured: zero for a blank cell, and as bad as can be after a divergence."""
         values = dict(zip(self._parameters, x * self._scale, strict=True))
-        errors = self._replay.run(with_values(self._machine, values), memory) - self._replay.measured
+        predicted = self._replay.run(with_values(self._machine, values), memory, coarseness)
+        errors = predicted - self._replay.measured
         return np.where(self._known, np.where(np.isnan(errors), self._spans, errors), 0.0)
 
     def _noise(self, memory: float) -> Floats:

@@ -13,7 +13,7 @@ from linkrig.common.checks import Check
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath, write_keeping
-from linkrig.hil.fitting.estimate import MEMORY, Estimate, estimate
+from linkrig.hil.fitting.estimate import Estimate, estimate
 from linkrig.hil.fitting.fitted_rig import fitted_rig_text
 from linkrig.hil.fitting.parameters import choose_parameters, with_values
 from linkrig.hil.fitting.recording import LogLayout, Recording, read_recording
@@ -26,6 +26,10 @@ from linkrig.sim.hydraulics.machine import Machine
 SIGNALS = (("Stroke", "mm", 1e3), ("Pressure A", "bar", 1e-5), ("Pressure B", "bar", 1e-5))
 """The name of each row of a fit's arrays, the unit in which it is shown, and the factor from SI."""
 
+CHECK_MEMORY = 1.0
+"""Seconds over which the prediction that judges a fit runs free of the log: longer than in the fit itself."""
+
+_ROUGH = 0.05  # of a value: twice this uncertainty is a tenth of it
 _UNEXPLAINED = (0.05, 0.3, 0.3)  # of each signal's standard deviation
 _LEAST_LIMIT = 1e-3  # of the stroke and of the supply
 
@@ -35,8 +39,8 @@ class Fit:
     """`machine` is the rig's with the estimates in it. `scenario` is the one whose conditions were assumed.
 
     The arrays have a row for each of `SIGNALS` and a column for each `time` (s), in SI. `before` and `after`
-    are the rig's and the fitted machine's open-loop response to the log's commands. `errors` are what the
-    fit minimised: those of a prediction that is drawn slowly towards past measurements.
+    are the rig's and the fitted machine's open-loop response to the log's commands. `errors` are those of a
+    prediction that is drawn slowly towards past measurements.
     """
 
     rig: Rig
@@ -57,6 +61,11 @@ class Fit:
     def values(self) -> dict[str, float]:
         """The identified parameters by name, in SI."""
         return {each.parameter.name: each.value for each in self.estimates if each.identified}
+
+    @property
+    def uncertainties(self) -> dict[str, float]:
+        """One standard deviation of each of `values`."""
+        return {each.parameter.name: each.uncertainty for each in self.estimates if each.identified}
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -95,6 +104,11 @@ class Fit:
             )
         if self.rig.machine.under(_conditions(self.rig, self.scenario)).environment.gust:
             yield "Gusts acted during this log. They are not known to the fit, and count as noise."
+        if lines := self.recording.glitches:
+            listed = ", ".join(map(str, lines[:5])) + (f" and {len(lines) - 5} more" if lines[5:] else "")
+            yield f"Single readings that leap far from their neighbours were left out, on line {listed}."
+        if fault := self.recording.fault:
+            yield f"Only the {fault.at:g} s before the run's fault ({fault.label}) were fitted."
         if swinging := self.machine.load.swinging:
             yield f"The fit holds {', '.join(swinging)} still; any swing in the log counts as misfit."
 
@@ -116,15 +130,14 @@ def fit(
     loaded = load_rig(rig)
     chosen = choose_parameters(loaded.machine, [parameters] if isinstance(parameters, str) else parameters)
     progress("Reading the log", 0.0)
-    recording = read_recording(log, loaded.machine, layout)
-    if scenario is None and recording.scenario in loaded.scenarios:
-        scenario = recording.scenario
+    recording = read_recording(log, loaded, layout)
+    scenario = scenario or recording.scenario
     machine = loaded.machine.under(_conditions(loaded, scenario)).under(Environment(gust=0.0))
     replay = Replay(machine, recording)
     estimates = estimate(machine, replay, chosen, progress)
     values = {each.parameter: each.value for each in estimates if each.identified}
     fitted = with_values(machine, values)
-    responses = replay.run(machine), replay.run(fitted), replay.run(fitted, MEMORY) - replay.measured
+    responses = replay.run(machine), replay.run(fitted), replay.run(fitted, CHECK_MEMORY) - replay.measured
     return Fit(
         loaded,
         recording,
@@ -145,14 +158,15 @@ def _conditions(rig: Rig, scenario: str | None) -> Environment | None:
 def _doubts(estimates: tuple[Estimate, ...]) -> Iterator[str]:
     held = {each.parameter.name for each in estimates if not each.identified}
     for each in estimates:
-        parameter = each.parameter
+        parameter, remedy = each.parameter, f"It needs {each.parameter.needs}."
+        if each.rival and each.rival not in held:
+            remedy += f" Or, if {each.rival} is known, leave that out of the fit."
         if not each.identified:
             cause = f"tell {parameter.name} from {each.rival}" if each.rival else f"identify {parameter.name}"
-            yield (
-                f"This log cannot {cause}, so it stays at {parameter.text(parameter.start)}. "
-                f"It needs {parameter.needs}."
-            )
+            yield f"This log cannot {cause}, so it stays at {parameter.text(parameter.start)}. {remedy}"
         elif each.rival in held:
             yield f"The value of {parameter.name} takes up any error in the rig's {each.rival}."
         elif min(abs(each.value - bound) for bound in parameter.bounds) < 1e-3 * parameter.scale < each.value:
             yield f"{parameter.name} ran to the end of its range; correct the rig by hand, and fit again."
+        elif each.doubt > _ROUGH:
+            yield f"This log gives {parameter.name} only to ± {100 * each.doubt:.0f} %. {remedy}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -77,7 +77,7 @@ def with_values(machine: Machine, values: Mapping[Parameter, float]) -> Machine:
     return replace(machine, **tables)
 
 
-def _parameters(machine: Machine) -> list[Parameter]:
+def _parameters(machine: Machine) -> Iterator[Parameter]:
     def positive(name: str, place: str, unit: str, factor: float, needs: str, *limits: float) -> Parameter:
         """Fitted within a factor of ten, and within what a rig file allows."""
         table, key = place.split(".")
@@ -85,42 +85,33 @@ def _parameters(machine: Machine) -> list[Parameter]:
         bounds = max(start / 10, limits[0]), min(start * 10, limits[1])
         return Parameter(name, table, key, unit, factor, start, bounds, 0.0, needs)
 
-    def size(
-        name: str, place: str, unit: str, factor: float, needs: str, floor: float, most: float
-    ) -> Parameter:
-        """May be zero, in the rig or in the end."""
+    def size(name: str, place: str, unit: str, factor: float, needs: str, *limits: float) -> Parameter:
+        """May be zero, in the rig or in the end. Its `limits` are its floor and its most."""
         table, key = place.split(".")
         start = float(getattr(getattr(machine, table), key))
-        return Parameter(name, table, key, unit, factor, start, (0.0, max(most, start)), floor, needs)
+        return Parameter(
+            name, table, key, unit, factor, start, (0.0, max(limits[1], start)), limits[0], needs
+        )
 
-    stall, flow = machine.supply.pressure * machine.area_a, machine.valve.rated_flow
-    force, speed = (
-        _SMALL_FORCE * stall,
-        machine.valve.gain * (machine.supply.pressure / 2) ** 0.5 / machine.area_a,
-    )
-    ratio, effort = float(np.abs(machine.curves.gear_ratio).mean()), machine.effort_unit
-    levels, jolts = (
-        "moves at two or more sizes of command",
-        "sharp starts and stops that make the pressures ring",
-    )
-    both_ways, speeds = "moves both ways over much of the stroke", "slow and fast moves both ways"
-    damping = force / speed
-    laps = machine.valve.overlap, (-1.0, 0.6), 0.05
-    return [
-        positive("valve_gain", "valve.rated_flow", "L/min", 6e4, levels, 1e-9, 0.2),
-        Parameter("overlap", "valve", "overlap", "%", 100.0, *laps, f"{levels}, one of them small"),
-        size("friction", "cylinder.friction", "N", 1.0, both_ways, force, stall),
-        size("bearing_friction", "load.friction", effort, 1.0, both_ways, force / ratio, stall / ratio),
-        positive("inertia", "load.inertia_factor", "", 1.0, jolts, 0.01, 100),
-        positive("bulk_modulus", "oil.bulk_modulus", "MPa", 1e-6, jolts, 1e7, 1e11),
-        positive("weight", "load.weight_factor", "", 1.0, "moves both ways against gravity", 0.01, 100),
-        size("viscous", "cylinder.viscous", "N*s/m", 1.0, speeds, damping, 1e3 * damping),
-        size(
-            *("bearing_viscous", "load.viscous", f"{effort}*s/{machine.output_unit}", 1.0, speeds),
-            *(damping / ratio**2, 1e3 * damping / ratio**2),
-        ),
-        size(
-            "leakage", "cylinder.leakage", "L/min", 6e4, "long rests under load", flow / 1e3, min(flow, 1e-3)
-        ),
-        positive("valve_frequency", "valve.frequency", "Hz", 1.0, "steps of the command", 0.1, 2000),
-    ]
+    valve, supply, effort = machine.valve, machine.supply.pressure, machine.effort_unit
+    ratio = float(np.abs(machine.curves.gear_ratio).mean())
+    forces = supply * machine.area_a * np.array([_SMALL_FORCE, 1.0])
+    dampings = forces * machine.area_a / (valve.gain * (supply / 2) ** 0.5)
+    leaks = valve.rated_flow / 1e3, min(valve.rated_flow, 1e-3)
+    levels, both_ways = "moves at two or more sizes of command", "moves both ways over much of the stroke"
+    jolts, speeds = "sharp starts and stops that make the pressures ring", "slow and fast moves both ways"
+    laps, drag = (valve.overlap, (-1.0, 0.6), 0.05), f"{effort}*s/{machine.output_unit}"
+
+    yield positive("valve_gain", "valve.rated_flow", "L/min", 6e4, levels, 1e-9, 0.2)
+    yield Parameter("overlap", "valve", "overlap", "%", 100.0, *laps, f"{levels}, one of them small")
+    yield size("friction", "cylinder.friction", "N", 1.0, both_ways, *forces)
+    yield size("bearing_friction", "load.friction", effort, 1.0, both_ways, *forces / ratio)
+    yield positive("inertia", "load.inertia_factor", "", 1.0, jolts, 0.01, 100)
+    yield positive("bulk_modulus", "oil.bulk_modulus", "MPa", 1e-6, jolts, 1e7, 1e11)
+    yield positive("weight", "load.weight_factor", "", 1.0, "moves both ways against gravity", 0.01, 100)
+    yield size("viscous", "cylinder.viscous", "N*s/m", 1.0, speeds, *dampings)
+    yield size("bearing_viscous", "load.viscous", drag, 1.0, speeds, *dampings / ratio**2)
+    yield size("leakage", "cylinder.leakage", "L/min", 6e4, "long rests under load", *leaks)
+    yield size("valve_leakage", "valve.leakage", "L/min", 6e4, "long rests after moves", *leaks)
+    yield size("hysteresis", "valve.hysteresis", "%", 100.0, "commands met from above and below", 0.01, 0.5)
+    yield positive("valve_frequency", "valve.frequency", "Hz", 1.0, "steps of the command", 0.1, 2000)

@@ -4,30 +4,37 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from itertools import chain
+from dataclasses import dataclass, field, replace
+from itertools import chain, compress
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import FilePath, read_text
 from linkrig.common.units import show, si_factor, to_si
+from linkrig.hil.faults import LINK_KINDS, TimedFault
 from linkrig.hil.fitting.cells import clock_seconds, decimal_mark, is_blank, number_and_unit
-from linkrig.hil.fitting.sheet import CHANNELS, Column, Sheet, read_sheet
+from linkrig.hil.fitting.sheet import CHANNELS, REQUIRED, Column, Sheet, read_sheet
 from linkrig.hil.logs import FORMAT
+from linkrig.hil.rig import Rig
+from linkrig.hil.scenario import TIME_SLACK, Scenario
 from linkrig.sim.hydraulics.machine import Machine
 
 MAX_BYTES = 200_000_000
 MAX_DURATION = 3600.0
 MIN_ROWS = 50
 
+_UNREADABLE = "\ufffd"
 _LONGEST_INTERVAL = 0.25  # s
+_GLITCH = 0.2  # of the stroke or of the supply
 _DAY = 86400.0
 _SI = {"time": "s", "command": "", "stroke": "m"}
 _SPELLINGS = {
     "-": "", "1": "", "pct": "%", "percent": "%", "sec": "s", "s": "s", "ms": "ms", "msec": "ms", "m": "m",
-    "mm": "mm", "pa": "Pa", "kpa": "kPa", "mpa": "MPa", "bar": "bar", "barg": "bar", "psi": "psi", "psig": "psi",
+    "mm": "mm", "pa": "Pa", "kpa": "kPa", "mpa": "MPa", "bar": "bar", "barg": "bar", "bar(g)": "bar",
+    "psi": "psi", "psig": "psi",
 }  # fmt: skip
 
 
@@ -48,10 +55,11 @@ class LogLayout:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """The `command` at each `time` (s, from zero), and `measured` rows of stroke (m) and pressures A and B (Pa).
+    """The `command` at each `time` (s, from zero), and `measured` rows of stroke (m) and pressures A, B (Pa).
 
-    A blank cell is NaN.
-    `supply` (Pa) is None if it was not logged. `scenario` is the one that a log of linkrig's own names.
+    A blank cell is NaN. `supply` (Pa) is None if it was not logged. `scenario` is the one of the rig's that a
+    log of linkrig's own names. If that stages a `fault` of the machine or its sensors, the rows end there.
+    `glitches` are the lines on which a reading was blanked.
     """
 
     file: str
@@ -60,49 +68,82 @@ class Recording:
     measured: Floats
     supply: Floats | None
     scenario: str | None
+    fault: TimedFault | None
+    glitches: tuple[int, ...]
 
 
-def read_recording(path: FilePath, machine: Machine, layout: LogLayout | None = None) -> Recording:
+def read_recording(path: FilePath, rig: Rig, layout: LogLayout | None = None) -> Recording:
     layout = layout or LogLayout()
     for channel in (*layout.columns, *layout.units):
         if channel not in CHANNELS:
             raise InputError(unknown_name("channel", channel, CHANNELS))
-    text = _text(path, layout.encoding)
-    scenario = _own_scenario(text, path)
+    try:
+        return _read(_text(path, layout.encoding), path, rig, layout)
+    except InputError as error:
+        if _UNREADABLE not in error.message:
+            raise
+        remedy = "the log is not UTF-8, so it may only need its code page, as in --encoding cp1252"
+        raise InputError(f"{error.message}; {remedy}", path, error.line) from None
+
+
+def _read(text: str, path: FilePath, rig: Rig, layout: LogLayout) -> Recording:
+    machine = rig.machine
+    scenario = rig.scenarios.get(_named_scenario(text, path))
+    fault = _first_fault(scenario) if scenario else None
     sheet = read_sheet(text, path, layout.columns)
+    if fault is not None:
+        sheet = _before(fault, sheet, _Reader(sheet, path, layout).time(), path)
     reader = _Reader(sheet, path, layout)
     time = reader.time()
     order = slice(None, None, 1 if time[-1] > time[0] else -1)
     values = {channel: reader.values(channel) for channel in sheet.columns if channel != "time"}
     command = reader.command(values["command"])[order]
+    glitches = reader.blank_glitches(values, machine)
     stroke = reader.stroke(values["stroke"], machine)
-    pressures = {name: reader.pressure(name, values[name], machine) for name in values if "pressure" in name}
+    logged = [name for name in values if "pressure" in name and np.isfinite(values[name]).any()]
+    pressures = {name: reader.pressure(name, values[name], machine) for name in logged}
     time = time[order] - time.min()
     measured = np.array([stroke, pressures["pressure_a"], pressures["pressure_b"]])[:, order].copy()
     supply = _held(pressures["pressure_supply"][order]) if "pressure_supply" in pressures else None
-    recording = Recording(str(path), time, command, measured, supply, scenario)
+    name = scenario.name if scenario else None
+    recording = Recording(str(path), time, command, measured, supply, name, fault, glitches)
     _check_direction(recording, machine)
     return recording
 
 
 def _text(path: FilePath, encoding: str | None) -> str:
+    """Numbers are the same in every code page, so text in an unknown one is blotted out, not guessed at."""
     try:
         return read_text(path, encoding=encoding, max_bytes=MAX_BYTES)
     except InputError as error:
-        if "declare its encoding" not in error.message:
+        if encoding is not None or "is not UTF-8" not in error.message:
             raise
-        cause = error.message.partition(";")[0]
-        remedy = "save the log as UTF-8, or name its code page, as in --encoding cp1252"
-        raise InputError(f"{cause}; {remedy}", path, error.line) from None
+    return re.sub("[\x80-\xff]", _UNREADABLE, read_text(path, encoding="latin-1", max_bytes=MAX_BYTES))
 
 
-def _own_scenario(text: str, path: FilePath) -> str | None:
+def _named_scenario(text: str, path: FilePath) -> str:
     """Looked for loosely, since a spreadsheet may have saved the log again."""
-    version = re.match(r'"?# linkrig log\W+format (\d{1,9})', text)
+    version = re.search(r"# linkrig log\W+format (\d{1,9})", text[:200])
     if version and int(version[1]) > FORMAT:
         raise InputError(f"this log has the newer format {version[1]}; upgrade linkrig", path, 1)
-    named = version and re.search(r'^"?# scenario: (.*?)[",;\t]*$', text, re.MULTILINE)
-    return named[1] if named else None
+    named = version and re.search(r'^"?# scenario: (.*?)[",;\t ]*$', text, re.MULTILINE)
+    return named[1] if named else ""
+
+
+def _first_fault(scenario: Scenario) -> TimedFault | None:
+    physical = (fault for fault in scenario.faults if fault.kind not in LINK_KINDS)
+    return min(physical, key=lambda fault: fault.at, default=None)
+
+
+def _before(fault: TimedFault, sheet: Sheet, time: Floats, path: FilePath) -> Sheet:
+    sound = (time < fault.at - TIME_SLACK).tolist()
+    if sum(sound) < MIN_ROWS:
+        raise InputError(f"this run has a fault ({fault.label}) from its start; fit a log without one", path)
+    columns = {
+        channel: replace(column, cells=list(compress(column.cells, sound)))
+        for channel, column in sheet.columns.items()
+    }
+    return replace(sheet, lines=list(compress(sheet.lines, sound)), columns=columns)
 
 
 class _Reader:
@@ -128,9 +169,9 @@ class _Reader:
             if unit not in factors:
                 factors[unit] = self._factor(channel, column, unit, row)
             values[row] = number * factors[unit]
-        least = 1 if channel in ("command", "pressure_supply") else MIN_ROWS // 2
-        if np.isfinite(values).sum() < least:
-            raise self._error(f"the column '{column.header}' is all but empty; log the {channel} too")
+        least = 1 if channel == "command" else MIN_ROWS // 2
+        if np.isfinite(values).sum() < least and channel in REQUIRED:
+            raise self._error(f"the column '{column.header}' is all but empty; a fit needs {channel} too")
         return values
 
     def time(self) -> Floats:
@@ -164,20 +205,32 @@ class _Reader:
         if (np.abs(command) > 1.05).any():
             row = int(np.nanargmax(np.abs(command)))
             raise self._error(
-                f"a command of {values[row]:g} is outside {low:g} to {high:g}; say what the log holds at full "
-                "command each way, as in --command-range=-100,100",
+                f"a command of {values[row]:g} is outside {low:g} to {high:g}; say what the log holds at "
+                "full command each way, as in --command-range=-100,100",
                 row,
             )
         return np.clip(command, -1.0, 1.0)
+
+    def blank_glitches(self, values: Mapping[str, Floats], machine: Machine) -> tuple[int, ...]:
+        """Blank single readings that leap far from both of their neighbours, and return their lines."""
+        lines = set()
+        for channel in values.keys() - {"command"}:
+            span = np.ptp(machine.stroke) if channel == "stroke" else machine.supply.pressure
+            rows = np.flatnonzero(np.isfinite(values[channel]))
+            known = values[channel][rows]
+            leaping = rows[np.abs(known - median_filter(known, 3, mode="mirror")) > _GLITCH * span]
+            values[channel][leaping] = np.nan
+            lines |= {self._sheet.lines[row] for row in leaping}
+        return tuple(sorted(lines))
 
     def stroke(self, values: Floats, machine: Machine) -> Floats:
         stroke = values + to_si(self._layout.stroke_offset, "m", "the stroke's offset")
         low, high = machine.stroke
         outside = np.abs(stroke - (low + high) / 2) > 0.6 * (high - low)
         if outside.any():
-            row = int(outside.argmax())
-            remedy = "empty the cell if it is a glitch"
-            if outside.mean() > 0.1:
+            row, throughout = int(outside.argmax()), outside.sum() > 0.5 * np.isfinite(stroke).sum()
+            remedy = "empty the cells if the sensor failed here, or correct the rig's stroke"
+            if throughout:
                 remedy = (
                     "give the unit, as in --unit stroke=mm, or if the sensor counts from the lower stop, "
                     f"--stroke-offset={low * 1e3:g}mm"
@@ -185,7 +238,7 @@ class _Reader:
             raise self._error(
                 f"a stroke of {show(stroke[row], 'm')} is outside the rig's {show(low, 'm')} to "
                 f"{show(high, 'm')}; {remedy}",
-                row,
+                None if throughout else row,
             )
         return stroke
 

@@ -27,10 +27,7 @@ class Replay:
         self.recording, time = recording, recording.time
         delays = machine.sensors.stroke.delay, *2 * [machine.sensors.pressure.delay]
         self.measured = np.array(
-            [
-                np.interp(time + delay, time, values) if delay else values
-                for delay, values in zip(delays, recording.measured, strict=True)
-            ]
+            [_undelayed(time, *channel) for channel in zip(recording.measured, delays, strict=True)]
         )
         logged = np.isfinite(recording.command)
         self.commands, self.switches = recording.command[logged], time[logged]
@@ -43,14 +40,15 @@ class Replay:
         # One step for every candidate keeps the misfit smooth in the parameters.
         self._step = natural_step(machine) / 2
 
-    def run(self, machine: Machine, memory: float = np.inf) -> Floats:
+    def run(self, machine: Machine, memory: float = np.inf, coarseness: float = 1.0) -> Floats:
         """What `machine` predicts for each of `measured`, or NaN from where it diverges.
 
         A cylinder integrates every error of its valve, and an open-loop prediction drifts. With a finite
-        `memory` (s) the state is drawn towards past measurements with that time constant.
+        `memory` (s) the state is drawn towards past measurements with that time constant. `coarseness`
+        multiplies the step of the integration.
         """
         constants, table, gusts, state = start(machine, float(np.clip(self._first[0], *machine.stroke)))
-        constants.step = min(self._step, 4 * constants.step)
+        constants.step = coarseness * min(self._step, 4 * constants.step)
         state.pressure_a, state.pressure_b = np.maximum(self._first[1:], CAVITATION)
         state.speed = self._speed
         state.spool = state.demand = self.commands[0] if self._speed else 0.0
@@ -60,6 +58,13 @@ class Replay:
         log = self.recording.time, self.switches, self.commands, self._supply, self.measured
         _play(constants, table, gusts, state, log, memory, predicted)
         return predicted
+
+
+def _undelayed(time: Floats, values: Floats, delay: float) -> Floats:
+    if not delay:
+        return values
+    known = np.isfinite(values)
+    return np.where(known, np.interp(time + delay, time[known], values[known], right=np.nan), np.nan)
 
 
 def _first_speed(time: Floats, stroke: Floats) -> float:

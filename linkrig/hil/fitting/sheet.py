@@ -1,4 +1,4 @@
-"""Find the table in a CSV: its separator, its header among the title rows, and the columns that a fit needs."""
+"""Find the table in a CSV: its separator, its header among the title rows, and the columns for a fit."""
 
 from __future__ import annotations
 
@@ -30,7 +30,8 @@ _MOST_TITLE_ROWS = 200
 _LONGEST_LINE = 100_000
 _BRACKETED = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]")
 _SUFFIXED = re.compile(
-    r"(.+?)(?:\s+in\s+|\s*[/,]\s*|[_ ]+)(s|sec|ms|us|µs|μs|min|m|cm|mm|in|inch|[km]?pa|bar|psi|%|pct|percent|v|ma)",
+    r"(.+?)(?:\s+in\s+|\s*[/,]\s*|[_ ]+)"
+    r"(s|sec|ms|us|µs|μs|min|m|cm|mm|in|inch|[km]?pa|bar|psi|%|pct|percent|v|ma)",
     re.I,
 )
 

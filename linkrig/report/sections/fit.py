@@ -8,8 +8,7 @@ import numpy as np
 
 from linkrig.common.exhibits import Figure, Panel, Series, Table
 from linkrig.hil.fitting import Estimate, Fit
-from linkrig.hil.fitting.estimate import MEMORY
-from linkrig.hil.fitting.fit import SIGNALS
+from linkrig.hil.fitting.fit import CHECK_MEMORY, SIGNALS
 from linkrig.report.axes import number
 from linkrig.report.document import Section
 
@@ -77,6 +76,6 @@ def _errors(fit: Fit) -> Figure:
             Panel(f"{name}, {unit}", (Series("model less log", fit.time, factor * fit.errors[row]),))
             for row, (name, unit, factor) in enumerate(SIGNALS)
         ),
-        f"Here the model is drawn towards past readings over {MEMORY:g} s. A good fit leaves only noise; a "
-        "pattern that follows the motion is something that the rig leaves out.",
+        f"Here the model is drawn towards past readings over {CHECK_MEMORY:g} s. A good fit leaves only "
+        "noise; a pattern that follows the motion is something that the rig leaves out.",
     )

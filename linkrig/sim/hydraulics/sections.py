@@ -252,7 +252,7 @@ class MachineSections(TomlSection):
             )
         if sensed is not None and sensed[1] < supply.pressure:
             raise BadKey(
-                f"the sensors cannot read the supply; give a range up to {supply.pressure / 1e5:g} bar or more",
+                f"the sensors cannot read the supply; give a range of {supply.pressure / 1e5:g} bar or more",
                 *("sensors", "pressure", "range"),
             )
         return self
