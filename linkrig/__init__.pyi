@@ -47,6 +47,7 @@ from .sim.bullet import Linkage as Linkage
 from .sim.bullet import Solver as Solver
 from .sim.bullet import load_linkage as load_linkage
 from .sim.bullet.viewer import view as view
+from .sim.plants import make_plant as make_plant
 from .sim.sweeps import Sweep as Sweep
 from .sim.sweeps import sweep as sweep
 from .sim.validation import Validation as Validation
