@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
     Memory = list[float] | Floats
 
-MEMORY_SIZE = 17
+MEMORY_SIZE = 18
 (
     REFERENCE,
     _SETPOINT,
@@ -32,6 +32,7 @@ MEMORY_SIZE = 17
     _STOOD_AT,
     _STOOD_FOR,
     _INTEGRAL,
+    _FEEDBACK,
     _SPOOL,
     _EXTENDING,
     _RETRACTING,
@@ -41,6 +42,7 @@ _LEAST_DROP = 0.05  # of the supply
 _LEAST_SUPPLY = 1e5  # Pa
 _LEAST_VOLUME = 0.02  # of that in mid-stroke
 _LEAST_RATIO = 1e-6
+_LEAST_FILLING = 1e-3
 _LEAST_MASS = 1e-3  # kg
 _SLIDING = 0.02  # of the trajectory's rate, from which all friction is fed forward
 _MOST_SQUEEZE = 0.4  # of the full speed
@@ -104,16 +106,16 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
     _follow_pressures(drive, memory, sample, surplus, min(gains.inversion * tick, 1.0))
     stuck = _sticks(gains, memory, sample.stroke, tick)
     if _holds(gains, memory):
-        memory[_INTEGRAL] = memory[_SPOOL] = 0.0
+        memory[_INTEGRAL] = memory[_FEEDBACK] = memory[_SPOOL] = 0.0
         return 0.0
 
-    speed = (
-        planned
-        + squeezing
-        + gains.position * (error + memory[_INTEGRAL])
+    feedback = (
+        gains.position * (error + memory[_INTEGRAL])
         + (gains.velocity + gains.stiffening * gains.stiffening * mass / stiffness) * error_rate
         - gains.pressure * surplus / stiffness
     )
+    _rate(memory, _FEEDBACK, feedback, tick, gains.roll_off + tick)
+    speed = planned + squeezing + memory[_FEEDBACK]
     if stuck:
         coming = error + _STUCK_AHEAD / gains.observer * planned
         speed += gains.breakaway * _clip(coming, _MOST_WIND_UP * friction / stiffness)
@@ -211,14 +213,19 @@ def _follow_pressures(drive: Drive, memory: Memory, sample: Sample, surplus: flo
     """Move each direction's speed with the valve wide open `share` of the way to what the pressures give.
 
     The `surplus` (N) is taken out of them first: inverting it would cancel the damping of the valve's edges.
-    Each chamber's flow counts by its share of the stiffness, which is how it changes the rod's force.
+    Each chamber's flow counts by its share of the stiffness, which is how it changes the rod's force. One that
+    an overrunning load has emptied has none.
     """
     stiffness_a, stiffness_b = oil_stiffnesses(drive, sample.stroke)
-    weight_a = stiffness_a / (stiffness_a + stiffness_b) / drive.area_a
-    weight_b = stiffness_b / (stiffness_a + stiffness_b) / drive.area_b
-    a, b = sample.pressure_a - weight_a * surplus, sample.pressure_b + weight_b * surplus
+    squeeze = surplus / (stiffness_a + stiffness_b)
+    a = sample.pressure_a - squeeze * stiffness_a / drive.area_a
+    b = sample.pressure_b + squeeze * stiffness_b / drive.area_b
     supply, tank = sample.pressure_supply, drive.tank_pressure
     least = _LEAST_DROP * max(supply, _LEAST_SUPPLY)
+    stiffness_a *= max(min((sample.pressure_a - tank) / least, 1.0), _LEAST_FILLING)
+    stiffness_b *= max(min((sample.pressure_b - tank) / least, 1.0), _LEAST_FILLING)
+    weight_a = stiffness_a / (stiffness_a + stiffness_b) / drive.area_a
+    weight_b = stiffness_b / (stiffness_a + stiffness_b) / drive.area_b
     extending = weight_a * math.sqrt(max(supply - a, least)) + weight_b * math.sqrt(max(b - tank, least))
     retracting = weight_a * math.sqrt(max(a - tank, least)) + weight_b * math.sqrt(max(supply - b, least))
     memory[_EXTENDING] += share * (drive.valve_gain * extending - memory[_EXTENDING])

@@ -36,6 +36,7 @@ class Gains(NamedTuple):
     stiffening: float
     pressure: float
     observer: float
+    roll_off: float
     breakaway: float
     inversion: float
     valve_lead: float

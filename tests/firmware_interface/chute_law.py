@@ -25,6 +25,7 @@ PARAMETERS = Parameters(
         stiffening=10.5,
         pressure=9.5,
         observer=30.0,
+        roll_off=0.0,
         breakaway=8.0,
         inversion=30.0,
         valve_lead=0.03,

@@ -80,7 +80,9 @@ def test_the_overlap_is_jumped_and_full_speed_is_still_a_full_command():
 
 def test_pressure_feedback_lets_off_a_sudden_force_but_not_a_lasting_one():
     law = Law(pressure=10.0)
-    assert law.step(pressure_a=8.1e6) == pytest.approx(opening(-10 * 1e5 * DRIVE.area_a / STIFFNESS), rel=0.01)
+    assert law.step(pressure_a=8.1e6) == pytest.approx(
+        opening(-10 * 1e5 * DRIVE.area_a / STIFFNESS), rel=0.01
+    )
     assert law.step(100) == pytest.approx(0.0, abs=1e-6)
 
 

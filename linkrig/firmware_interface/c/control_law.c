@@ -10,6 +10,7 @@
 #define LEAST_SUPPLY 1e5f
 #define LEAST_VOLUME 0.02f
 #define LEAST_RATIO 1e-6f
+#define LEAST_FILLING 1e-3f
 #define LEAST_MASS 1e-3f
 #define SLIDING 0.02f
 #define MOST_SQUEEZE 0.4f
@@ -58,15 +59,19 @@ static float stiffness_b(const float *parameters, float stroke)
 }
 
 /* Move each direction's speed with the valve wide open share of the way to what the pressures give,
- * once the surplus (N) is taken out of them. */
+ * once the surplus (N) is taken out of them. A chamber that has been emptied does not count. */
 static void follow_pressures(const float *parameters, lr_law *law, const lr_law_sample *sample, float surplus,
                              float share)
 {
-    const float of_a = stiffness_a(parameters, sample->stroke), of_b = stiffness_b(parameters, sample->stroke);
-    const float weight_a = of_a / (of_a + of_b) / P(AREA_A), weight_b = of_b / (of_a + of_b) / P(AREA_B);
-    const float a = sample->pressure_a - weight_a * surplus, b = sample->pressure_b + weight_b * surplus;
+    float of_a = stiffness_a(parameters, sample->stroke), of_b = stiffness_b(parameters, sample->stroke);
+    const float squeeze = surplus / (of_a + of_b);
+    const float a = sample->pressure_a - squeeze * of_a / P(AREA_A);
+    const float b = sample->pressure_b + squeeze * of_b / P(AREA_B);
     const float supply = sample->pressure_supply, tank = P(TANK_PRESSURE);
     const float least = LEAST_DROP * greater(supply, LEAST_SUPPLY);
+    of_a *= greater(lesser((sample->pressure_a - tank) / least, 1.0f), LEAST_FILLING);
+    of_b *= greater(lesser((sample->pressure_b - tank) / least, 1.0f), LEAST_FILLING);
+    const float weight_a = of_a / (of_a + of_b) / P(AREA_A), weight_b = of_b / (of_a + of_b) / P(AREA_B);
     const float extending = weight_a * sqrtf(greater(supply - a, least)) + weight_b * sqrtf(greater(b - tank, least));
     const float retracting = weight_a * sqrtf(greater(a - tank, least)) + weight_b * sqrtf(greater(supply - b, least));
     law->extending += share * (P(VALVE_GAIN) * extending - law->extending);
@@ -205,13 +210,15 @@ float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sam
     follow_pressures(parameters, law, sample, now.surplus, lesser(P(INVERSION) * tick, 1.0f));
     const bool stuck = sticks(parameters, law, sample->stroke, tick);
     if (holds(parameters, law)) {
-        law->integral = law->spool = 0.0f;
+        law->integral = law->feedback = law->spool = 0.0f;
         return 0.0f;
     }
 
-    float speed = planned + squeezing + P(POSITION) * (error + law->integral)
+    const float feedback = P(POSITION) * (error + law->integral)
         + (P(VELOCITY) + P(STIFFENING) * P(STIFFENING) * mass / stiffness) * now.error_rate
         - P(PRESSURE) * now.surplus / stiffness;
+    (void)rate(&law->feedback, feedback, tick, P(ROLL_OFF) + tick);
+    float speed = planned + squeezing + law->feedback;
     if (stuck) {
         const float coming = error + STUCK_AHEAD / P(OBSERVER) * planned;
         speed += P(BREAKAWAY) * clip(coming, MOST_WIND_UP * friction / stiffness);

@@ -25,6 +25,7 @@ enum {
     LR_LAW_STIFFENING,
     LR_LAW_PRESSURE,
     LR_LAW_OBSERVER,
+    LR_LAW_ROLL_OFF,
     LR_LAW_BREAKAWAY,
     LR_LAW_INVERSION,
     LR_LAW_VALVE_LEAD,
@@ -52,7 +53,7 @@ typedef struct {
     float reference;
     float setpoint, left, speed, acceleration;
     float demand, error, error_rate, unexplained, mean_error;
-    float stood_at, stood_for, integral, spool;
+    float stood_at, stood_for, integral, feedback, spool;
     float extending, retracting;
     bool holding;
 } lr_law;

@@ -23,6 +23,7 @@ _MEANINGS = {
     "stiffening": "1/s, adds speed feedback where the resonance is low, to raise it",
     "pressure": "1/s, how fast a surplus of rod force is let off, which damps the resonance",
     "observer": "1/s, how fast the estimates of speed and load follow the stroke",
+    "roll_off": "s, time constant of the filter that keeps a high resonance out of the feedback",
     "breakaway": "1/s, more position gain while the rod sticks",
     "inversion": "1/s, how fast the inverted flow law follows the measured pressures",
     "valve_lead": "s, phase lead against the spool's lag",
@@ -44,6 +45,7 @@ class GainsSection(TomlSection):
     stiffening: _Rate | None = None
     pressure: _Rate | None = None
     observer: _Rate | None = None
+    roll_off: _Time | None = None
     breakaway: _Rate | None = None
     inversion: _Rate | None = None
     valve_lead: _Time | None = None

@@ -87,12 +87,13 @@ def loop_gain(loops: LinearLoops, gains: Gains, drive: Drive, tick: float) -> Re
     miss = -(loops.stroke + error_by_force) / (1 + error_by_miss)
     surplus = loops.squeeze - unexplained * miss / loops.spring
 
-    speed = (
+    feedback = (
         gains.position * (1 + gains.integral * tick * past) * loops.stroke
         - (gains.velocity + gains.stiffening**2 / loops.spring) * (rate_by_miss * miss + rate_by_force)
         + gains.pressure * surplus
-        + following(min(gains.inversion * tick, 1.0)) * (loops.throttling - loops.calming * surplus)
     )
+    speed = following(tick / (gains.roll_off + tick)) * feedback
+    speed += following(min(gains.inversion * tick, 1.0)) * (loops.throttling - loops.calming * surplus)
     lead = 1 + gains.valve_lead / tick * change * following(tick / (gains.smoothing + tick))
     return speed * lead * (1 - gains.overlap_share * drive.overlap)
 

@@ -14,10 +14,12 @@ from linkrig.common.progress import Progress
 from linkrig.firmware_interface.gains import Gains
 from linkrig.hil.tuning.cost import Survey, Trial, survey, trial_cost
 from linkrig.hil.tuning.problem import Problem
-from linkrig.hil.tuning.starting import loop_lag, starting_gains
+from linkrig.hil.tuning.starting import gains_by_rule, is_stiff, loop_lag
 
 POPULATION = 28
 _SCATTER = 0.1  # of each gain's range, in the first population
+_CLOSENESS = (1.0, 0.4, 1.0, 0.15, 0.6)
+_FEEDBACK = [Gains._fields.index(name) for name in ("position", "velocity", "stiffening", "pressure")]
 _ROUND = 11  # generations
 _CASES = 12
 _POINTS = 4  # added for each survey
@@ -41,35 +43,43 @@ def search(
     return min(evolution.surveys.values(), key=lambda found: found.rank).gains
 
 
-def gain_ranges(problem: Problem) -> tuple[Gains, Gains]:
-    """The least and the greatest gains that are tried, scaled from the starting gains."""
-    machine = problem.machine
-    start, lag = starting_gains(machine, problem.rate), loop_lag(machine, problem.rate)
-    lowest = math.tau * float(machine.resonance().min())
-    most_fed = 0.0 if problem.withheld == "load" else 1.6
-    # Gains with a wider hold band would meet the limit at rest only by luck.
-    band = (problem.scenarios[0].limits.rest or math.inf) / np.abs(
-        machine.curves.gear_ratio[problem.worked]
-    ).max()
-    ranges = {
-        "position": (0.2 * start.position, 3 * start.position),
-        "integral": (0.0, 0.4 * start.position),
-        "velocity": (-0.9, 0.7),
-        "stiffening": (0.0, 1.6 * lowest),
-        "pressure": (0.0, 3 * max(start.pressure, start.position)),
-        "observer": (0.1 * start.observer, 2.5 * start.observer),
-        "breakaway": (0.0, 3 * start.breakaway),
-        "inversion": (0.05 * start.inversion, 2 * start.inversion),
-        "valve_lead": (0.0, 2 * lag),
-        "smoothing": (0.0, lag / 2),
-        "preview": (0.0, 2 * lag),
-        "inertia_share": (0.0, most_fed),
-        "friction_share": (0.0, most_fed),
-        "overlap_share": (0.7, 1.0),
-        "hold_band": (0.1 * start.hold_band, min(max(band, start.hold_band), 2 * start.hold_band)),
-    }
-    least, most = zip(*(ranges[name] for name in Gains._fields), strict=True)
-    return Gains(*least), Gains(*most)
+class _Space:
+    """The gains that are tried, as a unit cube. Their ranges are scaled from the rig."""
+
+    def __init__(self, problem: Problem):
+        machine, lag = problem.machine, loop_lag(problem.machine, problem.rate)
+        usual = gains_by_rule(machine, problem.rate)(1.0, 1.0, 0.0)
+        most_fed = 0.0 if problem.withheld == "load" else 1.6
+        # Gains with a wider hold band would meet the limit at rest only by luck.
+        ratio = np.abs(machine.curves.gear_ratio[problem.worked]).max()
+        band = max((problem.scenarios[0].limits.rest or math.inf) / ratio, usual.hold_band)
+        ranges = {
+            "position": (0.03 * usual.position, 3 * usual.position),
+            "integral": (0.0, 0.4 * usual.position),
+            "velocity": (-0.8, 0.8),
+            "stiffening": (0.0, 1.6 * math.tau * machine.resonance().min()),
+            "pressure": (0.0, 3 * max(usual.pressure, usual.position)),
+            "observer": (0.05 * usual.observer, 2.5 * usual.observer),
+            "roll_off": (0.0, 1.2 / usual.position if is_stiff(machine, usual) else 0.0),
+            "breakaway": (0.0, 3 * usual.breakaway),
+            "inversion": (0.05 * usual.inversion, 2 * usual.inversion),
+            "valve_lead": (0.0, 2 * lag),
+            "smoothing": (0.0, lag / 2),
+            "preview": (0.0, 2.5 * lag),
+            "inertia_share": (0.0, most_fed),
+            "friction_share": (0.0, most_fed),
+            "overlap_share": (0.7, 1.0),
+            "hold_band": (0.1 * usual.hold_band, min(band, 2 * usual.hold_band)),
+        }
+        self._least, most = np.array([ranges[name] for name in Gains._fields]).T
+        self._span = most - self._least
+
+    def gains(self, member: Floats) -> Gains:
+        """Rounded before they are tried, so that the file is easy to read and holds just what was tried."""
+        return Gains._make(float(f"{value:.4g}") for value in self._least + self._span * member)
+
+    def member(self, gains: Gains) -> Floats:
+        return np.clip((np.array(gains) - self._least) / np.where(self._span > 0, self._span, 1.0), 0, 1)
 
 
 class _Evolution:
@@ -79,8 +89,7 @@ class _Evolution:
         self.surveys: dict[Gains, Survey] = {}
         self._problem, self._executor = problem, executor
         self._random = np.random.default_rng(problem.seed)
-        least, most = map(np.array, gain_ranges(problem))
-        self._least, self._span = least, most - least
+        self._space = _Space(problem)
         self._burdens = np.zeros(len(problem.cases))
         self._points: list[int] = []
         self._costs = np.full(POPULATION, math.inf)
@@ -89,10 +98,12 @@ class _Evolution:
             starts = [gains._replace(inertia_share=0.0, friction_share=0.0) for gains in starts]
         self.survey(starts)
         self._points = [*self._spread_points(), *self._points]
-        centres = (np.array(starts) - least) / np.where(self._span > 0, self._span, 1.0)
-        scatter = _SCATTER * self._random.standard_normal((POPULATION, len(least)))
-        scatter[: len(centres)] = 0.0
-        self._population = np.clip(np.resize(np.clip(centres, 0, 1), scatter.shape) + scatter, 0, 1)
+        scatter = _SCATTER * self._random.standard_normal((POPULATION, len(Gains._fields)))
+        scatter[: len(starts)] = 0.0
+        # Where the margins leave little room, only members that lie close to a start keep them.
+        scatter[:, _FEEDBACK] *= np.resize(_CLOSENESS, POPULATION)[:, None]
+        centres = np.resize([self._space.member(gains) for gains in starts], scatter.shape)
+        self._population = np.clip(centres + scatter, 0, 1)
 
     def evolve(self, generations: int, draft: int) -> None:
         cases = tuple(np.argsort(-self._burdens, kind="stable")[:_CASES].tolist())
@@ -102,7 +113,9 @@ class _Evolution:
         def costs(members: Floats) -> Floats:
             # A child replaces only the parent in its own place, so that one's cost is its bound.
             pairs = zip(members.T, self._costs.tolist(), strict=True)
-            trials = (Trial(self._gains(member), cases, points, draft, bound) for member, bound in pairs)
+            trials = (
+                Trial(self._space.gains(member), cases, points, draft, bound) for member, bound in pairs
+            )
             return np.array(self._problem.map(self._executor, trial_cost, trials))
 
         def keep(intermediate_result: OptimizeResult) -> None:
@@ -111,7 +124,7 @@ class _Evolution:
 
         differential_evolution(
             costs,
-            [(0.0, 1.0)] * len(self._least),
+            [(0.0, 1.0)] * len(Gains._fields),
             strategy="currenttobest1bin",
             maxiter=generations,
             tol=0.0,
@@ -127,7 +140,7 @@ class _Evolution:
 
     def leaders(self, count: int) -> list[Gains]:
         """The best members that have not been surveyed yet."""
-        ranked = map(self._gains, self._population[np.argsort(self._costs, kind="stable")])
+        ranked = map(self._space.gains, self._population[np.argsort(self._costs, kind="stable")])
         return [gains for gains in ranked if gains not in self.surveys][:count]
 
     def survey(self, candidates: Sequence[Gains]) -> None:
@@ -143,7 +156,3 @@ class _Evolution:
         """Points of every kind, for the first round to keep until worse ones are known."""
         count = len(next(iter(self.surveys.values())).shortfalls)
         return self._random.choice(count, _MOST_POINTS // 2, replace=False).tolist()
-
-    def _gains(self, member: Floats) -> Gains:
-        """Rounded before they are tried, so that the file is easy to read and holds just what was tried."""
-        return Gains._make(float(f"{value:.4g}") for value in self._least + self._span * member)

@@ -3,13 +3,26 @@
 from __future__ import annotations
 
 import cmath
+import itertools
 import math
+from collections.abc import Callable
 from statistics import fmean
 
 import numpy as np
 
 from linkrig.firmware_interface.gains import Drive, Gains
+from linkrig.hil.tuning.corners import Spread, corners
+from linkrig.hil.tuning.linear import Point, linearise, loop_gain
+from linkrig.hil.tuning.margins import margins_of
 from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.nominal import stroke_table
+
+_PACES = (1.0, 0.7, 0.5, 0.35, 0.22, 0.14)
+_WATCHFULNESS = (1.0, 0.3)
+_DAMPINGS = (1.0, 1.8)
+_TURNS = (0.0, -0.4, 0.4)  # rad
+_SAFE_GAIN = 1.5  # dB, on the worst corner
+_SAFE_PHASE = math.radians(5)
 
 
 def describe_drive(machine: Machine) -> Drive:
@@ -39,40 +52,69 @@ def loop_lag(machine: Machine, rate: float) -> float:
 
 
 def starting_gains(machine: Machine, rate: float) -> Gains:
-    """Cautious gains for a controller that runs at `rate` (Hz), from the resonance and the loop's lag.
+    """The boldest of a few designs by rule that is stable on the corners, or else the nearest to it."""
+    drive, tick = describe_drive(machine), 1 / rate
+    plants = (each.of(machine) for each in corners(Spread(slope=0.0)) if each.friction < 1)
+    grid = itertools.product(plants, np.linspace(*machine.stroke, 4).tolist())
+    points = [Point(plant, stroke, 1, 0.0) for plant, stroke in grid]
+    loops = linearise(points, drive, stroke_table(machine), tick, 50)
+    rule, safety = gains_by_rule(machine, rate), {}
+    roll_offs = (0.0, 0.4) if is_stiff(machine, rule(1.0, 1.0, 0.0)) else (0.0,)
+    designs = itertools.product(_PACES, roll_offs, _WATCHFULNESS, _DAMPINGS, _TURNS)
+    for pace, roll_off, watchfulness, damping, turn in designs:
+        gains = rule(pace, damping, turn)
+        gains = gains._replace(observer=watchfulness * gains.observer, roll_off=roll_off / gains.position)
+        margins = margins_of(loop_gain(loops, gains, drive, tick))
+        kept = np.minimum(margins.gain / _SAFE_GAIN, margins.phase / _SAFE_PHASE).clip(max=1.0)
+        if kept.min() == 1.0:
+            return gains
+        safety[gains] = float(kept.min() + kept.mean())
+    return max(safety, key=safety.__getitem__)
+
+
+def gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, float], Gains]:
+    """Gains from the resonance and the loop's lag, for a share of the pace and damping that these allow.
 
     With `pressure` equal to `position` the loop leaves the resonance alone. Damping is added to that in the
-    mix of pressure and speed feedback that makes up for the phase lost on the way to the spool.
+    mix of pressure and speed feedback that makes up for the phase lost on the way to the spool, plus a turn.
     """
     resonance = math.tau * machine.resonance()
     lowest, highest, lag = float(resonance.min()), float(resonance.max()), loop_lag(machine, rate)
-    position = min(0.36 * lowest, 0.2 / lag)
+    briskest, quick = min(0.36 * lowest, 0.2 / lag), min(1.1 / lag, 3.3 * lowest)
     lead = 0.0 if machine.valve.frequency is None else min(0.65 * lag, 1.2 / highest, 3 / rate)
-    smoothing = lead / 10
-
+    smoothing, stiffening = lead / 10, lowest * min(max(1.5 - 2 * lowest * lag, 0.0), 0.75)
     first, last = (_phase_lost(machine, rate, lead, smoothing, at) for at in (0.7 * lowest, 1.4 * highest))
     # No one mix damps a resonance whose phase is too uncertain, or that the ticks cannot resolve.
     certainty = max(math.cos(min((last - first) / 2, math.pi)), 0.0) * (1.4 * highest < math.pi * rate)
-    damping, phase = certainty * min(0.8 * lowest, 0.25 / lag), (first + last) / 2
-    stiffening = lowest * float(np.clip(1.5 - 2 * lowest * lag, 0.0, 0.75))
-    quick = min(1.1 / lag, 3.3 * lowest)
-    return Gains(
-        position=position,
-        integral=position / 30,
-        velocity=-damping * math.sin(phase) / highest - (stiffening / highest) ** 2,
-        stiffening=stiffening,
-        pressure=max(position + damping * math.cos(phase), 0.0),
-        observer=quick,
-        breakaway=2 * position,
-        inversion=quick,
-        valve_lead=lead,
-        smoothing=smoothing,
-        preview=0.6 * lag,
-        inertia_share=1.2,
-        friction_share=0.5,
-        overlap_share=0.95,
-        hold_band=_least_band(machine),
-    )
+
+    def rule(pace: float, share: float, turn: float) -> Gains:
+        position, phase = pace * briskest, (first + last) / 2 + turn
+        damping = share * certainty * min(0.8 * lowest, 0.25 / lag)
+        return Gains(
+            position=position,
+            integral=position / 30,
+            velocity=-damping * math.sin(phase) / highest - (stiffening / highest) ** 2,
+            stiffening=stiffening,
+            pressure=max(position + damping * math.cos(phase), 0.0),
+            observer=quick,
+            roll_off=0.0,
+            breakaway=2 * briskest,
+            inversion=quick,
+            valve_lead=lead,
+            smoothing=smoothing,
+            preview=0.6 * lag,
+            inertia_share=1.2,
+            friction_share=0.5,
+            overlap_share=0.95,
+            hold_band=_least_band(machine),
+        )
+
+    return rule
+
+
+def is_stiff(machine: Machine, gains: Gains) -> bool:
+    """Whether the resonance lies far enough above the position loop to be filtered out of it."""
+    return bool(math.tau * machine.resonance().min() > 5 * gains.position)
 
 
 def _phase_lost(machine: Machine, rate: float, lead: float, smoothing: float, frequency: float) -> float:

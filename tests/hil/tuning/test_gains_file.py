@@ -10,7 +10,7 @@ from linkrig.firmware_interface.gains import Gains
 from linkrig.hil.tuning.gains_file import GainsSection, gains_table, read_gains, write_gains
 
 FROZEN = Path(__file__).with_name("format_1.toml")
-GAINS = Gains(3.5, 0.1, -0.2, 7.5, 9.0, 34.0, 6.0, 32.0, 0.025, 0.003, 0.015, 1.3, 0.65, 0.97, 9e-5)
+GAINS = Gains(3.5, 0.1, -0.2, 7.5, 9.0, 34.0, 0.002, 6.0, 32.0, 0.025, 0.003, 0.015, 1.3, 0.65, 0.97, 9e-5)
 ONES = Gains(*[1.0] * len(GAINS))
 
 
@@ -18,7 +18,9 @@ def test_format_1_keeps_its_meaning():
     assert read_gains(FROZEN).over(ONES) == pytest.approx(GAINS)
 
 
-@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")])
+@pytest.mark.parametrize(
+    ("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("utf-8", "\r")]
+)
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline):
     (tmp_path / "gains.toml").write_text(FROZEN.read_text("utf-8"), encoding, newline=newline)
     assert read_gains(tmp_path / "gains.toml") == read_gains(FROZEN)

@@ -35,7 +35,10 @@ def measured_gain(rig, stroke, direction, speed, frequency):
 
     def commands(added):
         with make_plant(rig.machine, "compiled") as plant:
-            state, memory = plant.reset(nominal.stroke_at(middle - way * speed * 4.5)), np.zeros(control_law.MEMORY_SIZE)
+            state, memory = (
+                plant.reset(nominal.stroke_at(middle - way * speed * 4.5)),
+                np.zeros(control_law.MEMORY_SIZE),
+            )
             for tick, extra in enumerate(added):
                 output, *model = nominal.at(state.stroke)
                 pressures = state.pressure_a, state.pressure_b, state.pressure_supply

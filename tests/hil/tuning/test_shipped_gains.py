@@ -54,7 +54,9 @@ def test_the_untuned_gains_do_not_meet_the_figures():
     assert math.degrees(assess(problem_of(rig), starting_gains(rig.machine, rig.rate)).worst().tracking) > 1
 
 
-@pytest.mark.parametrize("source", [None, EXAMPLES / "boom.toml", RIGS / "press.toml", RIGS / "flap.toml", GATE])
+@pytest.mark.parametrize(
+    "source", [None, EXAMPLES / "boom.toml", RIGS / "press.toml", RIGS / "flap.toml", GATE]
+)
 def test_starting_gains_are_stable_and_follow_the_slew(source):
     rig = loaded(source)
     outcome = assess(problem_of(rig, variants=(NOMINAL,)), starting_gains(rig.machine, rig.rate))
