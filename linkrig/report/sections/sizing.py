@@ -139,9 +139,11 @@ def _bores(sizing: Sizing) -> Table:
                 _verdict(other),
             )
         )
-    columns = ("Bore, mm", "Rod, mm", "Pressure needed, bar")
-    columns += (label(f"Least {_stall_name(sizing).lower()}", machine.effort_unit),)
-    columns += (label("Least top speed", speed_unit), "Least resonance, Hz", "Verdict")
+    columns = (
+        *("Bore, mm", "Rod, mm", "Pressure needed, bar"),
+        label(f"Least {_stall_name(sizing).lower()}", machine.effort_unit),
+        *(label("Least top speed", speed_unit), "Least resonance, Hz", "Verdict"),
+    )
     return Table(
         "Other bores",
         columns,

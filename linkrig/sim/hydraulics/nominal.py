@@ -18,7 +18,6 @@ class NominalModel:
         self.table = stroke_table(machine)
         rising = self.table[:: 1 if self.table[0, GEAR_RATIO] > 0 else -1]
         self._outputs, self._strokes = rising[:, OUTPUT].copy(), rising[:, STROKE].copy()
-        self.output_range = float(self._outputs[0]), float(self._outputs[-1])
 
     def at(self, stroke: float) -> tuple[float, float, float, float]:
         """The output, the gear ratio, the static load (N) and the reduced mass (kg) at `stroke` (m)."""

@@ -34,8 +34,8 @@ class Sensors:
     def __init__(self, machine: Machine, tick: float, seed: int = 0):
         self._tick, self._count = tick, 0
         self._random = np.random.default_rng(abs(seed))
-        fitted = [(machine.sensors.stroke, machine.stroke_sensor_range)]
-        fitted += 3 * [(machine.sensors.pressure, machine.pressure_sensor_range)]
+        pressure = machine.sensors.pressure, machine.pressure_sensor_range
+        fitted = (machine.sensors.stroke, machine.stroke_sensor_range), pressure, pressure, pressure
         self.settings = np.array(
             [
                 (*span, sensor.step(span), sensor.noise, sensor.delay / tick, self._random.integers(2**52))
@@ -74,7 +74,8 @@ class Sensors:
             return
         low, high = self.settings[index, :_STEP].tolist()
         amount = _FAULT_SIZE * (high - low) if size is None else size
-        began, held = self._count, {}
+        began = self._count
+        held: dict[str, float] = {}
         self._faults[index] = {
             "stuck": lambda value: held.setdefault("reading", value),
             "open": lambda _: low - _LIVE_ZERO * (high - low),

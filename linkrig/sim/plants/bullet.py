@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.compiled import compiled
+from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.model import Model
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import connect
@@ -45,6 +47,7 @@ class BulletPlant(Plant):
         self._client = connect()
         try:
             self._linkage = load_linkage(_as_simulated(machine), self._client)
+            self._held = _held_joints(machine, self._linkage.joints)
             super().__init__(machine, step)
         except BaseException:
             self.close()
@@ -83,9 +86,8 @@ class BulletPlant(Plant):
     def _set_step(self, step: float) -> None:
         self._step = step
         Solver(step, tolerance=_TOLERANCE).apply(self._client)
-        for entry in self.machine.model.inputs[1:]:
-            if entry.joint not in self.machine.load.swinging:
-                self._linkage.drive(entry.joint, self.machine.model.joint(entry.joint).q0)
+        for name in self._held:
+            self._linkage.drive(name, self.machine.model.joint(name).q0)
 
     def _take_step(self, command: float) -> bool:
         linkage, cylinder, output = self._linkage, self.machine.joint, self.machine.output
@@ -143,6 +145,22 @@ def _as_simulated(machine: Machine) -> Model:
         bodies=tuple(replace(b, mass=factor * b.mass, inertia=factor * b.inertia) for b in model.bodies),
         joints=tuple(j if j.name in machine.load.swinging else replace(j, limits=None) for j in model.joints),
     )
+
+
+def _held_joints(machine: Machine, motorised: Iterable[str]) -> list[str]:
+    """The inputs that are held, and those of the `motorised` joints that only they move.
+
+    A motor on such an input alone would often sit on a light rod, which the solver is very slow to settle.
+    """
+    model, swinging = machine.model, machine.load.swinging
+    inputs = [entry.joint for entry in model.inputs[1:] if entry.joint not in swinging]
+    if not inputs:
+        return []
+    motions = [kinematic_response(model, np.linspace(*machine.stroke, 5))]
+    for name in swinging:
+        motions.append(kinematic_response(model, model.joint(name).q0 + np.array([0, 1e-3]), input=name))
+    others = (name for name in motorised if name in model.joint_names and name not in inputs)
+    return inputs + [name for name in others if all(np.abs(m.ratio[name]).max() < 1e-9 for m in motions)]
 
 
 def _default_step(machine: Machine) -> float:

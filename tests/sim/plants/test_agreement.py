@@ -85,6 +85,15 @@ def test_halving_the_step_changes_little(rigs, kind, scenario):
     assert agree(whole, half)
 
 
+@pytest.mark.parametrize("name", ["flap", "press", "stick"])
+def test_the_plants_agree_on_other_linkages(name):
+    """A light flap, a sliding output, and an excavator whose other cylinders are held."""
+    machine = load_rig(EXAMPLES.parent / f"tests/hil/rigs/{name}.toml").machine
+    commands = np.repeat([0.5, 0.0, -0.4], 40)
+    exact, engine = (played(machine, kind, commands, np.mean(machine.stroke))[0] for kind in PLANTS)
+    assert agree(exact, engine) and np.abs(exact - engine)[0].max() < 1e-3 * np.ptp(exact[0])
+
+
 def test_a_different_machine_does_not_agree():
     commands = np.repeat([0.5, -0.5], 100)
     assert not agree(*(played(chute().scaled(inertia=k), "compiled", commands, 0.43)[0] for k in (1, 1.05)))
