@@ -35,9 +35,8 @@ def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
     model = extended(drawn, description, placement)
     _check_joints(design, model)
     model = replace(model, inputs=tuple(Input(entry.joint) for entry in design.inputs))
-    if set(model.joint_names) - set(start):
-        with suppress(AssemblyError):
-            model = assemble(model, {name: q for name, q in start.items() if name in model.joint_names})
+    with suppress(AssemblyError):
+        model = assemble(model, {entry.joint: start[entry.joint] for entry in design.inputs})
 
     pairs = [(joint, model.joint(joint.name)) for joint in design.joints if joint.name in model.joint_names]
     bodies, alignment = _match_bodies(design, model, pairs), _align(pairs)
@@ -52,7 +51,7 @@ def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
         cams=model.cams
         or tuple(replace(cam, cam=bodies[cam.cam], roller=bodies[cam.roller]) for cam in cams),
     )
-    return Twin(design, Blueprint.of(model, description, folder), bodies, alignment)
+    return Twin(design, Blueprint.of(model, description, folder), bodies, alignment, is_foreign=True)
 
 
 def differences(twin: Twin) -> Iterator[str]:

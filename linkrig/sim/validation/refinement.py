@@ -31,7 +31,7 @@ _FEW, _MANY, _PASSES = 10, 300, 10
 _MOST_TRIALS = 7
 _FEWEST_STEPS = 500
 _FIRST_MOVE = 0.02  # of any joint in a step, in radians or sizes
-_TOLERANCE = 1e-10
+_TOLERANCE = 2e-7  # of the change of speed that a step brings
 _MARGIN = 0.7  # of the limit, aimed at so that one more run is enough
 
 
@@ -51,10 +51,10 @@ def refine(
     first = len(trials) - 1
     while len(trials) < _MOST_TRIALS:
         last = trials[-1]
-        factor = max((_wanted(trials[first:], measure) for measure in measures), default=0.0)
+        factor = max((_wanted(trials[first:], measure, model) for measure in measures), default=0.0)
         if len(trials) == first + 1:
             factor = max(factor, 2.0)
-        if not factor or _has_settled(trials[first:], measures[0]):
+        if not factor or _has_settled(trials[first:], measures[0], model):
             break
         finer = int(min(steps * factor, most_steps(model, last.iterations_used)))
         if finer < 1.3 * steps:
@@ -79,7 +79,7 @@ def first_steps(motion: Motion, duration: float) -> int:
 
 def solver_for(motion: Motion, step: float, iterations: int) -> Solver:
     """PyBullet's tolerance is absolute, in m/s and rad/s alike, so it must follow the linkage's scale."""
-    tolerance = _TOLERANCE * _liveliest_speed(motion) * min(1.0, topology_of(motion.model).size)
+    tolerance = _TOLERANCE * _liveliest_speed(motion) ** 2 * step * min(1.0, topology_of(motion.model).size)
     return Solver(step, iterations, float(f"{tolerance:.0e}"), _PASSES)
 
 
@@ -107,7 +107,9 @@ def remarks(trials: Sequence[Trial], measures: Sequence[Measure], model: Model) 
         error = trials[-1].errors[measure.name].value
         if error == math.inf:
             found[measure.name] = "PyBullet diverged; look for a very stiff spring or damper on a light link."
-        elif _has_settled(trials, measure) or (error > measure.limit and _has_settled(trials, measures[0])):
+        elif _has_settled(trials, measure, model) or (
+            error > measure.limit and _has_settled(trials, measures[0], model)
+        ):
             found[measure.name] = "A finer step does not help: what PyBullet runs differs from the design."
             if model.cams:
                 found[measure.name] += " A roller that nothing holds on its cam may have lifted off."
@@ -116,10 +118,10 @@ def remarks(trials: Sequence[Trial], measures: Sequence[Measure], model: Model) 
     return found
 
 
-def _wanted(trials: list[Trial], measure: Measure) -> float:
+def _wanted(trials: list[Trial], measure: Measure, model: Model) -> float:
     """How many times finer the next step should be for this measure, or 0 if it asks for no more."""
     error = trials[-1].errors[measure.name].value
-    if error <= measure.limit or _has_settled(trials, measure):
+    if error <= measure.limit or _has_settled(trials, measure, model):
         return 0.0
     order = observed_order(trials, measure.name)
     # An error that falls as the square of the step is a loop's give, and can be trusted to go on so.
@@ -128,10 +130,16 @@ def _wanted(trials: list[Trial], measure: Measure) -> float:
     return float(min(max((error / (_MARGIN * measure.limit)) ** (1 / order), 1.5), boldest))
 
 
-def _has_settled(trials: Sequence[Trial], measure: Measure) -> bool:
+def _has_settled(trials: Sequence[Trial], measure: Measure, model: Model) -> bool:
     """Whether the error is over its limit, and finer steps have stopped lowering it."""
     errors = [trial.errors[measure.name].value for trial in trials]
     if len(errors) < 2 or not measure.limit < errors[-1] < math.inf:
         return False
-    is_steady = abs(errors[-1] / max(errors[-2], 1e-300) - 1) < 0.03
-    return is_steady or (len(errors) > 3 and errors[-1] > 0.7 * max(errors[-4:-1]))
+    (before, error), finer = errors[-2:], trials[-2].solver.step / trials[-1].solver.step
+    if abs(error - before) < 0.03 * before or (len(errors) > 3 and error > 0.7 * max(errors[-4:-1])):
+        return True
+    # While loops gape, an error may be as large as it can get and not yet falling.
+    if len(errors) < 3 or finer < 1.3 or trials[-1].loop_gap > 1e-3 * error * topology_of(model).size:
+        return False
+    at_no_step = error - (before - error) / (finer - 1)
+    return at_no_step > max(0.7 * error, measure.limit)

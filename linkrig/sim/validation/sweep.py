@@ -18,6 +18,7 @@ from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.mechanisms.travel import Quantity, study_range, study_speed
 
 _TURNS_THROUGH_SINGULAR_POSES = 3
+_MOST_TURNS = 50
 _FLYING = 0.85  # of the mean speed, at an end that is passed without stopping
 _RUN_IN = 0.1  # of the duration
 _GRID = 2001
@@ -91,6 +92,7 @@ def plan_sweep(
     model = drive_by(model, input)
     branch = Branch(model, input)
     start, end = study_range(model, from_q, to_q)
+    _check_reach(model, input, start, end)
     follow(branch, [start, end])
     if not abs(end - start) > 1e-9 * max(abs(start), abs(end)):
         place = show(start, coordinate_unit(model, input))
@@ -109,6 +111,17 @@ def plan_sweep(
     timeless = Sweep(branch, start, end, 1.0, (first, last), run_in, laps, singular)
     duration = abs(end - start) / _speed(timeless, speed)
     return replace(timeless, duration=duration, run_in=run_in * duration)
+
+
+def _check_reach(model: Model, input: str, start: float, end: float) -> None:
+    """Refuse at once what would take minutes only to trace."""
+    unit, drawn = coordinate_unit(model, input), model.joint(input).q0
+    if unit == "rad" and max(start, end, drawn) - min(start, end, drawn) > _MOST_TURNS * math.tau:
+        raise model.error(
+            f"'{input}' would turn more than {_MOST_TURNS} times; shorten the range with --from and --to, "
+            "and write degrees as in 360deg, since a bare number is in radians",
+            input,
+        )
 
 
 def _is_near(branch: Branch, q: float, reach: float) -> bool:

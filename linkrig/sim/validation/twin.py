@@ -8,12 +8,15 @@ from dataclasses import dataclass
 
 from linkrig.common.errors import InputError
 from linkrig.mechanisms.analysis import outputs_of
+from linkrig.mechanisms.equations import topology_of
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import Motion
 from linkrig.mechanisms.shapes import Vec2
 from linkrig.mechanisms.topology import idle_bodies
 from linkrig.sim.bullet.blueprint import Blueprint
+
+_SAME_POSE = 0.3  # in radians or sizes
 
 State = tuple[dict[str, float], dict[str, float]]
 """Joint coordinates and their speeds, by name."""
@@ -48,6 +51,7 @@ class Twin:
     blueprint: Blueprint
     bodies: Mapping[str, str]
     alignment: Alignment = Alignment()
+    is_foreign: bool = False
 
     @staticmethod
     def own(design: Model, blueprint: Blueprint) -> Twin:
@@ -65,14 +69,18 @@ class Twin:
         )
 
     def start(self, state: State, input: str) -> State:
-        """The design's state, and for joints that only the file has, what its own geometry gives."""
+        """The design's state. A foreign file starts in the nearest one that closes its own loops, if it can."""
         (q, qd), model = state, self.blueprint.model
-        own_q = {joint.name: joint.q0 for joint in model.joints}
-        own_qd: dict[str, float] = {}
-        if not self._tree <= q.keys():
+        own = {joint.name: joint.q0 for joint in model.joints}, dict.fromkeys(model.joint_names, 0.0)
+        if self.is_foreign:
             with suppress(InputError):  # A file that cannot follow is left to fail its checks.
-                own_q, own_qd = state_of(kinematic_response(model, q[input], qd[input], input=input))
-        return {name: q.get(name, value) for name, value in own_q.items()}, own_qd | qd
+                own = state_of(kinematic_response(model, q[input], qd[input], input=input))
+                unit = dict(zip(model.joint_names, topology_of(model).unit.tolist(), strict=True))
+                if all(
+                    abs(own[0][name] - q[name]) < _SAME_POSE * unit[name] for name in unit.keys() & q.keys()
+                ):
+                    return own
+        return {name: q.get(name, value) for name, value in own[0].items()}, own[1] | qd
 
     @property
     def _tree(self) -> set[str]:

@@ -252,7 +252,7 @@ def test_a_bullet_client_object_serves_too(four_bar):
 
 def test_importing_and_loading_print_nothing(four_bar):
     script = (
-        "import sys; from linkrig.sim.bullet import load_linkage; from linkrig.sim.bullet.client import connect;"
+        "import sys; from linkrig import load_linkage; from linkrig.sim.bullet.client import connect;"
         "load_linkage(sys.argv[1], connect())"
     )
     done = subprocess.run([sys.executable, "-c", script, four_bar], capture_output=True)

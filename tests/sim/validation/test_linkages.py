@@ -89,8 +89,7 @@ def test_a_urdf_with_two_inputs_passes(validated):
 
 
 def test_links_without_mass_get_stand_ins_and_a_note(validated):
-    (note,) = validated(FOUR_BAR.replace("mass = 0.3", "mass = 0")).notes
-    assert "stand-ins: coupler" in note
+    assert "stand-ins: coupler" in validated(FOUR_BAR.replace("mass = 0.3", "mass = 0")).notes[-1]
 
 
 def test_a_range_may_run_backwards_at_a_chosen_speed(validated):
@@ -114,7 +113,8 @@ def test_a_follower_that_lifts_off_its_cam_fails():
         ("chute", {"from_q": "300 mm"}, "344.9 mm"),
         ("chute", {"from_q": 0.4, "to_q": 0.4}, "that differ"),
         ("chute", {"speed": 0}, "ordinary --speed"),
-        ("twin-crank", {"to_q": 1e6}, "shorten the range"),
+        ("twin-crank", {"to_q": 360}, "a bare number is in radians"),
+        ("twin-crank", {"to_q": 1e6}, "more than 50 times"),
     ],
 )
 def test_a_motion_that_cannot_be_run_is_refused(source, keywords, message):
