@@ -15,7 +15,7 @@ def test_the_chute_turns_in_step_with_plots_that_mark_the_fault(tmp_path, open_r
     result = bench(loaded(), port=line, scenarios="output-blocked", clock="realtime", plant="compiled")
     page = open_report(write_report(bench_sections(result), tmp_path))
     assert {"output blocked", "fault: stall"} <= set(page.locator(".annotation-text").all_text_contents())
-    titles = " ".join(page.locator(".infolayer text").all_text_contents())
+    titles = " ".join(page.locator(".infolayer text").all_text_contents()).replace("\xa0", " ")
     for axis in ("chute angle, °", "Valve, %", "Pressure, bar", "Gear ratio, °/mm", "Force on the rod, kN"):
         assert axis in titles
     assert page.locator(".barlayer .point").count() >= 2
