@@ -34,7 +34,8 @@ def command(
         typer.Option(
             "--spread",
             metavar="NAME=VALUE",
-            help="Move the corners: inertia=30%, bulk_modulus=40%, friction=50%, slope=10deg. Repeatable.",
+            help="Move the corners: inertia=30%, bulk_modulus=40%, friction=50%, slope=10deg, "
+            "valve_gain=5%, overlap=10%. Repeatable.",
         ),
     ] = None,
     effort: Annotated[float, typer.Option("--effort", metavar="X", help="Search X times as long.")] = 1.0,

@@ -14,18 +14,16 @@ from linkrig.common.units import to_si
 from linkrig.sim.hydraulics.environment import Environment
 from linkrig.sim.hydraulics.machine import Machine
 
-UNSEEN_VALVE_GAIN = 0.05
-UNSEEN_OVERLAP = 0.1
-"""Either way, as shares. The search never varies the valve; the random plants do."""
-
 
 class Spread(NamedTuple):
-    """How far each property may lie to either side of the rig's: three shares, and a slope in radians."""
+    """How far each property may lie to either side of the rig's: as a share, but the slope in radians."""
 
     inertia: float = 0.3
     bulk_modulus: float = 0.4
     friction: float = 0.5
     slope: float = math.radians(10)
+    valve_gain: float = 0.05
+    overlap: float = 0.1
 
 
 def read_spread(given: Mapping[str, float | str]) -> Spread:
@@ -34,7 +32,7 @@ def read_spread(given: Mapping[str, float | str]) -> Spread:
     for name, value in given.items():
         if name not in Spread._fields:
             raise InputError(unknown_name("spread", name, Spread._fields))
-        unit, most, span = ("rad", math.pi / 4, "0 to 45 deg") if name == "slope" else ("", 0.9, "0 to 90 %")
+        unit, most, span = ("rad", math.pi / 4, "0 to 45 deg") if name == "slope" else ("", 0.6, "0 to 60 %")
         values[name] = to_si(value, unit, name)
         if not 0 <= values[name] <= most:
             raise InputError(f"a spread of {name} = {value} is out of range; give {span}, with the unit")
@@ -72,14 +70,17 @@ NOMINAL = Variant()
 
 
 def corners(spread: Spread) -> tuple[Variant, ...]:
-    """The nominal plant, then every combination of the extremes."""
+    """The nominal plant, every combination of the machine's extremes, then a weak valve and a strong one."""
     factors = [(1 - share, 1 + share) for share in (spread.inertia, spread.bulk_modulus, spread.friction)]
     extremes = itertools.starmap(Variant, itertools.product(*factors, (-spread.slope, spread.slope)))
-    return tuple(dict.fromkeys((NOMINAL, *extremes)))
+    valves = (
+        Variant(valve_gain=1 + way * spread.valve_gain, overlap=1 - way * spread.overlap) for way in (-1, 1)
+    )
+    return tuple(dict.fromkeys((NOMINAL, *extremes, *valves)))
 
 
 def random_variants(spread: Spread, count: int, seed: int) -> tuple[Variant, ...]:
-    """Plants drawn evenly from between the corners, each with a valve of its own."""
+    """Plants with every property drawn evenly from within its spread."""
     shares = np.random.default_rng(seed).uniform(-1, 1, (count, len(NOMINAL)))
-    rows = np.array(NOMINAL) + shares * [*spread, UNSEEN_VALVE_GAIN, UNSEEN_OVERLAP]
+    rows = np.array(NOMINAL) + shares * np.array(spread)
     return tuple(map(Variant._make, rows.tolist()))

@@ -89,7 +89,7 @@ def gains_table(gains: Gains) -> str:
     return "\n".join(["[gains]", *rows, ""])
 
 
-def write_gains(gains: Gains, path: FilePath) -> list[Path]:
+def write_gains(gains: Gains, rate: float, path: FilePath) -> list[Path]:
     """Write a gains file, and list the files written. Other gains there are kept as ``gains.1.toml``."""
-    advice = "# Use these with --gains, or copy the [gains] table into the rig file."
+    advice = f"# Tuned at {rate:g} Hz. Use this file with --gains, or make it the [gains] table of the rig."
     return write_keeping(path, f"{advice}\nformat = 1\n\n{gains_table(gains)}")

@@ -83,7 +83,7 @@ def tune(
     searched = 0.55 if compare else 0.92
     with nullcontext(executor) if executor else process_pool(POPULATION) as pool:
         tuned = search(problem, [loaded.gains, untuned], generations, pool, part_of(progress, 0.02, searched))
-        files = () if file is None else tuple(write_gains(tuned, file))
+        files = () if file is None else tuple(write_gains(tuned, loaded.rate, file))
         sets = {"untuned": untuned} if untuned != loaded.gains else {}
         sets |= {"before": loaded.gains, "after": tuned}
         outcomes = dict(zip(sets, problem.map(pool, assess, sets.values()), strict=True))

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.optimize import OptimizeResult, differential_evolution
 
 from linkrig.common.arrays import Floats
-from linkrig.common.progress import Progress
+from linkrig.common.progress import Progress, part_of
 from linkrig.firmware_interface.gains import Gains
 from linkrig.hil.tuning.cost import Survey, Trial, survey, trial_cost
 from linkrig.hil.tuning.problem import Problem
-from linkrig.hil.tuning.starting import gains_by_rule, is_stiff, loop_lag
+from linkrig.hil.tuning.starting import gains_by_rule, is_stiff, loop_lag, sensor_band
 
 POPULATION = 28
 _SCATTER = 0.1  # of each gain's range, in the first population
@@ -34,11 +34,10 @@ def search(
     """The best gains found, which are never worse than any of `starts`. The executor does not change them."""
     evolution = _Evolution(problem, starts, executor)
     rounds = math.ceil(generations / _ROUND)
-    task = f"Retuning without the {problem.withheld}" if problem.withheld else "Searching"
     for index in range(rounds):
-        progress(task, index / rounds)
+        stage = part_of(progress, index / rounds, (index + 1) / rounds)
         # New noise in each round unseats the members that were only lucky.
-        evolution.evolve(math.ceil(generations / rounds), draft=index + 1)
+        evolution.evolve(math.ceil(generations / rounds), index + 1, stage)
         evolution.survey(evolution.leaders(2 if index < rounds - 1 else min(2 * rounds, _FINALISTS)))
     return min(evolution.surveys.values(), key=lambda found: found.rank).gains
 
@@ -50,9 +49,10 @@ class _Space:
         machine, lag = problem.machine, loop_lag(problem.machine, problem.rate)
         usual = gains_by_rule(machine, problem.rate)(1.0, 1.0, 0.0)
         most_fed = 0.0 if problem.withheld == "load" else 1.6
-        # Gains with a wider hold band would meet the limit at rest only by luck.
+        # With a hold band outside these, only luck would keep the limits on hunting and rest.
         ratio = np.abs(machine.curves.gear_ratio[problem.worked]).max()
-        band = max((problem.scenarios[0].limits.rest or math.inf) / ratio, usual.hold_band)
+        narrowest = max(0.85 * sensor_band(machine), 0.05 * usual.hold_band)
+        widest = max((problem.scenarios[0].limits.rest or math.inf) / ratio, usual.hold_band)
         ranges = {
             "position": (0.03 * usual.position, 3 * usual.position),
             "integral": (0.0, 0.4 * usual.position),
@@ -69,7 +69,7 @@ class _Space:
             "inertia_share": (0.0, most_fed),
             "friction_share": (0.0, most_fed),
             "overlap_share": (0.7, 1.0),
-            "hold_band": (0.1 * usual.hold_band, min(band, 2 * usual.hold_band)),
+            "hold_band": (narrowest, min(widest, 2 * usual.hold_band)),
         }
         self._least, most = np.array([ranges[name] for name in Gains._fields]).T
         self._span = most - self._least
@@ -105,9 +105,10 @@ class _Evolution:
         centres = np.resize([self._space.member(gains) for gains in starts], scatter.shape)
         self._population = np.clip(centres + scatter, 0, 1)
 
-    def evolve(self, generations: int, draft: int) -> None:
+    def evolve(self, generations: int, draft: int, progress: Progress) -> None:
         cases = tuple(np.argsort(-self._burdens, kind="stable")[:_CASES].tolist())
-        points = tuple(self._points)
+        points, withheld = tuple(self._points), self._problem.withheld
+        task = f"Retuning without the {withheld}" if withheld else "Searching"
         self._costs = np.full(POPULATION, math.inf)
 
         def costs(members: Floats) -> Floats:
@@ -121,6 +122,7 @@ class _Evolution:
         def keep(intermediate_result: OptimizeResult) -> None:
             self._population = intermediate_result.population.copy()
             self._costs = intermediate_result.population_energies.copy()
+            progress(task, intermediate_result.nit / generations)
 
         differential_evolution(
             costs,

@@ -106,7 +106,7 @@ def gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, floa
             inertia_share=1.2,
             friction_share=0.5,
             overlap_share=0.95,
-            hold_band=_least_band(machine),
+            hold_band=max(sensor_band(machine), 2e-4 * (machine.stroke[1] - machine.stroke[0])),
         )
 
     return rule
@@ -127,7 +127,7 @@ def _phase_lost(machine: Machine, rate: float, lead: float, smoothing: float, fr
     return lost - cmath.phase(1 + lead * change / (smoothing * change + 1 / rate))
 
 
-def _least_band(machine: Machine) -> float:
-    """A hold band (m) that the stroke sensor's steps and noise do not reach out of."""
-    sensor, (low, high) = machine.sensors.stroke, machine.stroke
-    return max(2.1 * sensor.step(machine.stroke_sensor_range) + 4 * sensor.noise, 2e-4 * (high - low))
+def sensor_band(machine: Machine) -> float:
+    """The narrowest hold band (m) that the stroke sensor's steps and noise do not reach out of."""
+    sensor = machine.sensors.stroke
+    return 2.1 * sensor.step(machine.stroke_sensor_range) + 4 * sensor.noise

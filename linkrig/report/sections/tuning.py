@@ -9,7 +9,7 @@ import numpy as np
 
 from linkrig.common.exhibits import Figure, Panel, Series, Table
 from linkrig.firmware_interface.gains import Gains
-from linkrig.hil.tuning.corners import UNSEEN_OVERLAP, UNSEEN_VALVE_GAIN, Variant
+from linkrig.hil.tuning.corners import NOMINAL, Variant
 from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
 from linkrig.hil.tuning.results import Tuning
 from linkrig.hil.verdicts import Measures
@@ -31,7 +31,8 @@ def _gains_section(tuning: Tuning) -> Section:
     spread, first = tuning.spread, tuning.scenarios[0].name
     corners = (
         f"inertia ±{100 * spread.inertia:g} %, bulk modulus ±{100 * spread.bulk_modulus:g} %, "
-        f"friction ±{100 * spread.friction:g} %, slope ±{math.degrees(spread.slope):.3g}°"
+        f"friction ±{100 * spread.friction:g} %, slope ±{math.degrees(spread.slope):.3g}°; "
+        f"valve gain ±{100 * spread.valve_gain:g} %, overlap ±{100 * spread.overlap:g} %"
     )
     facts = (
         ("Scenarios", ", ".join(scenario.name for scenario in tuning.scenarios)),
@@ -61,8 +62,11 @@ def _gains_section(tuning: Tuning) -> Section:
 
 
 def _notes(tuning: Tuning) -> Iterator[str]:
-    after = tuning.outcomes["after"]
-    if after.gains == tuning.outcomes["before"].gains:
+    before, after = tuning.outcomes["before"], tuning.outcomes["after"]
+    fragile = before.gain_margin.min() < LEAST_GAIN_MARGIN or before.phase_margin.min() < LEAST_PHASE_MARGIN
+    if fragile and before.worst().tracking < after.worst().tracking:
+        yield "The gains before tracked more closely, but did not keep the margins."
+    if after.gains == before.gains:
         yield "The search found nothing better than the gains that it began with."
     if not tuning.passed and after.saturation > _SATURATED:
         yield (
@@ -127,10 +131,7 @@ def _unseen_section(tuning: Tuning) -> Section:
         for measure in ("tracking", "overshoot", "rest")
         if (limit := getattr(first.limits, measure)) is not None
     )
-    caption = (
-        f"They lie at random between the corners, with noise of their own and a valve up to "
-        f"{100 * UNSEEN_VALVE_GAIN:g} % off in flow and {100 * UNSEEN_OVERLAP:g} % off in overlap."
-    )
+    caption = "Each has every property drawn at random from within its spread, and noise of its own."
     columns = ("", *map(str.capitalize, tuning.unseen), "Limit")
     return Section(
         "Plants that the search never saw",
@@ -224,5 +225,8 @@ def _margins_figure(tuning: Tuning) -> Figure:
 
 
 def _corner_name(corner: Variant) -> str:
+    if corner._replace(valve_gain=1.0, overlap=1.0) == NOMINAL:
+        weaker = corner.valve_gain < 1 or corner.overlap > 1
+        return "nominal" if corner == NOMINAL else "weak valve" if weaker else "strong valve"
     factors = ", ".join(f"{factor:.3g}" for factor in (corner.inertia, corner.bulk_modulus, corner.friction))
     return f"{factors}, {math.degrees(corner.slope) + 0.0:.3g}°"

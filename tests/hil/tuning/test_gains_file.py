@@ -40,7 +40,7 @@ def test_gains_that_are_left_out_keep_their_values(tmp_path):
 def test_earlier_gains_are_never_lost(tmp_path):
     path = tmp_path / "gains.toml"
     for position in (1.0, 2.0, 2.0, 3.0):
-        write_gains(GAINS._replace(position=position), path)
+        write_gains(GAINS._replace(position=position), 100.0, path)
     found = {file.name: read_gains(file).position for file in tmp_path.iterdir()}
     assert found == {"gains.1.toml": 1.0, "gains.2.toml": 2.0, "gains.toml": 3.0}
 

@@ -13,7 +13,8 @@ from tests.hil.tuning.problems import GATE, problem_of
 
 
 def test_the_corners_are_every_combination_of_the_extremes():
-    first, *others = corners(Spread())
+    first, *others, weak, strong = corners(Spread())
+    assert (weak.valve_gain, weak.overlap, strong.valve_gain, strong.overlap) == (0.95, 1.1, 1.05, 0.9)
     assert first == NOMINAL and len(set(others)) == 16
     extremes = np.array(others)[:, :4]
     assert extremes.min(axis=0) == pytest.approx([0.7, 0.6, 0.5, -math.radians(10)])

@@ -1,0 +1,164 @@
+"""Whole tunes, kept short."""
+
+import math
+import multiprocessing
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from linkrig.common.errors import InputError
+from linkrig.hil.rig_file import load_rig
+from linkrig.hil.runs import simulate
+from linkrig.hil.scenario import Limits
+from linkrig.hil.tuning.cost import Trial, trial_cost
+from linkrig.hil.tuning.run import tune
+from linkrig.report.sections.tuning import tuning_sections
+from tests.hil.benches import EXAMPLES, failures, loaded
+from tests.hil.tuning.problems import GATE, problem_of
+
+QUICK = {"scenarios": "reversal", "effort": 0.05, "compare": False, "spread": {"friction": 0, "slope": 0}}
+
+
+class Here(Executor):
+    """The least that an executor can be."""
+
+    def submit(self, function, *arguments):
+        future = Future()
+        future.set_result(function(*arguments))
+        return future
+
+
+@pytest.fixture(scope="module")
+def gate(tmp_path_factory):
+    reported = []
+    result = tune(
+        GATE,
+        scenarios=["slew", "step-low", "open-loop"],
+        effort=0.3,
+        compare=False,
+        out=tmp_path_factory.mktemp("gate"),
+        executor=Here(),
+        progress=lambda task, fraction: reported.append(fraction),
+    )
+    return result, reported
+
+
+def test_a_users_rig_fails_before_and_passes_after(gate):
+    result, _ = gate
+    assert result.outcomes["before"].shares[0].max() > 1 >= result.outcomes["after"].shares[0].max()
+    assert failures(result) == {} and result.passed
+    assert result.unseen["after"].passed.sum() > result.unseen["before"].passed.sum()
+    assert result.skipped == {"open-loop": "no controller takes part"}
+
+
+def test_the_file_gives_simulate_the_very_figures_of_the_tune(gate):
+    result, _ = gate
+    assert load_rig(GATE, gains=result.files[0]).gains == result.gains
+    run = simulate(GATE, scenarios="slew", gains=result.files[0])["slew"]
+    assert run.measures == pytest.approx(result.outcomes["after"].measures[0, 0], rel=1e-4, abs=1e-8)
+
+
+def test_the_unseen_plants_are_none_of_the_corners(gate):
+    result, _ = gate
+    plants = set(result.unseen["after"].plants)
+    assert len(plants) == 100 and not plants & set(result.corners)
+
+
+def test_progress_only_goes_forward(gate):
+    _, reported = gate
+    assert len(reported) > 20 and np.diff(reported).min() > -1e-9 and reported[-1] == pytest.approx(1)
+
+
+def test_the_seed_decides_the_gains_and_the_executor_does_not():
+    here = tune(GATE, executor=Here(), **QUICK).gains
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert tune(GATE, executor=pool, **QUICK).gains == here
+    assert tune(GATE, executor=Here(), seed=1, **QUICK).gains != here
+
+
+def test_the_boom_gets_its_margins():
+    result = tune(EXAMPLES / "boom.toml", executor=Here(), **QUICK | {"effort": 0.6})
+    assert math.degrees(result.outcomes["before"].phase_margin.min()) < 35
+    assert failures(result) == {}
+
+
+def test_the_gear_ratio_and_the_load_each_buy_tracking_on_the_chute():
+    result = tune(scenarios="slew", effort=0.1, executor=Here())
+    full, no_ratio, no_load = (result.outcomes[name] for name in ("after", "no gear ratio", "no load"))
+    assert no_ratio.worst().tracking > 2 * full.worst().tracking < 2 * no_load.worst().tracking
+    assert no_ratio.gains != full.gains
+    assert no_load.gains.inertia_share == no_load.gains.friction_share == 0
+    assert tuning_sections(result)[-1].summary.startswith("Tracking is 0.")
+
+
+@pytest.mark.parametrize(("withheld", "column"), [("gear ratio", 2), ("load", 3)])
+def test_what_is_withheld_is_constant_and_nothing_else_changes(withheld, column):
+    boom = loaded(EXAMPLES / "boom.toml")
+    full, lacking = (problem_of(boom, withheld=what).loop(0).nominal for what in (None, withheld))
+    assert np.ptp(lacking[:, column]) == 0 < np.ptp(full[:, column])
+    assert np.array_equal(np.delete(full, column, axis=1), np.delete(lacking, column, axis=1))
+
+
+def test_a_move_too_fast_for_the_valve_fails_and_says_so():
+    hasty = replace(loaded().scenarios["slew"], rate=math.radians(90))
+    result = tune(executor=Here(), **QUICK | {"scenarios": hasty})
+    failed = failures(result).keys()
+    assert {"slew, worst corner: tracking error", "slew, simulated: tracking error"} <= failed
+    assert "slew: unseen plants that pass" in failed and not result.passed
+    assert any("valve wide open" in note for note in tuning_sections(result)[0].notes)
+
+
+def test_margins_that_are_not_kept_fail(gate):
+    result, _ = gate
+    after = result.outcomes["after"]
+    fragile = replace(
+        after, gain_margin=0 * after.gain_margin + 5.9, phase_margin=0 * after.phase_margin + 0.6
+    )
+    assert failures(replace(result, outcomes={"after": fragile})).keys() == {"gain margin", "phase margin"}
+
+
+def test_a_trial_is_cut_short_only_when_it_has_lost():
+    problem, trial = problem_of(loaded()), Trial(loaded().gains, (12, 3, 0), (0, 50), 1, math.inf)
+    cost = trial_cost(problem, trial)
+    assert trial_cost(problem, trial._replace(bound=cost)) == cost
+    assert trial_cost(problem, trial._replace(bound=cost / 10)) == math.inf
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"effort": 0}, "effort of 0 is out of range"),
+        ({"effort": math.nan}, "effort of nan is out of range"),
+        ({"effort": 1e6}, "up to 100"),
+        ({"seed": -1}, "seed -1 is negative"),
+        ({"spread": {"inertai": 0.1}}, "did you mean 'inertia'"),
+        ({"spread": {"inertia": "30"}}, "give 0 to 60 %"),
+        ({"spread": {"slope": "10"}}, "give 0 to 45 deg"),
+        ({"spread": {"slope": "10 mm"}}, "give an angle"),
+        ({"scenarios": "slw"}, "did you mean 'slew'"),
+        ({"scenarios": "open-loop"}, "no controller takes part"),
+        ({"scenarios": "sensor-open"}, "it has faults"),
+    ],
+)
+def test_bad_settings_are_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        tune(loaded(), **arguments)
+
+
+def test_scenarios_past_the_limits_are_refused():
+    slew = loaded().scenarios["slew"]
+    for scenarios, message in (
+        (replace(slew, duration=3600.0), "longer than 200,000 ticks"),
+        (replace(slew, limits=Limits(pressure=2e7)), "no limit on the motion"),
+        ([replace(slew, name=f"slew-{number}") for number in range(31)], "limit of 30"),
+    ):
+        with pytest.raises(InputError, match=message):
+            tune(loaded(), scenarios=scenarios)
+
+
+def test_a_folder_that_cannot_be_made_is_refused_before_the_search(tmp_path):
+    (tmp_path / "out").touch()
+    with pytest.raises(InputError, match="cannot write here"):
+        tune(loaded(), out=tmp_path / "out", progress=lambda *_: pytest.fail("it began"))
