@@ -26,12 +26,11 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Open a linkage in PyBullet's window, with a slider for each input."""
-    from linkrig.common.units import show
     from linkrig.sim.bullet.viewer import view
 
-    print("Opening a window. Ctrl-drag turns the view and the wheel zooms; Ctrl-C ends.", file=sys.stderr)
+    print("Opening a window. Ctrl-drag turns the view and the wheel zooms; Esc ends.", file=sys.stderr)
     seen = view(model, duration=duration, **model_keywords(set_, start, loop, input, gravity))
     if as_json:
         print_json(asdict(seen))
     else:
-        print(f"The widest gap in any loop was {show(seen.loop_gap, 'm', 2)}.")
+        print(f"The widest gap in any loop was {1e3 * seen.loop_gap:.2g} mm.")

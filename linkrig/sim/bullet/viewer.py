@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import ctypes
-import ctypes.util
 import math
-import os
-import sys
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -14,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import engineering_unit, to_si
 from linkrig.loading import load_model
@@ -25,6 +20,7 @@ from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.mechanisms.shapes import Bar, Disc
 from linkrig.mechanisms.travel import Quantity, study_range
 from linkrig.sim.bullet.client import Client, pybullet, quiet
+from linkrig.sim.bullet.display import display
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.plugin import load_linkage
 from linkrig.sim.bullet.solver import Solver
@@ -54,16 +50,15 @@ def view(
     gravity: Sequence[Quantity] | None = None,
     loops: Iterable[tuple[str, str]] = (),
 ) -> Viewing:
-    """Show a linkage until its window is closed, Ctrl-C is pressed or `duration` (s) has passed.
+    """Show a linkage until Esc or Ctrl-C is pressed, or `duration` (s) has passed.
 
-    The other keywords are those of `load_model`.
+    On Linux, closing PyBullet's window ends the whole process. The other keywords are those of `load_model`.
     """
     seconds = math.inf if duration is None else to_si(duration, "s", "--duration")
     loops = tuple(loops)
     model = load_model(source, parameters=parameters, start=start, input=input, gravity=gravity, loops=loops)
     ranges = {entry.joint: study_range(drive_by(model, entry.joint)) for entry in model.inputs}
-    _check_display()
-    with quiet(), Client(pybullet.connect(pybullet.GUI, options=_WINDOW)) as client:
+    with display(), quiet(), Client(pybullet.connect(pybullet.GUI, options=_WINDOW)) as client:
         _set_scene(client, model)
         linkage = load_linkage(
             source, client, solver=_SOLVER, parameters=parameters, start=start, input=input, loops=loops
@@ -95,7 +90,7 @@ class _Slider:
 
 def _run(client: Client, linkage: Linkage, sliders: list[_Slider], seconds: float) -> Viewing:
     seen, end = Viewing({}, 0.0), time.monotonic() + seconds
-    # Once its window has been closed, every call to PyBullet fails.
+    # After Esc in its window, every call to PyBullet fails.
     with suppress(pybullet.error, KeyboardInterrupt):
         while True:
             q = {name: linkage.state(name).q for name in linkage.model.joint_names}
@@ -131,7 +126,8 @@ def _set_scene(client: Client, model: Model) -> None:
     yaw = math.degrees(math.atan2(x, -y)) + 8 if abs(z) < 0.9 else 0.0
     pitch = -min(math.degrees(math.asin(min(z, 1.0))) + 10, 70.0)
     middle = in_space(model.plane, tuple((low + high) / 2))
-    client.resetDebugVisualizerCamera(0.9 * math.dist(low, high), yaw, pitch, middle.tolist())
+    height = max((abs(shape.z) for body in model.bodies for shape in body.shapes), default=0.0)
+    client.resetDebugVisualizerCamera(0.9 * math.dist(low, high) + height, yaw, pitch, middle.tolist())
 
 
 def _corners(model: Model) -> Iterable[tuple[float, float]]:
@@ -142,19 +138,3 @@ def _corners(model: Model) -> Iterable[tuple[float, float]]:
             )
         else:
             yield from (shape.start, shape.end) if isinstance(shape, Bar) else shape.corners
-
-
-def _check_display() -> None:
-    """Without an X display PyBullet ends the whole process, and with status 0."""
-    if sys.platform in ("win32", "darwin"):
-        return
-    if os.environ.get("DISPLAY") and (library := ctypes.util.find_library("X11")):
-        x11 = ctypes.CDLL(library)
-        x11.XOpenDisplay.restype = ctypes.c_void_p
-        if display := x11.XOpenDisplay(None):
-            x11.XCloseDisplay(ctypes.c_void_p(display))
-            return
-    raise InputError(
-        "there is no X display to open a window on; run this on a desktop or with ssh -X, "
-        "or see the linkage move in the report of linkrig validate"
-    )

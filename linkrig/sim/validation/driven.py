@@ -68,7 +68,7 @@ class _Driver:
 
     def trial(self, solver: Solver, steps: int) -> Trial:
         sweep, step = self._sweep, solver.step
-        time = np.arange(steps + 1) * step - sweep.run_in
+        time = np.arange(steps + 1, dtype=np.float64) * step - sweep.run_in
         recording = self._record(solver, time)
 
         # A step's speed is its mean, which belongs to its middle. Its effort acts at its start.

@@ -54,7 +54,7 @@ class FreeRunner:
                 linkage.push(joint, effort)
 
         recording = record(twin, solver, steps, state_of(self.exact), twin.design.inputs[0].joint, drive)
-        time, frames = np.arange(steps + 1) * solver.step, recording.frames
+        time, frames = np.arange(steps + 1, dtype=np.float64) * solver.step, recording.frames
         exact = self._q_at(time)
         wanted = exact[[twin.design.joint_index(name) for name in joints]]
         moved = dict(zip(joints, recording.q[:, frames] - recording.q[:, :1], strict=True))

@@ -78,7 +78,8 @@ def _run(twin: Twin, linkage: Linkage, step: float, steps: int, input: str, driv
         effort.append(states[driven][3])
 
     read()
-    work, islands = 0.0, ()
+    work = 0.0
+    islands: tuple[dict[str, int], ...] = ()
     for first, last in pairwise([0, *frames.tolist()]):
         for number in range(first, last):
             drive(linkage, number)

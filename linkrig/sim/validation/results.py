@@ -153,8 +153,9 @@ class Validation:
     @property
     def checks(self) -> tuple[Check, ...]:
         """PyBullet's verdicts for each input and for free motion, then the cams' and the study's."""
-        parts = (*self.driven, self.free, *self.cams, *([self.study] if self.study else []))
-        return tuple(check for part in parts for check in part.checks)
+        found = [check for experiment in (*self.driven, self.free) for check in experiment.checks]
+        found += [check for cam in self.cams for check in cam.checks]
+        return *found, *(self.study.checks if self.study else ())
 
     @property
     def passed(self) -> bool:

@@ -69,7 +69,7 @@ class Twin:
         )
 
     def start(self, state: State, input: str) -> State:
-        """The design's state. A foreign file starts in the nearest one that closes its own loops, if it can."""
+        """The design's state or, for a foreign file, the nearest one that closes its own loops."""
         (q, qd), model = state, self.blueprint.model
         own = {joint.name: joint.q0 for joint in model.joints}, dict.fromkeys(model.joint_names, 0.0)
         if self.is_foreign:

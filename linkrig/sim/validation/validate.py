@@ -104,8 +104,8 @@ def validate_all(
         )
 
     progress(f"Validating {len(listed)} linkages", 0.0)
-    models = [_warmed_up(source, keywords) for source in listed]
-    slowest_first = sorted(range(len(listed)), key=lambda index: -_mass_ratio(models[index]))
+    costs = [_rehearse(source, keywords) for source in listed]
+    slowest_first = sorted(range(len(listed)), key=costs.__getitem__, reverse=True)
     with process_pool(len(listed)) as pool:
         futures = {index: pool.submit(validate, listed[index], **keywords) for index in slowest_first}
         for done, future in enumerate(as_completed(futures.values()), start=1):
@@ -113,19 +113,17 @@ def validate_all(
     return tuple(futures[index].result() for index in range(len(listed)))
 
 
-def _mass_ratio(model: Model) -> float:
-    """What most slows PyBullet's solver."""
-    masses = [body.mass for body in model.bodies[1:] if body.mass] or [1.0]
-    return max(masses) / min(masses)
+def _rehearse(source: FilePath | Model, keywords: Mapping[str, Any]) -> tuple[bool, float]:
+    """Refuse a bad model before any worker starts, and compile the solver once instead of in each.
 
-
-def _warmed_up(source: FilePath | Model, keywords: Mapping[str, Any]) -> Model:
-    """Refuse bad input before any worker starts, and compile the solver once instead of in each."""
+    Returns what makes a linkage slow in PyBullet: whether it has singular poses, and its ratio of masses.
+    """
     names = ("parameters", "start", "input", "gravity", *["loops"] * (keywords.get("urdf") is None))
     model = load_model(source, **{name: keywords[name] for name in names if name in keywords})
-    entry = model.inputs[0]
-    drive_load(kinematic_response(model, model.joint(entry.joint).q0))
-    return model
+    ends = kinematic_response(model, model.inputs[0].travel or model.joint(model.inputs[0].joint).q0)
+    drive_load(ends)
+    masses = [body.mass for body in model.bodies[1:] if body.mass] or [1.0]
+    return bool(ends.singular_poses), max(masses) / min(masses)
 
 
 def _on_smooth_branch(model: Model) -> Model:

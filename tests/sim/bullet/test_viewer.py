@@ -70,6 +70,22 @@ def test_each_input_has_a_slider_that_moves_it_alone(display):
     assert frame["loop_gap"] < 1e-4
 
 
+@pytest.mark.parametrize(
+    "action", [["windowkill"], ["mousemove", "500", "300", "key", "Escape"]], ids=["close", "esc"]
+)
+def test_leaving_by_the_window_is_no_failure(display, action):
+    command = [sys.executable, "-c", WATCHED, EXAMPLES / "four_bar.toml"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as viewer:
+        try:
+            viewer.stdout.readline()
+            window = ["search", "--sync", "--name", "Bullet"] if action == ["windowkill"] else []
+            subprocess.run([require("xdotool"), *window, *action], check=True)
+            viewer.stdout.read()
+            assert viewer.wait() == 0
+        finally:
+            viewer.kill()
+
+
 def test_the_command_ends_after_its_duration_and_prints_only_json(display, linkrig):
     ran = linkrig("view", "chute", "--start", "cylinder=430mm", "--duration", "0.3s", "--json")
     assert ran.status == 0

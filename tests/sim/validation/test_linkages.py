@@ -120,3 +120,25 @@ def test_a_follower_that_lifts_off_its_cam_fails():
 def test_a_motion_that_cannot_be_run_is_refused(source, keywords, message):
     with pytest.raises(InputError, match=message):
         validate(source, **keywords)
+
+
+def test_every_kind_of_load_and_a_gear_act_alike_in_both(validated):
+    validated(EXAMPLES.parent / "tests/mechanisms/toml_model/format_1.toml")
+
+
+def test_a_loop_of_slides_alone_is_closed_at_a_slide(validated):
+    wedge = """
+        gravity = [0, -9.81]
+        points = { O = [0, 0], A = [0.1, 0], B = [0.1, 0.1] }
+        inputs.push = { range = [-0.05, 0.05], speed = 0.1 }
+        joint_loads.drag = { joint = "face", damping = 20 }
+        [links]
+        ground = ["O"]
+        wedge = { points = ["A"], mass = 2, inertia = 0.01 }
+        lifter = { points = ["B"], mass = 3, inertia = 0.01 }
+        [slides]
+        push = { link = "wedge", along = "0 deg" }
+        lift = { link = "lifter", along = "90 deg" }
+        face = { link = "lifter", on = "wedge", along = "30 deg" }
+    """
+    validated(wedge)
