@@ -11,19 +11,17 @@ def command(
 ) -> None:
     """Validate the catalogue, bench the chute over a serial line, and write one report."""
     from linkrig.hil.demo import demo
-    from linkrig.report.sections.bench import bench_sections
-    from linkrig.report.sections.validation import validation_sections
+    from linkrig.report.results import sections_of
 
     with progress_display() as progress:
         result = demo(out=out, progress=progress)
-    sections = [section for each in result.validations for section in validation_sections(each)]
     data = {
         "models": [each.as_json() for each in result.validations],
         "runs": [run.summary() for run in result.bench.runs],
     }
     conclude(
         "linkrig demo",
-        [*sections, *bench_sections(result.bench)],
+        sections_of(result),
         data,
         out=out,
         as_json=as_json,

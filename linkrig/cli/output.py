@@ -46,13 +46,13 @@ def conclude(
     """
     written = list(files)
     if junit is not None:
-        from linkrig.report.junit import write_junit
+        from linkrig.report.junit import write_suites
 
-        written.append(write_junit(sections, junit, no_verdict=no_verdict))
+        written.append(write_suites(sections, junit, no_verdict=no_verdict))
     if out is not None:
-        from linkrig.report.html import write_report
+        from linkrig.report.html import write_page
 
-        written.append(write_report(sections, out, title=title, no_verdict=no_verdict))
+        written.append(write_page(sections, out, title=title, no_verdict=no_verdict))
 
     passed = all(check.passed for section in sections for check in section.checks)
     if as_json:

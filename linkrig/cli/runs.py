@@ -44,9 +44,9 @@ def junit_on_error(junit: Path | None) -> Iterator[None]:
         yield
     except (InputError, NoVerdictError) as error:
         if junit is not None:
-            from linkrig.report.junit import write_junit
+            from linkrig.report.junit import write_suites
 
-            write_junit([], junit, no_verdict=str(error))
+            write_suites([], junit, no_verdict=str(error))
         raise
 
 

@@ -27,7 +27,7 @@ from linkrig.report.verdicts import limit_text, tally, value_text
 MAX_TABLE_ROWS = 2000
 
 
-def write_report(
+def write_page(
     sections: Sequence[Section],
     out: FilePath,
     *,

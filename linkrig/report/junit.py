@@ -15,7 +15,7 @@ from linkrig.report.verdicts import limit_text, value_text
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def write_junit(sections: Sequence[Section], path: FilePath, *, no_verdict: str | None = None) -> Path:
+def write_suites(sections: Sequence[Section], path: FilePath, *, no_verdict: str | None = None) -> Path:
     """`no_verdict`, the reason why a run cannot be judged, is written as an error and not as a failure."""
     root = etree.Element("testsuites", name="linkrig")
     for section in (section for section in sections if section.checks):

@@ -8,6 +8,8 @@ from linkrig.common.checks import Check
 from linkrig.report.axes import number, with_unit
 from linkrig.report.document import Section
 
+_MOST_NAMED = 5
+
 
 def value_text(check: Check) -> str:
     # A value that only just fails must not be rounded onto its limit.
@@ -24,6 +26,17 @@ def limit_text(check: Check) -> str:
 def tally(sections: Sequence[Section]) -> str:
     checks = [check for section in sections for check in section.checks]
     failed = sum(not check.passed for check in checks)
+    if failed and len(checks) == 1:
+        return "The check failed"
     if failed:
-        return f"{failed} of {len(checks)} checks failed" if len(checks) > 1 else "The check failed"
+        return f"{failed} of {len(checks)} checks failed{_failed_in(sections)}"
     return f"All {len(checks)} checks passed" if len(checks) > 1 else "The check passed"
+
+
+def _failed_in(sections: Sequence[Section]) -> str:
+    """In a long list the failures have scrolled away by the time that the tally is read."""
+    if sum(bool(section.checks) for section in sections) < 2:
+        return ""
+    titles = [section.title for section in sections if not all(check.passed for check in section.checks)]
+    more = f" and {len(titles) - _MOST_NAMED} more" if len(titles) > _MOST_NAMED else ""
+    return f", in {', '.join(titles[:_MOST_NAMED])}{more}"

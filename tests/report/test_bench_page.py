@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from linkrig.hil.runs import bench, simulate
-from linkrig.report.html import write_report
+from linkrig.report.html import write_page
 from linkrig.report.sections.bench import bench_sections
 from tests.hil.benches import benched, loaded
 from tests.hil.virtual_time import VirtualLine
@@ -13,7 +13,7 @@ from tests.hil.virtual_time import VirtualLine
 def test_the_chute_turns_in_step_with_plots_that_mark_the_fault(tmp_path, open_report, monkeypatch):
     line = VirtualLine(monkeypatch)
     result = bench(loaded(), port=line, scenarios="output-blocked", clock="realtime", plant="compiled")
-    page = open_report(write_report(bench_sections(result), tmp_path))
+    page = open_report(write_page(bench_sections(result), tmp_path))
     assert {"output blocked", "fault: stall"} <= set(page.locator(".annotation-text").all_text_contents())
     titles = " ".join(page.locator(".infolayer text").all_text_contents()).replace("\xa0", " ")
     for axis in ("chute angle, °", "Valve, %", "Pressure, bar", "Gear ratio, °/mm", "Force on the rod, kN"):
@@ -37,7 +37,7 @@ def test_the_chute_turns_in_step_with_plots_that_mark_the_fault(tmp_path, open_r
 
 
 def test_the_whole_suite_fits_in_ten_megabytes(tmp_path):
-    report = write_report(bench_sections(simulate(loaded(), scenarios="all")), tmp_path)
+    report = write_page(bench_sections(simulate(loaded(), scenarios="all")), tmp_path)
     assert report.stat().st_size < 10e6
 
 

@@ -8,8 +8,8 @@ from linkrig.common.checks import Check
 from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
 from linkrig.mechanisms.analysis import analyze
 from linkrig.report.document import Section
-from linkrig.report.html import write_report
-from linkrig.report.junit import write_junit
+from linkrig.report.html import write_page
+from linkrig.report.junit import write_suites
 from linkrig.report.plots import MAX_POINTS, thin
 from linkrig.report.sections.analysis import analysis_section
 from linkrig.report.terminal import print_sections
@@ -33,7 +33,7 @@ def judged(name="Speed"):
 
 
 def test_the_page_opens_with_failures_that_link_to_their_plots(tmp_path, open_report):
-    page = open_report(write_report([analysis_section(analyze(four_bar())), judged()], tmp_path))
+    page = open_report(write_page([analysis_section(analyze(four_bar())), judged()], tmp_path))
     assert page.inner_text(".banner") == "1 of 2 checks failed"
     first = page.locator(".check").first
     assert first.inner_text().split()[-4:] == ["3", "≤", "2", "mm"]
@@ -44,7 +44,7 @@ def test_the_page_opens_with_failures_that_link_to_their_plots(tmp_path, open_re
 
 def test_the_scrubber_moves_the_drawing_and_the_plots_cursor(tmp_path, open_report):
     page = open_report(
-        write_report([analysis_section(analyze(four_bar(), from_q=0, to_q="360 deg"))], tmp_path)
+        write_page([analysis_section(analyze(four_bar(), from_q=0, to_q="360 deg"))], tmp_path)
     )
 
     def centre(selector):
@@ -74,7 +74,7 @@ def test_users_names_stay_text_on_the_page(tmp_path, open_report):
         joints=tuple(replace(j, child="<script>") if j.child == "rocker" else j for j in model.joints),
     )
     page = open_report(
-        write_report([analysis_section(analyze(renamed)), judged(HOSTILE)], tmp_path, title=HOSTILE)
+        write_page([analysis_section(analyze(renamed)), judged(HOSTILE)], tmp_path, title=HOSTILE)
     )
     assert page.inner_text("h1") == HOSTILE
     assert page.locator("script").count() == 3
@@ -86,7 +86,7 @@ def test_users_names_stay_text_in_the_terminal_and_junit(tmp_path, capsys):
     print_sections([judged(HOSTILE)], details=True)
     assert capsys.readouterr().out.count(HOSTILE) >= 6
     root = etree.parse(
-        write_junit([judged(HOSTILE + "\x01")], tmp_path / "j.xml", no_verdict="late")
+        write_suites([judged(HOSTILE + "\x01")], tmp_path / "j.xml", no_verdict="late")
     ).getroot()
     assert [root.get(count) for count in ("tests", "failures", "errors")] == ["3", "1", "1"]
     assert root.find(".//failure/..").get("name").startswith(HOSTILE)

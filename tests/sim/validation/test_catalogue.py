@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from linkrig.mechanisms.catalog import CATALOG
-from linkrig.report.html import write_report
+from linkrig.report.html import write_page
 from linkrig.report.sections.validation import validation_sections
 from linkrig.sim.validation import validate_all
 
@@ -68,7 +68,7 @@ def test_the_report_prints_the_exceptions_and_links_each_verdict_to_a_plot(resul
         assert sum(len(section.checks) for section in own) == len(results[name].checks)
         assert all(check.figure in {figure.key for figure in own[0].figures} for check in own[0].checks)
         assert "published figures" in own[-1].title
-    page = write_report([section for own in sections.values() for section in own], tmp_path)
+    page = write_page([section for own in sections.values() for section in own], tmp_path)
     assert page.stat().st_size < 9e6
 
 
