@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from linkrig.common.errors import AssemblyError, unknown_name
+from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.analysis import outputs_of
 from linkrig.mechanisms.assembly import assemble
 from linkrig.mechanisms.joints import Joint, Pin
@@ -35,7 +35,7 @@ def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
     model = extended(drawn, description, placement)
     _check_joints(design, model)
     model = replace(model, inputs=tuple(Input(entry.joint) for entry in design.inputs))
-    with suppress(AssemblyError):
+    with suppress(InputError):
         model = assemble(model, {entry.joint: start[entry.joint] for entry in design.inputs})
 
     pairs = [(joint, model.joint(joint.name)) for joint in design.joints if joint.name in model.joint_names]

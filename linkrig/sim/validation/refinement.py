@@ -31,7 +31,7 @@ _FEW, _MANY, _PASSES = 10, 300, 10
 _MOST_TRIALS = 7
 _FEWEST_STEPS = 500
 _FIRST_MOVE = 0.02  # of any joint in a step, in radians or sizes
-_TOLERANCE = 2e-7  # of the change of speed that a step brings
+_TOLERANCE = 1e-10  # of the liveliest speed; any looser shows as noise in acceleration
 _MARGIN = 0.7  # of the limit, aimed at so that one more run is enough
 
 
@@ -79,7 +79,7 @@ def first_steps(motion: Motion, duration: float) -> int:
 
 def solver_for(motion: Motion, step: float, iterations: int) -> Solver:
     """PyBullet's tolerance is absolute, in m/s and rad/s alike, so it must follow the linkage's scale."""
-    tolerance = _TOLERANCE * _liveliest_speed(motion) ** 2 * step * min(1.0, topology_of(motion.model).size)
+    tolerance = _TOLERANCE * _liveliest_speed(motion) * min(1.0, topology_of(motion.model).size)
     return Solver(step, iterations, float(f"{tolerance:.0e}"), _PASSES)
 
 
