@@ -32,10 +32,11 @@ from .hil.runs import bench as bench
 from .hil.runs import simulate as simulate
 from .hil.tuning.results import Tuning as Tuning
 from .hil.tuning.run import tune as tune
+from .linkages import analyze as analyze
+from .linkages import write_urdf as write_urdf
 from .loading import load_model as load_model
 from .loading import model_parameters as model_parameters
 from .mechanisms.analysis import Analysis as Analysis
-from .mechanisms.analysis import analyze as analyze
 from .mechanisms.cam_export import write_cam_surface as write_cam_surface
 from .mechanisms.catalog import CATALOG as CATALOG
 from .mechanisms.dynamics import free_response as free_response
@@ -54,6 +55,5 @@ from .sim.validation import Validation as Validation
 from .sim.validation import validate as validate
 from .sim.validation import validate_all as validate_all
 from .starters import write_starter as write_starter
-from .urdf import write_urdf as write_urdf
 
 __version__: str

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from linkrig.cli import options
-from linkrig.cli.models import model_keywords, open_model
 from linkrig.cli.output import conclude, progress_display
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Exact motion, drive effort and reactions over a range of the input."""
-    from linkrig.mechanisms.analysis import analyze
+    from linkrig.linkages import analyze
     from linkrig.mechanisms.cam_export import write_cam_surface
     from linkrig.mechanisms.cams import cam_response
     from linkrig.mechanisms.catalog import CATALOG
@@ -45,9 +44,8 @@ def command(
     from linkrig.report.sections.study import study_section
 
     with progress_display():
-        keywords = model_keywords(set_, start, loop, input, gravity)
-        linkage = open_model(model, **keywords)
-        analysis = analyze(linkage, from_q=from_q, to_q=to_q, steps=steps, speed=speed)
+        keywords = options.model_keywords(set_, start, loop, input, gravity)
+        analysis = analyze(model, from_q=from_q, to_q=to_q, steps=steps, speed=speed, **keywords)
         sections = [analysis_section(analysis), *cam_sections(cam_response(analysis.motion))]
         data = _data(analysis)
         if model in CATALOG:
@@ -55,9 +53,9 @@ def command(
             study = CATALOG[model].study(keywords["parameters"], speed=study_speed)
             sections.append(study_section(study))
             data["design_figures"] = {name: figure.value for name, figure in study.design_figures.items()}
-        files = [write_cam_surface(linkage, path) for path in cam or ()]
+        files = [write_cam_surface(analysis.model, path) for path in cam or ()]
         files += [] if csv is None else [analysis.write_csv(csv)]
-    title = f"Analysis of {linkage.name}"
+    title = f"Analysis of {analysis.model.name}"
     conclude(title, sections, data, out=out, as_json=as_json, files=files, details=True)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import importlib.util
 import json
 import os
 import sys
@@ -49,8 +48,6 @@ def _linkrig(
 
 for _panel, _names in _COMMANDS.items():
     for _name in _names:
-        if importlib.util.find_spec(f"linkrig.cli.{_name}") is None:  # TEMPORARY
-            continue
         app.command(_name, rich_help_panel=_panel)(importlib.import_module(f"linkrig.cli.{_name}").command)
 
 

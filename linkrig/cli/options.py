@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -50,3 +50,20 @@ def assignments(flag: str, given: list[str] | None) -> list[tuple[str, str]]:
             raise InputError(f"{flag} {text} needs two parts; write {flag} NAME=VALUE")
         pairs.append((name, value))
     return pairs
+
+
+def model_keywords(
+    set_: list[str] | None,
+    start: list[str] | None,
+    loop: list[str] | None,
+    input: str | None = None,
+    gravity: str | None = None,
+) -> dict[str, Any]:
+    """The keywords of `load_model` that the shared flags stand for."""
+    return {
+        "parameters": dict(assignments("--set", set_)),
+        "start": dict(assignments("--start", start)),
+        "loops": assignments("--loop", loop),
+        "input": input,
+        "gravity": None if gravity is None else gravity.split(","),
+    }

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from linkrig.cli import options
-from linkrig.cli.models import model_keywords
 from linkrig.cli.output import conclude, progress_display
 from linkrig.common.errors import InputError
 
@@ -48,7 +47,7 @@ def command(
             _variations(vary),
             results=[name for names in result or () for name in names.split(",")],
             grid=grid,
-            **model_keywords(set_, start, loop, input, gravity),
+            **options.model_keywords(set_, start, loop, input, gravity),
             from_q=from_q,
             to_q=to_q,
             steps=steps,

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from linkrig.cli import options
-from linkrig.cli.models import model_keywords, open_model
 from linkrig.cli.output import print_json, progress_display
 
 
@@ -24,12 +23,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a model as URDF, with its loops, inertias and visuals."""
-    from linkrig.urdf import write_urdf
+    from linkrig.linkages import write_urdf
 
     with progress_display():
-        linkage = open_model(model, **model_keywords(set_, start, loop, input, gravity))
-        path = write_urdf(linkage, out, overwrite=force)
+        path = write_urdf(
+            model, out, overwrite=force, **options.model_keywords(set_, start, loop, input, gravity)
+        )
     if as_json:
-        print_json({"model": linkage.name, "files": [path]})
+        print_json({"files": [path]})
     else:
         print(f"Wrote {path}")

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from linkrig.cli import options
-from linkrig.cli.models import model_keywords
 from linkrig.cli.output import conclude, progress_display
 from linkrig.common.errors import InputError
 
@@ -45,7 +44,7 @@ def command(
     from linkrig.sim.validation import validate_all
 
     with progress_display() as progress:
-        keywords = model_keywords(set_, start, loop, input, gravity)
+        keywords = options.model_keywords(set_, start, loop, input, gravity)
         results = validate_all(
             models or None, urdf=urdf, from_q=from_q, to_q=to_q, speed=speed, progress=progress, **keywords
         )

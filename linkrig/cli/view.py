@@ -9,7 +9,6 @@ from typing import Annotated
 import typer
 
 from linkrig.cli import options
-from linkrig.cli.models import model_keywords
 from linkrig.cli.output import print_json
 
 
@@ -29,7 +28,7 @@ def command(
     from linkrig.sim.bullet.viewer import view
 
     print("Opening a window. Ctrl-drag turns the view and the wheel zooms; Esc ends.", file=sys.stderr)
-    seen = view(model, duration=duration, **model_keywords(set_, start, loop, input, gravity))
+    seen = view(model, duration=duration, **options.model_keywords(set_, start, loop, input, gravity))
     if as_json:
         print_json(asdict(seen))
     else:
