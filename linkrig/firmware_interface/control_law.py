@@ -50,6 +50,7 @@ _MOST_TRIM = 0.2  # of the full speed
 _CREEP = 0.004  # of the full speed, over which the overlap is jumped
 _STUCK_AFTER = 4.0  # time constants of the observer
 _STUCK_AHEAD = 16.0  # likewise
+_COASTING = 6.0  # likewise
 _MOST_WIND_UP = 6.0  # in the oil's compression under the friction
 
 
@@ -145,6 +146,9 @@ def _advance(trajectory: Trajectory, memory: Memory, setpoint: float, tick: floa
     left = room - following * tick / 2
     if abs(speed) <= change and abs(room) <= change * tick / 4:
         left = following = 0.0
+    # The integral has learnt an error of flow, which shrinks with the speed. Kept whole, it would overshoot.
+    if abs(following) < abs(speed):
+        memory[_INTEGRAL] *= following / speed
     memory[_SETPOINT], memory[_LEFT], memory[_SPEED] = setpoint, left, following
     _rate(memory, _ACCELERATION, (following - speed) / tick, tick, lag)
 
@@ -187,9 +191,14 @@ def _sticks(gains: Gains, memory: Memory, stroke: float, tick: float) -> bool:
 
 
 def _holds(gains: Gains, memory: Memory) -> bool:
-    """Whether to leave the valve closed: from well inside the hold band until the error leaves it."""
-    band = gains.hold_band * (1.0 if memory[_HOLDING] else 0.5)
-    holding = memory[_SPEED] == 0.0 and memory[_LEFT] == 0.0 and abs(memory[_MEAN_ERROR]) < band
+    """Whether to leave the valve closed: from well inside the hold band until the error leaves it.
+
+    It does not close on a rod that is fast enough to coast out of the band again.
+    """
+    error, band = memory[_MEAN_ERROR], gains.hold_band
+    coasted = error + _COASTING / gains.observer * memory[_ERROR_RATE]
+    inside = abs(error) < band if memory[_HOLDING] else abs(error) < band / 2 and abs(coasted) < band
+    holding = memory[_SPEED] == 0.0 and memory[_LEFT] == 0.0 and inside
     memory[_HOLDING] = 1.0 if holding else 0.0
     return holding
 
@@ -213,8 +222,8 @@ def _follow_pressures(drive: Drive, memory: Memory, sample: Sample, surplus: flo
     """Move each direction's speed with the valve wide open `share` of the way to what the pressures give.
 
     The `surplus` (N) is taken out of them first: inverting it would cancel the damping of the valve's edges.
-    Each chamber's flow counts by its share of the stiffness, which is how it changes the rod's force. One that
-    an overrunning load has emptied has none.
+    Each chamber's flow counts by its share of the stiffness, which is how it changes the rod's force. One
+    that an overrunning load has emptied has none.
     """
     stiffness_a, stiffness_b = oil_stiffnesses(drive, sample.stroke)
     squeeze = surplus / (stiffness_a + stiffness_b)

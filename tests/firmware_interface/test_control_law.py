@@ -93,6 +93,12 @@ def test_the_valve_stays_closed_within_the_hold_band_and_closes_again_only_well_
     ]  # fmt: skip
 
 
+def test_the_valve_does_not_close_on_a_rod_that_is_passing_through_the_hold_band():
+    law = Law(position=2.0, hold_band=1e-4)
+    law.step(50, output=2.0 - 20 * 1.01e-3)
+    assert all(law.step(output=2.0 - 20 * error) for error in np.arange(1.01e-3, -2e-4, -2e-5))
+
+
 def test_a_first_setpoint_within_the_hold_band_does_not_kick_the_valve():
     law = Law(RESTING._replace(setpoint=2.001), **PARAMETERS.gains._asdict())
     assert [law.step() for _ in range(20)] == [0.0] * 20
@@ -108,6 +114,14 @@ def test_the_integral_does_not_wind_up_while_the_valve_is_wide_open():
     law = Law(position=2.0, integral=1.0)
     assert law.step(500, output=0.0) == 1.0
     assert law.step(100, output=2.0) == 0.0
+
+
+def test_what_the_integral_learnt_in_a_move_is_gone_at_its_end():
+    law, commands = Law(position=2.0, integral=1.0), []
+    for tick in range(300):
+        commands.append(law.step(setpoint=3.0, output=law.memory[REFERENCE] - 0.01 * (tick < 150)))
+    assert commands[170] > 1.05 * opening(PARAMETERS.trajectory.rate / 20)
+    assert commands[-1] == pytest.approx(0.0, abs=1e-5)
 
 
 def test_what_is_not_a_number_comes_out_as_such_and_never_as_an_open_valve():

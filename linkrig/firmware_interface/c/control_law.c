@@ -18,6 +18,7 @@
 #define CREEP 0.004f
 #define STUCK_AFTER 4.0f
 #define STUCK_AHEAD 16.0f
+#define COASTING 6.0f
 #define MOST_WIND_UP 6.0f
 
 static float greater(float a, float b) { return a > b ? a : b; }
@@ -93,6 +94,10 @@ static void advance(const float *parameters, lr_law *law, float setpoint, float 
     if (fabsf(speed) <= change && fabsf(room) <= change * tick / 4.0f) {
         law->left = law->speed = 0.0f;
     }
+    /* The integral has learnt an error of flow, which shrinks with the speed. */
+    if (fabsf(law->speed) < fabsf(speed)) {
+        law->integral *= law->speed / speed;
+    }
     (void)rate(&law->acceleration, (law->speed - speed) / tick, tick, lag);
 }
 
@@ -131,11 +136,14 @@ static bool sticks(const float *parameters, lr_law *law, float stroke, float tic
     return law->stood_for >= patience;
 }
 
-/* Whether to leave the valve closed: from well inside the hold band until the error leaves it. */
+/* Whether to leave the valve closed: from well inside the hold band until the error leaves it.
+ * It does not close on a rod that is fast enough to coast out of the band again. */
 static bool holds(const float *parameters, lr_law *law)
 {
-    const float band = P(HOLD_BAND) * (law->holding ? 1.0f : 0.5f);
-    law->holding = law->speed == 0.0f && law->left == 0.0f && fabsf(law->mean_error) < band;
+    const float error = fabsf(law->mean_error), band = P(HOLD_BAND);
+    const float coasted = fabsf(law->mean_error + COASTING / P(OBSERVER) * law->error_rate);
+    const bool inside = law->holding ? error < band : error < band / 2.0f && coasted < band;
+    law->holding = law->speed == 0.0f && law->left == 0.0f && inside;
     return law->holding;
 }
 

@@ -99,7 +99,7 @@ def loop_gain(loops: LinearLoops, gains: Gains, drive: Drive, tick: float) -> Re
 
 
 class _Flow(NamedTuple):
-    """The steady state: the rod's speed (m/s), the valve's opening and the drops (Pa) into or out of A and B."""
+    """The rod's steady speed (m/s), the valve's opening, and the drops (Pa) into or out of A and B."""
 
     speed: float
     opening: float

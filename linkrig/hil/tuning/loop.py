@@ -1,7 +1,7 @@
 """Plant, sensors, nominal model and control law fused into one compiled loop.
 
-It is the bench's loop without the link, the state machine and the log, and a test holds the two equal. Numbers
-are rounded as on the wire, because sticking friction lets even that decide how a move ends.
+It is the bench's loop without the link, the state machine and the log, and a test holds the two equal.
+Numbers are rounded as on the wire, because sticking friction lets even that decide how moves end.
 """
 
 from __future__ import annotations
@@ -47,7 +47,7 @@ class Response(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ClosedLoop:
-    """One scenario on one plant, ready to be run with any gains. `nominal` is the table that the host reads."""
+    """One scenario on one plant, ready to run with any gains. `nominal` is the table that the host reads."""
 
     plan: Plan
     limits: Limits

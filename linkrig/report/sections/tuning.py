@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from linkrig.common.arrays import Floats
 from linkrig.common.exhibits import Figure, Panel, Series, Table
 from linkrig.firmware_interface.gains import Gains
 from linkrig.hil.tuning.corners import NOMINAL, Variant
@@ -53,7 +54,7 @@ def _gains_section(tuning: Tuning) -> Section:
         checks=tuple(check for check in tuning.checks if check.figure != "unseen"),
         facts=facts,
         notes=tuple(_notes(tuning)),
-        figures=(_error_figure(tuning, ("before", "after")), _margins_figure(tuning)),
+        figures=(_error_figure(tuning, (_baseline(tuning), "after")), _margins_figure(tuning)),
         tables=(
             _outcome_table(tuning, f"Before and after: {first} on its worst corner", names, origin),
             gains,
@@ -70,18 +71,19 @@ def _notes(tuning: Tuning) -> Iterator[str]:
         yield "The search found nothing better than the gains that it began with."
     if not tuning.passed and after.saturation > _SATURATED:
         yield (
-            f"On one corner {tuning.scenarios[0].name} has the valve wide open for {number(after.saturation, 2)} s, "
-            "which no gains can mend. Slow the move, or see the sizing in the report of linkrig simulate."
+            f"On one corner the valve is wide open for {number(after.saturation, 2)} s. Slow the move, or "
+            "check the drive's size in the report of linkrig simulate."
         )
     elif not tuning.passed:
         yield (
-            "These are the best gains found. Try a greater --effort or a narrower --spread; failing that, the "
-            "limits need a finer sensor, a quicker valve or a higher --rate."
+            "These are the best gains found. Try a greater --effort or a narrower --spread. Failing that, "
+            "the limits need a finer sensor, a quicker valve or a higher --rate."
         )
     if tuning.rig.machine.load.swinging:
-        yield "The search and the margins take the swinging joints as held. Only the simulated runs let them swing."
+        yield "The search and the margins hold the swinging joints. Only the simulated runs let them swing."
     for why in dict.fromkeys(tuning.skipped.values()):
-        yield f"Left out because {why}: {', '.join(name for name, its in tuning.skipped.items() if its == why)}."
+        names = ", ".join(name for name, its in tuning.skipped.items() if its == why)
+        yield f"Left out because {why}: {names}."
 
 
 def _corners_section(tuning: Tuning) -> Section:
@@ -148,8 +150,8 @@ def _comparison(tuning: Tuning) -> Iterator[Section]:
     unit = tuning.rig.machine.output_unit
     full, no_ratio, no_load = (quantity(tuning.outcomes[name].worst().tracking, unit, 3) for name in names)
     caption = (
-        "Each was retuned, and sent the mean over the working move in place of what it lacks. Without the load, "
-        "neither inertia nor friction is fed forward."
+        "Each was retuned, and sent the mean over the working move in place of what it lacks. Without the "
+        "load, neither inertia nor friction is fed forward."
     )
     yield Section(
         "What the model buys",
@@ -202,15 +204,21 @@ def _error_figure(tuning: Tuning, names: Sequence[str]) -> Figure:
     )
 
 
+def _baseline(tuning: Tuning) -> str:
+    """What the plots set the result against: the gains before, unless they are the result."""
+    unchanged = tuning.outcomes["before"].gains == tuning.gains
+    return "untuned" if unchanged and "untuned" in tuning.outcomes else "before"
+
+
 def _margins_figure(tuning: Tuning) -> Figure:
-    before, after = tuning.outcomes["before"], tuning.outcomes["after"]
+    before, after = tuning.outcomes[_baseline(tuning)], tuning.outcomes["after"]
     stroke = 1e3 * after.stroke
 
-    def panel(name: str, was: np.ndarray, now: np.ndarray, least: float) -> Panel:
+    def panel(name: str, was: Floats, now: Floats, least: float) -> Panel:
         series = (
             Series("nominal plant", stroke, now[0]),
             Series("worst corner", stroke, now[1]),
-            Series("worst corner, before", stroke, was[1], "dashed"),
+            Series(f"worst corner, {_baseline(tuning)}", stroke, was[1], "dashed"),
         )
         return Panel(name, series, (("least", least),))
 

@@ -26,7 +26,7 @@ def linear_gain(rig, gains, stroke, direction, speed, frequencies=90):
 
 
 def measured_gain(rig, stroke, direction, speed, frequency):
-    """Shakes the command as the rod passes `stroke`, with perfect sensors, and takes off a run without that."""
+    """Shakes the command as the rod passes `stroke`, with perfect sensors. A calm run is taken off."""
     nominal, time = NominalModel(rig.machine), np.arange(600) * TICK
     parameters = Parameters(describe_drive(rig.machine), rig.gains, Trajectory(speed, 2 * speed))
     middle, ratio = nominal.at(stroke)[:2]

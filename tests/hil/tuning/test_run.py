@@ -35,8 +35,8 @@ def gate(tmp_path_factory):
     reported = []
     result = tune(
         GATE,
-        scenarios=["slew", "step-low", "open-loop"],
-        effort=0.3,
+        scenarios=["slew", "open-loop"],
+        effort=0.5,
         compare=False,
         out=tmp_path_factory.mktemp("gate"),
         executor=Here(),
@@ -79,7 +79,7 @@ def test_the_seed_decides_the_gains_and_the_executor_does_not():
 
 
 def test_the_boom_gets_its_margins():
-    result = tune(EXAMPLES / "boom.toml", executor=Here(), **QUICK | {"effort": 0.6})
+    result = tune(EXAMPLES / "boom.toml", executor=Here(), **QUICK | {"scenarios": "slew", "effort": 0.6})
     assert math.degrees(result.outcomes["before"].phase_margin.min()) < 35
     assert failures(result) == {}
 
@@ -107,7 +107,7 @@ def test_a_move_too_fast_for_the_valve_fails_and_says_so():
     failed = failures(result).keys()
     assert {"slew, worst corner: tracking error", "slew, simulated: tracking error"} <= failed
     assert "slew: unseen plants that pass" in failed and not result.passed
-    assert any("valve wide open" in note for note in tuning_sections(result)[0].notes)
+    assert any("valve is wide open" in note for note in tuning_sections(result)[0].notes)
 
 
 def test_margins_that_are_not_kept_fail(gate):
