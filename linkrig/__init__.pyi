@@ -5,14 +5,12 @@ from .common.errors import NoVerdictError as NoVerdictError
 from .firmware_interface.codec import Codec as Codec
 from .firmware_interface.control_law import Sample as Sample
 from .firmware_interface.controller import Hardware as Hardware
-from .firmware_interface.controller import ReferenceController as ReferenceController
 from .firmware_interface.messages import Control as Control
 from .firmware_interface.messages import Fault as Fault
 from .firmware_interface.messages import Readings as Readings
 from .firmware_interface.messages import Reply as Reply
 from .firmware_interface.messages import State as State
 from .firmware_interface.messages import Tick as Tick
-from .firmware_interface.ports import Port as Port
 from .firmware_interface.serving import serve_controller as serve_controller
 from .firmware_interface.sources import write_firmware as write_firmware
 from .hil.demo import Demo as Demo
