@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from linkrig.cli import options, runs
+from linkrig.cli.output import junit_on_error
 
 
 def command(
@@ -40,7 +41,7 @@ def command(
     from linkrig.hil.runs import bench
     from linkrig.report.live import live_view
 
-    with runs.junit_on_error(junit), live_view() as (progress, watch):
+    with junit_on_error(junit), live_view() as (progress, watch):
         if mdf:
             require_mdf()
         result = bench(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from linkrig.cli import options
-from linkrig.cli.output import conclude, progress_display
+from linkrig.cli.output import conclude, junit_on_error, progress_display
 
 
 def command(
@@ -13,7 +13,7 @@ def command(
     from linkrig.hil.demo import demo
     from linkrig.report.results import sections_of
 
-    with progress_display() as progress:
+    with junit_on_error(junit), progress_display() as progress:
         result = demo(out=out, progress=progress)
     data = {
         "models": [each.as_json() for each in result.validations],

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from linkrig.cli import options, runs
-from linkrig.cli.output import conclude
+from linkrig.cli.output import conclude, junit_on_error
 from linkrig.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def command(
     with _ending_the_script_on_ctrl_c():
         interrupted = False
         try:
-            with runs.junit_on_error(junit), live_view() as (progress, watch):
+            with junit_on_error(junit), live_view() as (progress, watch):
                 result = drive(
                     rig,
                     port=port,

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +10,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from linkrig.cli.output import conclude
-from linkrig.common.errors import InputError, NoVerdictError
 
 if TYPE_CHECKING:
     from linkrig.hil.results import BenchResult
@@ -35,19 +33,6 @@ Baud = Annotated[
 ]
 Mdf = Annotated[bool, typer.Option("--mdf", help="Also write each log as MDF4.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Picks the gusts and the sensors' noise.")]
-
-
-@contextmanager
-def junit_on_error(junit: Path | None) -> Iterator[None]:
-    """Put an error into the JUnit file too, lest a build server pick up the passes of an earlier run."""
-    try:
-        yield
-    except (InputError, NoVerdictError) as error:
-        if junit is not None:
-            from linkrig.report.junit import write_suites
-
-            write_suites([], junit, no_verdict=str(error))
-        raise
 
 
 def conclude_runs(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from linkrig.cli import options, runs
-from linkrig.cli.output import progress_display
+from linkrig.cli.output import junit_on_error, progress_display
 
 
 def command(
@@ -26,7 +26,7 @@ def command(
     from linkrig.hil.runs import simulate
     from linkrig.report.sections.sizing import sizing_section
 
-    with runs.junit_on_error(junit), progress_display() as progress:
+    with junit_on_error(junit), progress_display() as progress:
         if mdf:
             require_mdf()
         result = simulate(

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from linkrig.cli import options, runs
-from linkrig.cli.output import conclude, progress_display
+from linkrig.cli.output import conclude, junit_on_error, progress_display
 
 if TYPE_CHECKING:
     from linkrig.hil.tuning.results import Outcome, Tuning
@@ -54,7 +54,7 @@ def command(
     from linkrig.hil.tuning.run import tune
     from linkrig.report.sections.tuning import tuning_sections
 
-    with progress_display() as progress:
+    with junit_on_error(junit), progress_display() as progress:
         result = tune(
             rig,
             scenarios=scenario or "motion",
