@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
+import functools
+import hashlib
+import inspect
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -14,12 +21,26 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "n
 
 
 def compiled(function: Function) -> Function:
-    """Compile on first use, and cache on disk wherever numba finds a writable folder.
+    """Compile on first use, and cache on disk wherever numba finds a writable folder."""
+    # numba watches only the function's own file, so after an upgrade it would go on running the old code of
+    # a callee in another. It has no public way to watch more; should this one go, there is no cache.
+    with contextlib.suppress(RuntimeError, AttributeError, OSError):
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        index = dispatcher._cache._cache_file
+        index._source_stamp = index._source_stamp, _imports_digest(function.__module__)
+        return cast(Function, dispatcher)
+    return cast(Function, numba.njit(**_OPTIONS)(function))
 
-    The cache watches only the function's own file. After editing a compiled function that another
-    file calls, delete the caller's ``__pycache__``.
-    """
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+@functools.cache
+def _imports_digest(name: str) -> str:
+    """A hash of the files in its package that a module imports from, and of theirs where code is compiled."""
+    package, digest = name.partition(".")[0], hashlib.sha256()
+    for imported in list(vars(sys.modules[name]).values()):
+        is_module = inspect.ismodule(imported)
+        home = str(imported.__name__ if is_module else getattr(imported, "__module__", ""))
+        if home != name and home.partition(".")[0] == package:
+            digest.update(Path(sys.modules[home].__file__ or "").read_bytes())
+            if is_module or is_jitted(imported):
+                digest.update(_imports_digest(home).encode())
+    return digest.hexdigest()
