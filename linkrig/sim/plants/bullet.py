@@ -30,7 +30,7 @@ from linkrig.sim.hydraulics.nominal import look_up, stroke_table
 from linkrig.sim.plants.hanging import hanging_pose
 from linkrig.sim.plants.plant import Plant
 
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-7
 
 _Forces = tuple[float, float, float, float]
 
@@ -73,6 +73,8 @@ class BulletPlant(Plant):
         self._braked = machine.output if machine.output in self._linkage.joints else machine.joint
         self._rod, self._turned = _Speed(), _Speed()
         self._forces = _forces(self._constants, self._table, self._gusts, self._state)
+        # numba takes an array ten times as fast as a record, and these are passed on every step.
+        self._arrays = self._constants.base, self._table, self._gusts, self._state.base
 
     def _advance(self, command: float, tick: float) -> bool:
         steps = steps_in(self._constants, tick)
@@ -109,9 +111,7 @@ class BulletPlant(Plant):
         elif not self._stop:
             coming, (low, high) = stroke + speed * self._step, self.machine.stroke
             self._stop = (coming > high) - (coming < low)
-        sound, self._forces = _follow_rod(
-            self._constants, self._table, self._gusts, self._state, command, stroke, speed, self._step
-        )
+        sound, self._forces = _follow_rod(*self._arrays, command, stroke, speed, self._step)
         return sound
 
     def _restrain(self, friction: float) -> None:
@@ -182,16 +182,17 @@ def _forces(constants: Record, table: Floats, gusts: Floats, state: Record) -> _
 
 @compiled
 def _follow_rod(
-    constants: Record,
+    constants_array: np.ndarray,
     table: Floats,
     gusts: Floats,
-    state: Record,
+    state_array: np.ndarray,
     command: float,
     stroke: float,
     speed: float,
     step: float,
 ) -> tuple[bool, _Forces]:
     """Bring the oil up to the rod's new position. Returns whether all is sound, and the next `_forces`."""
+    constants, state = constants_array[0], state_array[0]
     state.speed = speed
     advance_oil(constants, state, command, stroke, step)
     return is_sound(constants, state), _forces(constants, table, gusts, state)
