@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -44,6 +44,7 @@ def conclude_runs(
     as_json: bool,
     junit: Path | None,
     mdf: bool,
+    more_data: Mapping[str, object] | None = None,
 ) -> None:
     from linkrig.hil.mdf import write_mdf
     from linkrig.report.sections.bench import bench_sections
@@ -55,7 +56,7 @@ def conclude_runs(
     conclude(
         f"{title} of {result.rig.name}",
         [*bench_sections(result), *more],
-        data,
+        {**data, **(more_data or {})},
         out=out,
         as_json=as_json,
         junit=junit,

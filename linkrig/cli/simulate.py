@@ -24,7 +24,7 @@ def command(
     """
     from linkrig.hil.mdf import require_mdf
     from linkrig.hil.runs import simulate
-    from linkrig.report.sections.sizing import sizing_section
+    from linkrig.report.sections.sizing import sizing_data, sizing_section
 
     with junit_on_error(junit), progress_display() as progress:
         if mdf:
@@ -39,5 +39,8 @@ def command(
             out=out,
             progress=progress,
         )
-    sizing = sizing_section(result.rig.sizing())
-    runs.conclude_runs("Simulation", result, [sizing], out=out, as_json=as_json, junit=junit, mdf=mdf)
+    sizing = result.rig.sizing()
+    sections, data = [sizing_section(sizing)], {"sizing": sizing_data(sizing)}
+    runs.conclude_runs(
+        "Simulation", result, sections, more_data=data, out=out, as_json=as_json, junit=junit, mdf=mdf
+    )

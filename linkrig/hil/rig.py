@@ -82,6 +82,9 @@ class Rig:
         for item in [wanted] if isinstance(wanted, str | Scenario) else wanted:
             if isinstance(item, Scenario):
                 chosen[item.name] = item
+            elif self.groups.get(item) == ():
+                remedy = "write one, or take out standard_scenarios = false"
+                raise InputError(f"the group '{item}' has no scenario; {remedy}", self.file)
             elif item in self.groups or item in self.scenarios:
                 chosen |= {name: self.scenarios[name] for name in self.groups.get(item, (item,))}
             else:

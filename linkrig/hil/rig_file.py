@@ -32,6 +32,13 @@ from linkrig.sim.hydraulics.sizing import size_drive
 BUILT_IN = "chute"
 MAX_SCENARIOS = 1000
 
+_KEY_OF_FLAG = {
+    "--loop": 'loops = [["FRAME", "FRAME"]]',
+    "--input": "joint in [cylinder]",
+    "--start": "the table [start]",
+    "--set": "the table [parameters]",
+}
+
 RigSource: TypeAlias = FilePath | Rig | None
 
 
@@ -48,6 +55,7 @@ class _RigFile(MachineSections):
     bench: BenchSection = BenchSection()
     motion: dict[str, Any] | None = None
     limits: dict[str, Any] | None = None
+    standard_scenarios: bool = True
     scenarios: dict[str, dict[str, Any]] | None = None
 
 
@@ -66,6 +74,13 @@ def load_rig(
             f"load it again with rate={ticks:g}"
         )
     return rig if gains is None else replace(rig, gains=read_gains(gains).over(rig.gains))
+
+
+def read_line_settings(source: RigSource, rate: float | str | None) -> tuple[CodecSection, BenchSection]:
+    """What it takes to call a rig's controller. Unlike `load_rig`, this needs no compiled code."""
+    given = source if isinstance(source, Rig) else _open(source).validate(_RigFile)
+    bench = given.bench if rate is None else given.bench.model_copy(update={"rate": _tick_rate(rate)})
+    return given.codec, bench
 
 
 def _open(source: FilePath | None) -> TomlFile:
@@ -104,6 +119,9 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     standard = StandardScenarios(sizing, move, limits, safety, 1 / bench.rate)
     blank = Scenario("", move.start, 0.0, move.rate, move.acceleration, limits=limits)
     scenarios, groups = _scenarios(file, machine, safety, standard, blank)
+    if not given.standard_scenarios:
+        written = given.scenarios or {}
+        groups = {group: tuple(name for name in names if name in written) for group, names in groups.items()}
     gains = given.gains.over(starting_gains(machine, bench.rate))
     name = given.name or Path(file.file).stem
     return Rig(
@@ -130,15 +148,22 @@ def _model(file: TomlFile, given: _RigFile) -> Model:
             input=given.cylinder.joint if Path(source).suffix.lower() == ".urdf" else None,
         )
     except InputError as error:
+        message = error.message + _in_place_of_flags(error.message)
         if error.line is not None:
-            raise
+            raise InputError(message, error.file, error.line) from None
         named = (
             (table, key)
             for table in ("parameters", "start")
             for key in getattr(given, table) or ()
             if key in error.message
         )
-        raise file.error(error.message, *next(named, ("model",))) from None
+        raise file.error(message, *next(named, ("model",))) from None
+
+
+def _in_place_of_flags(message: str) -> str:
+    """A model's errors offer the flags of other commands, for which a rig has keys."""
+    keys = [f"{flag} is {key}" for flag, key in _KEY_OF_FLAG.items() if flag in message]
+    return f" (in a rig, {', and '.join(keys)})" if keys else ""
 
 
 def _safety(section: SafetySection, machine: Machine, rate: float) -> Safety:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.exhibits import Figure, Panel, Series, Table
 from linkrig.report.axes import label, number, quantity, shown, with_unit
 from linkrig.report.document import Section
-from linkrig.sim.hydraulics.sizing import LOAD_SHARE, Sizing, nearby_bores
+from linkrig.sim.hydraulics.sizing import INCH, LOAD_SHARE, Sizing, nearby_bores
 
 
 def sizing_section(sizing: Sizing) -> Section:
@@ -27,6 +27,23 @@ def sizing_section(sizing: Sizing) -> Section:
     )
 
 
+def sizing_data(sizing: Sizing) -> dict[str, Any]:
+    """The table of bores for ``--json``, in SI."""
+    bores = [
+        {
+            "bore": other.machine.cylinder.bore,
+            "rod": other.machine.cylinder.rod,
+            "pressure_needed": other.peak_pressure,
+            "least_stall": other.least_stall,
+            "least_top_speed": other.least_speed,
+            "least_resonance": float(other.resonance.min()),
+            "verdict": _verdict(other),
+        }
+        for other in nearby_bores(sizing)
+    ]
+    return {"output": sizing.machine.output, "bore": sizing.machine.cylinder.bore, "bores": bores}
+
+
 def _span(values: Floats, unit: str) -> str:
     least, most = (number(value * shown(unit)[1]) for value in (values.min(), values.max()))
     return with_unit(most if least == most else f"{least} to {most}", shown(unit)[0])
@@ -38,6 +55,8 @@ def _stall_name(sizing: Sizing) -> str:
 
 def _facts(sizing: Sizing) -> Iterator[tuple[str, str]]:
     machine = sizing.machine
+    yield "Cylinder", f"{machine.joint}, over {_span(sizing.stroke, 'm')}"
+    yield "Output", f"{machine.output}, over {_span(sizing.output, machine.output_unit)}"
     yield "Bore and rod", f"{quantity(machine.cylinder.bore, 'm')} and {quantity(machine.cylinder.rod, 'm')}"
     yield "Gear ratio", _span(sizing.gear_ratio, f"{machine.output_unit}/m")
     yield "Reduced mass", _span(sizing.reduced_mass, "kg")
@@ -49,13 +68,19 @@ def _facts(sizing: Sizing) -> Iterator[tuple[str, str]]:
 
 
 def _notes(sizing: Sizing) -> Iterator[str]:
-    if _too_weak(sizing):
+    machine, shock = sizing.machine, sizing.machine.protection.shock_pressure
+    if sizing.peak_pressure > machine.supply.pressure:
+        yield "The load needs more than the supply's pressure; choose a larger bore."
+    elif shock is not None and sizing.peak_pressure > shock:
+        yield f"The load needs more than the {quantity(shock, 'Pa', 3)} at which the shock valves open."
+    elif sizing.too_weak:
         yield "The load takes over two thirds of the supply, which leaves the valve little to control with."
-    if sizing.least_speed < sizing.rate:
-        reached = quantity(sizing.least_speed, f"{sizing.machine.output_unit}/s", 3)
+    if sizing.too_slow and sizing.least_speed:
+        reached = quantity(sizing.least_speed, f"{machine.output_unit}/s", 3)
         yield f"With the valve wide open, the output reaches only {reached} in part of the stroke."
-    if sizing.machine.load.swinging:
-        yield f"These curves take {', '.join(sizing.machine.load.swinging)} as held in the drawn pose."
+    if machine.load.swinging:
+        yield f"These curves take {', '.join(machine.load.swinging)} as held in the drawn pose."
+    yield from machine.model.notes
 
 
 def _panel(
@@ -110,37 +135,32 @@ def _capability(sizing: Sizing) -> Figure:
     )
 
 
-def _too_weak(sizing: Sizing) -> bool:
-    return sizing.peak_pressure > LOAD_SHARE * sizing.machine.supply.pressure
-
-
 def _verdict(sizing: Sizing) -> str:
-    if _too_weak(sizing):
+    if sizing.too_weak:
         return "too weak"
-    return "too slow for this valve" if sizing.least_speed < sizing.rate else "fits"
+    return "too slow" if sizing.too_slow else "fits"
 
 
 def _bores(sizing: Sizing) -> Table:
     machine = sizing.machine
     speed_unit = f"{machine.output_unit}/s"
+    size_name, size_unit = ("in", INCH) if sizing.in_inches else ("mm", 1e-3)
     rows = []
     for other in nearby_bores(sizing):
         cylinder = other.machine.cylinder
-        stall = min(other.stall_extending.min(), other.stall_retracting.min())
         rows.append(
             (
-                number(1e3 * cylinder.bore)
-                + " (this rig)" * math.isclose(cylinder.bore, machine.cylinder.bore),
-                number(1e3 * cylinder.rod),
+                number(cylinder.bore / size_unit) + " (this rig)" * (other is sizing),
+                number(cylinder.rod / size_unit),
                 number(other.peak_pressure / 1e5),
-                number(stall),
+                number(other.least_stall),
                 number(other.least_speed * shown(speed_unit)[1]),
                 number(other.resonance.min()),
                 _verdict(other),
             )
         )
     columns = (
-        *("Bore, mm", "Rod, mm", "Pressure needed, bar"),
+        *(f"Bore, {size_name}", f"Rod, {size_name}", "Pressure needed, bar"),
         label(f"Least {_stall_name(sizing).lower()}", machine.effort_unit),
         *(label("Least top speed", speed_unit), "Least resonance, Hz", "Verdict"),
     )
@@ -149,5 +169,6 @@ def _bores(sizing: Sizing) -> Table:
         columns,
         tuple(rows),
         "Standard bores with the rod in proportion, and the same valve, supply and friction. A bore is too "
-        "weak if it needs over two thirds of the supply.",
+        "weak if it needs over two thirds of the supply, and too slow if the valve or the pump cannot feed "
+        "it. The rod is not checked for buckling.",
     )

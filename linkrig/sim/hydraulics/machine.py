@@ -12,6 +12,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.toml_files import BadKey, TomlSection
 from linkrig.common.units import show, to_si
+from linkrig.mechanisms.analysis import outputs_of
 from linkrig.mechanisms.applied import dot
 from linkrig.mechanisms.assembly import drive_by
 from linkrig.mechanisms.branch import Branch
@@ -205,7 +206,7 @@ def build_machine(model: Model, sections: MachineSections) -> Machine:
     """Put the cylinder on an assembled model. What does not fit raises `BadKey` with its table and key."""
     joint = _cylinder_joint(model, sections.cylinder.joint)
     model = drive_by(model, joint)
-    output = sections.cylinder.output or next(iter(model.outputs), joint)
+    output = sections.cylinder.output or _default_output(model, joint)
     if output not in model.joint_names:
         raise BadKey(unknown_name("joint", output, model.joint_names), "cylinder", "output")
     stroke = sections.cylinder.stroke or model.inputs[0].travel or model.joint(joint).limits
@@ -271,12 +272,24 @@ def _cylinder_joint(model: Model, named: str | None) -> str:
     return named
 
 
+def _default_output(model: Model, joint: str) -> str:
+    """The model's first. If it names none, the pins on which the cylinder itself swivels do not count."""
+    if model.outputs:
+        return model.outputs[0]
+    slide = model.joint(joint)
+    own = {slide.parent, slide.child} - {model.ground.name}
+    others = (model.joint(name) for name in outputs_of(model))
+    return next((other.name for other in others if own.isdisjoint((other.parent, other.child))), joint)
+
+
 def _refuse_lock_up(branch: Branch, stroke: tuple[float, float]) -> None:
     below, above = branch.limits()
     least, most = below.q if below else -math.inf, above.q if above else math.inf
     clearance = _LOCK_CLEARANCE * min(stroke[1] - stroke[0], most - least)
     if stroke[0] < least + clearance:
         locks, way_out = least, f"start it at {show(least + 2 * clearance, 'm', 5)} or more"
+        if stroke[0] <= 0 < least:
+            way_out += ", and count it as the model does, which is usually from pin to pin"
     elif stroke[1] > most - clearance:
         locks, way_out = most, f"end it at {show(most - 2 * clearance, 'm', 5)} or less"
     else:

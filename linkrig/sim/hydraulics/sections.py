@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from linkrig.common.toml_files import BadKey, TomlSection, quantity
 from linkrig.common.units import show
@@ -50,7 +50,7 @@ class Cylinder(TomlSection):
     stroke: tuple[Length, Length] | None = None
     bore: Diameter
     rod: Diameter
-    kind: Literal["single", "double"] = "single"
+    kind: Literal["single-rod", "double-rod"] = "single-rod"
     rod_side: Literal["a", "b"] = "b"
     hose_volume: Volume
     hose_volume_b: Volume | None = None
@@ -61,6 +61,16 @@ class Cylinder(TomlSection):
     breakaway: Force | None = None
     stribeck_speed: Annotated[float, quantity("m/s"), _within("m/s", 1e-5, 0.5, "0.01 to 500 mm/s")] = 0.005
     viscous: Annotated[float, quantity("N*s/m"), Field(ge=0, le=1e10)] = 0.0
+
+    @field_validator("kind", mode="before")
+    @classmethod
+    def _counts_rods(cls, kind: object) -> object:
+        if kind in ("single", "double") or "acting" in str(kind):
+            raise ValueError(
+                'every cylinder here is double-acting, and kind counts its rods; give "single-rod" or '
+                '"double-rod"'
+            )
+        return kind
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -82,7 +92,7 @@ class Cylinder(TomlSection):
     def areas(self) -> tuple[float, float]:
         """The working areas of A and B (m²)."""
         piston, annulus = math.pi / 4 * self.bore**2, math.pi / 4 * (self.bore**2 - self.rod**2)
-        if self.kind == "double":
+        if self.kind == "double-rod":
             return annulus, annulus
         return (piston, annulus) if self.rod_side == "b" else (annulus, piston)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,17 +13,21 @@ from linkrig.sim.hydraulics.machine import Machine
 LOAD_SHARE = 2 / 3
 """Of the supply's pressure. A valve passes the most power to a load that takes this much."""
 
+INCH = 0.0254
+
 _EVERY = 8
-_STANDARD_BORES = (8, 10, 12, 16, 20, 25, 32, 40, 50, 63, 80, 100, 125, 160, 200, 250, 320, 400, 500)  # mm
+_MILLIMETRE_BORES = (8, 10, 12, 16, 20, 25, 32, 40, 50, 63, 80, 100, 125, 160, 200, 250, 320, 400, 500)
+_INCH_BORES = (0.75, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20)
 
 
 @dataclass(frozen=True, eq=False)
 class Sizing:
     """Each curve at each `stroke` (m), in SI. Extending is the direction in which the stroke increases.
 
-    `stall_*` is the output's torque or force from the whole supply pressure. `speed_*` is the output's
-    steady speed with the valve wide open. `pressure_*` is what the driving chamber needs, with the other at
-    tank, for the static load, breakaway, and the output's `rate` and `acceleration` together.
+    `stall_*` is the output's torque or force from the supply's pressure, or the shock valves' if that is
+    less. `speed_*` is the output's steady speed with the valve wide open. `pressure_*` is what the driving
+    chamber needs, with the other at tank, for the static load, breakaway, and the output's `rate` and
+    `acceleration` together.
     """
 
     machine: Machine
@@ -49,6 +54,25 @@ class Sizing:
     def least_speed(self) -> float:
         return float(min(self.speed_extending.min(), self.speed_retracting.min()))
 
+    @property
+    def least_stall(self) -> float:
+        return float(min(self.stall_extending.min(), self.stall_retracting.min()))
+
+    @property
+    def too_weak(self) -> bool:
+        machine = self.machine
+        return self.peak_pressure > min(LOAD_SHARE * machine.supply.pressure, _most_pressure(machine))
+
+    @property
+    def too_slow(self) -> bool:
+        return self.least_speed < self.rate
+
+    @property
+    def in_inches(self) -> bool:
+        """Whether the bore is a whole number of quarter inches."""
+        quarters = 4 * self.machine.cylinder.bore / INCH
+        return math.isclose(quarters, round(quarters), rel_tol=1e-6)
+
 
 def size_drive(machine: Machine, rate: float | None = None, acceleration: float | None = None) -> Sizing:
     """The drive along its stroke, when the output is to reach `rate` and `acceleration` (by default 0)."""
@@ -61,15 +85,26 @@ def size_drive(machine: Machine, rate: float | None = None, acceleration: float 
 
 
 def nearby_bores(sizing: Sizing) -> list[Sizing]:
-    """This drive among the three standard bores below it and the two above, each rod in proportion."""
-    machine, cylinder = sizing.machine, sizing.machine.cylinder
-    smaller = [bore / 1e3 for bore in _STANDARD_BORES if bore / 1e3 < 0.99 * cylinder.bore]
-    larger = [bore / 1e3 for bore in _STANDARD_BORES if bore / 1e3 > 1.01 * cylinder.bore]
-    cylinders = (
-        cylinder.model_copy(update={"bore": bore, "rod": cylinder.rod * bore / cylinder.bore})
-        for bore in (*smaller[-3:], cylinder.bore, *larger[:2])
-    )
-    return [size_drive(replace(machine, cylinder=c), sizing.rate, sizing.acceleration) for c in cylinders]
+    """This drive, three standard bores below it, and two above or up to one that is strong enough."""
+    unit, sizes = (INCH, _INCH_BORES) if sizing.in_inches else (1e-3, _MILLIMETRE_BORES)
+    bores, own = [unit * size for size in sizes], sizing.machine.cylinder.bore
+    smaller = [_with_bore(sizing, bore) for bore in [bore for bore in bores if bore < 0.99 * own][-3:]]
+    larger: list[Sizing] = []
+    for bore in bores:
+        if bore > 1.01 * own and (len(larger) < 2 or larger[-1].too_weak):
+            larger.append(_with_bore(sizing, bore))
+    return [*smaller, sizing, *larger]
+
+
+def _with_bore(sizing: Sizing, bore: float) -> Sizing:
+    """The rod keeps its proportion."""
+    cylinder = sizing.machine.cylinder
+    other = cylinder.model_copy(update={"bore": bore, "rod": cylinder.rod * bore / cylinder.bore})
+    return size_drive(replace(sizing.machine, cylinder=other), sizing.rate, sizing.acceleration)
+
+
+def _most_pressure(machine: Machine) -> float:
+    return min(machine.supply.pressure, machine.protection.shock_pressure or math.inf)
 
 
 def _one_way(machine: Machine, sign: int, rate: float, acceleration: float) -> tuple[Floats, ...]:
@@ -77,7 +112,7 @@ def _one_way(machine: Machine, sign: int, rate: float, acceleration: float) -> t
     cylinder, supply, curves = machine.cylinder, machine.supply, machine.curves
     driving, opposing = cylinder.areas[::sign]
     ratio = np.abs(curves.gear_ratio)
-    stall = supply.pressure * driving - supply.tank * opposing
+    stall, push = (p * driving - supply.tank * opposing for p in (_most_pressure(machine), supply.pressure))
     resisting = sign * machine.static_load() + float(machine.load.friction) * ratio
 
     # At a steady output speed the rod itself accelerates, wherever the gear ratio changes.
@@ -88,8 +123,9 @@ def _one_way(machine: Machine, sign: int, rate: float, acceleration: float) -> t
     force += mass * acceleration / ratio + sign * turning
     pressure = np.maximum((force + supply.tank * opposing) / driving, 0.0)
 
-    # Both edges take their drop: stall − resisting = (A₁³ + A₂³)·v²/K² + damping·v.
-    spare, damping = np.maximum(stall - resisting - cylinder.friction, 0.0), machine.damping()
+    # Both edges take their drop: push − load = (A₁³ + A₂³)·v²/K² + damping·v.
+    load, damping = resisting + cylinder.friction, machine.damping()
+    spare = np.where(stall > load, push - load, 0.0)
     throttling = (driving**3 + opposing**3) / machine.valve.gain**2
     top = (np.sqrt(damping**2 + 4 * throttling * spare) - damping) / (2 * throttling)
     top = np.minimum(top, (supply.pump_flow or np.inf) / driving)

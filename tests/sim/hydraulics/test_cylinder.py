@@ -33,7 +33,11 @@ SEALS = {"friction": "400 N", "breakaway": "900 N", "stribeck_speed": "5 mm/s", 
 
 @pytest.mark.parametrize(
     ("keys", "areas"),
-    [({}, (19.635, 12.566)), ({"rod_side": "a"}, (12.566, 19.635)), ({"kind": "double"}, (12.566, 12.566))],
+    [
+        ({}, (19.635, 12.566)),
+        ({"rod_side": "a"}, (12.566, 19.635)),
+        ({"kind": "double-rod"}, (12.566, 12.566)),
+    ],
 )
 def test_the_rod_takes_area_from_its_chambers(keys, areas):
     machine = ram(cylinder=keys)
@@ -41,7 +45,7 @@ def test_the_rod_takes_area_from_its_chambers(keys, areas):
 
 
 def test_a_double_rod_is_as_fast_each_way():
-    machine = ram(cylinder={"kind": "double", "viscous": 2e4})
+    machine = ram(cylinder={"kind": "double-rod", "viscous": 2e4})
     out, back = (respond(machine, command, 3).speed[-1] for command in (0.4, -0.4))
     assert out == near(-back)
     assert 2 * AREA_B**3 * (out / (0.4 * GAIN)) ** 2 + 2e4 * out == near(SUPPLY * AREA_B, 2e-3)
@@ -81,7 +85,7 @@ def test_compliance(changes, capacity):
 @on_both_plants
 def test_a_load_sinks_by_the_leak_past_the_piston(kind):
     machine = lift(
-        cylinder={"kind": "double", "leakage": "0.06 L/min", "leakage_at": "100 bar", "viscous": 2e4}
+        cylinder={"kind": "double-rod", "leakage": "0.06 L/min", "leakage_at": "100 bar", "viscous": 2e4}
     )
     speed = respond(machine, 0.0, 3, kind).speed[-1]
     assert speed == near(-1e-13 * (WEIGHT + 2e4 * speed) / AREA_B**2, 2e-3)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from linkrig.report.sections.sizing import sizing_section
+from linkrig.report.sections.sizing import sizing_data, sizing_section
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.sizing import size_drive
 from tests.sim.hydraulics.machines import AREA_A, AREA_B, MASS, chute, lift, near, ram, respond
@@ -58,12 +58,12 @@ def test_the_report_says_which_bores_fit(sizing):
         ("40", "too weak"),
         ("50", "too weak"),
         ("63 (this rig)", "fits"),
-        ("80", "too slow for this valve"),
-        ("100", "too slow for this valve"),
+        ("80", "too slow"),
+        ("100", "too slow"),
     ]
     shown = {panel.y_label.partition(",")[0] for figure in section.figures for panel in figure.panels}
     assert shown >= {"Gear ratio", "Reduced mass", "Resonance", "Stall torque", "Pressure needed"}
-    assert not section.notes
+    assert section.notes == sizing.machine.model.notes
 
 
 def test_the_report_warns_of_a_drive_that_cannot_do_the_move():
@@ -79,3 +79,21 @@ def test_the_nominal_model_reads_the_stroke_both_ways():
     assert nominal.stroke_at(heading) == near(0.43, 1e-9)
     assert nominal.at(0.511)[0] - nominal.at(0.51)[0] == near(0.050584)
     assert nominal.stroke_at(100.0) == 0.51
+
+
+def test_the_bores_go_on_until_one_is_strong_enough_and_stay_in_inches():
+    sizing = size_drive(lift(cylinder={"bore": "1 in", "rod": "0.5 in"}))
+    section = sizing_section(sizing)
+    # Two thirds of 100 bar lift 2000 kg on a bore of 2.41 in.
+    assert [row[0] for row in section.tables[0].rows] == ["0.75", "1 (this rig)", "1.5", "2", "2.5"]
+    assert section.notes == ("The load needs more than the supply's pressure; choose a larger bore.",)
+    last = sizing_data(sizing)["bores"][-1]
+    assert last["verdict"] == "fits" and last["pressure_needed"] == near(
+        MASS * 9.81 / (math.pi / 4 * 0.0635**2)
+    )
+
+
+def test_shock_valves_below_the_supply_limit_the_drive():
+    sizing = size_drive(lift(supply={"pressure": "300 bar"}, protection={"shock_pressure": "80 bar"}))
+    assert sizing.stall_extending == near(8e6 * AREA_A) and not sizing.speed_extending.any()
+    assert sizing.too_weak and "80 bar at which the shock valves open" in sizing_section(sizing).notes[0]

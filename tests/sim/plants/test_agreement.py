@@ -106,7 +106,8 @@ def test_the_compiled_plant_is_of_second_order():
 
 
 def test_the_pybullet_plant_follows_the_published_crane():
-    result = simulate(EXAMPLES / "crane.toml", scenarios="manoeuvre")
+    result = simulate(EXAMPLES / "crane.toml")
+    assert result.passed and len(result.runs) == 1
     trace = result["manoeuvre"].trace
     assert result.setup.plant == "pybullet"
     for time, length, *pressures in CRANE:

@@ -1,0 +1,69 @@
+"""Rigs on models that say as little as a newcomer's do."""
+
+import pytest
+
+from linkrig.common.errors import InputError
+from linkrig.hil.rig_file import load_rig
+from linkrig.report.sections.sizing import sizing_section
+
+DRIVE = """
+cylinder = { bore = "4 in", rod = "2 in", hose_volume = "20 in^3" }
+valve = { rated_flow = "5 gpm", rated_drop = "75 psi" }
+supply = { pressure = "2500 psi" }
+"""
+TIPPER = """
+length_unit = "in"
+points = { H = [0, 0], C = [60, -20], D = [40, 2] }
+links = { ground = ["C", "H"], body = { points = ["H", "D"], mass = "4000 lb" } }
+cylinders.hoist = { between = ["C", "D"], range = [29, 58] }
+"""
+STEERING = """
+length_unit = "mm"
+points = { K = [600, 0], A = [570, -160], R = [300, -150] }
+slides.steer = { link = "rod", along = "0 deg" }
+inputs.steer = { range = [-80, 80] }
+[links]
+ground = ["K"]
+knuckle = { points = ["K", "A"], mass = "120 kg" }
+tie_rod = ["A", "R"]
+rod = ["R"]
+"""
+SLED = """
+points = { P = [0, 0] }
+links = { ground = [], sled = { points = ["P"], mass = "500 kg" } }
+slides.ram = { link = "sled", along = "0 deg" }
+inputs.ram = { range = [0, 0.4] }
+"""
+OPEN_URDF = """<robot name="gate"><link name="post"/><link name="leaf"/><link name="barrel"/>
+<joint name="hinge" type="continuous"><parent link="post"/><child link="leaf"/><axis xyz="0 0 1"/></joint>
+<joint name="pivot" type="continuous"><parent link="post"/><child link="barrel"/><axis xyz="0 0 1"/></joint>
+<link name="rod"/><joint name="ram" type="prismatic"><parent link="barrel"/><child link="rod"/>
+<limit lower="0" upper="0.3" effort="1" velocity="1"/></joint>
+</robot>"""
+
+
+def rig_on(folder, model, more="", file="model.toml"):
+    (folder / file).write_text(model)
+    (folder / "rig.toml").write_text(f'model = "{file}"{DRIVE}{more}')
+    return load_rig(folder / "rig.toml")
+
+
+@pytest.mark.parametrize(("model", "output"), [(TIPPER, "body"), (STEERING, "knuckle"), (SLED, "ram")])
+def test_the_default_output_is_what_the_cylinder_moves(tmp_path, model, output):
+    assert rig_on(tmp_path, model).machine.output == output
+
+
+def test_the_sizing_says_which_masses_were_assumed(tmp_path):
+    assert any("tie_rod" in note for note in sizing_section(rig_on(tmp_path, STEERING).sizing()).notes)
+
+
+def test_an_error_in_the_model_offers_a_rigs_keys(tmp_path):
+    with pytest.raises(InputError, match=r"gate.urdf:\d.*in a rig, --loop is loops = "):
+        rig_on(tmp_path, OPEN_URDF, file="gate.urdf")
+
+
+def test_without_the_standard_scenarios_the_groups_hold_only_the_files(tmp_path):
+    rig = rig_on(tmp_path, SLED, 'standard_scenarios = false\nscenarios.mine = { like = "slew" }')
+    assert [each.name for each in rig.select(["all", "reversal"])] == ["mine", "reversal"]
+    with pytest.raises(InputError, match="the group 'faults' has no scenario"):
+        rig.select("faults")
