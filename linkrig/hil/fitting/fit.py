@@ -14,7 +14,7 @@ from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath, write_keeping
 from linkrig.hil.fitting.estimate import Estimate, estimate
-from linkrig.hil.fitting.fitted_rig import fitted_rig_text
+from linkrig.hil.fitting.fitted_rig import fitted_rig_text, in_rigs_units
 from linkrig.hil.fitting.parameters import choose_parameters, with_values
 from linkrig.hil.fitting.recording import LogLayout, Recording, read_recording
 from linkrig.hil.fitting.replay import Replay
@@ -32,6 +32,7 @@ CHECK_MEMORY = 1.0
 _ROUGH = 0.05  # of a value: twice this uncertainty is a tenth of it
 _UNEXPLAINED = (0.05, 0.3, 0.3)  # of each signal's standard deviation
 _LEAST_LIMIT = 1e-3  # of the stroke and of the supply
+_SUSPECT = 4.0  # times the noise: a misfit that passes, but is the model's and not the sensor's
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +79,7 @@ class Fit:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*_doubts(self.estimates), *self._assumptions())
+        return (*self._misfits(), *_doubts(self.estimates), *self._assumptions())
 
     def write_rig(self, path: FilePath) -> list[Path]:
         """Write the fitted rig, and list the files written. A different file there is kept under a number."""
@@ -87,21 +88,37 @@ class Fit:
     def _explains(self, row: int) -> Check:
         """The misfit may be twice the sensor's noise, or a share of how much the signal varies."""
         name, unit, factor = SIGNALS[row]
-        known = np.isfinite(self.measured[row])
-        values, errors = self.measured[row, known], self.errors[row, known]
-        noise = 1.48 * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6)
-        span = self.machine.supply.pressure if row else np.ptp(self.machine.stroke)
-        limit = max(2 * noise, _UNEXPLAINED[row] * values.std(), _LEAST_LIMIT * span)
-        misfit = float(np.sqrt(np.mean(errors**2)))
-        return Check(f"{name}, RMS misfit", factor * misfit, factor * float(limit), unit, figure="errors")
+        values, errors = self._known(row)
+        limit = max(2 * _noise(values), _UNEXPLAINED[row] * float(values.std()), self._least_limit(row))
+        return Check(f"{name}, RMS misfit", factor * _rms(errors), factor * limit, unit, figure="errors")
 
-    def _assumptions(self) -> Iterator[str]:
+    def _known(self, row: int) -> tuple[Floats, Floats]:
+        """One signal's readings and errors, without its blanks."""
+        known = np.isfinite(self.measured[row])
+        return self.measured[row, known], self.errors[row, known]
+
+    def _least_limit(self, row: int) -> float:
+        return _LEAST_LIMIT * float(self.machine.supply.pressure if row else np.ptp(self.machine.stroke))
+
+    def _is_suspect(self, row: int) -> bool:
+        errors = self._known(row)[1]
+        return _rms(errors) > _SUSPECT * max(_noise(errors), self._least_limit(row))
+
+    def _misfits(self) -> Iterator[str]:
         if not all(check.passed for check in self.checks[1:]):
             yield (
                 "The fitted model does not follow the log, so trust none of its values. Check that A is the "
                 "chamber that increases the stroke, the units, the bore and the supply, and any load that "
                 "the rig leaves out."
             )
+        elif any(map(self._is_suspect, range(len(SIGNALS)))):
+            yield (
+                "The misfit is well above the noise, so the rig leaves something out, and the values may be "
+                "off by more than their uncertainties. Check the bore and the supply, or fit more "
+                "parameters, such as valve_offset, valve_frequency, hysteresis and viscous."
+            )
+
+    def _assumptions(self) -> Iterator[str]:
         if self.rig.machine.under(_conditions(self.rig, self.scenario)).environment.gust:
             yield "Gusts acted during this log. They are not known to the fit, and count as noise."
         if lines := self.recording.glitches:
@@ -128,7 +145,8 @@ def fit(
     names, or else none.
     """
     loaded = load_rig(rig)
-    chosen = choose_parameters(loaded.machine, [parameters] if isinstance(parameters, str) else parameters)
+    names = [parameters] if isinstance(parameters, str) else parameters
+    chosen = in_rigs_units(loaded, choose_parameters(loaded.machine, names))
     progress("Reading the log", 0.0)
     recording = read_recording(log, loaded, layout)
     scenario = scenario or recording.scenario
@@ -147,6 +165,15 @@ def fit(
         replay.measured,
         *responses,
     )
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def _noise(values: Floats) -> float:
+    """The standard deviation of the white noise on a smooth signal."""
+    return float(1.48 * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6))
 
 
 def _conditions(rig: Rig, scenario: str | None) -> Environment | None:

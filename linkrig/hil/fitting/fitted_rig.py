@@ -5,17 +5,32 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 from tomlkit.items import InlineTable
 
+from linkrig.common.units import si_factor, split_quantity
 from linkrig.hil.fitting.estimate import Estimate
-from linkrig.hil.fitting.parameters import changed_keys
+from linkrig.hil.fitting.parameters import Parameter, changed_keys
 from linkrig.hil.rig import Rig
 
 _EARLIER_NOTE = re.compile(r"(; )?fitted(, ± [^;]*| in step)$")
+
+
+def in_rigs_units(rig: Rig, parameters: Iterable[Parameter]) -> tuple[Parameter, ...]:
+    """Each parameter in the unit that the rig's file gives it, such as gpm, if it gives one."""
+    document, converted = tomlkit.parse(rig.text).unwrap(), []
+    for parameter in parameters:
+        unit = split_quantity(document.get(parameter.table, {}).get(parameter.key, 0))[1]
+        if unit and parameter.unit:
+            parameter = replace(
+                parameter, unit=unit, factor=parameter.factor / si_factor(unit, parameter.unit)
+            )
+        converted.append(parameter)
+    return tuple(converted)
 
 
 def fitted_rig_text(rig: Rig, estimates: Iterable[Estimate], folder: Path) -> str:

@@ -104,6 +104,8 @@ def _parameters(machine: Machine) -> Iterator[Parameter]:
 
     yield positive("valve_gain", "valve.rated_flow", "L/min", 6e4, levels, 1e-9, 0.2)
     yield Parameter("overlap", "valve", "overlap", "%", 100.0, *laps, f"{levels}, one of them small")
+    shifts = valve.offset, (-0.3, 0.3), 0.05
+    yield Parameter("valve_offset", "valve", "offset", "%", 100.0, *shifts, "slow moves both ways")
     yield size("friction", "cylinder.friction", "N", 1.0, both_ways, *forces)
     yield size("bearing_friction", "load.friction", effort, 1.0, both_ways, *forces / ratio)
     yield positive("inertia", "load.inertia_factor", "", 1.0, jolts, 0.01, 100)

@@ -261,7 +261,7 @@ class _Reader:
             if unit != "%":
                 raise self._error(
                     f"the command is in {unit}; say what it is at full command each way, as in "
-                    "--command-range=-10,10"
+                    f"--command-range={'4,20' if unit.casefold() == 'ma' else '-10,10'}"
                 )
         try:
             return si_factor(unit, _SI.get(channel, "Pa"), f"the unit of {channel}") if unit else 1.0

@@ -16,7 +16,7 @@ MAX_ROWS = 1_000_000
 _PRESSURE = "(?:p|press|pressure|druck|chamber)"
 _NAMES = {
     "time": "t|time|times|timestamp|datetime|elapsed|elapsedtime|zeit|seconds",
-    "command": "u|(?:valve)?(?:command|cmd)|valve|valvesignal",
+    "command": "u|(?:valve)?(?:command|cmd)|valve|valvesignal|ventil|ventilsollwert|sollwertventil|stellwert",
     "stroke": "s|x|(?:cylinder|cyl|rod|piston)?(?:stroke|position|pos|displacement|length)|hub|weg",
     "pressure_a": f"{_PRESSURE}+[a1]|a{_PRESSURE}",
     "pressure_b": f"{_PRESSURE}+[b2]|b{_PRESSURE}",
@@ -139,12 +139,12 @@ def _find_header(
     _, number, cells, found = best
     if len(cells) < 2:
         raise InputError(f"no row names the columns; put a header above them: {','.join(REQUIRED)}", file, 1)
-    missing = next(channel for channel in (*headers, *REQUIRED) if not found[channel])
-    if missing in headers:
-        raise InputError(unknown_name("column", headers[missing], cells), file, number)
+    missing = [channel for channel in (*headers, *REQUIRED) if not found[channel]]
+    if missing[0] in headers:
+        raise InputError(unknown_name("column", headers[missing[0]], cells), file, number)
     raise InputError(
-        f"no column for {missing} among {', '.join(cell[:30] for cell in cells[:20])}; "
-        f"name it with --column {missing}=HEADER",
+        f"no column for {' or '.join(missing)} among {', '.join(cell[:30] for cell in cells[:20])}; "
+        f"add {' '.join(f'--column {channel}=HEADER' for channel in missing)}",
         file,
         number,
     )

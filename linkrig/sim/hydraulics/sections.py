@@ -105,7 +105,8 @@ class Valve(TomlSection):
     """A four-way proportional valve. One fully open edge passes `rated_flow` at `rated_drop`.
 
     `overlap` is the share of the spool's travel that opens nothing; underlap is negative. The four keys
-    after it set single edges. Without a `frequency` the spool follows its command at once.
+    after it set single edges, and `offset` moves the dead band towards positive commands. Without a
+    `frequency` the spool follows its command at once.
     """
 
     rated_flow: Flow
@@ -115,6 +116,7 @@ class Valve(TomlSection):
     overlap_at: Lap | None = None
     overlap_pb: Lap | None = None
     overlap_bt: Lap | None = None
+    offset: Annotated[float, quantity(""), _within("", -0.3, 0.3, "-30 % to 30 %")] = 0.0
     frequency: Annotated[float, quantity("Hz"), _within("Hz", 0.1, 2000, "0.1 to 2000 Hz")] | None = None
     damping: Annotated[float, Field(ge=0.1, le=10)] = 0.7
     hysteresis: Annotated[float, quantity(""), _within("", 0, 0.5, "0 % to 50 %")] = 0.0
@@ -129,9 +131,11 @@ class Valve(TomlSection):
 
     @property
     def overlaps(self) -> tuple[float, ...]:
-        """Of the edges P→A, A→T, P→B and B→T."""
+        """Of the edges P→A, A→T, P→B and B→T, with the offset."""
         edges = self.overlap_pa, self.overlap_at, self.overlap_pb, self.overlap_bt
-        return tuple(self.overlap if edge is None else edge for edge in edges)
+        shifts = self.offset, -self.offset, -self.offset, self.offset
+        laps = (self.overlap if edge is None else edge for edge in edges)
+        return tuple(lap + shift for lap, shift in zip(laps, shifts, strict=True))
 
 
 class Supply(TomlSection):

@@ -1,5 +1,6 @@
 """What a fit recovers, what it admits that it cannot, and the rig that it writes."""
 
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -210,3 +211,20 @@ def test_the_command_writes_no_rig_from_a_fit_that_failed(linkrig, rows, tmp_pat
 def test_the_command_refuses_a_rig_without_a_log(linkrig):
     ran = linkrig("fit", "rig.toml")
     assert ran.status == 2 and "linkrig fit rig.toml log.csv" in ran.stderr
+
+
+def test_a_valve_off_its_centre_is_warned_of_until_that_is_fitted(rig, found, tmp_path):
+    valve = rig.machine.valve.model_copy(update={"offset": -0.04})
+    log = save(tmp_path / "log.csv", record(replace(rig.machine, valve=valve)))
+    blind, told = fit(rig, log), fit(rig, log, parameters=["overlap", "valve_offset"])
+    assert blind.passed and "well above the noise" in blind.warnings[0]
+    assert not any("above the noise" in text for text in (*told.warnings, *found.warnings))
+    assert told.values == pytest.approx({"overlap": 0.1, "valve_offset": -0.04}, rel=0.01)
+
+
+def test_the_written_rig_keeps_its_units(rig, rows, tmp_path):
+    (tmp_path / "rig.toml").write_text(rig.text.replace('"2 L/min"', '"0.5 gpm"'), "utf-8")
+    found = fit(tmp_path / "rig.toml", save(tmp_path / "log.csv", rows))
+    (path,) = found.write_rig(tmp_path / "fitted.toml")
+    # The truth is 2.5 L/min, or 0.6604 gpm.
+    assert re.search(r'rated_flow = "0.660\d? gpm"', path.read_text("utf-8"))

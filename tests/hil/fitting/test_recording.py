@@ -108,6 +108,8 @@ REFUSED = [
     (text(rows=ROWS[:10]), 1, "10 rows of data"),
     ("\n".join(ROWS), 1, "no row names the columns"),
     (text(HEADER.replace("Stroke", "Channel 2")), 1, "--column stroke=HEADER"),
+    (text(HEADER.replace("Pressure", "Port")), 1, "--column pressure_a=HEADER --column pressure_b=HEADER"),
+    (text(HEADER.replace("%", "mA")), 1, "--command-range=4,20"),
     (with_column("Stroke (in)", "1"), 1, "could be the stroke"),
     (changed(20, "401.00", "#DIV/0!"), 22, "is not a number"),
     (changed(20, "401.00", "1e999"), 22, "too large"),

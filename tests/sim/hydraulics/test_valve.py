@@ -58,6 +58,12 @@ def test_each_edge_has_its_own_overlap():
     assert inflows(machine, -0.5, 1e6, SUPPLY - 1e6) == near([-1e-4 * 0.1 / 0.6, 1e-4 * 0.2 / 0.7])
 
 
+def test_an_offset_moves_the_dead_band():
+    machine = ram(valve={"overlap": "20 %", "offset": "5 %"})
+    assert inflows(machine, 0.5, SUPPLY - 1e6, 1e6) == near([1e-4 * 0.25 / 0.75, -1e-4 * 0.25 / 0.75])
+    assert inflows(machine, -0.5, 1e6, SUPPLY - 1e6) == near([-1e-4 * 0.35 / 0.85, 1e-4 * 0.35 / 0.85])
+
+
 def test_underlap_leaves_every_edge_open_at_the_centre():
     flows = inflows(ram(valve={"overlap": "-25 %"}), 0, 1e6, 9e6)
     assert flows == near([0.2 * (3e-4 - 1e-4), 0.2 * (1e-4 - 3e-4)])
