@@ -30,7 +30,10 @@ class Drawing:
 
 @dataclass(frozen=True)
 class Section:
-    """One subject of a report. `facts` are short (name, value) pairs, and all text is plain text."""
+    """One subject of a report. `facts` are short (name, value) pairs, and all text is plain text.
+
+    `skipped` are the (name, reason) of what was asked for and not run. JUnit counts them.
+    """
 
     title: str
     summary: str = ""
@@ -40,3 +43,4 @@ class Section:
     drawing: Drawing | None = None
     figures: tuple[Figure, ...] = ()
     tables: tuple[Table, ...] = ()
+    skipped: tuple[tuple[str, str], ...] = ()

@@ -12,6 +12,7 @@ from linkrig.common.text_files import FilePath, writing
 from linkrig.report.document import Section
 from linkrig.report.verdicts import limit_text, value_text
 
+_COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -26,13 +27,18 @@ def write_suites(sections: Sequence[Section], path: FilePath, *, no_verdict: str
             if not check.passed:
                 _add(case, "failure", message=measured)
             _add(case, "system-out").text = _NOT_XML.sub("\ufffd", measured)
+    for name, why in (entry for section in sections for entry in section.skipped):
+        case = _add(
+            _add(root, "testsuite", name=name), "testcase", classname=f"linkrig.{name}", name="is run"
+        )
+        _add(case, "skipped", message=why)
     if no_verdict:
         case = _add(
             _add(root, "testsuite", name="run"), "testcase", classname="linkrig", name="can be judged"
         )
         _add(case, "error", message=no_verdict)
     for element in (root, *root):
-        for count, tag in (("tests", "testcase"), ("failures", "failure"), ("errors", "error")):
+        for count, tag in _COUNTED.items():
             element.set(count, str(len(element.findall(f".//{tag}"))))
     with writing(path) as target:
         target.write_bytes(etree.tostring(root, encoding="utf-8", xml_declaration=True, pretty_print=True))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
@@ -27,8 +27,20 @@ _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 
 
 def bench_sections(result: BenchResult) -> list[Section]:
-    """One section on what was benched, and one for each run."""
-    return [_setup_section(result), *(_run_section(run, result.rig) for run in result.runs)]
+    """One section on what was benched, one for each run, and one for any scenarios that were skipped."""
+    sections = [_setup_section(result), *(_run_section(run, result.rig) for run in result.runs)]
+    return [*sections, _skipped_section(result.skipped)] if result.skipped else sections
+
+
+def _skipped_section(skipped: Mapping[str, str]) -> Section:
+    """It comes last, so that a terminal shows it beside the tally."""
+    reasons = {why: ", ".join(name for name in skipped if skipped[name] == why) for why in skipped.values()}
+    return Section(
+        f"{len(skipped)} skipped",
+        "Not run, so neither passed nor failed.",
+        notes=tuple(f"{names}: {why}." for why, names in reasons.items()),
+        skipped=tuple(skipped.items()),
+    )
 
 
 def _run_section(run: Run, rig: Rig) -> Section:
@@ -117,10 +129,9 @@ def _setup_section(result: BenchResult) -> Section:
         "Clock": f"{_CLOCKS[setup.clock]} at {setup.rate:g} Hz",
         "Uploaded and read back": ", ".join(setup.uploaded) or "nothing",
     }
-    notes = [f"{name} was skipped: {why}." for name, why in result.skipped.items()]
-    if setup.setpoint == "trajectory":
-        notes.insert(0, "The controller is sent the ideal trajectory as its setpoint.")
-    return Section(f"Rig {result.rig.name}", facts=tuple(facts.items()), notes=tuple(notes))
+    shaped = setup.setpoint == "trajectory"
+    notes = ("The controller is sent the ideal trajectory as its setpoint.",) if shaped else ()
+    return Section(f"Rig {result.rig.name}", facts=tuple(facts.items()), notes=notes)
 
 
 def _history(run: Run, machine: Machine) -> Figure:
