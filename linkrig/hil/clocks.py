@@ -21,6 +21,8 @@ _RESEND = 0.5
 _SPIN = 0.0003
 # With more ticks unanswered, writes could block on the port's buffer, and the bench would seem late.
 _MOST_UNANSWERED = 200
+# A pseudo-terminal has two processes to wake, which is no fault of the controller's.
+_WAKING = 0.0005
 
 
 class FellBehind(Exception):
@@ -107,7 +109,7 @@ class RealTime:
         if not awaited:
             self._collect(sent)
             return self._reply
-        deadline = sent + self._tick - self._wire
+        deadline = sent + self._tick - max(self._wire - _WAKING, 0.0)
         # A controller that is slow all the time must not drag the bench behind with it.
         self._collect(min(deadline, due + self._tick) if self._missed else deadline)
         self._missed = bool(self._unanswered)

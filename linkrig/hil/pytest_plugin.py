@@ -52,12 +52,10 @@ class BenchFixture:
         The test is skipped if one cannot be staged with this controller, and fails if a run has no verdict.
         """
         __tracebackhide__ = True
-        from linkrig.hil.cable import obstacle
-
         with _plain_failure():
             chosen = self.rig.select(scenarios)
             for scenario in chosen:
-                if why := obstacle(scenario, self._bench.link, self.setup.clock == "lockstep"):
+                if why := self._bench.obstacle(scenario):
                     pytest.skip(f"{scenario.name} cannot be run: {why}")
             result = self._bench.run(chosen, logs=self.logs)
         if result.no_verdict:
@@ -93,20 +91,17 @@ def _linkrig_session(
     pytestconfig: pytest.Config, record_testsuite_property: Callable[[str, object], None]
 ) -> Iterator[Bench]:
     """The port is opened once for all tests, because opening it resets many boards."""
-    from linkrig.hil.rig_file import load_rig
     from linkrig.hil.runs import open_bench
 
-    given = {
-        name: pytestconfig.getoption(f"linkrig_{name}") for name in ("port", "clock", "plant", "baud", "seed")
-    }
+    names = "port", "clock", "plant", "rate", "baud", "seed"
+    given = {name: pytestconfig.getoption(f"linkrig_{name}") for name in names}
     if given["port"] is not None and getattr(pytestconfig, "workerinput", {}).get("workercount", 1) > 1:
         pytest.fail("parallel workers cannot share the one --linkrig-port; run with -n 0", pytrace=False)
     with ExitStack() as stack:
         with _plain_failure():
-            source, gains = _path_option(pytestconfig, "rig"), _path_option(pytestconfig, "gains")
-            rig = load_rig(source, gains=gains, rate=pytestconfig.getoption("linkrig_rate"))
-            bench = stack.enter_context(open_bench(rig, **given))
-        record_testsuite_property("linkrig.rig", rig.name)
+            rig, gains = _path_option(pytestconfig, "rig"), _path_option(pytestconfig, "gains")
+            bench = stack.enter_context(open_bench(rig, gains=gains, **given))
+        record_testsuite_property("linkrig.rig", bench.rig.name)
         for name in ("firmware", "clock", "plant", "seed"):
             record_testsuite_property(f"linkrig.{name}", getattr(bench.setup, name))
         yield bench

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+
+from numba.core import event
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
 from linkrig.firmware_interface.codec import Codec, FrameCodec
-from linkrig.firmware_interface.frame_link import open_link
+from linkrig.firmware_interface.frame_link import FrameLink, open_link
 from linkrig.firmware_interface.launching import launch_controller
 from linkrig.firmware_interface.messages import Feature
 from linkrig.firmware_interface.ports import LocalPort, Port, SerialPort, require_baud, wire_time
@@ -20,13 +23,20 @@ from linkrig.hil.clocks import CLOCKS
 from linkrig.hil.loop import holding
 from linkrig.hil.results import BenchResult, Setup, Watcher
 from linkrig.hil.rig import Selection
-from linkrig.hil.rig_file import RigSource, load_rig
+from linkrig.hil.rig_file import RigSource, load_rig, read_line_settings
 from linkrig.hil.session import Bench
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.plants import PLANTS, make_plant
 
-# These pass bytes as fast as they can, whatever baud rate they are opened with.
-_UNPACED = ("/dev/pts/", "/dev/ttys", "socket://", "loop://", LocalPort.name)
+# These pass bytes as fast as they can, whatever their baud rate. Another host may bridge to a real line.
+_UNPACED = (
+    "/dev/pts/",
+    "/dev/ttys",
+    "socket://localhost:",
+    "socket://127.",
+    "socket://[::1]:",
+    LocalPort.name,
+)
 
 
 def simulate(
@@ -68,22 +78,17 @@ def bench(
     progress: Progress = silent,
     watch: Watcher | None = None,
 ) -> BenchResult:
-    """Run scenarios against the controller on `port`. The arguments are those of `open_bench` and `simulate`.
+    """Run scenarios against the controller on `port`, a device name or a pyserial URL.
 
-    `watch` is shown the run as it goes.
+    Without one, the reference controller is started as a process of its own on a pseudo-terminal. `gains`,
+    `rate`, `baud` and `codec` replace the rig's, and `seed` picks the gusts and the noise. With `out`, each
+    scenario's log is written into its folder ``logs``. `watch` is shown the run as it goes.
     """
-    loaded = load_rig(rig, gains=gains, rate=rate)
-    chosen = loaded.select(scenarios)
     progress("Connecting to the controller", 0.0)
     with open_bench(
-        loaded, port=port, clock=clock, plant=plant, baud=baud, codec=codec, seed=seed
+        rig, port=port, clock=clock, plant=plant, gains=gains, rate=rate, baud=baud, codec=codec, seed=seed
     ) as session:
-        if gains is not None and "gains" not in session.setup.uploaded:
-            raise InputError(
-                f"the controller, {session.setup.firmware}, takes no gains over the line; "
-                "leave out --gains, and build them into its firmware"
-            )
-        return session.run(chosen, logs=_logs_in(out), progress=progress, watch=watch)
+        return session.run(scenarios, logs=_logs_in(out), progress=progress, watch=watch)
 
 
 @contextmanager
@@ -93,30 +98,40 @@ def open_bench(
     port: str | Port | None = None,
     clock: str = "lockstep",
     plant: str | None = "pybullet",
+    gains: FilePath | None = None,
+    rate: float | str | None = None,
     baud: int | None = None,
     codec: Codec | None = None,
     seed: int = 0,
 ) -> Iterator[Bench]:
-    """Connect to a controller, and keep its port open for any number of runs.
-
-    `port` is a device name or a pyserial URL. Without one, the reference controller is started as a process
-    of its own on a pseudo-terminal. `codec` replaces the rig's. `seed` picks the gusts and the noise.
-    """
-    loaded = load_rig(rig)
+    """Connect to a controller, and keep its port open for any number of runs. The arguments are `bench`'s."""
     _require_choices(clock, plant, seed)
-    codec = codec or (FrameCodec() if port is None else loaded.codec.build())
+    written_codec, settings = read_line_settings(rig, rate)
+    codec = codec or (FrameCodec() if port is None else written_codec.build())
     # Lockstep waits for any line. With no line at all, a baud rate can only be meant for checking.
     paced = clock == "realtime" or (port is None and baud is not None)
-    baud = loaded.bench.baud if baud is None else baud
-    require_baud(codec.exchange_size if paced else 0, loaded.rate, baud)
+    baud = settings.baud if baud is None else baud
+    require_baud(codec.exchange_size if paced else 0, settings.rate, baud)
     with ExitStack() as stack:
         if port is None:
             port = stack.enter_context(launch_controller())
         line = SerialPort(port, baud) if isinstance(port, str) else port
         link = stack.enter_context(open_link(line, codec))
-        machine = stack.enter_context(make_plant(loaded.machine, plant))
-        at_rest = holding(NominalModel(loaded.machine), machine.state)
-        identity = link.connect(1 / loaded.rate, lockstep=clock == "lockstep", sample=at_rest)
+        connect = partial(link.connect, 1 / settings.rate, lockstep=clock == "lockstep")
+        # A dead line must show before the machine is built, which takes half a minute the first time. With no
+        # handshake that means ticks with zeros for readings, so it is done only if the wait would be long.
+        if isinstance(link, FrameLink):
+            connect()
+        with nullcontext() if isinstance(link, FrameLink) else _before_compiling(connect):
+            loaded = load_rig(rig, gains=gains, rate=rate)
+            machine = stack.enter_context(make_plant(loaded.machine, plant))
+            at_rest = holding(NominalModel(loaded.machine), machine.state)
+        identity = connect(sample=at_rest)
+        if gains is not None and Feature.GAINS not in identity.features:
+            raise InputError(
+                f"the controller, {identity.name}, takes no gains over the line; "
+                "leave out the gains file, and build them into its firmware"
+            )
         shapes_its_own = Feature.TRAJECTORY in identity.features
         setup = Setup(
             plant=machine.kind,
@@ -131,6 +146,23 @@ def open_bench(
         )
         wire = wire_time(codec.exchange_size, baud) if _is_unpaced(line.name) else 0.0
         yield Bench(loaded, machine, link, setup, wire)
+
+
+@contextmanager
+def _before_compiling(action: Callable[[], object]) -> Iterator[None]:
+    """Call `action` once, if and when numba finds that something is not in its cache."""
+    pending = [action]
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 def _require_choices(clock: str, plant: str | None, seed: int) -> None:

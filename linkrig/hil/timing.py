@@ -78,7 +78,7 @@ class Timing:
     def checks(self, late_replies: float, backlog: float) -> tuple[Check, Check]:
         """The controller's punctuality, against the share of replies that may be late, and by how much."""
         late = 100 * self.late_replies / max(self.awaited, 1)
-        often = "Replies that were not back within a tick, wire time included."
+        often = "Replies not back within a tick, wire time included. A higher baud rate shortens that."
         long = "How far the controller fell behind. At ∞ it could not catch up, and the run was ended."
         return (
             Check("late replies", late, 100 * late_replies, "%", note=often, figure="timing"),

@@ -1,17 +1,24 @@
 import os
+import re
 import select
 import subprocess
 import sys
+from contextlib import closing
 
+import pytest
 from lxml import etree
 
+from linkrig.firmware_interface import device
 from linkrig.firmware_interface.launching import launch_controller
+from linkrig.firmware_interface.messages import Feature
+from linkrig.firmware_interface.serving import PtyPort
 from linkrig.hil.logs import read_log
-from tests.cli.in_process import answered
+from tests.cli.in_process import answered, printed
 from tests.hil.benches import EXAMPLES, write_rig
 from tests.hil.faulty_controllers import NoWatchdog, SlowReplies
 
 SHORT = '[scenarios.short]\nlike = "sensor-open"\nfaults = []\nduration = "2 s"\n'
+TEXT = '[codec]\nkind = "text"\nsend = ["setpoint", "output"]\nreply = ["command"]\n'
 REAL_TIME = ("--scenario", "short", "--clock", "realtime", "--plant", "compiled", "--json")
 
 
@@ -76,6 +83,26 @@ def test_a_missing_port_exits_with_3_and_replaces_old_passes(linkrig, tmp_path):
     assert ran.status == 3
     assert "no such port" in ran.stderr
     assert junit_counts(tmp_path / "bench.xml") == [1, 0, 1]
+
+
+@pytest.mark.parametrize("codec", ["", TEXT])
+def test_a_mute_port_is_found_before_anything_is_compiled(linkrig, tmp_path, monkeypatch, codec):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    with closing(PtyPort()) as mute:
+        ran = linkrig("bench", write_rig(tmp_path, codec), "--port", mute.name)
+    assert ran.status == 3
+    assert "the controller does not answer" in ran.stderr
+    assert (tmp_path / "cache").is_dir() and not list((tmp_path / "cache").rglob("*.nbc"))
+
+
+def test_a_skipped_scenario_is_in_the_junit_file(tmp_path, monkeypatch):
+    scenarios = "--scenario", "sensor-open", "--scenario", "controller-reset"
+    monkeypatch.setattr(device, "_FEATURES", device._FEATURES & ~Feature.RESTART)
+    text = printed("simulate", *scenarios, "--out", tmp_path, "--junit", tmp_path / "bench.xml")
+    assert re.search(r"1 skipped.*\n.*controller-reset: .*restarts it", text)
+    root = etree.parse(tmp_path / "bench.xml").getroot()
+    (skipped,) = root.findall("testsuite[@name='controller-reset']/testcase/skipped")
+    assert root.get("skipped") == "1" and "restarts it" in skipped.get("message")
 
 
 def test_a_terminal_gets_the_live_view(tmp_path):

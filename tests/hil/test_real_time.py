@@ -89,6 +89,20 @@ def test_a_pseudo_terminal_is_charged_the_time_on_the_wire(monkeypatch):
     assert failures(timed(line, baud=460_800)) == {}
 
 
+def test_the_baud_rate_that_is_advised_leaves_a_pseudo_terminal_time_to_wake(monkeypatch):
+    line = VirtualLine(monkeypatch, latency=0.0003, name="/dev/pts/virtual")
+    options = {"rig": loaded(rate=1000), "seconds": 0.5, "baud": 921_600}
+    assert failures(timed(line, **options)) == {}
+    line.latency = 0.0007
+    assert "slew: late replies" in failures(timed(line, **options))
+
+
+@pytest.mark.parametrize(("host", "wire"), [("localhost", 78 * 10 / 115_200), ("serial-bridge", 0.0)])
+def test_a_socket_to_another_computer_is_not_charged_the_wire_twice(monkeypatch, host, wire):
+    line = VirtualLine(monkeypatch, delay=lambda now: 0.002, name=f"socket://{host}:7000")
+    assert timed(line, seconds=0.5).runs[0].timing.round_trip.longest == pytest.approx(0.002 + wire, rel=0.03)
+
+
 @pytest.mark.parametrize(
     ("every_time", "cause"), [(True, "of its ticks late"), (False, "fell 1.. ms behind")]
 )
