@@ -44,7 +44,6 @@ _LEAST_VOLUME = 0.02  # of that in mid-stroke
 _LEAST_RATIO = 1e-6
 _LEAST_FILLING = 1e-3
 _LEAST_MASS = 1e-3  # kg
-_SLIDING = 0.02  # of the trajectory's rate, from which all friction is fed forward
 _MOST_SQUEEZE = 0.4  # of the full speed
 _MOST_TRIM = 0.2  # of the full speed
 _CREEP = 0.004  # of the full speed, over which the overlap is jumped
@@ -75,8 +74,8 @@ def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:
     # A setpoint inside the hold band is met already, and starts no move.
     met = abs(sample.setpoint - sample.output) < abs(sample.gear_ratio) * parameters.gains.hold_band
     memory[REFERENCE] = memory[_SETPOINT] = sample.setpoint if met else sample.output
-    memory[_DEMAND] = sample.load
-    memory[_UNEXPLAINED] = _rod_force(parameters.drive, sample) - sample.load
+    memory[_DEMAND] = parameters.gains.load_share * sample.load
+    memory[_UNEXPLAINED] = _rod_force(parameters.drive, sample) - memory[_DEMAND]
     memory[_HOLDING] = 1.0
     _follow_pressures(parameters.drive, memory, sample, 0.0, 1.0)
 
@@ -94,11 +93,8 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
     planned = (memory[_SPEED] + gains.preview * memory[_ACCELERATION]) / ratio
     error = (memory[REFERENCE] - sample.output) / ratio
 
-    # The oil is squeezed to the force that the move needs, no faster than the valve can pass it.
-    friction = drive.output_friction * abs(ratio) + drive.rod_friction
-    sliding = _clip(memory[_SPEED] / (_SLIDING * trajectory.rate), 1.0) * math.copysign(friction, ratio)
-    inertia = mass * memory[_ACCELERATION] / ratio
-    demand = sample.load + gains.inertia_share * inertia + gains.friction_share * sliding
+    # The oil is squeezed to the computed load, no faster than the valve can pass it.
+    demand = gains.load_share * sample.load
     fastest = _MOST_SQUEEZE * min(memory[_EXTENDING], memory[_RETRACTING])
     squeezing = _clip((demand - memory[_DEMAND]) / lag / stiffness, fastest)
     memory[_DEMAND] += squeezing * stiffness * tick
@@ -118,6 +114,7 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
     _rate(memory, _FEEDBACK, feedback, tick, gains.roll_off + tick)
     speed = planned + squeezing + memory[_FEEDBACK]
     if stuck:
+        friction = drive.output_friction * abs(ratio) + drive.rod_friction
         coming = error + _STUCK_AHEAD / gains.observer * planned
         speed += gains.breakaway * _clip(coming, _MOST_WIND_UP * friction / stiffness)
     full_speed = memory[_EXTENDING if speed > 0.0 else _RETRACTING]

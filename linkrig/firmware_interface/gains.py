@@ -42,8 +42,7 @@ class Gains(NamedTuple):
     valve_lead: float
     smoothing: float
     preview: float
-    inertia_share: float
-    friction_share: float
+    load_share: float
     overlap_share: float
     hold_band: float
 

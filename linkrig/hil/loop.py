@@ -89,13 +89,15 @@ class Loop:
         read, look_up, advance = self._sensors.read, self._nominal.at, self._plant.advance
         timed = connection.clock if connection and isinstance(connection.clock, RealTime) else None
         self.rows = rows = []
-        columns = plan.time, plan.setpoint, plan.ideal, self._orders(plan)
-        for time, setpoint, ideal, order in zip(*(column.tolist() for column in columns), strict=True):
+        columns = plan.time, plan.setpoint, plan.ideal, self._orders(plan), plan.speed, plan.acceleration
+        for time, setpoint, ideal, order, speed, acceleration in zip(
+            *(column.tolist() for column in columns), strict=True
+        ):
             while switches and switches[0][0] <= time + TIME_SLACK:
                 self._switch(*switches.popleft()[1:])
             true = self._state
             readings = read(true)
-            output, *model = look_up(readings[0])
+            output, *model = look_up(readings[0], speed, acceleration)
             if connection is None:
                 reply = Reply(order)
             else:

@@ -24,6 +24,7 @@ class Plan(NamedTuple):
 
     `approach` is the sign of the motion that brings the `ideal` to the setpoint, and zero while it heads
     elsewhere. `rested` is the time (s) since it arrived, and −1 until then. `closing` marks a dwell's end.
+    `speed` is the ideal's mean over the coming tick, and `acceleration` the change of that from the last.
     """
 
     time: Floats
@@ -32,6 +33,8 @@ class Plan(NamedTuple):
     approach: Floats
     rested: Floats
     closing: Flags
+    speed: Floats
+    acceleration: Floats
 
     def rows(self, first: int, count: int) -> Plan:
         return Plan._make(column[first : first + count] for column in self)
@@ -46,6 +49,7 @@ def plan_in_parts(scenario: Scenario, tick: float, rows: int) -> Iterator[Plan]:
     """The same plan, `rows` at a time, so that a long run needs no more memory than a short one."""
     count = scenario.tick_count(tick)
     state = np.array([scenario.start, 0.0, 0.0, 0.0])
+    last_speed = 0.0
     for first in range(0, count, rows):
         time = np.arange(first, min(first + rows, count)) * tick
         setpoint = scenario.setpoints.at(time, scenario.start)
@@ -55,7 +59,9 @@ def plan_in_parts(scenario: Scenario, tick: float, rows: int) -> Iterator[Plan]:
         closing = (soon + TIME_SLACK >= scenario.duration) | (
             scenario.setpoints.at(soon, scenario.start) != setpoint
         )
-        yield Plan(time, setpoint, ideal, approach, rested, closing)
+        speed = np.diff(ideal, append=state[0]) / tick
+        acceleration, last_speed = np.diff(speed, prepend=last_speed) / tick, speed[-1]
+        yield Plan(time, setpoint, ideal, approach, rested, closing, speed, acceleration)
 
 
 def move_time(distance: float, rate: float, acceleration: float) -> float:

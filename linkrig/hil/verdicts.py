@@ -81,7 +81,7 @@ def motion_checks(measures: Measures, limits: Limits, unit: str) -> list[Check]:
 
 @compiled
 def _measure(worst: Floats, dwell: Floats, plan: tuple, output: Floats, band: float, grace: float) -> None:
-    _, setpoint, ideal, approach, rested, closing = plan
+    _, setpoint, ideal, approach, rested, closing, _, _ = plan
     tracking, overshoot, settling, rest, hunting = worst[0], worst[1], worst[2], worst[3], worst[4]
     last, up, down = dwell[0], dwell[1], dwell[2]
     for row in range(len(output)):

@@ -23,11 +23,7 @@ def test_both_give_the_same_commands_through_a_move_and_a_dwell(new_c_device, st
     assert {(reply.state, reply.faults) for pair in pairs for reply in pair} == {(State.ACTIVE, 0)}
     assert max(abs(python.command) for python, _ in pairs) > 0.15
     assert max(abs(python.reference - c.reference) for python, c in pairs) < 1e-4
-    differences = sorted(abs(python.command - c.command) for python, c in pairs)
-    assert differences[len(pairs) // 2] < 3e-4
-    # The trajectory's last step depends on the rounding of all before it, and the valve's lead enlarges that.
-    assert differences[-len(pairs) // 100] < 0.01
-    assert differences[-1] < 0.05
+    assert max(abs(python.command - c.command) for python, c in pairs) < 2e-3
 
 
 def write(group, values):

@@ -65,7 +65,7 @@ def test_the_flow_law_is_inverted_from_the_measured_pressures():
 
 
 def test_a_change_of_load_is_fed_forward_as_the_oil_that_it_squeezes():
-    law, loads = Law(), np.linspace(0, 300, 11)[1:]
+    law, loads = Law(load_share=1.0), np.linspace(0, 300, 11)[1:]
     commands = [law.step(load=load, pressure_a=8e6 + load / DRIVE.area_a) for load in loads]
     assert sum(commands) * TICK == pytest.approx(opening(300 / STIFFNESS), rel=0.01)
 

@@ -8,7 +8,9 @@ import pytest
 from linkrig.firmware_interface.launching import launch
 from linkrig.firmware_interface.sources import write_firmware
 from linkrig.hil.faults import FAULT_KINDS
+from linkrig.hil.plan import plan_of
 from linkrig.hil.runs import bench, simulate
+from linkrig.sim.hydraulics.nominal import NominalModel
 from tests.firmware_interface.builds import make
 from tests.hil.benches import CHUTE, EXAMPLES, RIGS, benched, failures, loaded, write_rig
 from tests.hil.faulty_controllers import FAULTY
@@ -119,4 +121,6 @@ def test_conditions_reach_the_plant_but_not_the_controller(name):
         for each in (scenario, replace(scenario, conditions=None))
     )
     assert np.abs(harsh["true_pressure_a"] - calm["true_pressure_a"]).max() > 1e5
-    assert np.array_equal(harsh["load"], calm["load"])
+    plan, nominal = plan_of(scenario, 0.01), NominalModel(loaded().machine)
+    told = [nominal.at(*row)[2] for row in zip(harsh["stroke"], plan.speed, plan.acceleration, strict=True)]
+    assert harsh["load"] == pytest.approx(told)

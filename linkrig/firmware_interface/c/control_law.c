@@ -12,7 +12,6 @@
 #define LEAST_RATIO 1e-6f
 #define LEAST_FILLING 1e-3f
 #define LEAST_MASS 1e-3f
-#define SLIDING 0.02f
 #define MOST_SQUEEZE 0.4f
 #define MOST_TRIM 0.2f
 #define CREEP 0.004f
@@ -187,8 +186,8 @@ void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sam
     *law = (lr_law){
         .reference = reference,
         .setpoint = reference,
-        .demand = sample->load,
-        .unexplained = rod_force(parameters, sample) - sample->load,
+        .demand = P(LOAD_SHARE) * sample->load,
+        .unexplained = rod_force(parameters, sample) - P(LOAD_SHARE) * sample->load,
         .holding = true,
     };
     follow_pressures(parameters, law, sample, 0.0f, 1.0f);
@@ -205,11 +204,8 @@ float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sam
     const float planned = (law->speed + P(PREVIEW) * law->acceleration) / ratio;
     const float error = (law->reference - sample->output) / ratio;
 
-    /* The oil is squeezed to the force that the move needs, no faster than the valve can pass it. */
-    const float friction = P(OUTPUT_FRICTION) * fabsf(ratio) + P(ROD_FRICTION);
-    const float sliding = clip(law->speed / (SLIDING * P(RATE)), 1.0f) * with_sign(friction, ratio);
-    const float inertia = mass * law->acceleration / ratio;
-    const float demand = sample->load + P(INERTIA_SHARE) * inertia + P(FRICTION_SHARE) * sliding;
+    /* The oil is squeezed to the computed load, no faster than the valve can pass it. */
+    const float demand = P(LOAD_SHARE) * sample->load;
     const float fastest = MOST_SQUEEZE * lesser(law->extending, law->retracting);
     const float squeezing = clip((demand - law->demand) / lag / stiffness, fastest);
     law->demand += squeezing * stiffness * tick;
@@ -228,6 +224,7 @@ float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sam
     (void)rate(&law->feedback, feedback, tick, P(ROLL_OFF) + tick);
     float speed = planned + squeezing + law->feedback;
     if (stuck) {
+        const float friction = P(OUTPUT_FRICTION) * fabsf(ratio) + P(ROD_FRICTION);
         const float coming = error + STUCK_AHEAD / P(OBSERVER) * planned;
         speed += P(BREAKAWAY) * clip(coming, MOST_WIND_UP * friction / stiffness);
     }

@@ -51,10 +51,11 @@ class Record:
 
     def _measure(self, reports: Sequence[Report]) -> None:
         """Pressure counts all the time, and motion only after the approach."""
-        judged = [(each.time, *each.aim[:5], each.sample.output) for each in reports if each.aim.judged]
-        time, setpoint, ideal, approach, rested, closing, output = np.array(judged).reshape(-1, 7).T.copy()
+        judged = [(each.time, *each.aim[:-1], each.sample.output) for each in reports if each.aim.judged]
+        *columns, output = np.array(judged).reshape(-1, len(Plan._fields) + 1).T.copy()
+        plan = Plan(*columns)
         a, b = np.array([(each.sample.pressure_a, each.sample.pressure_b) for each in reports]).T
-        self.gauge.add(Plan(time, setpoint, ideal, approach, rested, closing > 0), output, a, b)
+        self.gauge.add(plan._replace(closing=plan.closing > 0), output, a, b)
 
 
 def _row(report: Report) -> tuple[float, ...]:

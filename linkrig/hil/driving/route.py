@@ -32,6 +32,8 @@ class Aim(NamedTuple):
     approach: float = 0.0
     rested: float = -1.0
     closing: bool = False
+    speed: float = 0.0
+    acceleration: float = 0.0
     judged: bool = False
 
 
@@ -49,8 +51,7 @@ class Route(NamedTuple):
         """One for each tick."""
         for leg in (self.approach, self.moves):
             for plan in plan_in_parts(leg, tick, _PLANNED_ROWS):
-                columns = plan.setpoint, plan.ideal, plan.approach, plan.rested, plan.closing
-                for row in zip(*(column.tolist() for column in columns), strict=True):
+                for row in zip(*(column.tolist() for column in plan[1:]), strict=True):
                     yield Aim._make((*row, leg is self.moves))
 
     def describe(self, unit: str) -> str:

@@ -15,7 +15,7 @@ from linkrig.firmware_interface.messages import Control, Demand, Reply, State
 from linkrig.hil.clocks import wait_until
 from linkrig.hil.driving.route import Aim
 from linkrig.hil.timing import Timing
-from linkrig.sim.hydraulics.nominal import NominalModel
+from linkrig.sim.hydraulics.nominal import Computed, NominalModel
 
 # A cheap oscillator, and a clock that counts whole milliseconds.
 _CLOCK_ERROR = 0.03
@@ -62,7 +62,7 @@ class Stream:
         self.timing = Timing()
         self.clock_faults = 0
         self._link, self._nominal, self._tick, self._shaped = link, nominal, tick, shaped
-        self._measured: tuple[float, ...] = (stroke, *nominal.at(stroke))
+        self._stroke = stroke
         self._unanswered: deque[_Asked] = deque()
         self._epoch, self._count, self._sent = perf_counter(), 0, 0.0
 
@@ -92,7 +92,8 @@ class Stream:
 
     def exchange(self, control: Control, aim: Aim | None = None) -> list[Report]:
         """Send a demand, by default to stay put, and give the reports that arrive before the next is due."""
-        stroke, output, *model = self._measured
+        stroke = self._stroke
+        output, *model = self._computed(stroke, aim)
         setpoint = output if aim is None else aim.ideal if self._shaped else aim.setpoint
         self._sent = self.now
         # The time for which the setpoint was planned. Our jitter would make a smooth one look rough.
@@ -107,6 +108,9 @@ class Stream:
         self.timing.late_replies += bool(self._unanswered)
         self.timing.backlog = max(self.timing.backlog, len(self._unanswered) * self._tick)
         return self.reports[first:]
+
+    def _computed(self, stroke: float, aim: Aim | None) -> Computed:
+        return self._nominal.at(stroke, *(() if aim is None else (aim.speed, aim.acceleration)))
 
     def _take(self, reply: Reply) -> None:
         asked, received = None, self.now
@@ -123,9 +127,9 @@ class Stream:
                 "make it send a REPORT, as docs/protocol.md describes"
             )
         stroke = reply.readings.stroke
-        output, *model = self._nominal.at(stroke)
+        output, *model = self._computed(stroke, asked.aim)
         if math.isfinite(stroke):
-            self._measured = (stroke, output, *model)
+            self._stroke = stroke
         aim = asked.aim or Aim(output, output)
         sample = Sample(aim.setpoint, output, *reply.readings, *model)
         time = self._time_of(reply.clock, asked.sent, received)

@@ -29,8 +29,7 @@ _MEANINGS = {
     "valve_lead": "s, phase lead against the spool's lag",
     "smoothing": "s, time constant of the filters on the lead and the feed-forward",
     "preview": "s, how far ahead the trajectory's speed is fed forward",
-    "inertia_share": "share of the computed inertia force that is fed forward",
-    "friction_share": "share of the rig's friction that is fed forward",
+    "load_share": "share of the computed load that is fed forward",
     "overlap_share": "share of the valve's overlap that is jumped",
     "hold_band": "m of stroke, the error within which the valve stays closed at rest",
 }
@@ -51,8 +50,7 @@ class GainsSection(TomlSection):
     valve_lead: _Time | None = None
     smoothing: _Time | None = None
     preview: _Time | None = None
-    inertia_share: _Share | None = None
-    friction_share: _Share | None = None
+    load_share: _Share | None = None
     overlap_share: _Share | None = None
     hold_band: _Length | None = None
 

@@ -26,7 +26,7 @@ from linkrig.hil.verdicts import Measures, measure
 from linkrig.sim.hydraulics import sensors
 from linkrig.sim.hydraulics.equations import Record
 from linkrig.sim.hydraulics.machine import Machine
-from linkrig.sim.hydraulics.nominal import NominalModel, look_up
+from linkrig.sim.hydraulics.nominal import NominalModel, compute, look_up
 from linkrig.sim.plants.compiled import advance, start
 
 # The law's module must load without numba, so it is made known to numba here.
@@ -47,7 +47,10 @@ class Response(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ClosedLoop:
-    """One scenario on one plant, ready to run with any gains. `nominal` is the table that the host reads."""
+    """One scenario on one plant, ready to run with any gains. `nominal` is the table that the host reads.
+
+    A `fixed_ratio` other than zero is sent in place of the gear ratio.
+    """
 
     plan: Plan
     limits: Limits
@@ -57,14 +60,25 @@ class ClosedLoop:
     nominal: Floats
     plant: tuple[Record, Floats, Floats, Record]
     sensors: tuple[Floats, Floats]
+    fixed_ratio: float = 0.0
 
     def run(self, gains: Gains) -> Response:
         constants, table, gusts, state = self.plant
         settings, history = self.sensors
         rows = np.full((len(Response._fields), len(self.plan.time)), np.nan)
         _run(
-            *(constants, table, gusts, state.copy(), settings, history.copy(), self.nominal),
-            *(self.drive, Gains(*_uploaded(gains)), self.trajectory, self.plan.setpoint, self.tick, rows),
+            *(
+                constants,
+                table,
+                gusts,
+                state.copy(),
+                settings,
+                history.copy(),
+                self.nominal,
+                self.fixed_ratio,
+            ),
+            *(self.drive, Gains(*_uploaded(gains)), self.trajectory, self.tick, rows),
+            *(self.plan.setpoint, self.plan.speed, self.plan.acceleration),
         )
         return Response(*rows)
 
@@ -118,12 +132,15 @@ def _run(
     settings: Floats,
     history: Floats,
     nominal: Floats,
+    fixed_ratio: float,
     drive: Drive,
     gains: Gains,
     trajectory: Trajectory,
-    setpoints: Floats,
     tick: float,
     rows: Floats,
+    setpoints: Floats,
+    speeds: Floats,
+    accelerations: Floats,
 ) -> None:
     parameters = Parameters(drive, gains, trajectory)
     memory = np.zeros(MEMORY_SIZE)
@@ -131,7 +148,8 @@ def _run(
         stroke, pressure_a, pressure_b, supply = sensors.measure(
             settings, history, row, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply
         )
-        output, ratio, load, mass = look_up(nominal, stroke)
+        output, ratio, load, mass = compute(nominal, stroke, speeds[row], accelerations[row])
+        ratio = fixed_ratio if fixed_ratio else ratio
         sample = Sample(
             _sent(setpoints[row]), _sent(output), _sent(stroke),
             _sent(pressure_a), _sent(pressure_b), _sent(supply),

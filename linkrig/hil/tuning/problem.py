@@ -25,7 +25,7 @@ from linkrig.hil.tuning.starting import describe_drive
 from linkrig.hil.verdicts import Measures
 from linkrig.sim.hydraulics.circuit import natural_step
 from linkrig.sim.hydraulics.machine import Machine
-from linkrig.sim.hydraulics.nominal import GEAR_RATIO, LOAD, stroke_table
+from linkrig.sim.hydraulics.nominal import GEAR_RATIO, stroke_table
 
 Withheld = Literal["gear ratio", "load"]
 
@@ -44,8 +44,8 @@ _Result = TypeVar("_Result")
 class Problem:
     """A case is one scenario on one variant, and cases are numbered scenario by scenario.
 
-    Each variant has noise and gusts of its own, and the first has those of `seed`. In place of what is
-    `withheld`, the controller is sent its mean over the working `move`.
+    Each variant has noise and gusts of its own, and the first has those of `seed`. If the gear ratio is
+    `withheld`, its mean over the working `move` is sent. If the load is, the search feeds none of it forward.
     """
 
     machine: Machine
@@ -107,19 +107,19 @@ class Problem:
         step = 2 * natural_step(actual.under(scenario.conditions)) if draft else None
         seed = self.seed + variant + _SEEDS_PER_DRAFT * draft
         loop = close_loop(self.machine, scenario, self.rate, actual=actual, seed=seed, step=step)
-        return replace(loop, nominal=self._told)
+        return replace(loop, nominal=self._table, fixed_ratio=self._fixed_ratio)
 
     @cached_property
     def _drive(self) -> Drive:
         return describe_drive(self.machine)
 
     @cached_property
-    def _told(self) -> Floats:
-        table = stroke_table(self.machine)
-        if self.withheld:
-            column = GEAR_RATIO if self.withheld == "gear ratio" else LOAD
-            table[:, column] = table[self.worked, column].mean()
-        return table
+    def _table(self) -> Floats:
+        return stroke_table(self.machine)
+
+    @cached_property
+    def _fixed_ratio(self) -> float:
+        return float(self._table[self.worked, GEAR_RATIO].mean()) if self.withheld == "gear ratio" else 0.0
 
     @cached_property
     def _linear(self) -> LinearLoops:
@@ -130,7 +130,10 @@ class Problem:
         ]
         grid = itertools.product(plants, MOTIONS, self.strokes.tolist())
         points = [Point(plant, stroke, way, share * self.move.rate) for plant, (way, share), stroke in grid]
-        return linearise(points, self._drive, self._told, 1 / self.rate)
+        told = self._table.copy()
+        if self._fixed_ratio:
+            told[:, GEAR_RATIO] = self._fixed_ratio
+        return linearise(points, self._drive, told, 1 / self.rate)
 
 
 def _call(parcel: bytes, function: Callable[..., _Result], job: Any) -> _Result:

@@ -61,13 +61,12 @@ class _Space:
             "pressure": (0.0, 3 * max(usual.pressure, usual.position)),
             "observer": (0.05 * usual.observer, 2.5 * usual.observer),
             "roll_off": (0.0, 1.2 / usual.position if is_stiff(machine, usual) else 0.0),
-            "breakaway": (0.0, 3 * usual.breakaway),
+            "breakaway": (0.0, 5 * usual.breakaway),
             "inversion": (0.05 * usual.inversion, 2 * usual.inversion),
             "valve_lead": (0.0, 2 * lag),
             "smoothing": (0.0, lag / 2),
             "preview": (0.0, 2.5 * lag),
-            "inertia_share": (0.0, most_fed),
-            "friction_share": (0.0, most_fed),
+            "load_share": (0.0, most_fed),
             "overlap_share": (0.7, 1.0),
             "hold_band": (narrowest, min(widest, 2 * usual.hold_band)),
         }
@@ -95,7 +94,7 @@ class _Evolution:
         self._costs = np.full(POPULATION, math.inf)
 
         if problem.withheld == "load":
-            starts = [gains._replace(inertia_share=0.0, friction_share=0.0) for gains in starts]
+            starts = [gains._replace(load_share=0.0) for gains in starts]
         self.survey(starts)
         self._points = [*self._spread_points(), *self._points]
         scatter = _SCATTER * self._random.standard_normal((POPULATION, len(Gains._fields)))

@@ -80,7 +80,7 @@ def gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, floa
     """
     resonance = math.tau * machine.resonance()
     lowest, highest, lag = float(resonance.min()), float(resonance.max()), loop_lag(machine, rate)
-    briskest, quick = min(0.36 * lowest, 0.2 / lag), min(1.1 / lag, 3.3 * lowest)
+    briskest, quick = min(0.36 * lowest, 0.2 / lag), min(1.3 / lag, 3.85 * lowest)
     lead = 0.0 if machine.valve.frequency is None else min(0.65 * lag, 1.2 / highest, 3 / rate)
     smoothing, stiffening = lead / 10, lowest * min(max(1.5 - 2 * lowest * lag, 0.0), 0.75)
     first, last = (_phase_lost(machine, rate, lead, smoothing, at) for at in (0.7 * lowest, 1.4 * highest))
@@ -98,13 +98,12 @@ def gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, floa
             pressure=max(position + damping * math.cos(phase), 0.0),
             observer=quick,
             roll_off=0.0,
-            breakaway=2 * briskest,
+            breakaway=1.15 * briskest,
             inversion=quick,
             valve_lead=lead,
             smoothing=smoothing,
-            preview=0.6 * lag,
-            inertia_share=1.2,
-            friction_share=0.5,
+            preview=max(lag - 1.45 * lead, 0.0),
+            load_share=1.05,
             overlap_share=0.95,
             hold_band=max(sensor_band(machine), 2e-4 * (machine.stroke[1] - machine.stroke[0])),
         )

@@ -150,8 +150,8 @@ def _comparison(tuning: Tuning) -> Iterator[Section]:
     unit = tuning.rig.machine.output_unit
     full, no_ratio, no_load = (quantity(tuning.outcomes[name].worst().tracking, unit, 3) for name in names)
     caption = (
-        "Each was retuned, and sent the mean over the working move in place of what it lacks. Without the "
-        "load, neither inertia nor friction is fed forward."
+        "Each was retuned. One is sent the mean gear ratio over the working move, and the other feeds no "
+        "load forward."
     )
     yield Section(
         "What the model buys",

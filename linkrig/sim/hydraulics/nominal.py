@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.compiled import compiled
 from linkrig.sim.hydraulics.machine import Machine
 
-STROKE, OUTPUT, GEAR_RATIO, LOAD, MASS, MASS_SLOPE, DAMPING = range(7)
+STROKE, OUTPUT, GEAR_RATIO, LOAD, MASS, MASS_SLOPE, DAMPING, RATIO_SLOPE, FRICTION = range(9)
+
+Computed = tuple[float, float, float, float]
 
 
 class NominalModel:
@@ -19,9 +23,12 @@ class NominalModel:
         rising = self.table[:: 1 if self.table[0, GEAR_RATIO] > 0 else -1]
         self._outputs, self._strokes = rising[:, OUTPUT].copy(), rising[:, STROKE].copy()
 
-    def at(self, stroke: float) -> tuple[float, float, float, float]:
-        """The output, the gear ratio, the static load (N) and the reduced mass (kg) at `stroke` (m)."""
-        return look_up(self.table, float(stroke))
+    def at(self, stroke: float, speed: float = 0.0, acceleration: float = 0.0) -> Computed:
+        """The output, the gear ratio, the load (N) and the reduced mass (kg) at `stroke` (m).
+
+        The load is what the rod must push there to give the output this `speed` and `acceleration`.
+        """
+        return compute(self.table, float(stroke), speed, acceleration)
 
     def stroke_at(self, output: float) -> float:
         """The stroke (m) that gives `output`, or else the nearer end stop."""
@@ -29,16 +36,32 @@ class NominalModel:
 
 
 def stroke_table(machine: Machine) -> Floats:
-    """A row for each of evenly spaced strokes, with the columns `STROKE` to `DAMPING`."""
+    """A row for each of evenly spaced strokes, with the columns `STROKE` to `FRICTION`."""
     curves = machine.curves
     slope = machine.load.inertia_factor * curves.mass_slope
     forces = machine.static_load(), machine.reduced_mass(), slope, machine.damping()
-    return np.column_stack((curves.stroke, curves.output, curves.gear_ratio, *forces))
+    ratio_slope = np.gradient(curves.gear_ratio, curves.stroke, edge_order=2)
+    friction = machine.cylinder.friction + float(machine.load.friction) * np.abs(curves.gear_ratio)
+    return np.column_stack((curves.stroke, curves.output, curves.gear_ratio, *forces, ratio_slope, friction))
 
 
 @compiled
-def look_up(table: Floats, stroke: float) -> tuple[float, float, float, float]:
-    """`NominalModel.at`. Past an end stop the output goes on in a straight line, and the rest stays."""
+def compute(table: Floats, stroke: float, speed: float, acceleration: float) -> Computed:
+    """`NominalModel.at`: load = static + m·s̈ + ½·m′·ṡ² + damping·ṡ + friction·sign(ṡ)."""
+    output, ratio, load, mass = look_up(table, stroke)
+    row, share = locate(table, stroke)
+    rod_speed = speed / ratio
+    load += mass * (acceleration - between(table, row, share, RATIO_SLOPE) * rod_speed**2) / ratio
+    load += between(table, row, share, MASS_SLOPE) / 2 * rod_speed**2
+    load += between(table, row, share, DAMPING) * rod_speed
+    if speed != 0.0:
+        load += math.copysign(between(table, row, share, FRICTION), rod_speed)
+    return output, ratio, load, mass
+
+
+@compiled
+def look_up(table: Floats, stroke: float) -> Computed:
+    """The same at rest. Past an end stop the output goes on in a straight line, and the rest stays."""
     row, share = locate(table, stroke)
     ratio = between(table, row, share, GEAR_RATIO)
     beyond = stroke - min(max(stroke, table[0, STROKE]), table[-1, STROKE])

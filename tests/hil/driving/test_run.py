@@ -13,6 +13,8 @@ from linkrig.hil.driving import drive
 from linkrig.hil.fitting import fit
 from linkrig.hil.logs import read_log
 from linkrig.hil.rig_file import load_rig
+from linkrig.hil.tuning.gains_file import write_gains
+from linkrig.hil.tuning.starting import starting_gains
 from linkrig.mechanisms.kinematics import kinematic_response
 from tests.hil.driving.rigs import Hardware, Wire, behind_a_pty, chute
 from tests.test_docs import ROOT
@@ -51,9 +53,10 @@ def test_a_sound_rig_passes_and_is_left_stopped_at_its_target(wired, run):
 
 @pytest.mark.parametrize("rate", [10, 1000])
 def test_it_runs_at_the_least_and_the_greatest_rate(wired, tmp_path, rate):
-    result = drive(
-        port=wired(), arm=True, to="125 deg", speed="3 deg/s", rate=rate, baud=2_000_000, out=tmp_path
-    )
+    # The rig's own gains are for 100 Hz, and unstable at 10.
+    (gains,) = write_gains(starting_gains(chute().machine, rate), rate, tmp_path / "gains.toml")
+    move = {"to": "125 deg", "speed": "3 deg/s"}
+    result = drive(port=wired(), arm=True, **move, gains=gains, rate=rate, baud=2_000_000, out=tmp_path)
     assert result.checks[0].passed and result.stop_confirmed
     assert np.diff(read_log(result.log).columns["time"]).max() == pytest.approx(1 / rate, rel=1e-3)
 
@@ -162,7 +165,12 @@ def test_gear_ratio_and_load_are_those_of_the_stroke_last_measured(clock, run):
     exact = kinematic_response(machine.model, stroke[::50], input=machine.joint)
     assert output[::50] == pytest.approx(exact.q[machine.output], abs=1e-4)
     assert gear_ratio[::50] == pytest.approx(exact.ratio[machine.output], rel=1e-3)
-    assert load == pytest.approx(np.interp(stroke, machine.curves.stroke, machine.static_load()), rel=1e-3)
+    beyond_static = load - np.interp(stroke, machine.curves.stroke, machine.static_load())
+    assert beyond_static[[0, -1]] == pytest.approx(0, abs=1)
+    # While it lifts: 600 N of seals, 60 N·m of bearing and 8000 N·s/m, at 10°/s.
+    cruising = np.abs(output - np.radians(20)).argmin()
+    resisting = 600 + 60 * gear_ratio[cruising] + 8000 * np.radians(10) / gear_ratio[cruising]
+    assert beyond_static[cruising] == pytest.approx(resisting, rel=0.02)
     assert np.ptp(load) > 0.01 * load.max() > 0
 
 

@@ -10,7 +10,7 @@ from linkrig.firmware_interface.gains import Gains
 from linkrig.hil.tuning.gains_file import GainsSection, gains_table, read_gains, write_gains
 
 FROZEN = Path(__file__).with_name("format_1.toml")
-GAINS = Gains(3.5, 0.1, -0.2, 7.5, 9.0, 34.0, 0.002, 6.0, 32.0, 0.025, 0.003, 0.015, 1.3, 0.65, 0.97, 9e-5)
+GAINS = Gains(3.5, 0.1, -0.2, 7.5, 9.0, 34.0, 0.002, 6.0, 32.0, 0.025, 0.003, 0.015, 0.65, 0.97, 9e-5)
 ONES = Gains(*[1.0] * len(GAINS))
 
 

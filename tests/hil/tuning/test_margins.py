@@ -40,7 +40,7 @@ def measured_gain(rig, stroke, direction, speed, frequency):
                 np.zeros(control_law.MEMORY_SIZE),
             )
             for tick, extra in enumerate(added):
-                output, *model = nominal.at(state.stroke)
+                output, *model = nominal.at(state.stroke, way * speed * (tick > 0))
                 pressures = state.pressure_a, state.pressure_b, state.pressure_supply
                 sample = control_law.Sample(middle + way, output, state.stroke, *pressures, *model)
                 if not tick:
