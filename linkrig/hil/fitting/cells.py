@@ -11,7 +11,7 @@ _BLANKS = {"", "-", "--", "?", "nan", "na", "n/a", "#n/a", "#nv", "null", "none"
 _NUMBER = re.compile(r"([+-]?) ?((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}))*)(e[+-]?\d+)?\s*([^\d.,+-].*)?", re.I)
 _CLOCK = re.compile(
     r"(?:(?:(?:\d{1,4}|[^\W\d]{3,9})[./, -]{1,2}){2,3}\d{1,4}[ T,]+)?"
-    r"(?:(\d{1,4}):)?(\d{1,2}):(\d\d(?:[.,]\d+)?)"
+    r"(?:(\d{1,4}):)?(\d{1,2}):(\d\d(?:[.,]\d+|:\d{3})?)"
     r" ?([ap]m)?(?:z| ?[+-]\d\d:?\d\d)?",
     re.I,
 )
@@ -41,7 +41,7 @@ def clock_seconds(cell: str) -> float | None:
     hours = int(found[1] or 0)
     if found[4]:
         hours = hours % 12 + 12 * (found[4].lower() == "pm")
-    return 3600 * hours + 60 * int(found[2]) + float(found[3].replace(",", "."))
+    return 3600 * hours + 60 * int(found[2]) + float(re.sub("[,:]", ".", found[3]))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

@@ -114,8 +114,8 @@ class Fit:
         elif any(map(self._is_suspect, range(len(SIGNALS)))):
             yield (
                 "The misfit is well above the noise, so the rig leaves something out, and the values may be "
-                "off by more than their uncertainties. Check the bore and the supply, or fit more "
-                "parameters, such as valve_offset, valve_frequency, hysteresis and viscous."
+                "off by more than their uncertainties. Check the bore, the supply, the stroke's offset and "
+                "the sensors' delays, or fit more parameters, such as valve_offset and valve_frequency."
             )
 
     def _assumptions(self) -> Iterator[str]:

@@ -28,13 +28,14 @@ MIN_ROWS = 50
 
 _UNREADABLE = "\ufffd"
 _LONGEST_INTERVAL = 0.25  # s
+_LEAST_DURATION = 0.3  # s
 _GLITCH = 0.2  # of the stroke or of the supply
 _DAY = 86400.0
 _SI = {"time": "s", "command": "", "stroke": "m"}
 _SPELLINGS = {
     "-": "", "1": "", "pct": "%", "percent": "%", "sec": "s", "s": "s", "ms": "ms", "msec": "ms", "m": "m",
     "mm": "mm", "pa": "Pa", "kpa": "kPa", "mpa": "MPa", "bar": "bar", "barg": "bar", "bar(g)": "bar",
-    "psi": "psi", "psig": "psi",
+    "psi": "psi", "psig": "psi", "sek": "s",
 }  # fmt: skip
 
 
@@ -193,6 +194,11 @@ class _Reader:
                 f"the rows are {np.median(intervals):g} s apart; give the unit, as in --unit time=ms, or log "
                 "at 50 Hz or more with the fractions of a second"
             )
+        if intervals.sum() < _LEAST_DURATION:
+            raise self._error(
+                f"the log lasts only {intervals.sum():.2g} s; give the unit, as in --unit time=min, or "
+                "--unit time=day for a spreadsheet's dates"
+            )
         if intervals.sum() > MAX_DURATION:
             raise self._error(f"the log is over the limit of {MAX_DURATION:g} s; cut out the part to fit")
         return time
@@ -244,7 +250,7 @@ class _Reader:
 
     def pressure(self, channel: str, values: Floats, machine: Machine) -> Floats:
         row, supply = int(np.nanargmax(np.abs(values))), machine.supply.pressure
-        if not supply / 2000 < abs(values[row]) < 20 * supply:
+        if not supply / 500 < abs(values[row]) < 20 * supply:
             raise self._error(
                 f"{channel} peaks at {values[row] / 1e5:.3g} bar, and the supply is {supply / 1e5:g} bar; "
                 f"give the unit, as in --unit {channel}=bar",

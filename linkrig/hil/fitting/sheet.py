@@ -15,7 +15,7 @@ MAX_ROWS = 1_000_000
 
 _PRESSURE = "(?:p|press|pressure|druck|chamber)"
 _NAMES = {
-    "time": "t|time|times|timestamp|datetime|elapsed|elapsedtime|zeit|seconds",
+    "time": "t|time|times|timestamp|datetime|elapsed|elapsedtime|(?:uhr)?zeit|seconds",
     "command": "u|(?:valve)?(?:command|cmd)|valve|valvesignal|ventil|ventilsollwert|sollwertventil|stellwert",
     "stroke": "s|x|(?:cylinder|cyl|rod|piston)?(?:stroke|position|pos|displacement|length)|hub|weg",
     "pressure_a": f"{_PRESSURE}+[a1]|a{_PRESSURE}",

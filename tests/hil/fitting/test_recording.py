@@ -68,6 +68,7 @@ SAVED = {
     "an empty supply column": with_column("Supply (bar)", ""),
     "stopped in mid-row": text() + "0.60,5",
     "milliseconds": timed("12{:02}0", "time_ms"),
+    "a colon before the milliseconds": timed("13:02:07:{:02}0", "Uhrzeit"),
     "dates": timed("2026-05-04T13:02:07.{:02}Z"),
     "dates with a month's name": timed("4 May 2026 01:02:07.{:02} PM"),
     "thousands": GERMAN.replace("B (bar)", "B (kPa)").replace(";70,00", ";7.000,0").replace(";69,", ";6.9"),
@@ -119,6 +120,12 @@ REFUSED = [
     (text().replace(".", ","), 2, "save the log with semicolons"),
     (GERMAN.replace("401,00", "401.00"), 22, "decimal mark"),
     (timed("{}0"), 1, "--unit time=ms"),
+    (timed("46000.5000{:02}"), 1, "--unit time=day"),
+    (
+        text(HEADER.replace("A (bar)", "A"), (r.replace(",50.", ",150") for r in ROWS)),
+        61,
+        "peaks at 0.151 bar",
+    ),
     (text(HEADER.replace(" (mm)", "")), 1, "--unit stroke=mm"),
     (
         text(rows=[*ROWS[:50], *(row.replace(",40", ",20") for row in ROWS[50:])]),
