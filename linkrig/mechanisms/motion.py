@@ -137,3 +137,13 @@ def coordinate_unit(model: Model, joint: str) -> str:
 def block_size(topology: Topology, wanted: int) -> int:
     """How many poses to solve together. Not a power of two, whose rows would share cache sets."""
     return max(1, min(wanted, 120 if len(topology.q0) < 30 else 24))
+
+
+State = tuple[dict[str, float], dict[str, float]]
+"""Joint coordinates and their speeds, by name."""
+
+
+def state_of(motion: Motion) -> State:
+    """At the motion's first pose."""
+    q, qd = ({name: float(row[0]) for name, row in rows.items()} for rows in (motion.q, motion.qd))
+    return q, qd

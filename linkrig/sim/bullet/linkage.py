@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.motion import state_of
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.cams import touch_cams
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
@@ -15,6 +16,7 @@ from linkrig.sim.bullet.constraints import close_loop, mesh_gears, seams_of
 from linkrig.sim.bullet.coordinates import Coordinate, coordinates_of
 from linkrig.sim.bullet.frames import Frames
 from linkrig.sim.bullet.loads import Loads
+from linkrig.sim.bullet.steering import Steering
 
 
 class JointState(NamedTuple):
@@ -40,6 +42,7 @@ class Linkage:
         self.joints: Mapping[str, int] = frames.joints
         self.mass_unit = mass_unit
         self.frames, self._client = frames, frames.client
+        self.steering: Steering | None = None
         for name in self.joints:
             self.release(name)
         self.reset({joint.name: joint.q0 for joint in self.model.joints})
@@ -61,11 +64,13 @@ class Linkage:
         With `q` alone the joint gets there in one step, so move it a little at a time. Set the world's
         time step before giving a `max_effort` (N or N·m).
         """
-        target = speed if q is None else q
-        if target is None or not math.isfinite(target) or not max_effort >= 0:
+        given = [value for value in (q, speed) if value is not None]
+        if not (given and all(map(math.isfinite, given)) and max_effort >= 0):
             raise InputError(
                 f"'{joint}' needs a finite q or speed to be driven, and a max_effort of 0 or more"
             )
+        if self.steering and joint == self.steering.branch.input and max_effort >= UNLIMITED:
+            self._steer(self.steering, q, speed)
         motor, force = self._client.setJointMotorControl2, min(max_effort / self.mass_unit, UNLIMITED)
         if q is None:
             motor(self.body, self._index(joint), pybullet.VELOCITY_CONTROL, 0.0, speed, force)
@@ -102,9 +107,8 @@ class Linkage:
 
     def reset(self, q: Mapping[str, float], qd: Mapping[str, float] | None = None) -> None:
         """Put joints in a state, at rest unless `qd` says otherwise. It should close the loops."""
-        for name, value in q.items():
-            if self.model.joint(name).name in self.joints:
-                self._client.resetJointState(self.body, self.joints[name], value, (qd or {}).get(name, 0.0))
+        self.steering = None
+        self._set_state(q, qd or {})
 
     def remove(self) -> None:
         """Take the linkage and its constraints out of the world."""
@@ -117,6 +121,20 @@ class Linkage:
         self.body, self.joints, self.links = -1, {}, {}
         self._coordinates, self._seams = {}, []
         self.loads.clear()
+
+    def _set_state(self, q: Mapping[str, float], qd: Mapping[str, float]) -> None:
+        for name, value in q.items():
+            if self.model.joint(name).name in self.joints:
+                self._client.resetJointState(self.body, self.joints[name], value, qd.get(name, 0.0))
+
+    def _steer(self, steering: Steering, q: float | None, speed: float | None) -> None:
+        """Give every joint the speed that goes with the one that the drive is about to impose."""
+        now = self.state(steering.branch.input).q
+        if q is not None:
+            needed = (q - now) / self._client.getPhysicsEngineParameters()["fixedTimeStep"]
+            speed = needed if speed is None else math.copysign(min(abs(needed), abs(speed)), needed)
+        if motion := steering.motion_at(now, speed or 0.0):
+            self._set_state(*state_of(motion))
 
     def _coordinate(self, joint: str) -> Coordinate:
         if self.body < 0:

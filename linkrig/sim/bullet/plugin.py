@@ -19,6 +19,7 @@ from linkrig.sim.bullet.client import UNLIMITED, Client, pybullet, quiet
 from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.solver import Solver
+from linkrig.sim.bullet.steering import Steering
 from linkrig.urdf.description import Description
 from linkrig.urdf.reader import assembled_model, read_description
 
@@ -61,6 +62,7 @@ def load_linkage(
         blueprint = Blueprint.of(model, description, Path(folder))
         blueprint = blueprint.with_stand_ins(_STAND_IN, blueprint.bodies_in_loops())
         linkage = build(blueprint, world, base=base, fixed_base=fixed_base, limits=limits)
+    linkage.steering = Steering.of(model)
     if solver is not None:
         solver.apply(world)
     return linkage

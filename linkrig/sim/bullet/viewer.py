@@ -24,6 +24,7 @@ from linkrig.sim.bullet.display import display
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.plugin import load_linkage
 from linkrig.sim.bullet.solver import Solver
+from linkrig.sim.bullet.steering import Steering
 from linkrig.urdf.poses import in_space, normal_of
 
 _SOLVER = Solver(1e-3, 30, passes=10)
@@ -63,6 +64,8 @@ def view(
         linkage = load_linkage(
             source, client, solver=_SOLVER, parameters=parameters, start=start, input=input, loops=loops
         )
+        # A slider can stop on any singular pose, not only the first.
+        linkage.steering = Steering.of(model, *ranges[model.inputs[0].joint])
         sliders = [_Slider(client, linkage, joint, ends) for joint, ends in ranges.items()]
         client.configureDebugVisualizer(pybullet.COV_ENABLE_RENDERING, 1)
         return _run(client, linkage, sliders, seconds)

@@ -7,7 +7,7 @@ import numpy as np
 from linkrig.common.progress import Progress
 from linkrig.common.units import show
 from linkrig.mechanisms.applied import kinetic_energy
-from linkrig.mechanisms.motion import Motion, coordinate_unit
+from linkrig.mechanisms.motion import Motion, coordinate_unit, state_of
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.solver import Solver
 from linkrig.sim.validation.measures import FREE, floored, worst
@@ -15,7 +15,7 @@ from linkrig.sim.validation.recording import DEFAULTS, record
 from linkrig.sim.validation.refinement import first_steps, refine, remarks, solver_for, steps_at_defaults
 from linkrig.sim.validation.release import Release
 from linkrig.sim.validation.results import Curves, Experiment, Film, Pair, Trial
-from linkrig.sim.validation.twin import Twin, state_of
+from linkrig.sim.validation.twin import Twin
 
 
 def free_experiment(twin: Twin, release: Release, progress: Progress) -> Experiment:

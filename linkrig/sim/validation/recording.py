@@ -12,13 +12,14 @@ from itertools import pairwise
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
+from linkrig.mechanisms.motion import State
 from linkrig.mechanisms.topology import extent
 from linkrig.sim.bullet.client import connect
 from linkrig.sim.bullet.frames import BASE, add, dot
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.plugin import build
 from linkrig.sim.bullet.solver import Solver
-from linkrig.sim.validation.twin import State, Twin
+from linkrig.sim.validation.twin import Twin
 
 DEFAULTS = Solver(1 / 240, 50, math.sqrt(1e-7))
 """PyBullet's own settings. A run at these also keeps its damping and its cap on joint speeds."""

@@ -11,15 +11,12 @@ from linkrig.mechanisms.analysis import outputs_of
 from linkrig.mechanisms.equations import topology_of
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import Motion
+from linkrig.mechanisms.motion import State, state_of
 from linkrig.mechanisms.shapes import Vec2
 from linkrig.mechanisms.topology import idle_bodies
 from linkrig.sim.bullet.blueprint import Blueprint
 
 _SAME_POSE = 0.3  # in radians or sizes
-
-State = tuple[dict[str, float], dict[str, float]]
-"""Joint coordinates and their speeds, by name."""
 
 
 @dataclass(frozen=True)
@@ -85,9 +82,3 @@ class Twin:
     @property
     def _tree(self) -> set[str]:
         return {joint.name for joint in self.blueprint.description.joints if joint.kind != "fixed"}
-
-
-def state_of(motion: Motion) -> State:
-    """At the motion's first pose."""
-    q, qd = ({name: float(row[0]) for name, row in rows.items()} for rows in (motion.q, motion.qd))
-    return q, qd

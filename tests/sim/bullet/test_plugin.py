@@ -11,6 +11,7 @@ from linkrig.loading import load_model
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.drive import drive_load
 from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.motion import state_of
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import pybullet
 from linkrig.urdf import write_urdf
@@ -257,3 +258,30 @@ def test_importing_and_loading_print_nothing(four_bar):
     )
     done = subprocess.run([sys.executable, "-c", script, four_bar], capture_output=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+
+
+@pytest.mark.parametrize("name", ["vane-engine", "six-bar"])
+@pytest.mark.parametrize("manner", ["speed", "both", "creeping"])
+def test_a_drive_from_rest_on_a_singular_pose_takes_the_models_motion(client, name, manner):
+    linkage = load_linkage(name, client)
+    for step in range(240):
+        if manner == "creeping":
+            linkage.drive("crank", (step / 240) ** 3)
+        elif step == 0:
+            linkage.drive("crank", 1.0 if manner == "both" else None, speed=1.0)
+        pybullet.stepSimulation(client)
+    crank = linkage.state("crank").q
+    assert crank == pytest.approx(1, abs=0.02)
+    for joint, q in kinematic_response(linkage.model, crank).q.items():
+        assert linkage.state(joint).q == pytest.approx(q[0], abs=5e-3)
+
+
+def test_a_state_that_the_user_sets_on_a_singular_pose_is_kept(client):
+    linkage = load_linkage("six-bar", client, solver=FINE)
+    other = kinematic_response(linkage.model, math.tau + np.array([0.0, 0.5]), 1.0)
+    q, qd = state_of(other)
+    linkage.reset({name: math.remainder(value, math.tau) for name, value in q.items()}, qd)
+    start = linkage.state("rocker").q
+    linkage.drive("crank", speed=1.0)
+    run(client, 500, linkage)
+    assert linkage.state("rocker").q - start == pytest.approx(np.diff(other.q["rocker"])[0], abs=1e-3)
