@@ -132,11 +132,20 @@ class Element:
         """The pose in this element's own attributes."""
         xyz = self.point()
         if not self.get("quat_xyzw"):
-            return from_origin(xyz, [intended_angle(angle) for angle in self.vector("rpy", np.zeros(3))])
+            return from_origin(xyz, self._rpy())
         quaternion = self.vector("quat_xyzw", count=4)
         sine = float(np.linalg.norm(quaternion[:3]))
         turn = rotation(unit(quaternion[:3]), 2 * math.atan2(sine, quaternion[3])) if sine else np.eye(4)
         return translation(xyz) @ turn
+
+    def _rpy(self) -> list[float]:
+        angles = self.vector("rpy", np.zeros(3)).tolist()
+        if degrees := next((angle for angle in angles if angle % 15 == 0 and 0 < abs(angle) <= 360), None):
+            raise self.error(
+                f'<{self.tag}> rpy "{self.get("rpy")[:80]}" looks like degrees, and URDF takes radians; '
+                f"write {degrees:g}° as {math.radians(degrees):.10g}"
+            )
+        return [intended_angle(angle) for angle in angles]
 
     def origin(self) -> Floats:
         """The pose in this element's <origin>."""

@@ -20,6 +20,7 @@ from linkrig.urdf.drawing import draw
 from linkrig.urdf.elements import read_robot
 from linkrig.urdf.extension import check_extension, extended, written_plane, written_start
 from linkrig.urdf.flattening import flatten
+from linkrig.urdf.mimics import without_jamming_mimics
 from linkrig.urdf.parameters import parameters_of, with_parameters
 from linkrig.urdf.poses import Placement
 from linkrig.urdf.sidecar import read_sidecar
@@ -68,6 +69,8 @@ def assembled_model(description: Description, input: str | None = None) -> Model
     """The model at its start pose. It may have fewer inputs than degrees of freedom."""
     drawn, placement = draw(description, written_start(description))
     model = extended(_with_shapes(drawn, description, placement), description, placement)
+    if description.closures and not written_plane(description):
+        model = without_jamming_mimics(model)
     named = _named_inputs(model, input)
     if model.inputs and len(named) < 2:
         return drive_by(assemble(model), named[0] if named else None)

@@ -48,6 +48,7 @@ MISTAKES = {
     "decimal comma": ('"0.32 0 0"', '"0,32 0 0"', "0,32", "comma.*with a point"),
     "unit": ('"0.32 0 0"', '"320mm 0 0"', "320mm", "3 plain numbers.*SI"),
     "two numbers": ('"0.32 0 0"', '"0.32 0"', '"0.32 0"', "3 plain numbers"),
+    "degrees": ('"0 0 1.5"', '"0 0 90"', '"0 0 90"', "looks like degrees.*90° as 1.570796327"),
     "no axis": ('"0 0 1"', '"0 0 0" ', '"0 0 0" /', "axis has no length"),
     "xacro value": ('"0.32 0 0"', '"${frame} 0 0"', "${", "xacro.*run `xacro"),
     "xacro macro": (*added('<xacro:leg side="1"/>'), "<xacro", "xacro.*run `xacro"),

@@ -367,3 +367,20 @@ SAVED = {
 @pytest.mark.parametrize("form", SAVED)
 def test_a_file_reads_the_same_however_it_was_saved(form, save, read):
     assert read_urdf(save(SAVED[form], "my files/моя машина.urdf")) == read(RUSSIAN)
+
+
+def test_a_mimic_that_only_approximates_its_loop_gives_way_to_it(read):
+    mimic = joint(
+        "j2", "crank", "coupler", "0.1 0 0", "0 0 0.7", inside='<mimic joint="j1" multiplier="-1"/>'
+    )
+    fan = joint("j4", "base", "fan", inside='<mimic joint="j1" multiplier="3"/>')
+    model = read(robot(*OPEN_FOUR_BAR[:5], mimic, OPEN_FOUR_BAR[6], link("fan"), fan, loop()))
+    assert_is_the_four_bar(model)
+    assert [gear.follower for gear in model.gears] == ["j4"]
+    assert said(model, "<mimic> of j2 is left out")
+
+
+def test_a_mimic_that_agrees_with_its_loop_is_kept(read):
+    plain = '<child link="rocker"/>'
+    model = read(parallelogram().replace(plain, f'{plain}<mimic joint="j1"/>'))
+    assert len(model.gears) == 1
