@@ -22,7 +22,7 @@ from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.mechanisms.reactions import Reactions, joint_reactions
 from linkrig.mechanisms.transmission import transmission_angles
-from linkrig.mechanisms.travel import Quantity, broken_limits, study_range, study_speed
+from linkrig.mechanisms.travel import Quantity, broken_limits, met_limits, study_range, study_speed
 
 DEFAULT_STEPS = 361
 
@@ -92,7 +92,7 @@ class Analysis:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        notes = [*self.model.notes, *broken_limits(self.motion)]
+        notes = [*self.model.notes, *broken_limits(self.motion), *met_limits(self.motion, self.motion.input)]
         if self.reactions.not_unique:
             notes.append(
                 f"Constraints are redundant, so the reactions of {', '.join(self.reactions.not_unique)} "

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from linkrig.common.arrays import Flags, Floats
 from linkrig.common.units import show, to_si
 from linkrig.mechanisms.branch import Branch
 from linkrig.mechanisms.equations import topology_of
@@ -17,6 +18,7 @@ Quantity = float | str
 
 # Speeds are infinite at a limit position, so a default range stops this share of its length short.
 _CLEARANCE = 0.02
+_SLACK = 1e-9  # m or rad: a joint that passes its limit by less is only resting on it
 
 
 def study_range(
@@ -48,12 +50,27 @@ def broken_limits(motion: Motion) -> list[str]:
     for joint in motion.model.joints:
         q, unit = motion.q[joint.name], coordinate_unit(motion.model, joint.name)
         if joint.limits is not None and (
-            q.min() < joint.limits[0] - 1e-9 or q.max() > joint.limits[1] + 1e-9
+            q.min() < joint.limits[0] - _SLACK or q.max() > joint.limits[1] + _SLACK
         ):
             low, high, least, most = (show(value, unit) for value in (*joint.limits, q.min(), q.max()))
             sentences.append(
                 f"Joint {joint.name} moves from {least} to {most}, past its limits of {low} and {high}."
             )
+    return sentences
+
+
+def met_limits(motion: Motion, input: str) -> list[str]:
+    """A sentence for each end of the range at which a joint other than the input rests on its limit."""
+    sentences = []
+    for row in (0, -1):
+        resting = [
+            joint.name
+            for joint in motion.model.joints
+            if any(abs(motion.q[joint.name][row] - limit) < _SLACK for limit in joint.limits or ())
+        ]
+        if resting and input not in resting:
+            place = show(motion.q[input][row], coordinate_unit(motion.model, input))
+            sentences.append(f"At {input} = {place}, joint {resting[0]} is at its limit.")
     return sentences
 
 
@@ -65,6 +82,9 @@ def _reach(model: Model, input: str) -> tuple[float, float]:
         cycle = branch.period() or math.tau
         low = max(stops[0], min(joint.q0, stops[1] - cycle))
         high = min(stops[1], low + cycle)
+        if _within_joint_limits(branch, low, high) != (low, high):
+            # Another joint stops the crank, so it rocks to both sides of the drawn pose.
+            low, high = max(stops[0], joint.q0 - cycle), min(stops[1], joint.q0 + cycle)
     else:
         open_ended = math.pi if coordinate_unit(model, input) == "rad" else topology_of(model).size
         low = below.q if below else stops[0] if math.isfinite(stops[0]) else joint.q0 - open_ended
@@ -79,11 +99,25 @@ def _reach(model: Model, input: str) -> tuple[float, float]:
 def _within_joint_limits(branch: Branch, low: float, high: float) -> tuple[float, float]:
     """The part of a range, around the drawn pose, in which no joint leaves its limits."""
     model = branch.model
-    positions = np.linspace(low, high, 1441)
     limits = np.array([joint.limits or (-math.inf, math.inf) for joint in model.joints])
-    q = branch.solve(positions)[0]
-    outside = np.flatnonzero(((q < limits[:, :1] - 1e-9) | (q > limits[:, 1:] + 1e-9)).any(axis=0))
-    drawn = np.abs(positions - model.joint(branch.input).q0).argmin()
-    first = outside[outside <= drawn].max(initial=-1) + 1
-    last = outside[outside >= drawn].min(initial=len(positions)) - 1
-    return (float(positions[first]), float(positions[last])) if first < last else (low, high)
+
+    def is_inside(positions: Floats) -> Flags:
+        q = branch.solve(positions)[0]
+        return np.asarray(((q > limits[:, :1] - _SLACK / 2) & (q < limits[:, 1:] + _SLACK / 2)).all(axis=0))
+
+    drawn = min(max(model.joint(branch.input).q0, low), high)
+    if not is_inside(np.array([drawn]))[0]:
+        return low, high
+
+    def reach(end: float) -> float:
+        inside = drawn
+        for _ in range(4):  # Each round narrows the place at which a limit is met a thousandfold.
+            positions = np.linspace(inside, end, 1001)
+            allowed = is_inside(positions)
+            if allowed.all():
+                return end
+            inside, end = positions[allowed.argmin() - 1 :][:2].tolist()
+        return inside
+
+    first, last = reach(low), reach(high)
+    return (first, last) if last - first > 1e-6 * (high - low) else (low, high)

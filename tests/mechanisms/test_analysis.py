@@ -44,8 +44,11 @@ def test_the_default_range_is_a_cycle_or_stops_short_of_lock_up():
 
 def test_joint_limits_bound_the_default_range_and_are_noted_when_passed():
     model = limited(slider_crank(), "piston", (0.35, 0.5))
-    assert analyze(model).motion.q["piston"].min() == pytest.approx(0.35, abs=1e-3)
-    assert analyze(model).notes == ()
+    swing = math.acos(0.1 / (2 * 0.35))
+    assert analyze(model).input_q[[0, -1]] == pytest.approx([-swing, swing], abs=1e-7)
+    assert analyze(model).notes == tuple(
+        f"At crank = {sign}81.787 deg, joint piston is at its limit." for sign in ("-", "")
+    )
     assert "past its limits of 350 mm and 500 mm" in analyze(model, from_q=0, to_q=3).notes[0]
 
 

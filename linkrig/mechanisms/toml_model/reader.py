@@ -144,6 +144,11 @@ def _gear(name: str, table: GearTable, joints: Joints) -> Gear:
 
 def _gravity(tables: ModelFile, values: Values) -> Vec3:
     x, y = values.pair(tables.gravity, "m/s^2", ("gravity",))
+    length = values.number(1, "m", ("length_unit",))
+    is_bare = not any(isinstance(part, str) for part in tables.gravity)
+    if is_bare and length != 1 and math.isclose(math.hypot(x, y) * length, 9.81, rel_tol=0.03):
+        message = f"gravity is in m/s², not {tables.length_unit}/s²; give the Earth's as [0, -9.81]"
+        raise values.file.error(message, "gravity")
     return (x, y, 0.0) if tables.plane == "xy" else (x, 0.0, y)
 
 

@@ -29,6 +29,7 @@ def refusal(load, text, **keywords):
         (FOUR_BAR, '\nmodel = "chute"', 2, "this is a rig"),
         ('"mm"\n', '"kg"\n', 1, "give a length"),
         ("[links]", "[link]", 12, "did you mean 'links'?"),
+        ('"mm"\n', '"mm"\ngravity = [0, -9810]\n', 2, "in m/s², not mm/s²"),
         ("[links]", "gravity = [0, -9.81]\n[links]", 12, "fallen under [points]"),
         (END, 'outputs = ["rocker"]', 19, "fallen under [inputs.crank]"),
         (END, '[cylinders.c]\nbetween = ["O", "B"]\nspeed = 1\n[inputs.c]\nstart = 1', 22, "also set up"),
