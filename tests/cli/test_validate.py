@@ -1,3 +1,5 @@
+import re
+
 from linkrig.loading import load_model
 from linkrig.urdf import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
@@ -12,7 +14,9 @@ def test_json_is_one_object_with_the_verdicts_and_the_settings(linkrig, tmp_path
     assert model["step"] < 1 / 240
     assert 1.9 < model["order"] < 2.1
     assert model["default_error"] > 1e-5
-    assert "Position in free motion" in (tmp_path / "linkrig-out/report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "linkrig-out/report.html").read_text(encoding="utf-8")
+    assert "Position in free motion" in page
+    assert re.search(r"defaults \w+ would be up to [\d.]+° out", page)
 
 
 def test_a_wrong_file_ends_with_1_and_says_why(linkrig, tmp_path):

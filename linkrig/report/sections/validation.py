@@ -46,7 +46,7 @@ def _section(
     driven, film = experiments[0], experiments[0].final.film
     return Section(
         title,
-        _headline(driven),
+        _headline(model, driven),
         tuple(check for each in experiments for check in each.checks),
         tuple(fact for each in experiments for fact in _facts(each)),
         notes,
@@ -59,14 +59,22 @@ def _section(
     )
 
 
-def _headline(driven: Experiment) -> str:
+def _headline(model: Model, driven: Experiment) -> str:
     solver = driven.final.solver
     text = f"Step {_step(driven.final)}, {solver.iterations} iterations of {solver.passes} passes"
+    if not driven.checks[0].passed:
+        return f"{text}."
     if not math.isnan(driven.order):
         text += f", order {driven.order:.1f}"
-    if driven.defaults:
-        text += f". PyBullet's defaults are off by {number(driven.default_error, 2)} of range"
-    return f"{text}."
+    return f"{text}. {_at_defaults(model, driven.defaults)}" if driven.defaults else f"{text}."
+
+
+def _at_defaults(model: Model, trial: Trial) -> str:
+    share, joint = trial.errors["position"]
+    if share == math.inf:
+        return "At its default settings PyBullet diverges."
+    error = quantity(share * trial.curves.pairs["position", joint].scale, coordinate_unit(model, joint), 2)
+    return f"At PyBullet's defaults {joint} would be up to {error} out."
 
 
 def _facts(experiment: Experiment) -> Iterator[tuple[str, str]]:

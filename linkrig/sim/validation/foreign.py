@@ -24,6 +24,7 @@ from linkrig.sim.validation.twin import Alignment, Twin
 from linkrig.urdf.description import Description
 from linkrig.urdf.drawing import draw
 from linkrig.urdf.extension import extended
+from linkrig.urdf.mimics import without_jamming_mimics
 from linkrig.urdf.poses import as_tuple, plane_pose, turned
 
 
@@ -34,6 +35,8 @@ def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
     drawn, placement = draw(description, start)
     model = extended(drawn, description, placement)
     _check_joints(design, model)
+    if len(model.gears) > len(design.gears):
+        model = without_jamming_mimics(model)
     model = replace(model, inputs=tuple(Input(entry.joint) for entry in design.inputs))
     with suppress(InputError):
         model = assemble(model, {entry.joint: start[entry.joint] for entry in design.inputs})
@@ -52,22 +55,6 @@ def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
         or tuple(replace(cam, cam=bodies[cam.cam], roller=bodies[cam.roller]) for cam in cams),
     )
     return Twin(design, Blueprint.of(model, description, folder), bodies, alignment, is_foreign=True)
-
-
-def differences(twin: Twin) -> Iterator[str]:
-    """What a reader should know of the file before reading its verdicts."""
-    design, model = twin.design, twin.blueprint.model
-    if absent := [name for name in design.joint_names if name not in model.joint_names]:
-        yield f"The file has no joint or loop named {', '.join(absent)}."
-    loops = [len(each.joints) - len(each.bodies) + 1 for each in (model, design)]
-    if loops[0] != loops[1]:
-        yield f"The file closes {loops[0]} of the design's {loops[1]} loops."
-    for name, link in twin.bodies.items():
-        ours, theirs = design.body(name), model.body(link)
-        for what, unit in (("mass", "kg"), ("inertia", "kg·m²")):
-            wanted, found = getattr(ours, what), getattr(theirs, what)
-            if ours is not design.ground and abs(found - wanted) > 1e-3 * wanted:
-                yield f"The {what} of {link} is {found:.5g} {unit} in the file, {wanted:.5g} in the design."
 
 
 def _check_joints(design: Model, model: Model) -> None:

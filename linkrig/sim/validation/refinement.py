@@ -138,6 +138,9 @@ def _has_settled(trials: Sequence[Trial], measure: Measure, model: Model) -> boo
     (before, error), finer = errors[-2:], trials[-2].solver.step / trials[-1].solver.step
     if abs(error - before) < 0.03 * before or (len(errors) > 3 and error > 0.7 * max(errors[-4:-1])):
         return True
+    cannot_close = finer > 4 and trials[-1].loop_gap > 0.7 * trials[-2].loop_gap
+    if len(errors) > 2 and cannot_close and error > 0.7 * before:
+        return True
     # While loops gape, an error may be as large as it can get and not yet falling.
     if len(errors) < 3 or finer < 1.3 or trials[-1].loop_gap > 1e-3 * error * topology_of(model).size:
         return False

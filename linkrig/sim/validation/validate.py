@@ -22,8 +22,9 @@ from linkrig.mechanisms.travel import Quantity, broken_limits
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.masses import with_stand_ins
 from linkrig.sim.bullet.plugin import own_description
+from linkrig.sim.validation.differences import differences
 from linkrig.sim.validation.driven import driven_experiment
-from linkrig.sim.validation.foreign import differences, foreign_twin
+from linkrig.sim.validation.foreign import foreign_twin
 from linkrig.sim.validation.free import free_experiment
 from linkrig.sim.validation.release import plan_release
 from linkrig.sim.validation.results import Validation
@@ -71,7 +72,7 @@ def validate(
             )
         else:
             twin = foreign_twin(smooth, read_description(urdf, loops=loops), Path(folder))
-        notes = (*differences(twin), *_notes(loaded, design, sweeps))
+        notes = (*(differences(twin) if twin.is_foreign else ()), *_notes(loaded, design, sweeps))
         twin = replace(twin, design=design, blueprint=twin.blueprint.with_stand_ins(_STAND_IN))
 
         def stage(task: str, done: int) -> Progress:

@@ -8,7 +8,8 @@ import pytest
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.report.html import write_page
 from linkrig.report.sections.validation import validation_sections
-from linkrig.sim.validation import validate_all
+from linkrig.sim.validation import validate, validate_all
+from linkrig.sim.validation.measures import DRIVEN_CAM
 
 LIMITS = {"position": 1e-5, "velocity": 1e-3, "acceleration": 1e-2, "drive effort": 1e-2}
 CAM_LIMITS = {"position": 1e-3, "velocity": 3e-2, "work over a stroke": 2e-2}
@@ -81,3 +82,12 @@ def test_the_drawings_overlay_is_pybullets_own_pose(results):
             if not body.startswith("roller")
         ]
         assert 1e-9 < max(apart) < 1e-4, name
+
+
+def test_a_cam_whose_work_just_misses_its_limit_is_refined_further(results, monkeypatch):
+    """The Fairchild passes by a hair, so on another machine rounding may well tip it over."""
+    (usual,), work = results["fairchild"].driven, DRIVEN_CAM[-1]
+    just_missed = work._replace(limit=0.99 * usual.final.errors[work.name].value)
+    monkeypatch.setattr("linkrig.sim.validation.driven.DRIVEN_CAM", (*DRIVEN_CAM[:-1], just_missed))
+    (driven,) = validate("fairchild").driven
+    assert driven.final.errors[work.name].value < 0.85 * just_missed.limit
