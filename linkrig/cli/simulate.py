@@ -24,6 +24,7 @@ def command(
     """
     from linkrig.hil.mdf import require_mdf
     from linkrig.hil.runs import simulate
+    from linkrig.report.sections.advice import advice_sections
     from linkrig.report.sections.sizing import sizing_data, sizing_section
 
     with junit_on_error(junit), progress_display() as progress:
@@ -40,7 +41,8 @@ def command(
             progress=progress,
         )
     sizing = result.rig.sizing()
-    sections, data = [sizing_section(sizing)], {"sizing": sizing_data(sizing)}
+    sections = [sizing_section(sizing), *advice_sections(result, sizing)]
+    data = {"sizing": sizing_data(sizing)}
     runs.conclude_runs(
         "Simulation", result, sections, more_data=data, out=out, as_json=as_json, junit=junit, mdf=mdf
     )

@@ -4,6 +4,8 @@ import pytest
 
 from linkrig.common.errors import InputError
 from linkrig.hil.rig_file import load_rig
+from linkrig.hil.runs import simulate
+from linkrig.report.sections.advice import advice_sections
 from linkrig.report.sections.sizing import sizing_section
 
 DRIVE = """
@@ -67,3 +69,18 @@ def test_without_the_standard_scenarios_the_groups_hold_only_the_files(tmp_path)
     assert [each.name for each in rig.select(["all", "reversal"])] == ["mine", "reversal"]
     with pytest.raises(InputError, match="the group 'faults' has no scenario"):
         rig.select("faults")
+
+
+@pytest.mark.parametrize(
+    ("more", "advice"),
+    [
+        ("limits = { tracking = 1, overshoot = 1, rest = 1, hunting = 1 }", None),
+        ('limits.tracking = "1e-6 deg"', "linkrig tune"),
+        ('limits.pressure = "10 bar"', "Add shock_pressure"),
+        ('motion.rate = "40 deg/s"', "Choose a bore that fits"),
+    ],
+)
+def test_a_failed_simulation_says_what_to_try(tmp_path, more, advice):
+    rig = rig_on(tmp_path, TIPPER, more)
+    sections = advice_sections(simulate(rig, scenarios="reversal"), rig.sizing())
+    assert advice in sections[0].notes[0] if advice else not sections

@@ -1,0 +1,31 @@
+"""What to change after a simulation that failed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from linkrig.hil.results import BenchResult
+from linkrig.report.document import Section
+from linkrig.sim.hydraulics.sizing import Sizing
+
+
+def advice_sections(result: BenchResult, sizing: Sizing) -> list[Section]:
+    """One section, or none if there is nothing to advise."""
+    notes = () if result.no_verdict else tuple(_advice(result, sizing))
+    return [Section("What to try", notes=notes)] if notes else []
+
+
+def _advice(result: BenchResult, sizing: Sizing) -> Iterator[str]:
+    runs = (run for run in result.runs if not run.scenario.faults)
+    failed = [check for run in runs for check in run.checks if not check.passed]
+    if failed and (sizing.too_weak or sizing.too_slow):
+        yield "The drive cannot make the move. Choose a bore that fits, or change the valve or [motion]."
+        return
+    if any(check.unit == "bar" for check in failed):
+        has_valves = sizing.machine.protection.shock_pressure is not None
+        remedy = (
+            "Slow the move, or take a larger bore" if has_valves else "Add shock_pressure to [protection]"
+        )
+        yield f"The pressure peaks too high. {remedy}."
+    if any(check.unit != "bar" for check in failed):
+        yield "The drive is large enough for the move, so search for better gains with linkrig tune."
