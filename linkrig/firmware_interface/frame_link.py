@@ -9,7 +9,7 @@ from linkrig.common.errors import NoVerdictError
 from linkrig.firmware_interface import messages
 from linkrig.firmware_interface.codec import Codec, FrameCodec
 from linkrig.firmware_interface.control_law import Sample
-from linkrig.firmware_interface.framing import SEQUENCE_WRAP, VERSION, Frame, encode_frame
+from linkrig.firmware_interface.framing import SEQUENCE_WRAP, VERSION, Frame, encode_frame, last_packet
 from linkrig.firmware_interface.gains import Drive, Gains, Parameters, Trajectory
 from linkrig.firmware_interface.link import PATIENCE, Link
 from linkrig.firmware_interface.messages import Demand, Feature, Group, Identity, Kind, Mode
@@ -78,6 +78,25 @@ class FrameLink(Link):
     def send_demand(self, time: float, control: int, demand: Demand) -> int:
         """A real rig's tick. Its reply has the controller's `readings`."""
         return self._send(Kind.DEMAND, time, messages.pack(messages.DEMAND, control, *demand))
+
+    def _why_unreadable(self) -> str:
+        """Name the mistakes that are made in a first implementation of the protocol."""
+        heard, sent = last_packet(self._heard), last_packet(self._sent)
+        if heard is None or sent is None:
+            return super()._why_unreadable()
+        (answer, crc, right_crc), request = heard, sent[0]
+        if crc != right_crc:
+            mistake = f"its CRC is {crc.hex(' ')}, and should be {right_crc.hex(' ')}"
+        elif answer.kind == Kind.ALARM:
+            mistake = "it is an ALARM, and no answer follows"
+        elif answer.sequence != request.sequence:
+            mistake = f"its sequence is {answer.sequence}, and should be the request's, {request.sequence}"
+        else:
+            mistake = f"its kind is 0x{answer.kind:02X}, with {len(answer.payload)} bytes of payload"
+        return (
+            f"the controller's last frame does not answer {Kind(request.kind).name}: {mistake}; "
+            "compare it with docs/protocol.md"
+        )
 
     def _frame(self, kind: Kind, time: float, payload: bytes) -> bytes:
         self.sequence += 1

@@ -36,7 +36,7 @@ def encode_frame(frame: Frame) -> bytes:
     """The leading zero ends whatever came before, such as a banner or half a frame."""
     kind, sequence, time, payload, version = frame
     body = _HEADER.pack(version, kind, sequence % SEQUENCE_WRAP, time % TIME_WRAP) + payload
-    return b"\0" + cobs.encode(body + zlib.crc32(body).to_bytes(_CRC_SIZE, "little")) + b"\0"
+    return b"\0" + cobs.encode(body + _crc(body)) + b"\0"
 
 
 def wrapped_difference(later: int, earlier: int, wrap: int) -> int:
@@ -65,15 +65,29 @@ class FrameReader:
         return frames
 
 
+def last_packet(data: bytes) -> tuple[Frame, bytes, bytes] | None:
+    """The last frame of this version in `data`, intact or not, with the CRC that it has and should have."""
+    packets = filter(None, map(_unstuffed, reversed(data.split(b"\0")[:-1])))
+    packet = next((packet for packet in packets if packet[0] == VERSION), None)
+    return None if packet is None else (_frame_of(packet), packet[-_CRC_SIZE:], _crc(packet[:-_CRC_SIZE]))
+
+
 def _decode(piece: bytes) -> Frame | None:
-    if not _LEAST_PACKET < len(piece) <= _MOST_ENCODED:
-        return None
+    packet = _unstuffed(piece)
+    return _frame_of(packet) if packet and packet[-_CRC_SIZE:] == _crc(packet[:-_CRC_SIZE]) else None
+
+
+def _unstuffed(piece: bytes) -> bytes | None:
     try:
-        packet = cobs.decode(piece)
+        return cobs.decode(piece) if _LEAST_PACKET < len(piece) <= _MOST_ENCODED else None
     except cobs.DecodeError:
         return None
-    body = packet[:-_CRC_SIZE]
-    if zlib.crc32(body) != int.from_bytes(packet[-_CRC_SIZE:], "little"):
-        return None
-    version, kind, sequence, time = _HEADER.unpack_from(body)
-    return Frame(kind, sequence, time, body[_HEADER.size :], version)
+
+
+def _frame_of(packet: bytes) -> Frame:
+    version, kind, sequence, time = _HEADER.unpack_from(packet)
+    return Frame(kind, sequence, time, packet[_HEADER.size : -_CRC_SIZE], version)
+
+
+def _crc(body: bytes) -> bytes:
+    return zlib.crc32(body).to_bytes(_CRC_SIZE, "little")

@@ -106,16 +106,6 @@ class Link:
         self._heard = b""
         return self._replies.popleft()
 
-    def await_reply(self) -> Reply:
-        """The reply to the latest tick. Raises `failure` if none comes within `patience` seconds."""
-        deadline = perf_counter() + self.patience
-        while (reply := self.receive(deadline)) is not None:
-            if reply.sequence == self.sequence:
-                return reply
-            if perf_counter() > deadline:
-                break
-        raise self.failure()
-
     def failure(self) -> NoVerdictError:
         """Why no reply comes, judged by what has arrived since the last one."""
         if self._echoes():
@@ -123,13 +113,16 @@ class Link:
                 "the port only echoes what it is sent; remove the loopback, or turn off the terminal's echo"
             )
         elif self._heard:
-            cause = (
-                f"bytes arrive but no reply is among them (the last were {self._heard[-48:]!r}); "
-                "check the baud rate, and that the firmware speaks the rig's codec"
-            )
+            cause = self._why_unreadable()
         else:
             cause = "the controller does not answer; check its power, the cable, the port and the baud rate"
         return NoVerdictError(f"{self.port.name}: {cause}{other_users(self.port.name)}")
+
+    def _why_unreadable(self) -> str:
+        return (
+            f"bytes arrive but no reply is among them (the last were {self._heard[-48:]!r}); "
+            "check the baud rate, and that the firmware speaks the rig's codec"
+        )
 
     def _begin(self) -> None:
         self._replies.clear()

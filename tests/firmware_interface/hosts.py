@@ -81,6 +81,15 @@ class ClockedPort:
         pass
 
 
+def await_reply(link):
+    """The reply to the latest tick."""
+    deadline = time.perf_counter() + link.patience
+    while (reply := link.receive(deadline)) is not None:
+        if reply.sequence == link.sequence:
+            return reply
+    raise link.failure()
+
+
 class Host(FrameLink):
     """Connected and configured. Its `time` and the controller's clock advance together."""
 
@@ -97,12 +106,12 @@ class Host(FrameLink):
     def tick(self, sample=PULLED, control=Control.ENABLE):
         self.wait(TICK)
         self.send(self.time, control, sample)
-        return self.await_reply()
+        return await_reply(self)
 
     def demand(self, demand, control):
         self.wait(TICK)
         self.send_demand(self.time, control, demand)
-        return self.await_reply()
+        return await_reply(self)
 
 
 def commands(link, start=0.0):
@@ -112,7 +121,7 @@ def commands(link, start=0.0):
     found = []
     for number in range(20):
         link.send(start + number * TICK, Control.ENABLE, PULLED)
-        found.append(link.await_reply().command)
+        found.append(await_reply(link).command)
     return found
 
 

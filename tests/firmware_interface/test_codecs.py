@@ -21,7 +21,7 @@ from linkrig.firmware_interface.text_codec import REPLY_FIELDS, SENT_FIELDS, Cod
 from linkrig.hil.runs import bench
 from tests.firmware_interface.builds import HARNESSES, run
 from tests.firmware_interface.driving import chute
-from tests.firmware_interface.hosts import STILL, TICK, peer
+from tests.firmware_interface.hosts import STILL, TICK, await_reply, peer
 from tests.firmware_interface.pages import example, page
 from tests.tools import require
 
@@ -143,7 +143,7 @@ def connected(respond, built):
 
 def answer(link):
     link.send(0.0, Control.ENABLE, STILL)
-    return link.await_reply()
+    return await_reply(link)
 
 
 def test_a_reply_that_looks_like_its_tick_is_no_echo():

@@ -9,7 +9,7 @@ from linkrig.firmware_interface.frame_link import FrameLink
 from linkrig.firmware_interface.framing import FrameReader
 from linkrig.firmware_interface.messages import REPLY, Control, Demand, Fault, Group, State
 from tests.firmware_interface.chute_law import PARAMETERS
-from tests.firmware_interface.hosts import PULLED, SAFETY, STILL, TICK, Board, ClockedPort, Host
+from tests.firmware_interface.hosts import PULLED, SAFETY, STILL, TICK, Board, ClockedPort, Host, await_reply
 
 BROKEN = PULLED._replace(stroke=0.0)
 DEMAND = Demand(9.0, STILL.stroke, STILL.output, STILL.gear_ratio, STILL.load, STILL.reduced_mass)
@@ -29,7 +29,7 @@ def test_nothing_moves_without_handshake_parameters_and_enable(new_device):
 
     def tick(control):
         link.send(TICK * link.sequence, control, PULLED)
-        return status(link.await_reply())
+        return status(await_reply(link))
 
     assert tick(Control.ENABLE) == (State.INIT, 0, False)
     link.connect(TICK, lockstep=True)
@@ -71,7 +71,7 @@ def test_in_lockstep_only_the_frames_tell_the_time(new_device):
     assert status(host.tick()) == MOVING
     for silence, expected in ((0.04, MOVING), (0.079, MOVING), (0.08, LOST)):
         host.send_silence(host.time + silence)
-        assert status(host.await_reply()) == expected
+        assert status(await_reply(host)) == expected
 
 
 def test_a_tick_after_a_long_gap_does_not_revive_the_drive(new_device):
@@ -118,7 +118,7 @@ def test_a_restart_forgets_everything(new_device):
     host = Host(new_device())
     host.tick()
     host.send_restart(host.time)
-    assert status(host.await_reply()) == status(host.tick()) == (State.INIT, 0, False)
+    assert status(await_reply(host)) == status(host.tick()) == (State.INIT, 0, False)
     assert host.read_back(Group.GAINS) == (False, ())
 
 
@@ -226,7 +226,7 @@ def test_a_real_rig_refuses_simulated_readings_and_restarts(armed):
         host.tick()
     host.send_restart(host.time)
     with pytest.raises(NoVerdictError, match="refused RESTART"):
-        host.await_reply()
+        await_reply(host)
 
 
 def test_a_controller_without_sensors_cannot_drive_a_rig(new_device):

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from types import SimpleNamespace
 
 import pytest
+from cobs import cobs
 
 from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.firmware_interface import messages, ports
@@ -29,6 +30,7 @@ from tests.firmware_interface.hosts import (
     ClockedPort,
     Example,
     Host,
+    await_reply,
     commands,
     peer,
 )
@@ -93,7 +95,7 @@ def test_repeated_and_foreign_replies_are_dropped_and_counted():
     host.port.answers = 2 * host.port.answers + encode_frame(
         Frame(Kind.REPLY, host.sequence + 5, 0, bytes(11))
     )
-    assert (host.await_reply().state, host.receive(0.0), host.errors) == (State.ACTIVE, None, (0, 2))
+    assert (await_reply(host).state, host.receive(0.0), host.errors) == (State.ACTIVE, None, (0, 2))
 
 
 @both_codecs
@@ -116,11 +118,37 @@ def test_a_peer_that_is_no_controller_is_named(section, respond, cause):
         link.connect(TICK, lockstep=True)
 
 
-def test_the_command_has_no_verdict_on_a_mute_peer(linkrig):
-    with peer(lambda _: b"") as name:
-        ran = linkrig("bench", "--port", name, "--json")
-    assert (ran.status, ran.json["passed"]) == (3, False)
-    assert f"{name}: the controller does not answer" in ran.stderr
+def with_big_endian_crc(frame):
+    packet = cobs.decode(encode_frame(frame).strip(b"\0"))
+    return cobs.encode(packet[:-4] + packet[-4:][::-1]) + b"\0"
+
+
+@pytest.mark.parametrize(
+    ("spell", "mistake"),
+    [
+        (with_big_endian_crc, r"HELLO: its CRC is (..) (..) (..) (..), and should be \4 \3 \2 \1"),
+        (
+            lambda frame: encode_frame(frame._replace(sequence=0)),
+            "HELLO: its sequence is 0, and should be .* 1",
+        ),
+        (lambda frame: encode_frame(frame._replace(kind=frame.kind & 0x7F)), "HELLO: its kind is 0x01"),
+        (
+            lambda frame: encode_frame(frame._replace(payload=frame.payload[:10])),
+            "TICK: .*0x82, with 10 bytes",
+        ),
+    ],
+)
+def test_a_beginners_mistake_in_a_frame_is_named(spell, mistake):
+    device = Device(Example())
+
+    def receive(data, now):
+        return b"".join(map(spell, FrameReader().feed(device.receive(data, now))))
+
+    link = open_link(ClockedPort(SimpleNamespace(receive=receive)), patience=0.05)
+    with pytest.raises(NoVerdictError, match=f"does not answer {mistake}"):
+        link.connect(TICK, lockstep=True)
+        link.send(0.0, Control.NONE, PULLED)
+        await_reply(link)
 
 
 @both_codecs

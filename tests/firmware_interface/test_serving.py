@@ -19,7 +19,17 @@ from linkrig.firmware_interface.ports import LocalPort, SerialPort
 from linkrig.firmware_interface.serving import PtyPort, open_served_port, serve, serve_controller
 from tests.firmware_interface.builds import qemu_command
 from tests.firmware_interface.chute_law import PARAMETERS
-from tests.firmware_interface.hosts import EXPECTED, PULLED, SAFETY, TICK, Board, Example, Host, commands
+from tests.firmware_interface.hosts import (
+    EXPECTED,
+    PULLED,
+    SAFETY,
+    TICK,
+    Board,
+    Example,
+    Host,
+    await_reply,
+    commands,
+)
 
 
 @pytest.mark.parametrize(("port", "prefix"), [("pty", "/dev/"), ("listen", "socket://127.0.0.1:")])
@@ -102,7 +112,7 @@ def test_in_real_time_a_silent_host_gets_an_alarm_within_100_ms(served):
         served.configure(PARAMETERS, SAFETY)
         last_word = time.perf_counter()
         served.send(0.0, Control.ENABLE, PULLED)
-        assert served.await_reply().command > 0
+        assert await_reply(served).command > 0
         answered = time.perf_counter()
         alarm = served.receive(last_word + 30)
         delays.append(time.perf_counter() - answered)
@@ -156,7 +166,7 @@ def test_served_with_hardware_it_reports_its_own_sensors():
     with open_link(SerialPort(names.get())) as link:
         link.connect(TICK, lockstep=False, simulated=False)
         link.send_demand(0.0, Control.NONE, Demand(9.0, 0.43, 8.6, 20.0, 0.0, 6e4))
-        assert link.await_reply().readings == pytest.approx(board.readings)
+        assert await_reply(link).readings == pytest.approx(board.readings)
     done.set()
     thread.join()
 
