@@ -79,10 +79,14 @@ class Judge:
         self._first_stop = min((fault.at for fault in stops), default=math.inf)
         self._clearance = math.inf
         self._idle_ticks = 0
+        # Without setpoints, the distance from the start means something only if the scenario limits it.
+        motion = () if scenario.commands is None else set(Measures._fields) - {"pressure"}
+        self._aimless = [name for name in motion if getattr(scenario.limits, name) is None]
 
     @property
     def measures(self) -> Measures:
-        return self._gauge.measures
+        found = self._gauge.measures
+        return found._replace(**dict.fromkeys(self._aimless, math.nan))
 
     def add(self, plan: Plan, rows: Rows) -> None:
         time = rows["time"]

@@ -89,8 +89,8 @@ def test_a_missing_port_exits_with_3_and_replaces_old_passes(linkrig, tmp_path):
 def test_a_mute_port_is_found_before_anything_is_compiled(linkrig, tmp_path, monkeypatch, codec):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     with closing(PtyPort()) as mute:
-        ran = linkrig("bench", write_rig(tmp_path, codec), "--port", mute.name)
-    assert ran.status == 3
+        ran = linkrig("bench", write_rig(tmp_path, codec), "--port", mute.name, "--json")
+    assert (ran.status, ran.json["passed"]) == (3, False)
     assert "the controller does not answer" in ran.stderr
     assert (tmp_path / "cache").is_dir() and not list((tmp_path / "cache").rglob("*.nbc"))
 
@@ -130,6 +130,8 @@ def test_simulate_runs_the_motion_scenarios_and_sizes_the_drive(tmp_path):
         *("slew", "step-low", "step-middle", "step-high", "trailer", "slope-hold"),
         *("reversal", "end-stop", "cold-oil", "open-loop"),
     ]
+    measures = answer["runs"][-1]["measures"]
+    assert [name for name, value in measures.items() if value is not None] == ["pressure"]
     assert {path.stem for path in (tmp_path / "logs").iterdir()} == set(names)
     assert "Resonance" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
