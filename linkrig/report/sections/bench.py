@@ -11,6 +11,7 @@ from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
 from linkrig.firmware_interface.messages import State, fault_names, state_name
 from linkrig.hil.results import BenchResult, Run, StateChange
 from linkrig.hil.rig import Rig
+from linkrig.hil.scenario import Limits
 from linkrig.hil.timing import Timing
 from linkrig.hil.verdicts import motion_checks
 from linkrig.mechanisms.kinematics import kinematic_response
@@ -135,7 +136,7 @@ def _setup_section(result: BenchResult) -> Section:
 
 
 def _history(run: Run, machine: Machine) -> Figure:
-    scenario, trace, unit = run.scenario, run.trace, machine.output_unit
+    scenario, trace = run.scenario, run.trace
     end, controlled = float(trace["time"][-1]), scenario.commands is None
     positions = {"true": "true_output"} | ({"ideal": "ideal", "setpoint": "setpoint"} if controlled else {})
     pressures = {"A": "true_pressure_a", "B": "true_pressure_b", "supply": "pressure_supply"}
@@ -143,21 +144,14 @@ def _history(run: Run, machine: Machine) -> Figure:
         if fault.kind.startswith("sensor-"):
             target = positions if fault.sensor == "stroke" else pressures
             target["measured"] = "output" if fault.sensor == "stroke" else fault.sensor
-    tracking, most = scenario.limits.tracking, scenario.limits.pressure
-    band = () if tracking is None else (("limit", tracking), ("", -tracking))
     # A machine that has rightly stopped falls ever further behind, which would dwarf the error before.
     stop = min((fault.at for fault in scenario.faults if fault.expect == "stop"), default=math.inf)
     judged = ByName(["time", "error"], np.array([trace["time"], trace["error"]])[:, trace["time"] <= stop])
-    error = [trace_panel(judged, "Error", unit, {"true − ideal": "error"}, band)] if controlled else []
     panels = (
-        trace_panel(trace, f"{machine.output} {'angle' if unit == 'rad' else 'position'}", unit, positions),
-        *error,
-        Panel("Valve, %", trace_series(trace, {"command": "command", "spool": "true_spool"}, 100)),
-        trace_panel(trace, "Pressure", "Pa", pressures, () if most is None else (("limit", most),)),
-        trace_panel(trace, "Gear ratio", f"{unit}/m", {"gear ratio": "gear_ratio"}),
-        Panel(
-            "Force on the rod, kN",
-            (*trace_series(trace, {"computed load": "load"}, 1e-3), _oil_force(trace, machine)),
+        output_panel(trace, machine, positions),
+        *([error_panel(judged, machine, "true − ideal", scenario.limits)] if controlled else []),
+        *drive_panels(
+            trace, machine, {"command": "command", "spool": "true_spool"}, pressures, scenario.limits
         ),
     )
     faults = (
@@ -173,20 +167,38 @@ def _marked_until(kind: str, until: float | None, end: float) -> float | None:
     return None if kind in ("controller-reset", "counters-wrap") else min(until or end, end)
 
 
-def _oil_force(trace: ByName, machine: Machine) -> Series:
-    force = trace["true_pressure_a"] * machine.area_a - trace["true_pressure_b"] * machine.area_b
-    return Series("from the pressures", trace["time"], force / 1e3)
+def output_panel(trace: ByName, machine: Machine, curves: dict[str, str]) -> Panel:
+    """Here and below, `curves` gives each label's column."""
+    unit = machine.output_unit
+    return _panel(trace, f"{machine.output} {'angle' if unit == 'rad' else 'position'}", unit, curves)
 
 
-def trace_panel(
+def error_panel(trace: ByName, machine: Machine, text: str, limits: Limits) -> Panel:
+    band = () if limits.tracking is None else (("limit", limits.tracking), ("", -limits.tracking))
+    return _panel(trace, "Error", machine.output_unit, {text: "error"}, band)
+
+
+def drive_panels(
+    trace: ByName, machine: Machine, valve: dict[str, str], pressures: dict[str, str], limits: Limits
+) -> Iterator[Panel]:
+    most = () if limits.pressure is None else (("limit", limits.pressure),)
+    force = trace[pressures["A"]] * machine.area_a - trace[pressures["B"]] * machine.area_b
+    oil = Series("from the pressures", trace["time"], force / 1e3)
+    yield Panel("Valve, %", _series(trace, valve, 100))
+    yield _panel(trace, "Pressure", "Pa", pressures, most)
+    yield _panel(trace, "Gear ratio", f"{machine.output_unit}/m", {"gear ratio": "gear_ratio"})
+    yield Panel("Force on the rod, kN", (*_series(trace, {"computed load": "load"}, 1e-3), oil))
+
+
+def _panel(
     trace: ByName, name: str, unit: str, curves: dict[str, str], limits: tuple[tuple[str, float], ...] = ()
 ) -> Panel:
     factor = shown(unit)[1]
     lines = tuple((text, value * factor) for text, value in limits)
-    return Panel(label(name, unit), trace_series(trace, curves, factor), lines)
+    return Panel(label(name, unit), _series(trace, curves, factor), lines)
 
 
-def trace_series(trace: ByName, curves: dict[str, str], factor: float) -> tuple[Series, ...]:
+def _series(trace: ByName, curves: dict[str, str], factor: float) -> tuple[Series, ...]:
     return tuple(
         Series(
             text,

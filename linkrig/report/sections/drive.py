@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from linkrig.common.exhibits import Figure, Marker, Panel, Series
+from linkrig.common.exhibits import Figure, Marker
 from linkrig.firmware_interface.messages import Control
 from linkrig.hil.driving import DriveResult
 from linkrig.report.axes import quantity
 from linkrig.report.document import Section
 from linkrig.report.sections.bench import (
+    drive_panels,
+    error_panel,
+    output_panel,
     state_markers,
     stroke_drawing,
     timing_figure,
     timing_table,
-    trace_panel,
-    trace_series,
 )
 
 
@@ -54,29 +55,11 @@ def drive_section(result: DriveResult) -> Section:
 
 def _history(result: DriveResult) -> Figure:
     machine, trace, limits = result.rig.machine, result.trace, result.scenario.limits
-    unit, time = machine.output_unit, trace["time"]
-    band = () if limits.tracking is None else (("limit", limits.tracking), ("", -limits.tracking))
-    pressures = {"A": "pressure_a", "B": "pressure_b", "supply": "pressure_supply"}
-    force = trace["pressure_a"] * machine.area_a - trace["pressure_b"] * machine.area_b
-    forces = (
-        *trace_series(trace, {"computed load": "load"}, 1e-3),
-        Series("from the pressures", time, force / 1e3),
-    )
+    time, pressures = trace["time"], {"A": "pressure_a", "B": "pressure_b", "supply": "pressure_supply"}
     panels = (
-        trace_panel(
-            trace, machine.output, unit, {"measured": "output", "ideal": "ideal", "setpoint": "setpoint"}
-        ),
-        trace_panel(trace, "Error", unit, {"measured − ideal": "error"}, band),
-        Panel("Valve, %", trace_series(trace, {"command": "command"}, 100)),
-        trace_panel(
-            trace,
-            "Pressure",
-            "Pa",
-            pressures,
-            () if limits.pressure is None else (("limit", limits.pressure),),
-        ),
-        trace_panel(trace, "Gear ratio", f"{unit}/m", {"gear ratio": "gear_ratio"}),
-        Panel("Force on the rod, kN", forces),
+        output_panel(trace, machine, {"measured": "output", "ideal": "ideal", "setpoint": "setpoint"}),
+        error_panel(trace, machine, "measured − ideal", limits),
+        *drive_panels(trace, machine, {"command": "command"}, pressures, limits),
     )
     markers = list(state_markers(result.changes[1:]))
     if result.armed and (result.halted or result.no_verdict):
