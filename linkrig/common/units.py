@@ -20,6 +20,7 @@ _SPELLINGS = {
     "Nm": "N*m", "kNm": "kN*m", "Nmm": "N*mm", "Ns": "N*s", "Nms": "N*m*s", "kgm": "kg*m",
     "lpm": "(L/min)", "LPM": "(L/min)", "gpm": "(gallon/min)", "RPM": "rpm", "rev": "revolution",
     "Bar": "bar", "PSI": "psi", "°C": "degC", "°F": "degF", "°": "deg", "%": "percent",
+    "barg": "bar", "psig": "psi", "GPM": "(gallon/min)", "ccm": "cc", "lbs": "lb",
 }  # fmt: skip
 _KINDS = {
     "m": "a length, such as 63 mm",
@@ -93,6 +94,7 @@ def show(value: float, unit: str, digits: int = 4) -> str:
 def _plain(text: str) -> str:
     """Undo what word processors do: superscripts, hard spaces, true minus signs and dots."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    text = re.sub(r'(?<=\d) ?(?:"|”|′′)', " in", text)
     return text.translate(str.maketrans("−–·⋅×", "--***")).strip()
 
 
@@ -124,6 +126,7 @@ def _roots(unit: str) -> dict[str, float] | None:
 
 
 def _convert(number: float, written: str, unit: str, subject: str) -> float:
+    written = re.sub(r"(?<=[a-zA-Z])-(?=[a-zA-Z])", "*", written)  # as in ft-lb
     given, wanted = _roots(written), _roots(unit)
     needed = _KINDS.get(unit, f"a value in {unit}")
     if given is None or wanted is None:
@@ -131,7 +134,11 @@ def _convert(number: float, written: str, unit: str, subject: str) -> float:
     # Radians count as a dimension, so that Hz is not taken for rad/s; "per radian" may be left out.
     if wanted.get("radian", 0) < 0 and "radian" not in given:
         wanted.pop("radian")
-    if given != wanted:
+    # Data sheets leave it to the reader whether a pound is a mass or a force.
+    as_force = re.sub(r"\blbs?\b", "lbf", written)
+    if given != wanted and _roots(as_force) == wanted:
+        written = as_force
+    elif given != wanted:
         kinds = (kind.split(",")[0] for known, kind in _KINDS.items() if _roots(known) == given)
         raise InputError(f"{subject} is {next(kinds, 'in the wrong unit')}; give {needed}")
     target = _parse(unit) if unit else _registry().dimensionless

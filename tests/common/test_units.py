@@ -25,6 +25,14 @@ from linkrig.common.units import show, to_si
         ("5 Nm", "N*m/rad", 5),
         ("1 N*m/deg", "N*m/rad", 180 / math.pi),
         ("10 %", "", 0.1),
+        ('2.5"', "m", 0.0635),
+        ("3000 psig", "Pa", 20.68427e6),
+        ("10 GPM", "m^3/s", 6.30902e-4),
+        ("150 ccm", "m^3", 150e-6),
+        ("100 lb", "kg", 45.359237),
+        ("100 lbs", "N", 444.8222),
+        ("10 ft-lb", "N*m", 13.55818),
+        ("10 lb-ft^2", "kg*m^2", 0.4214011),
     ],
 )
 def test_quantities_as_people_write_them(text, unit, value):
@@ -35,6 +43,7 @@ def test_quantities_as_people_write_them(text, unit, value):
     ("value", "unit", "message"),
     [
         ("2 L/min", "Pa", "is a flow; give a pressure"),
+        ("30 kg", "N", "is a mass; give a force"),
         ("30 deg", "m", "is an angle; give a length"),
         ("2 Hz", "rad/s", "is a frequency"),
         ("1,5 m", "m", "has a comma.* write 1.5 m"),
