@@ -7,11 +7,12 @@ import functools
 import hashlib
 import inspect
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.extending import is_jitted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -30,6 +31,23 @@ def compiled(function: Function) -> Function:
         index._source_stamp = index._source_stamp, _imports_digest(function.__module__)
         return cast(Function, dispatcher)
     return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+@contextlib.contextmanager
+def before_compiling(action: Callable[[], object]) -> Iterator[None]:
+    """Call `action` once, if and when numba finds that something is not in its cache."""
+    pending = [action]
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            if pending:
+                pending.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
 
 
 @functools.cache

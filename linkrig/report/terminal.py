@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
-from typing import Any
 
 from rich import box, progress
 from rich.console import Console
@@ -14,6 +13,7 @@ from rich.padding import Padding
 from rich.table import Table as Grid
 from rich.text import Text
 
+from linkrig.common.compiled import before_compiling
 from linkrig.common.exhibits import Table
 from linkrig.common.progress import Progress
 from linkrig.report.axes import cell
@@ -32,7 +32,7 @@ def _console(stderr: bool = False) -> Console:
 def print_sections(
     sections: Sequence[Section], files: Sequence[Path] = (), *, details: bool = False, judged: bool = True
 ) -> None:
-    """Verdicts, their tally and the files written. `details` adds facts, tables and notes."""
+    """Verdicts, their tally and the files written. `details` adds facts, tables and all notes."""
     console = _console()
     with console.capture() as captured:
         _print_sections(console, sections, details, judged)
@@ -56,7 +56,8 @@ def _print_sections(console: Console, sections: Sequence[Section], details: bool
             console.print(_table(table))
         if section.checks:
             console.print(Padding(_checks(section), (0, 2), expand=False))
-        for note in section.notes if details else ():
+        failed = not all(check.passed for check in section.checks)
+        for note in section.notes if details or failed else ():
             console.print(Padding(Text(f"Note: {note}", "dim"), (0, 2), expand=False))
         console.print()
     checks = [check for section in sections for check in section.checks]
@@ -113,21 +114,7 @@ def progress_bar() -> Iterator[Progress]:
         yield lambda task, fraction: bar.update(job, description=task, completed=min(fraction, 0.999))
 
 
-@contextmanager
-def compile_notice() -> Iterator[None]:
+def compile_notice() -> AbstractContextManager[None]:
     """Explain, once, the pause while numba fills its cache."""
-    from numba.core import event
-
-    class Notice(event.Listener):
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                print("Compiling for this machine. It takes a while, and happens only once.", file=sys.stderr)
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Notice()):
-        yield
+    notice = "Compiling for this machine. It takes a while, and happens only once."
+    return before_compiling(lambda: print(notice, file=sys.stderr))
