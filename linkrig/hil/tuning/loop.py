@@ -49,7 +49,8 @@ class Response(NamedTuple):
 class ClosedLoop:
     """One scenario on one plant, ready to run with any gains. `nominal` is the table that the host reads.
 
-    A `fixed_ratio` other than zero is sent in place of the gear ratio.
+    A `fixed_ratio` other than zero is sent in place of the gear ratio. The reduced mass is scaled to
+    suit, or the comparison would also count the harm of an observer at odds with itself.
     """
 
     plan: Plan
@@ -149,7 +150,8 @@ def _run(
             settings, history, row, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply
         )
         output, ratio, load, mass = compute(nominal, stroke, speeds[row], accelerations[row])
-        ratio = fixed_ratio if fixed_ratio else ratio
+        if fixed_ratio:
+            ratio, mass = fixed_ratio, mass * fixed_ratio / ratio
         sample = Sample(
             _sent(setpoints[row]), _sent(output), _sent(stroke),
             _sent(pressure_a), _sent(pressure_b), _sent(supply),

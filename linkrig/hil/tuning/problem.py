@@ -25,7 +25,7 @@ from linkrig.hil.tuning.starting import describe_drive
 from linkrig.hil.verdicts import Measures
 from linkrig.sim.hydraulics.circuit import natural_step
 from linkrig.sim.hydraulics.machine import Machine
-from linkrig.sim.hydraulics.nominal import GEAR_RATIO, stroke_table
+from linkrig.sim.hydraulics.nominal import GEAR_RATIO, MASS, stroke_table
 
 Withheld = Literal["gear ratio", "load"]
 
@@ -132,6 +132,7 @@ class Problem:
         points = [Point(plant, stroke, way, share * self.move.rate) for plant, (way, share), stroke in grid]
         told = self._table.copy()
         if self._fixed_ratio:
+            told[:, MASS] *= self._fixed_ratio / told[:, GEAR_RATIO]
             told[:, GEAR_RATIO] = self._fixed_ratio
         return linearise(points, self._drive, told, 1 / self.rate)
 

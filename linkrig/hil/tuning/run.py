@@ -38,8 +38,8 @@ MAX_TICKS = 200_000
 MAX_EFFORT = 100.0
 UNSEEN_PLANTS = 100
 
-_GENERATIONS = 63
-_RETUNING = 0.33  # of the generations
+_GENERATIONS = 55
+_RETUNING = 0.38  # of the generations
 _USUAL_STEPS = 80_000  # of the plant, in all scenarios together
 _LEAST_THRIFT = 0.35
 
