@@ -1,12 +1,16 @@
 """Rigs on models that say as little as a newcomer's do."""
 
+import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
+from linkrig.hil.fitting import fit
 from linkrig.hil.rig_file import load_rig
 from linkrig.hil.runs import simulate
 from linkrig.report.sections.advice import advice_sections
 from linkrig.report.sections.sizing import sizing_section
+from linkrig.sim.plants import PLANTS
+from tests.hil.fitting.logs import misses, record, save
 
 DRIVE = """
 cylinder = { bore = "4 in", rod = "2 in", hose_volume = "20 in^3" }
@@ -26,9 +30,9 @@ slides.steer = { link = "rod", along = "0 deg" }
 inputs.steer = { range = [-80, 80] }
 [links]
 ground = ["K"]
-knuckle = { points = ["K", "A"], mass = "120 kg" }
+knuckle = { points = ["K", "A"], mass = "120 kg", inertia = "12 kg*m^2", centre = "K" }
 tie_rod = ["A", "R"]
-rod = ["R"]
+rod = { points = ["R"], mass = "8 kg" }
 """
 SLED = """
 points = { P = [0, 0] }
@@ -84,3 +88,18 @@ def test_a_failed_simulation_says_what_to_try(tmp_path, more, advice):
     rig = rig_on(tmp_path, TIPPER, more)
     sections = advice_sections(simulate(rig, scenarios="reversal"), rig.sizing())
     assert advice in sections[0].notes[0] if advice else not sections
+
+
+def test_the_plants_agree_on_a_light_rod_against_heavy_friction(tmp_path):
+    machine = rig_on(tmp_path, STEERING, 'load.friction = "3 kN*m"').machine
+    exact, engine = (record(machine, kind, (0.3, 0, -0.3), 0.1, 0.0, 0.002)[:, 3:] for kind in PLANTS)
+    assert np.abs(exact - engine).max() < 1e-4 * exact.max()
+
+
+def test_a_fit_is_not_caught_by_an_alias_of_the_resonance(tmp_path):
+    rig = rig_on(tmp_path, STEERING, 'load.friction = "500 N*m"')
+    truth, moves = {"inertia": 2.0, "bulk_modulus": 0.7}, (0.3, 0, -0.5, 0, 0.7, 0, -0.3, 0)
+    log = save(tmp_path / "log.csv", record(rig.machine.scaled(**truth), moves=moves, dwell=0.3, start=0.0))
+    found = fit(rig, log, parameters=truth)
+    assert misses(found, truth) == pytest.approx(dict.fromkeys(truth, 0.0), abs=0.02)
+    assert any("log at five times the resonance" in text for text in found.warnings)

@@ -18,6 +18,7 @@ from linkrig.sim.hydraulics.machine import Machine
 _MEMORY = 0.3
 # Short memories forgive a resonance that is out of step, so they lead the search from a poor start.
 _MEMORIES = (0.03, 0.1, _MEMORY, _MEMORY)
+_DETUNINGS = np.geomspace(1 / 6, 6, 37)  # on the inertia; the middle one is 1
 _MOST_UNCERTAIN = 0.1
 _ENTANGLED = 0.8
 _PRIOR = 10.0  # scales; only keeps the matrices invertible
@@ -57,6 +58,7 @@ def estimate(
         progress("Fitting", stage / 5)
         if memory == _MEMORY:
             problem.choose_timing()
+            problem.choose_resonance()
         problem.improve(free, memory)
     progress("Working out uncertainties", 0.8)
     covariance, borrowed = problem.covariance(free)
@@ -113,11 +115,19 @@ class _Problem:
         misfits = []
         for timing in self._replay.timings:
             self._replay.switches = timing
-            misfits.append(self._noise(_MEMORY).prod())
+            misfits.append(self._noise(self.x, _MEMORY).prod())
         self._replay.switches = self._replay.timings[int(np.argmin(misfits))]
 
+    def choose_resonance(self) -> None:
+        """Jump to the resonance that explains the log best: each of its aliases is a minimum too."""
+        names = [parameter.name for parameter in self._parameters]
+        for index in [names.index(name) for name in ("inertia", "bulk_modulus") if name in names][:1]:
+            values = np.clip(self.x[index] * _DETUNINGS, *self._bounds[:, index])
+            trials = (self._with([index], value) for value in values)
+            self.x = min(trials, key=lambda x: self._noise(x, _MEMORY).prod())
+
     def improve(self, free: list[int], memory: float) -> None:
-        noise = self._noise(memory)
+        noise = self._noise(self.x, memory)
 
         def residuals(values: Floats) -> Floats:
             misfit = self._errors(self._with(free, values), memory) / noise
@@ -150,7 +160,7 @@ class _Problem:
         counts errors that last many rows for what they are worth. No length of log averages out the
         integration's error, so the shift from twice the step is added.
         """
-        noise = self._noise(_MEMORY)
+        noise = self._noise(self.x, _MEMORY)
         misfit = self._errors(self.x, _MEMORY) / noise
         weight = (1 + (misfit / _OUTLIER) ** 2) ** -0.25
         slopes = self._slopes(self.x, list(range(len(self.x))), _MEMORY) / noise * weight
@@ -177,9 +187,9 @@ class _Problem:
         errors = predicted - self._replay.measured
         return np.where(self._known, np.where(np.isnan(errors), self._spans, errors), 0.0)
 
-    def _noise(self, memory: float) -> Floats:
-        """Each channel's present error, which is its weight. Glitches do not count in full."""
-        errors = np.where(self._known, np.abs(self._errors(self.x, memory)), np.nan)
+    def _noise(self, x: Floats, memory: float) -> Floats:
+        """Each channel's error, which is its weight. Glitches do not count in full."""
+        errors = np.where(self._known, np.abs(self._errors(x, memory)), np.nan)
         clipped = np.minimum(errors, np.nanpercentile(errors, 99, axis=1, keepdims=True))
         return np.asarray(np.sqrt(np.nanmean(clipped**2, axis=1, keepdims=True)) + _FINEST * self._spans)
 

@@ -119,6 +119,12 @@ class Fit:
             )
 
     def _assumptions(self) -> Iterator[str]:
+        resonance, rate = self.machine.resonance(), 1 / np.median(np.diff(self.time))
+        if resonance.min() > rate / 4 and self.values.keys() & {"inertia", "bulk_modulus"}:
+            yield (
+                f"The drive rings at {resonance.min():.0f} Hz or more, which {rate:.0f} rows a second hardly "
+                "resolve. To be sure of inertia and bulk_modulus, log at five times the resonance."
+            )
         if self.rig.machine.under(_conditions(self.rig, self.scenario)).environment.gust:
             yield "Gusts acted during this log. They are not known to the fit, and count as noise."
         if lines := self.recording.glitches:

@@ -31,6 +31,9 @@ from linkrig.sim.plants.hanging import hanging_pose
 from linkrig.sim.plants.plant import Plant
 
 _TOLERANCE = 1e-7
+_ITERATIONS = 100
+# With one pass, no number of iterations settles a light rod against an output that friction holds.
+_PASSES = 10
 
 _Forces = tuple[float, float, float, float]
 
@@ -87,7 +90,7 @@ class BulletPlant(Plant):
 
     def _set_step(self, step: float) -> None:
         self._step = step
-        Solver(step, tolerance=_TOLERANCE).apply(self._client)
+        Solver(step, _ITERATIONS, _TOLERANCE, _PASSES).apply(self._client)
         for name in self._held:
             self._linkage.drive(name, self.machine.model.joint(name).q0)
 
