@@ -1,5 +1,7 @@
 """Rigs on models that say as little as a newcomer's do."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -48,9 +50,9 @@ OPEN_URDF = """<robot name="gate"><link name="post"/><link name="leaf"/><link na
 </robot>"""
 
 
-def rig_on(folder, model, more="", file="model.toml"):
+def rig_on(folder, model, more="", file="model.toml", drive=DRIVE):
     (folder / file).write_text(model)
-    (folder / "rig.toml").write_text(f'model = "{file}"{DRIVE}{more}')
+    (folder / "rig.toml").write_text(f'model = "{file}"{drive}{more}')
     return load_rig(folder / "rig.toml")
 
 
@@ -103,3 +105,10 @@ def test_a_fit_is_not_caught_by_an_alias_of_the_resonance(tmp_path):
     found = fit(rig, log, parameters=truth)
     assert misses(found, truth) == pytest.approx(dict.fromkeys(truth, 0.0), abs=0.02)
     assert any("log at five times the resonance" in text for text in found.warnings)
+
+
+def test_an_underlapped_valve_does_not_hunt_at_rest(tmp_path):
+    drive = DRIVE.replace('"75 psi"', '"75 psi", overlap = "-2 %", frequency = "40 Hz"')
+    rig = rig_on(tmp_path, SLED, drive=drive.replace('"2 in"', '"2 in", friction = "150 lbf"'))
+    holding = replace(rig, gains=rig.gains._replace(hold_band=8e-5))
+    assert [simulate(each, scenarios="step-middle").passed for each in (rig, holding)] == [True, False]

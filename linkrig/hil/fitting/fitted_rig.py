@@ -46,6 +46,7 @@ def fitted_rig_text(rig: Rig, estimates: Iterable[Estimate], folder: Path) -> st
             own = f"fitted, ± {parameter.text(estimate.uncertainty, 2)}"
             written = parameter.text(value) if parameter.unit else float(parameter.text(value))
             _put(document[parameter.table], key, written, own if key == parameter.key else "fitted in step")
+    document.setdefault("name", rig.name)
     model = str(document["model"]).replace("\\", "/")
     if Path(model).suffix and not Path(model).is_absolute():
         document["model"] = _seen_from(folder, Path(rig.file).parent / model)

@@ -68,7 +68,7 @@ class _Space:
             "preview": (0.0, 2.5 * lag),
             "load_share": (0.0, most_fed),
             "overlap_share": (0.7, 1.0),
-            "hold_band": (narrowest, min(widest, 2 * usual.hold_band)),
+            "hold_band": (min(narrowest, usual.hold_band), min(widest, 2 * usual.hold_band)),
         }
         self._least, most = np.array([ranges[name] for name in Gains._fields]).T
         self._span = most - self._least

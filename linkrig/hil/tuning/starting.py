@@ -86,6 +86,9 @@ def gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, floa
     first, last = (_phase_lost(machine, rate, lead, smoothing, at) for at in (0.7 * lowest, 1.4 * highest))
     # No one mix damps a resonance whose phase is too uncertain, or that the ticks cannot resolve.
     certainty = max(math.cos(min((last - first) / 2, math.pi)), 0.0) * (1.4 * highest < math.pi * rate)
+    # An underlapped valve holds nothing when it is centred, so the loop must go on working at rest.
+    holds = min(machine.valve.overlaps) >= 0
+    hold_band = max(sensor_band(machine), 2e-4 * (machine.stroke[1] - machine.stroke[0])) if holds else 0.0
 
     def rule(pace: float, share: float, turn: float) -> Gains:
         position, phase = pace * briskest, (first + last) / 2 + turn
@@ -105,7 +108,7 @@ def gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, floa
             preview=max(lag - 1.45 * lead, 0.0),
             load_share=1.05,
             overlap_share=0.95,
-            hold_band=max(sensor_band(machine), 2e-4 * (machine.stroke[1] - machine.stroke[0])),
+            hold_band=hold_band,
         )
 
     return rule

@@ -185,6 +185,7 @@ def test_a_boom_gives_its_weight_and_its_fitted_rig_can_be_fitted_again(tmp_path
     again = fit(found.write_rig(tmp_path / "out/fitted.toml")[0], log, parameters="weight")
     text = again.write_rig(tmp_path / "out/again.toml")[0].read_text("utf-8")
     (line,) = (line for line in text.splitlines() if line.startswith("weight_factor"))
+    assert again.rig.name == "boom"
     assert line.count("fitted") == 1 and again.values["weight"] == pytest.approx(1.2, rel=0.01)
 
 
