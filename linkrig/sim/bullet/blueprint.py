@@ -78,9 +78,10 @@ class Blueprint:
             centre = translation(moved(inverse(poses[link.name]), in_space(model.plane, new.centre)))
             own = link.inertial or Inertial(0.0, centre, np.zeros((3, 3)))
             tensor = own.tensor + (new.inertia - old.inertia) * np.eye(3)
-            pose = own.pose.copy()
-            pose[:3, 3] = own.pose[:3, 3] if old.mass else centre[:3, 3]
-            links[link.name] = replace(link, inertial=Inertial(own.mass or new.mass, pose, tensor))
+            mass, pose = own.mass, own.pose.copy()
+            if new.mass != old.mass:
+                mass, pose[:3, 3] = new.mass, centre[:3, 3]
+            links[link.name] = replace(link, inertial=Inertial(mass, pose, tensor))
         return Blueprint(replace(self.description, links=links), model, self.folder)
 
 

@@ -62,7 +62,8 @@ class Linkage:
         """Until further notice hold `q`, or run at `speed`, or with both go to `q` no faster than `speed`.
 
         With `q` alone the joint gets there in one step, so move it a little at a time. Set the world's
-        time step before giving a `max_effort` (N or N·m).
+        time step before giving a `max_effort` (N or N·m). Without one, a linkage that was loaded on a
+        singular pose leaves it along the model's own motion.
         """
         given = [value for value in (q, speed) if value is not None]
         if not (given and all(map(math.isfinite, given)) and max_effort >= 0):
