@@ -69,3 +69,13 @@ def test_help_loads_nothing_heavy():
     heavy = {"numpy", "numba", "pydantic", "pint", "pybullet"}
     script = f"import sys, linkrig.cli.main; print(*{heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "\n"
+
+
+def test_rounding_error_is_shown_as_zero(linkrig, tmp_path):
+    (tmp_path / "geared.toml").write_text("""
+        points = { O = [0, 0], Q = [6, 0], A = [0, 2], B = [7.5, 0], P = [5, 8] }
+        links = { ground = ["O", "Q"], left = ["O", "A"], right = ["Q", "B"], a = ["A", "P"], b = ["B", "P"] }
+        gears.mesh = { driver = "left", follower = "right", ratio = "-2 / 3" }
+        inputs.left = { speed = "300 rpm" }
+    """)
+    assert "right.qdd 0 0 °/s²" in " ".join(linkrig("analyze", "geared.toml").stdout.split())

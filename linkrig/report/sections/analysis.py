@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from linkrig.common.arrays import Floats
 from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
 from linkrig.mechanisms.analysis import Analysis, outputs_of
 from linkrig.mechanisms.motion import Motion
@@ -16,7 +15,7 @@ from linkrig.report.drawings import MAX_FRAMES
 
 _MOST_OUTPUTS = 4
 _MOST_LISTED = 8
-_ROUNDING = {"rad/s^2": 1e-9}  # times the input's speed squared
+_ROUNDING = 1e-9  # of the greatest value in the same unit
 
 
 def analysis_section(analysis: Analysis) -> Section:
@@ -25,6 +24,8 @@ def analysis_section(analysis: Analysis) -> Section:
     frames = np.unique(np.linspace(0, len(motion) - 1, MAX_FRAMES).astype(int))
     drawn = Motion.at_rest(analysis.model, motion.q.array[:, frames])
     speed = quantity(analysis.speed, f"{unit}/s")
+    summary = analysis.summary()
+    noise = _rounding_errors(analysis, summary)
     return Section(
         analysis.model.name,
         f"{motion.input} from {first} to {last} at {speed}, {len(motion):,} poses.",
@@ -36,8 +37,8 @@ def analysis_section(analysis: Analysis) -> Section:
             analysis.input_q[frames] * shown(unit)[1],
             drawn.poses(),
         ),
-        figures=tuple(_figures(analysis, unit)),
-        tables=(_extremes(analysis),),
+        figures=tuple(_figures(analysis, unit, noise)),
+        tables=(_extremes(analysis, summary, noise),),
     )
 
 
@@ -69,18 +70,18 @@ def _facts(analysis: Analysis, unit: str) -> Iterable[tuple[str, str]]:
         )
 
 
-def _figures(analysis: Analysis, unit: str) -> Iterable[Figure]:
+def _figures(analysis: Analysis, unit: str, noise: dict[str, float]) -> Iterable[Figure]:
     model, input, columns = analysis.model, analysis.motion.input, analysis.columns()
     x = analysis.input_q * shown(unit)[1]
     markers = tuple(Marker("singular", q * shown(unit)[1]) for q in analysis.motion.singular_poses)
 
     def panel(name: str, curves: dict[str, str]) -> Panel:
-        units = [analysis.unit_of(column) for column in curves.values()]
+        y_unit = analysis.unit_of(next(iter(curves.values())))
         series = (
-            Series(text, x, _cleaned(analysis, column) * shown(units[0])[1])
+            Series(text, x, columns[column] * (np.abs(columns[column]) > noise[y_unit]) * shown(y_unit)[1])
             for text, column in curves.items()
         )
-        return Panel(label(name, units[0]), tuple(series))
+        return Panel(label(name, y_unit), tuple(series))
 
     def figure(key: str, title: str, *panels: Panel) -> Figure:
         return Figure(key, title, label(input, unit), panels, markers=markers, follows_drawing=True)
@@ -115,23 +116,16 @@ def _figures(analysis: Analysis, unit: str) -> Iterable[Figure]:
         )
 
 
-def _cleaned(analysis: Analysis, name: str) -> Floats:
-    """A column, with rounding error shown as the zero that it stands for."""
-    columns, unit = analysis.columns(), analysis.unit_of(name)
-    peak = max(
-        np.abs(values[:: 1 + len(values) // 1000]).max()
-        for other, values in columns.items()
-        if analysis.unit_of(other) == unit
-    )
-    return np.where(
-        np.abs(columns[name]) > max(1e-9 * peak, _ROUNDING.get(unit, 0.0) * analysis.speed**2),
-        columns[name],
-        0.0,
-    )
+def _rounding_errors(analysis: Analysis, figures: dict[str, float]) -> dict[str, float]:
+    """By unit, the size below which a value is shown as the zero that it stands for."""
+    peaks = {"rad/s^2": analysis.speed**2}
+    for name in analysis.columns():
+        unit = analysis.unit_of(name)
+        peaks[unit] = max(peaks.get(unit, 0.0), figures[f"{name}.peak"])
+    return {unit: _ROUNDING * peak for unit, peak in peaks.items()}
 
 
-def _extremes(analysis: Analysis) -> Table:
-    figures = analysis.summary()
+def _extremes(analysis: Analysis, figures: dict[str, float], noise: dict[str, float]) -> Table:
     endings = (
         ".effort",
         ".transmission_angle",
@@ -148,18 +142,10 @@ def _extremes(analysis: Analysis) -> Table:
     }
     rows = []
     for name in names:
-        unit, factor = shown(analysis.unit_of(name))
-        # Rounding error is shown as the zero that it stands for.
-        noise = 1e-9 * max(
-            figures[f"{other}.peak"] for other in names if analysis.unit_of(other) == analysis.unit_of(name)
-        )
-        ends = (figures[f"{name}.{end}"] for end in ("min", "max"))
-        rows.append(
-            (
-                name + " *" * (name in open_ended),
-                *(number(end * factor * (abs(end) > noise), 5) for end in ends),
-                unit,
-            )
-        )
+        si_unit = analysis.unit_of(name)
+        unit, factor = shown(si_unit)
+        ends = figures[f"{name}.min"], figures[f"{name}.max"]
+        texts = (number(end * factor * (abs(end) > noise[si_unit]), 5) for end in ends)
+        rows.append((name + " *" * (name in open_ended), *texts, unit))
     caption = "* not unique" * bool(analysis.reactions.not_unique)
     return Table("Extremes over the range", ("Result", "Least", "Greatest", "Unit"), tuple(rows), caption)
