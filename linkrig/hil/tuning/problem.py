@@ -7,7 +7,7 @@ import pickle
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -90,7 +90,10 @@ class Problem:
         """``function(self, job)`` for each job. A worker keeps the loops that it has built between calls."""
         listed = list(jobs)
         size = max(1, len(listed) // (_TASKS_PER_CORE * core_count()))
-        return list(executor.map(partial(_call, self._parcel, function), listed, chunksize=size))
+        # Not Executor.map: on Ctrl-C it cancels its futures, which the pool's own shutdown then trips over.
+        batches = (listed[first : first + size] for first in range(0, len(listed), size))
+        futures = [executor.submit(_call, self._parcel, function, batch) for batch in batches]
+        return [result for future in futures for result in future.result()]
 
     @cached_property
     def _parcel(self) -> bytes:
@@ -137,8 +140,9 @@ class Problem:
         return linearise(points, self._drive, told, 1 / self.rate)
 
 
-def _call(parcel: bytes, function: Callable[..., _Result], job: Any) -> _Result:
-    return function(_opened(parcel), job)
+def _call(parcel: bytes, function: Callable[..., _Result], jobs: list[Any]) -> list[_Result]:
+    problem = _opened(parcel)
+    return [function(problem, job) for job in jobs]
 
 
 @lru_cache(maxsize=2)
