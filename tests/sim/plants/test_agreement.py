@@ -70,7 +70,7 @@ def test_the_plants_agree_under_the_same_commands(rigs, rig, scenario):
     assert agree(*(replayed(rigs[rig], scenario, kind)[0] for kind in PLANTS))
 
 
-@pytest.mark.parametrize("scenario", ["slew", "trailer", "reversal"])
+@pytest.mark.parametrize("scenario", [name for name in MOVING if name not in ("end-stop", "open-loop")])
 def test_the_plants_agree_under_the_controller(rigs, scenario):
     traces = (simulate(rigs["chute"], scenarios=scenario, plant=kind)[scenario].trace for kind in PLANTS)
     assert agree(*([trace[name] for name in TRUTH] for trace in traces))
