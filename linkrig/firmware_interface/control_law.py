@@ -128,6 +128,11 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
     return _clip(spool + gains.valve_lead * _rate(memory, _SPOOL, spool, tick, lag), 1.0)
 
 
+def skip(parameters: Parameters, memory: Memory, lost: float) -> None:
+    """Move the trajectory on through the `lost` seconds of ticks that never came."""
+    _advance(parameters.trajectory, memory, memory[_SETPOINT], lost, parameters.gains.smoothing + lost)
+
+
 def _advance(trajectory: Trajectory, memory: Memory, setpoint: float, tick: float, lag: float) -> None:
     """One tick along the fastest way to rest at the setpoint.
 

@@ -149,7 +149,10 @@ class ReferenceController:
         if faults := self.diagnose(sample, elapsed):
             self._trip(faults)
             return
-        command = self.steer(Sample(self.limit_setpoint(sample.setpoint), *sample[1:]), elapsed / 1e6)
+        tick = min(elapsed, self._period)
+        if elapsed > tick:
+            control_law.skip(self.parameters, self.memory, (elapsed - tick) / 1e6)
+        command = self.steer(Sample(self.limit_setpoint(sample.setpoint), *sample[1:]), tick / 1e6)
         if not abs(command) <= 1.0:
             self._trip(Fault.BAD_DEMAND)
             return

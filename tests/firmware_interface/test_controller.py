@@ -74,6 +74,17 @@ def test_in_lockstep_only_the_frames_tell_the_time(new_device):
         assert status(await_reply(host)) == expected
 
 
+def test_the_trajectory_keeps_to_the_hosts_time_through_lost_ticks(new_device):
+    whole, lossy = Host(new_device()), Host(new_device())
+    for number in range(30):
+        expected = whole.tick().reference
+        if number % 5 in (2, 3):
+            lossy.wait(TICK)
+        else:
+            assert lossy.tick().reference == pytest.approx(expected, abs=1e-5)
+    assert expected > PULLED.output + 0.02
+
+
 def test_a_tick_after_a_long_gap_does_not_revive_the_drive(new_device):
     host = Host(new_device())
     host.tick()

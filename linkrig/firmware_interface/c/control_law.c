@@ -193,6 +193,11 @@ void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sam
     follow_pressures(parameters, law, sample, 0.0f, 1.0f);
 }
 
+void lr_law_skip(const float *parameters, lr_law *law, float lost)
+{
+    advance(parameters, law, law->setpoint, lost, P(SMOOTHING) + lost);
+}
+
 float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sample, float tick)
 {
     const float ratio = with_sign(greater(fabsf(sample->gear_ratio), LEAST_RATIO), sample->gear_ratio);

@@ -63,6 +63,9 @@ bool lr_law_accepts(const float *parameters);
 /* Take over the machine as it stands, at rest, without a bump. */
 void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sample);
 
+/* Move the trajectory on through the seconds of ticks that never came, more than zero. */
+void lr_law_skip(const float *parameters, lr_law *law, float lost);
+
 /* The valve command (-1 to 1) for the next tick, which lasts that many seconds, more than zero. */
 float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sample, float tick);
 

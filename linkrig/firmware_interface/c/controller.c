@@ -62,8 +62,10 @@ static void run(lr_controller *controller, const lr_law_sample *sample, int32_t 
         return;
     lr_law_sample limited = *sample;
     limited.setpoint = fminf(fmaxf(sample->setpoint, LIMIT(OUTPUT_MIN)), LIMIT(OUTPUT_MAX));
-    const float tick = (float)elapsed / 1e6f;
-    const float command = lr_law_step(controller->parameters, &controller->law, &limited, tick);
+    const int32_t tick = elapsed < controller->period ? elapsed : controller->period;
+    if (elapsed > tick)
+        lr_law_skip(controller->parameters, &controller->law, (float)(elapsed - tick) / 1e6f);
+    const float command = lr_law_step(controller->parameters, &controller->law, &limited, (float)tick / 1e6f);
     if (trip(controller, fabsf(command) <= 1.0f ? 0 : LR_FAULT_BAD_DEMAND))
         return;
     controller->reference = controller->law.reference;
