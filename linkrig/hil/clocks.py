@@ -80,7 +80,7 @@ class RealTime:
     """
 
     def __init__(self, link: Link, cable: Cable, tick: float, wire: float):
-        self.timing = Timing()
+        self.timing = Timing(grace=min(wire, _WAKING))
         self.lateness = self.round_trip = math.nan
         self._link, self._cable, self._tick, self._wire = link, cable, tick, wire
         self._reply = Reply(0.0)
@@ -109,7 +109,7 @@ class RealTime:
         if not awaited:
             self._collect(sent)
             return self._reply
-        deadline = sent + self._tick - max(self._wire - _WAKING, 0.0)
+        deadline = sent + self._tick + timing.grace - self._wire
         # A controller that is slow all the time must not drag the bench behind with it.
         self._collect(min(deadline, due + self._tick) if self._missed else deadline)
         self._missed = bool(self._unanswered)

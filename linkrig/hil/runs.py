@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from numba.core import event
-
+from linkrig.common.compiled import before_compiling
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
@@ -122,7 +121,7 @@ def open_bench(
         # handshake that means ticks with zeros for readings, so it is done only if the wait would be long.
         if isinstance(link, FrameLink):
             connect()
-        with nullcontext() if isinstance(link, FrameLink) else _before_compiling(connect):
+        with nullcontext() if isinstance(link, FrameLink) else before_compiling(connect):
             loaded = load_rig(rig, gains=gains, rate=rate)
             machine = stack.enter_context(make_plant(loaded.machine, plant))
             at_rest = holding(NominalModel(loaded.machine), machine.state)
@@ -146,23 +145,6 @@ def open_bench(
         )
         wire = wire_time(codec.exchange_size, baud) if _is_unpaced(line.name) else 0.0
         yield Bench(loaded, machine, link, setup, wire)
-
-
-@contextmanager
-def _before_compiling(action: Callable[[], object]) -> Iterator[None]:
-    """Call `action` once, if and when numba finds that something is not in its cache."""
-    pending = [action]
-
-    class Listener(event.Listener):
-        def on_start(self, _: object) -> None:
-            if pending:
-                pending.pop()()
-
-        def on_end(self, _: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
-        yield
 
 
 def _require_choices(clock: str, plant: str | None, seed: int) -> None:

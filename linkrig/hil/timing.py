@@ -55,7 +55,8 @@ class Timing:
     `lateness` is how long after its time each tick was sent, and `round_trip` how long its reply took,
     wire time included. `late_ticks` are the bench's fault. `late_replies` are the controller's, out of the
     `awaited` replies to ticks that were sent on time and whole. `backlog` is the longest stretch of ticks
-    that was unanswered at once, and infinite if the controller never caught up.
+    that was unanswered at once, and infinite if the controller never caught up. `grace` is how much
+    longer than a tick a round trip may take.
     """
 
     lateness: Durations = field(default_factory=Durations)
@@ -64,6 +65,7 @@ class Timing:
     late_replies: int = 0
     awaited: int = 0
     backlog: float = 0.0
+    grace: float = 0.0
 
     def summary(self) -> dict[str, object]:
         return {

@@ -116,7 +116,7 @@ def timing_figure(timing: Timing, tick: float) -> Figure:
     markers = (
         Marker("", 0.0),
         Marker("a tick is late", 500 * tick),
-        Marker("a reply is late", 1e3 * tick, 2e3 * tick, "fault"),
+        Marker("a reply is late", 1e3 * (tick + timing.grace), 2e3 * tick, "fault"),
     )
     return Figure("timing", "Timing", "Duration, ms", tuple(panels), caption, markers)
 
