@@ -115,8 +115,8 @@ def _responses(point: Point, drive: Drive, nominal: Floats, tick: float, frequen
     z = np.exp(1j * frequency * tick)
     states = np.linalg.solve(z[:, None, None] * np.eye(_COMMAND) - transition, held[None])[..., 0]
     stroke = states[:, _STROKE] * _delayed(z, machine.sensors.stroke.delay / tick)
-    pressures = states[:, [_PRESSURE_A, _PRESSURE_B]] * machine.supply.pressure
-    pressures = pressures * _delayed(z, machine.sensors.pressure.delay / tick)[:, None]
+    sensed = machine.supply.pressure * _delayed(z, machine.sensors.pressure.delay / tick)
+    pressures = states[:, [_PRESSURE_A, _PRESSURE_B]] * sensed[:, None]
 
     stiffnesses = np.array(oil_stiffnesses(drive, point.stroke))
     areas, push = np.array([drive.area_a, drive.area_b]), np.array([1.0, -1.0])
