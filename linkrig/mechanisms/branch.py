@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from linkrig.common.arrays import Floats
+from linkrig.common.arrays import Floats, Ints
 from linkrig.common.errors import AssemblyError
 from linkrig.common.units import show
 from linkrig.mechanisms.equations import Equations, Pose
@@ -262,7 +262,8 @@ class Branch:
         states = np.array([knot.state for knot in self._knots])
         at = states[:, 0, self._driver].copy()
         orders: dict[bytes, int] = {}
-        tables, order_of_span = [], []
+        tables: list[Ints] = []
+        order_of_span = []
         for left, right in pairwise(self._knots):
             middle = (self._position(left) + self._position(right)) / 2
             # A span was checked with the pivots of the knot that it was traced from.

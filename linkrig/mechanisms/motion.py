@@ -109,7 +109,7 @@ class Motion:
         topology = topology_of(self.model)
         bodies = np.array([self.model.body_index(body) for body, _ in points], np.int64)
         scaled = np.array([topology.scaled(at) for _, at in points], complex).view(float).reshape(-1, 2)
-        arrays = tuple(np.require(named.array, float, "CW") for named in (self.q, self.qd, self.qdd))
+        arrays = tuple(np.require(named.array, float, ["C", "W"]) for named in (self.q, self.qd, self.qdd))
         scaling = topology.q0, topology.unit, topology.centre, topology.size
         space = tuple(poses.workspace(topology, block_size(topology, len(self))))
         out = np.empty((3, len(points), len(self), 3))

@@ -123,8 +123,8 @@ class _Balance:
 
         wrenches = unbalanced_wrenches(motion, self._centres)
         load = np.stack([wrenches.force.real, wrenches.force.imag, wrenches.torque / self._size], axis=1)
-        for index in np.flatnonzero(wrenches.effort.any(axis=1)):
-            load += self._along(int(index)) * wrenches.effort[index] * topology.unit[index] / self._size
+        for index in np.flatnonzero(wrenches.effort.any(axis=1)).tolist():
+            load += self._along(index) * wrenches.effort[index] * topology.unit[index] / self._size
         self.directions = np.array(directions)
         self.matrix = np.array(columns)[:, 1:].reshape(len(columns), -1, self._poses).transpose(2, 1, 0)
         self.load = -load[1:].reshape(-1, self._poses).T

@@ -1,6 +1,6 @@
 """Where things are on a loaded body. PyBullet measures everything from each link's inertial frame.
 
-Its own helpers for poses round to single precision, so the little algebra that is needed is here.
+Its own functions for poses round to single precision, so the little algebra that is needed is here.
 """
 
 from __future__ import annotations

@@ -124,9 +124,15 @@ class Linkage:
         self.loads.clear()
 
     def _set_state(self, q: Mapping[str, float], qd: Mapping[str, float]) -> None:
-        for name, value in q.items():
-            if self.model.joint(name).name in self.joints:
-                self._client.resetJointState(self.body, self.joints[name], value, qd.get(name, 0.0))
+        """In one call, since with a window open each call waits for a frame."""
+        names = [name for name in q if self.model.joint(name).name in self.joints]
+        if names:
+            self._client.resetJointStatesMultiDof(
+                self.body,
+                [self.joints[name] for name in names],
+                [[q[name]] for name in names],
+                [[qd.get(name, 0.0)] for name in names],
+            )
 
     def _steer(self, steering: Steering, q: float | None, speed: float | None) -> None:
         """Give every joint the speed that goes with the one that the drive is about to impose."""
@@ -134,7 +140,7 @@ class Linkage:
         if q is not None:
             needed = (q - now) / self._client.getPhysicsEngineParameters()["fixedTimeStep"]
             speed = needed if speed is None else math.copysign(min(abs(needed), abs(speed)), needed)
-        if motion := steering.motion_at(now, speed or 0.0):
+        if speed and (motion := steering.motion_at(now, speed)):
             self._set_state(*state_of(motion))
 
     def _coordinate(self, joint: str) -> Coordinate:

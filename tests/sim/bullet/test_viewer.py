@@ -27,6 +27,20 @@ viewer.Viewing = tell
 viewer.view(sys.argv[1])
 """
 
+# The vane engine, with its slider left at half a turn until it has settled, and then moved on.
+PARKED = """
+import json, math
+from linkrig.sim.bullet import viewer
+
+places = [4.5] * 40 + [math.pi] * 100
+def read(slider):
+    if not places:
+        raise KeyboardInterrupt
+    slider._asked = places.pop()
+viewer._Slider.read, viewer._LAG = read, 0.1
+print(json.dumps(viewer.view("vane-engine").q))
+"""
+
 
 @pytest.fixture
 def display(monkeypatch):
@@ -97,3 +111,10 @@ def test_without_a_display_it_says_so(linkrig, monkeypatch):
     ran = linkrig("view", "chute")
     assert ran.status == 2
     assert "no X display" in ran.stderr
+
+
+def test_a_slider_that_rests_on_a_singular_pose_keeps_the_cranks_parallel(display):
+    ran = subprocess.run([sys.executable, "-c", PARKED], capture_output=True, text=True, check=True)
+    q = json.loads(ran.stdout)
+    assert q["crank"] > 4
+    assert q["upper_crank"] == pytest.approx(q["crank"], abs=1e-3)
