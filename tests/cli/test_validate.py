@@ -16,7 +16,7 @@ def test_json_is_one_object_with_the_verdicts_and_the_settings(linkrig, tmp_path
     assert model["default_error"] > 1e-5
     page = (tmp_path / "linkrig-out/report.html").read_text(encoding="utf-8")
     assert "Position in free motion" in page
-    assert re.search(r"defaults \w+ would be up to [\d.]+° out", page)
+    assert re.search(r"defaults put rocker [\d.]+° out", page)
 
 
 def test_a_wrong_file_ends_with_1_and_says_why(linkrig, tmp_path):

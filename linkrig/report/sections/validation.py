@@ -70,11 +70,13 @@ def _headline(model: Model, driven: Experiment) -> str:
 
 
 def _at_defaults(model: Model, trial: Trial) -> str:
-    share, joint = trial.errors["position"]
+    """How far out the first output gets, which says more than a share of the worst joint's range."""
+    share, worst = trial.errors["position"]
     if share == math.inf:
-        return "At its default settings PyBullet diverges."
-    error = quantity(share * trial.curves.pairs["position", joint].scale, coordinate_unit(model, joint), 2)
-    return f"At PyBullet's defaults {joint} would be up to {error} out."
+        return "At its defaults PyBullet diverges."
+    joint = next((name for name in outputs_of(model) if ("position", name) in trial.curves.pairs), worst)
+    error = float(np.abs(trial.curves.pairs["position", joint].difference).max())
+    return f"PyBullet's defaults put {joint} {quantity(error, coordinate_unit(model, joint), 2)} out."
 
 
 def _facts(experiment: Experiment) -> Iterator[tuple[str, str]]:

@@ -42,7 +42,7 @@ def driven_experiment(twin: Twin, sweep: Sweep, progress: Progress) -> Experimen
         measures,
         tuple(trials),
         driver.trial(DEFAULTS, steps) if steps * DEFAULTS.step > 2 * sweep.run_in else None,
-        remarks(trials, measures, model),
+        remarks(trials, measures, twin),
         sweep.singular_poses,
     )
 

@@ -29,9 +29,7 @@ def free_experiment(twin: Twin, release: Release, progress: Progress) -> Experim
     )
     steps = steps_at_defaults(twin.design, duration)
     defaults = runner.trial(DEFAULTS, steps) if steps else None
-    return Experiment(
-        None, _describe(release), FREE, tuple(trials), defaults, remarks(trials, FREE, twin.design)
-    )
+    return Experiment(None, _describe(release), FREE, tuple(trials), defaults, remarks(trials, FREE, twin))
 
 
 class FreeRunner:

@@ -18,6 +18,7 @@ from linkrig.sim.bullet.solver import Solver
 from linkrig.sim.validation.measures import Measure
 from linkrig.sim.validation.recording import DEFAULTS
 from linkrig.sim.validation.results import Trial, observed_order
+from linkrig.sim.validation.twin import Twin
 
 Attempt = Callable[[int, int], Trial]
 """Runs with this many steps and at most this many iterations."""
@@ -100,9 +101,9 @@ def most_steps(model: Model, iterations: float = _FEW) -> int:
     return int(MOST_EFFORT / (fixed + rows * iterations * _PASSES))
 
 
-def remarks(trials: Sequence[Trial], measures: Sequence[Measure], model: Model) -> dict[str, str]:
+def remarks(trials: Sequence[Trial], measures: Sequence[Measure], twin: Twin) -> dict[str, str]:
     """Why each measure that is over its limit stayed there."""
-    found = {}
+    model, found = twin.design, {}
     for measure in measures:
         error = trials[-1].errors[measure.name].value
         if error == math.inf:
@@ -110,7 +111,9 @@ def remarks(trials: Sequence[Trial], measures: Sequence[Measure], model: Model) 
         elif _has_settled(trials, measure, model) or (
             error > measure.limit and _has_settled(trials, measures[0], model)
         ):
-            found[measure.name] = "A finer step does not help: what PyBullet runs differs from the design."
+            found[measure.name] = "A finer step does not help."
+            if twin.is_foreign:
+                found[measure.name] += " The file differs from the design."
             if model.cams:
                 found[measure.name] += " A roller that nothing holds on its cam may have lifted off."
         elif error > measure.limit:

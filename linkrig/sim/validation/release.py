@@ -72,9 +72,11 @@ def _stretch(sweep: Sweep) -> tuple[float, float]:
     and the motion after that depends on the step far more than any real use does.
     """
     span = (sweep.end - sweep.start) * (1 / sweep.laps if sweep.laps else _SHARE_OF_A_STROKE)
+    start = sweep.start
     if sweep.branch.model.cams:
-        span *= _SHARE_OF_A_CAM
-    places = sweep.start + np.linspace(0, span, 1001)
+        # A follower's stroke ends at a dead centre, where the roller's clearance is a wide turn of the cam.
+        start, span = start + (0.0 if sweep.laps else span / 2), span * _SHARE_OF_A_CAM
+    places = start + np.linspace(0, span, 1001)
     inertia = drive_load(follow(sweep.branch, places)).reduced_inertia
     edges = np.flatnonzero(np.diff(inertia > _LIGHTEST * np.median(inertia), prepend=False, append=False))
     first, after = max(edges.reshape(-1, 2), key=np.ptp)

@@ -1,15 +1,18 @@
 """The five mechanisms, validated once on all cores."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from linkrig.common.progress import silent
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.report.html import write_page
 from linkrig.report.sections.validation import validation_sections
-from linkrig.sim.validation import validate, validate_all
-from linkrig.sim.validation.measures import DRIVEN_CAM
+from linkrig.sim.validation import validate_all
+from linkrig.sim.validation.measures import DRIVEN_CAM, Error
+from linkrig.sim.validation.refinement import refine
 
 LIMITS = {"position": 1e-5, "velocity": 1e-3, "acceleration": 1e-2, "drive effort": 1e-2}
 CAM_LIMITS = {"position": 1e-3, "velocity": 3e-2, "work over a stroke": 2e-2}
@@ -84,10 +87,16 @@ def test_the_drawings_overlay_is_pybullets_own_pose(results):
         assert 1e-9 < max(apart) < 1e-4, name
 
 
-def test_a_cam_whose_work_just_misses_its_limit_is_refined_further(results, monkeypatch):
+def test_a_cam_whose_work_just_misses_its_limit_is_refined_further(results):
     """The Fairchild passes by a hair, so on another machine rounding may well tip it over."""
-    (usual,), work = results["fairchild"].driven, DRIVEN_CAM[-1]
-    just_missed = work._replace(limit=0.99 * usual.final.errors[work.name].value)
-    monkeypatch.setattr("linkrig.sim.validation.driven.DRIVEN_CAM", (*DRIVEN_CAM[:-1], just_missed))
-    (driven,) = validate("fairchild").driven
-    assert driven.final.errors[work.name].value < 0.85 * just_missed.limit
+    result, work = results["fairchild"], DRIVEN_CAM[-1]
+    *earlier, last = result.driven[0].trials
+    tipped = replace(last, errors={**last.errors, work.name: Error(1.01 * work.limit)})
+    replayed, asked = iter([*earlier, tipped, last]), []
+
+    def attempt(steps, _):
+        asked.append(steps)
+        return next(replayed)
+
+    assert refine(attempt, DRIVEN_CAM, result.model, 500, False, silent)[-1] is last
+    assert asked[-1] > 1.4 * asked[-2]

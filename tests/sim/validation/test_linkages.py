@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
+from linkrig.mechanisms.catalog import CATALOG
 from linkrig.sim.validation import validate
 from tests.mechanisms.toml_model.published import EXAMPLES
 from tests.mechanisms.toml_model.sketches import FOUR_BAR, SLIDER_CRANK, altered
@@ -88,8 +89,13 @@ def test_a_urdf_with_two_inputs_passes(validated):
     assert len(validated(files.FIVE_BAR, ".urdf", input="left,right").driven) == 2
 
 
-def test_links_without_mass_get_stand_ins_and_a_note(validated):
-    assert "stand-ins: coupler" in validated(FOUR_BAR.replace("mass = 0.3", "mass = 0")).notes[-1]
+@pytest.mark.parametrize("mass", ["0", "1e-9"])
+def test_links_without_mass_get_stand_ins_and_a_note(validated, mass):
+    assert "stand-ins: coupler" in validated(FOUR_BAR.replace("mass = 0.3", f"mass = {mass}")).notes[-1]
+
+
+def test_a_cam_can_be_driven_by_its_follower(validated):
+    validated(CATALOG["fairchild"].build(), input="piston_b")
 
 
 def test_a_range_may_run_backwards_at_a_chosen_speed(validated):
