@@ -27,17 +27,17 @@ viewer.Viewing = tell
 viewer.view(sys.argv[1])
 """
 
-# The vane engine, with its slider left at half a turn until it has settled, and then moved on.
+# The vane engine, with its slider left at its far end until it has settled, and then moved back.
 PARKED = """
 import json, math
 from linkrig.sim.bullet import viewer
 
-places = [4.5] * 40 + [math.pi] * 100
+places = [4.5] * 20 + [math.tau] * 100
 def read(slider):
     if not places:
         raise KeyboardInterrupt
     slider._asked = places.pop()
-viewer._Slider.read, viewer._LAG = read, 0.1
+viewer._Slider.read, viewer._LAG = read, 0.04
 print(json.dumps(viewer.view("vane-engine").q))
 """
 
@@ -116,5 +116,5 @@ def test_without_a_display_it_says_so(linkrig, monkeypatch):
 def test_a_slider_that_rests_on_a_singular_pose_keeps_the_cranks_parallel(display):
     ran = subprocess.run([sys.executable, "-c", PARKED], capture_output=True, text=True, check=True)
     q = json.loads(ran.stdout)
-    assert q["crank"] > 4
+    assert 4 < q["crank"] < 5
     assert q["upper_crank"] == pytest.approx(q["crank"], abs=1e-3)
