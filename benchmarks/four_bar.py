@@ -66,7 +66,8 @@ def compare(label: str, step: float) -> None:
     joints = POSES / best_time(lambda: ours(POSES, step))
     points = POSES / best_time(lambda: ours(POSES, step, cartesian=True))
     print(
-        f"{label}: pylinkage {peer / 1e6:.2f} M poses/s; linkrig {joints / 1e6:.2f} M, ratio {joints / peer:.1f}; "
+        f"{label}: pylinkage {peer / 1e6:.2f} M poses/s; "
+        f"linkrig {joints / 1e6:.2f} M, ratio {joints / peer:.1f}; "
         f"with the knee's x and y too {points / 1e6:.2f} M, ratio {points / peer:.1f}"
     )
 

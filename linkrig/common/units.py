@@ -118,7 +118,7 @@ def _parse(written: str) -> pint.Unit | None:
         return None
 
 
-def _roots(unit: str) -> dict[str, float] | None:
+def _roots(unit: str) -> dict[str, Any] | None:
     parsed = _parse(unit) if unit else _registry().dimensionless
     if parsed is None:
         return None

@@ -23,7 +23,7 @@ class Demo:
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        return tuple(check for result in (*self.validations, self.bench) for check in result.checks)
+        return (*(check for each in self.validations for check in each.checks), *self.bench.checks)
 
     @property
     def passed(self) -> bool:

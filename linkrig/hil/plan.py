@@ -51,7 +51,7 @@ def plan_in_parts(scenario: Scenario, tick: float, rows: int) -> Iterator[Plan]:
     state = np.array([scenario.start, 0.0, 0.0, 0.0])
     last_speed = 0.0
     for first in range(0, count, rows):
-        time = np.arange(first, min(first + rows, count)) * tick
+        time = np.arange(first, min(first + rows, count), dtype=np.float64) * tick
         setpoint = scenario.setpoints.at(time, scenario.start)
         ideal, approach, rested = np.empty((3, len(time)))
         _follow(state, setpoint, scenario.rate, scenario.acceleration, tick, ideal, approach, rested)

@@ -210,7 +210,9 @@ def _fault(table: _FaultTable, index: int) -> TimedFault:
         raise BadKey(str(error), "faults", index, "size") from None
     most = 1 if kind in SHARED_KINDS else 10 if kind == "frames-delayed" else math.inf
     if size is not None and kind != "sensor-drifting" and not 0 < size <= most:
-        advice = {1: 'a share such as "20 %"', 10: 'up to 10 s, such as "20 ms"'}.get(most, "one above zero")  # type: ignore[call-overload]
+        advice = {1.0: 'a share such as "20 %"', 10.0: 'up to 10 s, such as "20 ms"'}.get(
+            most, "one above zero"
+        )
         raise BadKey(f"size = {table.size} is out of range; give {advice}", "faults", index, "size")
     return TimedFault(**_given(table) | {"size": size})
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 from linkrig.common.text_files import FilePath
 from linkrig.hil.demo import Demo
@@ -31,7 +32,9 @@ from linkrig.report.sections.validation import validation_sections
 from linkrig.sim.sweeps import Sweep
 from linkrig.sim.validation import Validation
 
-Result = Analysis | Study | Sweep | Validation | Rig | BenchResult | Tuning | Fit | DriveResult | Demo
+Result: TypeAlias = (
+    Analysis | Study | Sweep | Validation | Rig | BenchResult | Tuning | Fit | DriveResult | Demo
+)
 
 
 def write_report(results: Result | Sequence[Result], out: FilePath, *, title: str = "linkrig report") -> Path:
@@ -50,7 +53,11 @@ def sections_of(results: Result | Sequence[Result]) -> list[Section]:
 
 def _flattened(results: Result | Sequence[Result]) -> Iterator[Result]:
     for result in results if isinstance(results, Sequence) else [results]:
-        yield from (*result.validations, result.bench) if isinstance(result, Demo) else [result]
+        if isinstance(result, Demo):
+            yield from result.validations
+            yield result.bench
+        else:
+            yield result
 
 
 def _no_verdict(results: Result | Sequence[Result]) -> str | None:
