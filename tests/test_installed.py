@@ -76,6 +76,8 @@ def test_its_report_is_small_and_every_drawing_moves(demo, open_report):
     assert len(targets) == len(json.loads(demo[1].stdout)["checks"])
     assert [target for target in set(targets) if not page.locator(f"figure{target} .plot svg").count()] == []
 
+    assert page.locator("section:last-of-type figure:has-text('Timing') .bars").count()
+
     page.click("nav summary")
     page.click("nav details a:text-is('slew')")
     assert page.locator(f"{page.url[page.url.index('#') :]} h2").inner_text() == "slew"

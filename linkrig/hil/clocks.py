@@ -11,14 +11,14 @@ from linkrig.firmware_interface.frame_link import FrameLink
 from linkrig.firmware_interface.link import Link
 from linkrig.firmware_interface.messages import Control, Reply
 from linkrig.hil.cable import Cable
-from linkrig.hil.timing import Timing
+from linkrig.hil.timing import Durations, Timing
 
 CLOCKS = ("lockstep", "realtime")
 
 _ENABLE = int(Control.ENABLE)
 _RESEND = 0.5
 # A sleep can overrun by about this much, so the last stretch is spent awake.
-_SPIN = 0.0003
+_SPIN = 0.001
 # With more ticks unanswered, writes could block on the port's buffer, and the bench would seem late.
 _MOST_UNANSWERED = 200
 # A pseudo-terminal has two processes to wake, which is no fault of the controller's.
@@ -40,11 +40,12 @@ def wait_until(due: float) -> float:
 
 
 class Lockstep:
-    """Simulated time waits for every reply, so a run repeats exactly."""
+    """Simulated time waits for every reply, so a run repeats exactly. `waits` is how long each took."""
 
     timing: Timing | None = None
 
     def __init__(self, link: Link, cable: Cable):
+        self.waits = Durations()
         self._link, self._cable = link, cable
         self._reply = Reply(0.0)
 
@@ -56,13 +57,14 @@ class Lockstep:
 
     def _await(self, sequence: int) -> None:
         link, cable, now = self._link, self._cable, perf_counter()
-        give_up = now + link.patience
+        began, give_up = now, now + link.patience
         while now < give_up:
             reply = link.receive(min(now + _RESEND, give_up))
             if reply is not None:
                 cable.note(reply)
                 self._reply = reply
                 if reply.sequence is not None and reply.sequence >= sequence:
+                    self.waits.add(perf_counter() - began)
                     return
             elif isinstance(link, FrameLink) and cable.last_frame:
                 # A real line may lose a frame. The protocol answers a repeat without acting on it twice.

@@ -11,7 +11,7 @@ from linkrig.common.checks import Check
 from linkrig.firmware_interface.link import LinkErrors
 from linkrig.hil.rig import Rig
 from linkrig.hil.scenario import Scenario
-from linkrig.hil.timing import Timing
+from linkrig.hil.timing import Durations, Timing
 from linkrig.hil.verdicts import Measures
 from linkrig.mechanisms.motion import ByName
 
@@ -52,7 +52,8 @@ class Run:
     """One scenario's outcome. `no_verdict` says why it cannot be judged, if it cannot.
 
     `trace` has the log's columns and `error`, the true output less the ideal. Past 40 000 ticks it is
-    thinned to its peaks; the checks and the `log` have seen every tick. `timing` is None in lockstep.
+    thinned to its peaks; the checks and the `log` have seen every tick. `timing` is None in lockstep,
+    where `waits` are the round trips to a controller on a port.
     """
 
     scenario: Scenario
@@ -62,6 +63,7 @@ class Run:
     changes: tuple[StateChange, ...]
     link_errors: LinkErrors
     timing: Timing | None
+    waits: Durations | None
     log: Path | None
     no_verdict: str | None
 

@@ -167,6 +167,7 @@ class Bench:
         no_verdict: str | None,
     ) -> Run:
         budget, timing = self.rig.bench, loop.timing
+        clock = loop.connection and loop.connection.clock
         if timing and not no_verdict:
             no_verdict = timing.excuse(budget.late_ticks, budget.longest_pause)
             # What a late bench makes a controller do must not be held against it.
@@ -179,6 +180,7 @@ class Bench:
             changes=tuple(loop.changes),
             link_errors=self.link.errors if loop.connection else LinkErrors(0, 0),
             timing=timing,
+            waits=clock.waits if isinstance(clock, Lockstep) and self.setup.baud else None,
             log=loop.log.path if loop.log else None,
             no_verdict=no_verdict,
         )

@@ -12,7 +12,7 @@ from linkrig.firmware_interface.messages import State, fault_names, state_name
 from linkrig.hil.results import BenchResult, Run, StateChange
 from linkrig.hil.rig import Rig
 from linkrig.hil.scenario import Limits
-from linkrig.hil.timing import Timing
+from linkrig.hil.timing import Durations, Timing
 from linkrig.hil.verdicts import motion_checks
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.motion import ByName
@@ -57,7 +57,11 @@ def _run_section(run: Run, rig: Rig) -> Section:
         facts=tuple((check.name, with_unit(number(check.value), check.unit)) for check in unjudged),
         notes=tuple(_notes(run)),
         drawing=stroke_drawing(machine, trace["time"], trace["true_stroke"]),
-        figures=(_history(run, machine), *([timing_figure(run.timing, 1 / rig.rate)] if run.timing else [])),
+        figures=(
+            _history(run, machine),
+            *([timing_figure(run.timing, 1 / rig.rate)] if run.timing else []),
+            *([_waits_figure(run.waits)] if run.waits and run.waits.count else []),
+        ),
         tables=(timing_table(run.timing),) if run.timing else (),
     )
 
@@ -103,11 +107,10 @@ def timing_table(timing: Timing) -> Table:
 
 def timing_figure(timing: Timing, tick: float) -> Figure:
     """Histograms over two ticks of `tick` seconds."""
-    panels = []
-    for name, durations in (("Round trip", timing.round_trip), ("Lateness", timing.lateness)):
-        centres, counts = durations.histogram(2 * tick)
-        bars = Series(name.lower(), 1e3 * centres, np.where(counts > 0, counts, np.nan), "bars")
-        panels.append(Panel(f"{name}, count", (bars,), log_y=True))
+    panels = (
+        _histogram("Round trip", timing.round_trip, 2 * tick),
+        _histogram("Lateness", timing.lateness, 2 * tick),
+    )
     caption = (
         "Lateness is the bench's own. The round trip includes the wire time and the bench's waking up; "
         "a reply counts as late only if the bench looked for it in vain. "
@@ -118,7 +121,23 @@ def timing_figure(timing: Timing, tick: float) -> Figure:
         Marker("a tick is late", 500 * tick),
         Marker("a reply is late", 1e3 * (tick + timing.grace), 2e3 * tick, "fault"),
     )
-    return Figure("timing", "Timing", "Duration, ms", tuple(panels), caption, markers)
+    return Figure("timing", "Timing", "Duration, ms", panels, caption, markers)
+
+
+def _waits_figure(waits: Durations) -> Figure:
+    median, most, longest = (number(1e3 * waits.percentile(percent), 2) for percent in (50, 99, 100))
+    caption = (
+        f"Half of the replies took up to {median} ms, 99 % up to {most} ms and the slowest {longest} ms. "
+        "The last bar also holds all longer times. Lockstep waits for each reply, so none is judged."
+    )
+    panel = _histogram("Round trip", waits, 1.5 * waits.percentile(99))
+    return Figure("timing", "Timing", "Duration, ms", (panel,), caption)
+
+
+def _histogram(name: str, durations: Durations, span: float) -> Panel:
+    centres, counts = durations.histogram(span)
+    bars = Series(name.lower(), 1e3 * centres, np.where(counts > 0, counts, np.nan), "bars")
+    return Panel(f"{name}, count", (bars,), log_y=True)
 
 
 def _setup_section(result: BenchResult) -> Section:
