@@ -6,6 +6,7 @@ run only those.
 
 import os
 import select
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -27,7 +28,7 @@ from linkrig.hil.timing import Timing
 RATE = 1000
 BAUD = 3_000_000
 FRAME = bytes(52)
-ROUNDS = 3
+ROUNDS = 20
 HOUR = 3600.0
 
 
@@ -70,9 +71,9 @@ def missed(timings: list[Timing]) -> float:
 
 
 def deadlines(firmware: str, logs: Path) -> None:
-    """The two take turns, so that both meet the same noise."""
+    """The two take short turns, so that both meet the same noise."""
     rig, ours, bare = load_rig(rate=RATE), [], []
-    scenario = replace(rig.scenarios["slew"], duration=10.0)
+    scenario = replace(rig.scenarios["slew"], duration=1.5)
     with (
         echo() as port,
         open_bench(rig, port=firmware, clock="realtime", plant="compiled", baud=BAUD) as bench,
@@ -87,25 +88,28 @@ def deadlines(firmware: str, logs: Path) -> None:
 
 
 def lockstep(firmware: str, logs: Path) -> None:
-    with echo() as port:
-        began = time.perf_counter()
-        for _ in range(5000):
-            os.write(port, FRAME)
-            os.read(port, 4096)
-        ceiling = 50 / (time.perf_counter() - began)
-    print(f"Lockstep at 100 Hz, bare echo: {ceiling:.0f} times real time")
+    """Each run is followed by as many bare echoes as it had ticks, and the best of each is taken."""
     for controller, port, plant in (
         ("C", firmware, "compiled"),
         ("Python", None, "compiled"),
         ("C", firmware, "pybullet"),
     ):
-        with open_bench(port=port, plant=plant) as bench:
-            speeds = []
-            for _ in range(5):
+        with echo() as bare, open_bench(port=port, plant=plant) as bench:
+            slew, ours, echoes = bench.rig.scenarios["slew"], [], []
+            for _ in range(ROUNDS):
                 began = time.perf_counter()
-                run = bench.run("slew", logs=logs).runs[0]
-                speeds.append(run.scenario.duration / (time.perf_counter() - began))
-        print(f"  {controller} controller, {plant} plant: {max(speeds):.0f} times real time")
+                bench.run(slew, logs=logs)
+                between = time.perf_counter()
+                for _ in range(slew.tick_count(1 / bench.rig.rate)):
+                    os.write(bare, FRAME)
+                    os.read(bare, 4096)
+                ours.append(slew.duration / (between - began))
+                echoes.append(slew.duration / (time.perf_counter() - between))
+        print(
+            f"Lockstep at 100 Hz, {controller} controller, {plant} plant: {max(ours):.0f} times real time "
+            f"(median {statistics.median(ours):.0f}); bare echo {max(echoes):.0f}, "
+            f"ratio {max(ours) / max(echoes):.2f}"
+        )
 
 
 def resident_megabytes() -> float:
