@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from linkrig.common.arrays import Floats, Points
-from linkrig.mechanisms.loads import Force, JointLoad, Spring, Tabulated, Torque
+from linkrig.mechanisms.loads import Force, JointLoad, Tabulated, Torque
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import Motion, Track
 from linkrig.mechanisms.shapes import Vec2
@@ -99,23 +99,6 @@ def kinetic_energy(motion: Motion) -> Floats:
     return np.asarray(
         (mass * np.abs(centres.velocity) ** 2 + inertia * centres.angular_velocity**2).sum(axis=0) / 2
     )
-
-
-def potential_energy(motion: Motion) -> Floats:
-    """Of gravity, from the plane's origin, and of the springs (J)."""
-    model, centres = motion.model, motion.centres()
-    gravity = np.array(model.plane.project(model.gravity))
-    energy = -(masses(model)[0] * dot(centres.position, gravity)).sum(axis=0)
-    for load in model.loads:
-        if isinstance(load, Spring):
-            start, end = (
-                _point(model, centres, *end)[1]
-                for end in ((load.body_a, load.at_a), (load.body_b, load.at_b))
-            )
-            energy += load.stiffness / 2 * (np.abs(end - start) - load.free_length) ** 2
-        elif isinstance(load, JointLoad):
-            energy += load.stiffness / 2 * (motion.q[load.joint] - load.rest) ** 2
-    return np.asarray(energy)
 
 
 def _point(model: Model, centres: Track, body: str, at: Vec2) -> tuple[Points, Points, Points]:

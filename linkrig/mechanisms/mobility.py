@@ -35,10 +35,6 @@ class Mobility:
         """How many constraints repeat others."""
         return self.true - self.counted
 
-    @property
-    def inputs_needed(self) -> int:
-        return self.true - len(self.idle)
-
 
 def mobility(model: Model) -> Mobility:
     """The mobility near the drawn pose. It does not depend on whether that pose is singular."""

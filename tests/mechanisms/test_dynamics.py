@@ -6,12 +6,13 @@ import pytest
 from scipy.special import ellipk
 
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.applied import kinetic_energy, potential_energy
+from linkrig.mechanisms.applied import kinetic_energy
 from linkrig.mechanisms.assembly import drive_by
 from linkrig.mechanisms.dynamics import free_response
 from linkrig.mechanisms.joints import Pin
 from linkrig.mechanisms.loads import JointLoad
 from linkrig.mechanisms.model import Body, Input
+from tests.mechanisms.energy import potential_energy
 from tests.mechanisms.linkages import four_bar
 from tests.mechanisms.test_forces import DOWN, arm
 

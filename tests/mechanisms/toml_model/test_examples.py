@@ -6,8 +6,8 @@ import pytest
 
 from linkrig.loading import load_model
 from linkrig.mechanisms.analysis import analyze
-from linkrig.mechanisms.applied import potential_energy
 from linkrig.mechanisms.kinematics import kinematic_response
+from tests.mechanisms.energy import potential_energy
 from tests.mechanisms.toml_model.published import EXAMPLES
 
 
