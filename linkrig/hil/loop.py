@@ -32,13 +32,17 @@ _FULL = 1.01
 Row = tuple[float, ...]
 
 
-def column_units(output_unit: str, real_time: bool) -> dict[str, str]:
-    """Each column of a row, with its SI unit."""
+def exchange_units(output_unit: str) -> dict[str, str]:
+    """The columns that every log begins with, a real rig's too, and their SI units."""
     units = {"time": "s", "setpoint": output_unit, "ideal": output_unit, "output": output_unit, "command": ""}
     units |= {"stroke": "m", "pressure_a": "Pa", "pressure_b": "Pa", "pressure_supply": "Pa"}
     units |= {"gear_ratio": f"{output_unit}/m", "load": "N", "reduced_mass": "kg"}
-    units |= {"state": "", "faults": "", "reference": output_unit}
-    units |= {
+    return units | {"state": "", "faults": "", "reference": output_unit}
+
+
+def column_units(output_unit: str, real_time: bool) -> dict[str, str]:
+    """Each column of a row, with its SI unit."""
+    units = exchange_units(output_unit) | {
         "true_output": output_unit,
         "true_stroke": "m",
         "true_pressure_a": "Pa",

@@ -152,6 +152,10 @@ def _require_choices(clock: str, plant: str | None, seed: int) -> None:
         raise InputError(unknown_name("clock", clock, CLOCKS))
     if plant is not None and plant not in PLANTS:
         raise InputError(unknown_name("plant", plant, PLANTS))
+    require_seed(seed)
+
+
+def require_seed(seed: int) -> None:
     if seed < 0:
         raise InputError(f"the seed {seed} is negative; give a whole number from 0 up")
 

@@ -12,7 +12,7 @@ import numpy as np
 from linkrig.common.text_files import FilePath, writing
 from linkrig.hil.driving.stream import Report
 from linkrig.hil.logs import LogWriter
-from linkrig.hil.loop import MAX_CHANGES
+from linkrig.hil.loop import MAX_CHANGES, exchange_units
 from linkrig.hil.plan import Plan
 from linkrig.hil.results import StateChange
 from linkrig.hil.scenario import Limits
@@ -24,10 +24,7 @@ class Record:
     """A log under a new name in the folder ``logs`` of `out`: a measurement cannot be made again."""
 
     def __init__(self, out: FilePath, facts: Mapping[str, object], unit: str, limits: Limits):
-        units = {"time": "s", "setpoint": unit, "ideal": unit, "output": unit, "command": "", "stroke": "m"}
-        units |= {"pressure_a": "Pa", "pressure_b": "Pa", "pressure_supply": "Pa"}
-        units |= {"gear_ratio": f"{unit}/m", "load": "N", "reduced_mass": "kg", "state": "", "faults": ""}
-        units |= {"reference": unit, "control": "", "judged": "", "host_time": "s", "round_trip": "s"}
+        units = exchange_units(unit) | {"control": "", "judged": "", "host_time": "s", "round_trip": "s"}
         self.log = LogWriter(_claim_name(Path(out, "logs")), facts, units)
         self.trace = Trace([*units, "error"])
         self.gauge = Gauge(limits)

@@ -14,8 +14,7 @@ from linkrig.hil.rig import Rig
 from linkrig.hil.scenario import Programme, Scenario
 from linkrig.hil.scenario_file import MAX_DURATION
 from linkrig.hil.working_move import SETTLING_TIME
-
-Quantity = float | str
+from linkrig.mechanisms.travel import Quantity
 
 _LEAD_IN = 0.5  # s
 _REST = 1.0  # s

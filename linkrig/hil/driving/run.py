@@ -23,7 +23,7 @@ from linkrig.firmware_interface.ports import Port, SerialPort, require_baud
 from linkrig.hil.driving.record import Record
 from linkrig.hil.driving.rehearsal import REHEARSAL, rehearsal_controller
 from linkrig.hil.driving.results import DriveInterrupted, DriveResult
-from linkrig.hil.driving.route import Quantity, Task
+from linkrig.hil.driving.route import Task
 from linkrig.hil.driving.session import Halt, Session
 from linkrig.hil.driving.signals import noting_signals
 from linkrig.hil.driving.stream import Report
@@ -34,6 +34,7 @@ from linkrig.hil.rig_file import RigSource, load_rig
 from linkrig.hil.scenario import Scenario
 from linkrig.hil.session import rig_facts
 from linkrig.hil.verdicts import motion_checks
+from linkrig.mechanisms.travel import Quantity
 from linkrig.sim.hydraulics.nominal import NominalModel
 
 _FLUSH = 0.1  # s

@@ -9,7 +9,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.firmware_interface.gains import Gains
-from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, Margins
+from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, Margins, falls_short
 from linkrig.hil.tuning.problem import Problem
 
 _POWER = 8  # of the norm over all verdicts: near enough to their maximum, but the others still count
@@ -59,7 +59,7 @@ def survey(problem: Problem, gains: Gains) -> Survey:
     runs = [_run(problem, gains, case) for case in problem.cases]
     burdens = np.array([_burden(problem, case, *run) for case, run in enumerate(runs)])
     margins = problem.margins(gains)
-    fragile = margins.gain.min() < LEAST_GAIN_MARGIN or margins.phase.min() < LEAST_PHASE_MARGIN
+    fragile = falls_short(margins.gain, margins.phase)
     failing = any(_is_required(problem, case) and shares.max() > 1 for case, (shares, _) in enumerate(runs))
     return Survey(gains, burdens, _shortfalls(margins), 2 * int(fragile) + int(failing))
 

@@ -49,6 +49,11 @@ def margins_of(gain: Responses) -> Margins:
     )
 
 
+def falls_short(gain: Floats, phase: Floats) -> bool:
+    """Whether any of these gain margins (dB) or phase margins (rad) is under the least."""
+    return bool(gain.min() < LEAST_GAIN_MARGIN or phase.min() < LEAST_PHASE_MARGIN)
+
+
 def _is_stable(gain: Responses) -> Flags:
     """Nyquist's test. Only the loop's one or two integrators are not stable by themselves."""
     # Turned by 135°, so that the phase starts clear of the cut with either number of them.

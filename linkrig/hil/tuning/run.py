@@ -20,7 +20,7 @@ from linkrig.common.workers import process_pool
 from linkrig.firmware_interface.gains import Gains
 from linkrig.hil.rig import Rig, Selection
 from linkrig.hil.rig_file import RigSource, load_rig
-from linkrig.hil.runs import simulate
+from linkrig.hil.runs import require_seed, simulate
 from linkrig.hil.scenario import Scenario
 from linkrig.hil.tuning.corners import corners, random_variants, read_spread
 from linkrig.hil.tuning.cost import shares_of
@@ -140,8 +140,7 @@ def _measure_all(problem: Problem, gains: Gains) -> Floats:
 def _require_settings(effort: float, seed: int) -> None:
     if not 0 < effort <= MAX_EFFORT:
         raise InputError(f"an effort of {effort:g} is out of range; give above 0 and up to {MAX_EFFORT:g}")
-    if seed < 0:
-        raise InputError(f"the seed {seed} is negative; give a whole number from 0 up")
+    require_seed(seed)
 
 
 def _tunable(rig: Rig, wanted: Selection) -> tuple[tuple[Scenario, ...], dict[str, str]]:

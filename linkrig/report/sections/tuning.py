@@ -11,7 +11,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.exhibits import Figure, Panel, Series, Table
 from linkrig.firmware_interface.gains import Gains
 from linkrig.hil.tuning.corners import NOMINAL, Variant
-from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
+from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, falls_short
 from linkrig.hil.tuning.results import Tuning
 from linkrig.hil.verdicts import Measures
 from linkrig.report.axes import label, number, quantity, shown
@@ -64,7 +64,7 @@ def _gains_section(tuning: Tuning) -> Section:
 
 def _notes(tuning: Tuning) -> Iterator[str]:
     before, after = tuning.outcomes["before"], tuning.outcomes["after"]
-    fragile = before.gain_margin.min() < LEAST_GAIN_MARGIN or before.phase_margin.min() < LEAST_PHASE_MARGIN
+    fragile = falls_short(before.gain_margin, before.phase_margin)
     if fragile and before.worst().tracking < after.worst().tracking:
         yield "The gains before tracked more closely, but did not keep the margins."
     if after.gains == before.gains:
