@@ -17,13 +17,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from linkrig.firmware_interface.launching import launch
-from linkrig.firmware_interface.sources import write_firmware
-from linkrig.hil.clocks import wait_until
-from linkrig.hil.results import Snapshot
-from linkrig.hil.rig_file import load_rig
-from linkrig.hil.runs import open_bench
-from linkrig.hil.timing import Timing
+from linkrig.firmware_interface.host.launching import launch
+from linkrig.firmware_interface.reference.sources import write_firmware
+from linkrig.hil.bench.clocks import wait_until
+from linkrig.hil.bench.results import Snapshot
+from linkrig.hil.bench.set_up import open_bench
+from linkrig.hil.bench.timing import Timing
+from linkrig.hil.rig.rig_file import load_rig
 
 RATE = 1000
 BAUD = 3_000_000

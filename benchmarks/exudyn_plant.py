@@ -15,8 +15,8 @@ import exudyn
 import numpy as np
 from exudyn import itemInterface as items
 
-from linkrig.hil.rig_file import load_rig
-from linkrig.hil.tuning.loop import close_loop
+from linkrig.hil.rig.rig_file import load_rig
+from linkrig.hil.tuning.closed_loop import close_loop
 from linkrig.mechanisms.assembly import assemble
 from linkrig.sim.hydraulics.circuit import resting_state
 from linkrig.sim.hydraulics.machine import Machine

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 import mujoco
 import numpy as np
 
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.dynamics import free_response
 from linkrig.mechanisms.joints import Pin
 from linkrig.mechanisms.kinematics import kinematic_response

@@ -9,7 +9,7 @@ import timeit
 
 from linkrig import load_rig, simulate
 from linkrig.common.workers import core_count
-from linkrig.hil.tuning.loop import close_loop
+from linkrig.hil.tuning.closed_loop import close_loop
 
 
 def compare_loops() -> None:

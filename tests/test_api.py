@@ -49,9 +49,9 @@ def test_a_call_that_once_worked_still_does(name):
 
 def test_the_manual_names_each_and_imports_nothing_else():
     manual = HERE.parent / "docs"
-    page = (manual / "api.md").read_text(encoding="utf-8")
+    page = (manual / "reference" / "api.md").read_text(encoding="utf-8")
     assert [name for name in linkrig.__all__ if not re.search(rf"`{name}\b", page)] == []
-    for path in (*manual.glob("*.md"), HERE.parent / "README.md", *HERE.parent.glob("examples/*.py")):
+    for path in (*manual.rglob("*.md"), HERE.parent / "README.md", *HERE.parent.glob("examples/*.py")):
         assert not re.search(r"(from|import) linkrig\.", path.read_text(encoding="utf-8")), path
 
 

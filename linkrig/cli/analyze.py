@@ -35,13 +35,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Exact motion, drive effort and reactions over a range of the input."""
-    from linkrig.linkages import analyze
     from linkrig.mechanisms.cam_export import write_cam_surface
     from linkrig.mechanisms.cams import cam_response
     from linkrig.mechanisms.catalog import CATALOG
     from linkrig.report.sections.analysis import analysis_section
     from linkrig.report.sections.cam import cam_sections
     from linkrig.report.sections.study import study_section
+    from linkrig.workflows.linkages import analyze
 
     with progress_display():
         keywords = options.model_keywords(set_, start, loop, input, gravity)

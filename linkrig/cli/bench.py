@@ -37,8 +37,8 @@ def command(
 
     By default it runs slew. Without --port, the reference controller is started on a pseudo-terminal.
     """
-    from linkrig.hil.mdf import require_mdf
-    from linkrig.hil.runs import bench
+    from linkrig.hil.bench.set_up import bench
+    from linkrig.hil.logs.mdf import require_mdf
     from linkrig.report.live import live_view
 
     with junit_on_error(junit), live_view() as (progress, watch):

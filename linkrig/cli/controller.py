@@ -24,7 +24,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Serve the reference controller on a port, until Ctrl-C."""
-    from linkrig.firmware_interface.serving import serve_controller
+    from linkrig.firmware_interface.host.serving import serve_controller
 
     def announce(name: str) -> None:
         print(

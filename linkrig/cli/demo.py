@@ -10,8 +10,8 @@ def command(
     out: options.Out = options.DEFAULT_OUT, junit: options.Junit = None, as_json: options.Json = False
 ) -> None:
     """Validate the catalogue, bench the chute over a serial line, and write one report."""
-    from linkrig.hil.demo import demo
     from linkrig.report.results import sections_of
+    from linkrig.workflows.demo import demo
 
     with junit_on_error(junit), progress_display() as progress:
         result = demo(out=out, progress=progress)

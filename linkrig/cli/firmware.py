@@ -10,7 +10,7 @@ from linkrig.cli.output import print_json
 
 def command(out: options.Out, as_json: options.Json = False) -> None:
     """Write the reference firmware's C sources, with a Makefile."""
-    from linkrig.firmware_interface.sources import write_firmware
+    from linkrig.firmware_interface.reference.sources import write_firmware
 
     files = write_firmware(out)
     if as_json:

@@ -26,7 +26,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a commented starter model or rig. Nothing is overwritten."""
-    from linkrig.starters import write_starter
+    from linkrig.workflows.starters import write_starter
 
     if rig is None:
         rig = "rig" in re.split(r"[\W_]", Path(name or "").name.lower())

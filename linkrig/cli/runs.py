@@ -12,7 +12,7 @@ import typer
 from linkrig.cli.output import conclude
 
 if TYPE_CHECKING:
-    from linkrig.hil.results import BenchResult
+    from linkrig.hil.bench.results import BenchResult
     from linkrig.report.document import Section
 
 Scenarios = Annotated[
@@ -46,7 +46,7 @@ def conclude_runs(
     mdf: bool,
     more_data: Mapping[str, object] | None = None,
 ) -> None:
-    from linkrig.hil.mdf import write_mdf
+    from linkrig.hil.logs.mdf import write_mdf
     from linkrig.report.sections.bench import bench_sections
 
     runs = [run.summary() for run in result.runs]

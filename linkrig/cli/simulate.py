@@ -22,8 +22,8 @@ def command(
 
     By default it runs every motion scenario on the compiled plant.
     """
-    from linkrig.hil.mdf import require_mdf
-    from linkrig.hil.runs import simulate
+    from linkrig.hil.bench.set_up import simulate
+    from linkrig.hil.logs.mdf import require_mdf
     from linkrig.report.sections.advice import advice_sections
     from linkrig.report.sections.sizing import sizing_data, sizing_section
 

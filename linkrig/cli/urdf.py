@@ -23,7 +23,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a model as URDF, with its loops, inertias and visuals."""
-    from linkrig.linkages import write_urdf
+    from linkrig.workflows.linkages import write_urdf
 
     with progress_display():
         path = write_urdf(

@@ -1,4 +1,4 @@
-"""The ``linkrig_bench`` fixture. docs/automation.md describes it.
+"""The ``linkrig_bench`` fixture. docs/reference/automation.md describes it.
 
 pytest loads this module in every run wherever linkrig is installed, so all else is imported only on use.
 """
@@ -15,9 +15,9 @@ from zlib import crc32
 import pytest
 
 if TYPE_CHECKING:
-    from linkrig.hil.results import BenchResult
-    from linkrig.hil.rig import Selection
-    from linkrig.hil.session import Bench
+    from linkrig.hil.bench.bench import Bench
+    from linkrig.hil.bench.results import BenchResult
+    from linkrig.hil.rig.rig import Selection
 
 _LONGEST_FOLDER_NAME = 80
 
@@ -91,7 +91,7 @@ def _linkrig_session(
     pytestconfig: pytest.Config, record_testsuite_property: Callable[[str, object], None]
 ) -> Iterator[Bench]:
     """The port is opened once for all tests, because opening it resets many boards."""
-    from linkrig.hil.runs import open_bench
+    from linkrig.hil.bench.set_up import open_bench
 
     names = "port", "clock", "plant", "rate", "baud", "seed"
     given = {name: pytestconfig.getoption(f"linkrig_{name}") for name in names}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from linkrig.common.arrays import Floats
 from linkrig.common.checks import Check
-from linkrig.common.exhibits import Figure, Table
+from linkrig.common.figures import Figure, Table
 from linkrig.mechanisms.model import Model
 
 

@@ -16,7 +16,7 @@ import jinja2
 
 from linkrig import __version__
 from linkrig.common.checks import Check
-from linkrig.common.exhibits import Table
+from linkrig.common.figures import Table
 from linkrig.common.text_files import FilePath, writing
 from linkrig.report.axes import cell
 from linkrig.report.document import Section

@@ -16,11 +16,11 @@ from typing import TYPE_CHECKING
 
 from linkrig.common.progress import Progress
 from linkrig.common.units import engineering_unit
-from linkrig.firmware_interface.messages import fault_names, state_name
+from linkrig.firmware_interface.wire.messages import fault_names, state_name
 from linkrig.report.terminal import compile_notice, progress_bar
 
 if TYPE_CHECKING:
-    from linkrig.hil.results import Snapshot, Watcher
+    from linkrig.hil.bench.results import Snapshot, Watcher
 
 _REFRESH = 0.1
 _BAR = 21

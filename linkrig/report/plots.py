@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
-from linkrig.common.exhibits import Figure, Marker, Panel, Series
+from linkrig.common.figures import Figure, Marker, Panel, Series
 
 MAX_POINTS = 2400
 

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 from linkrig.common.text_files import FilePath
-from linkrig.hil.demo import Demo
+from linkrig.hil.bench.results import BenchResult
 from linkrig.hil.driving import DriveResult
 from linkrig.hil.fitting import Fit
-from linkrig.hil.results import BenchResult
-from linkrig.hil.rig import Rig
+from linkrig.hil.rig.rig import Rig
 from linkrig.hil.tuning.results import Tuning
 from linkrig.mechanisms.analysis import Analysis
 from linkrig.mechanisms.cams import cam_response
@@ -31,6 +30,7 @@ from linkrig.report.sections.tuning import tuning_sections
 from linkrig.report.sections.validation import validation_sections
 from linkrig.sim.sweeps import Sweep
 from linkrig.sim.validation import Validation
+from linkrig.workflows.demo import Demo
 
 Result: TypeAlias = (
     Analysis | Study | Sweep | Validation | Rig | BenchResult | Tuning | Fit | DriveResult | Demo

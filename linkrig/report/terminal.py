@@ -14,7 +14,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from linkrig.common.compiled import before_compiling
-from linkrig.common.exhibits import Table
+from linkrig.common.figures import Table
 from linkrig.common.progress import Progress
 from linkrig.report.axes import cell
 from linkrig.report.document import Section

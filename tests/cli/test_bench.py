@@ -8,11 +8,11 @@ from contextlib import closing
 import pytest
 from lxml import etree
 
-from linkrig.firmware_interface import device
-from linkrig.firmware_interface.launching import launch_controller
-from linkrig.firmware_interface.messages import Feature
-from linkrig.firmware_interface.serving import PtyPort
-from linkrig.hil.logs import read_log
+from linkrig.firmware_interface.host.launching import launch_controller
+from linkrig.firmware_interface.host.serving import PtyPort
+from linkrig.firmware_interface.reference import device
+from linkrig.firmware_interface.wire.messages import Feature
+from linkrig.hil.logs.log_file import read_log
 from tests.cli.in_process import answered, printed
 from tests.hil.benches import EXAMPLES, write_rig
 from tests.hil.faulty_controllers import NoWatchdog, SlowReplies

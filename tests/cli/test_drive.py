@@ -17,10 +17,10 @@ import pytest
 from lxml import etree
 
 from linkrig.common.errors import InputError
-from linkrig.firmware_interface.launching import launch_controller
-from linkrig.firmware_interface.messages import Control, State
+from linkrig.firmware_interface.host.launching import launch_controller
+from linkrig.firmware_interface.wire.messages import Control, State
 from linkrig.hil.driving.rehearsal import rehearsal_controller
-from linkrig.hil.logs import read_log
+from linkrig.hil.logs.log_file import read_log
 from tests.hil.driving.rigs import chute, chute_text
 
 PATIENT = '[safety]\nwatchdog = "30 s"\nstall_time = "30 s"\nmismatch = "100 mm"\nstroke_noise = "5 mm"'

@@ -18,7 +18,7 @@ def in_own_folder(tmp_path, monkeypatch):
 
 def documented(model):
     """The cases of the manual's own command."""
-    manual = (EXAMPLES.parent / "docs" / "sweep.md").read_text(encoding="utf-8")
+    manual = (EXAMPLES.parent / "docs/reference/sweep.md").read_text(encoding="utf-8")
     return answered(*shlex.split(re.search(rf"^linkrig (sweep {model} .*)", manual, re.MULTILINE)[1]))[
         "cases"
     ]

@@ -1,4 +1,4 @@
-from linkrig.hil.tuning.gains_file import read_gains
+from linkrig.hil.control.gains_file import read_gains
 
 
 def test_it_writes_gains_and_a_report_and_keeps_the_earlier_gains(linkrig, tmp_path):

@@ -1,6 +1,6 @@
 import re
 
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.urdf import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
 

@@ -4,8 +4,8 @@ import struct
 import subprocess
 from pathlib import Path
 
-from linkrig.firmware_interface.framing import TIME_WRAP
-from linkrig.firmware_interface.messages import microseconds
+from linkrig.firmware_interface.wire.framing import TIME_WRAP
+from linkrig.firmware_interface.wire.messages import microseconds
 from tests.tools import require
 
 HARNESSES = Path(__file__).with_name("c")

@@ -1,4 +1,4 @@
-"""The least controller that docs/protocol.md allows, by its words alone and with none of linkrig's code."""
+"""The least controller that the protocol page allows, by its words alone and with none of our code."""
 
 import math
 import struct

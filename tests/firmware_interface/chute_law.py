@@ -2,7 +2,7 @@
 
 import math
 
-from linkrig.firmware_interface.gains import Drive, Gains, Parameters, Trajectory
+from linkrig.firmware_interface.wire.parameters import Drive, Gains, Parameters, Trajectory
 
 PARAMETERS = Parameters(
     Drive(

@@ -3,8 +3,8 @@
 import math
 from functools import cache
 
-from linkrig.firmware_interface.control_law import Sample
-from linkrig.hil.rig_file import load_rig
+from linkrig.firmware_interface.wire.messages import Sample
+from linkrig.hil.rig.rig_file import load_rig
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.sensors import Sensors
 from linkrig.sim.plants import make_plant

@@ -4,13 +4,12 @@ import threading
 import time
 from contextlib import contextmanager
 
-from linkrig.firmware_interface.control_law import Sample
-from linkrig.firmware_interface.controller import ReferenceController
-from linkrig.firmware_interface.frame_link import FrameLink, open_link
-from linkrig.firmware_interface.messages import Control, Readings
-from linkrig.firmware_interface.ports import LocalPort
-from linkrig.firmware_interface.safety_section import SafetySection
-from linkrig.firmware_interface.serving import PtyPort
+from linkrig.firmware_interface.host.frame_link import FrameLink, open_link
+from linkrig.firmware_interface.host.ports import LocalPort
+from linkrig.firmware_interface.host.serving import PtyPort
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.firmware_interface.reference.safety_section import SafetySection
+from linkrig.firmware_interface.wire.messages import Control, Readings, Sample
 from tests.firmware_interface.chute_law import PARAMETERS
 
 TICK = 0.01

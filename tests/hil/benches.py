@@ -4,14 +4,14 @@ from functools import cache
 from importlib.resources import files
 from pathlib import Path
 
-from linkrig.firmware_interface.ports import LocalPort
-from linkrig.hil.rig_file import load_rig
-from linkrig.hil.runs import bench
+from linkrig.firmware_interface.host.ports import LocalPort
+from linkrig.hil.bench.set_up import bench
+from linkrig.hil.rig.rig_file import load_rig
 
 RIGS = Path(__file__).with_name("rigs")
 EXAMPLES = Path(__file__).parents[2] / "examples"
-STARTER = (files("linkrig.hil") / "rigs/starter.toml").read_text(encoding="utf-8")
-CHUTE = (files("linkrig.hil") / "rigs/chute.toml").read_text(encoding="utf-8")
+STARTER = (files("linkrig.hil.rig") / "rigs/starter.toml").read_text(encoding="utf-8")
+CHUTE = (files("linkrig.hil.rig") / "rigs/chute.toml").read_text(encoding="utf-8")
 
 loaded = cache(load_rig)
 

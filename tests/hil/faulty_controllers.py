@@ -2,9 +2,8 @@
 
 import time
 
-from linkrig.firmware_interface.control_law import Sample
-from linkrig.firmware_interface.controller import ReferenceController
-from linkrig.firmware_interface.messages import State
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.firmware_interface.wire.messages import Sample, State
 
 
 class WrongSign(ReferenceController):

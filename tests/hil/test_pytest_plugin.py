@@ -7,9 +7,9 @@ import sys
 import pytest
 from lxml import etree
 
-from linkrig.firmware_interface.controller import ReferenceController
-from linkrig.firmware_interface.launching import launch_controller
-from linkrig.hil.logs import read_log
+from linkrig.firmware_interface.host.launching import launch_controller
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.hil.logs.log_file import read_log
 from tests.test_docs import ROOT
 
 EXAMPLE = (ROOT / "examples" / "test_controller.py").read_text(encoding="utf-8")
@@ -63,7 +63,7 @@ def test_the_example_finds_the_bug_of_a_controller_on_a_port(their_pytest, tmp_p
 
 def test_the_options_reach_the_bench_and_errors_are_plain(their_pytest):
     tests = """
-from linkrig.firmware_interface.messages import Feature, Identity
+from linkrig.firmware_interface.wire.messages import Feature, Identity
 
 def test_options(linkrig_bench):
     setup = linkrig_bench.setup

@@ -2,10 +2,10 @@
 
 from collections import deque
 
-from linkrig.firmware_interface import link
-from linkrig.firmware_interface.controller import ReferenceController
-from linkrig.firmware_interface.device import Device
-from linkrig.hil import cable, clocks, session
+from linkrig.firmware_interface.host import link
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.firmware_interface.reference.device import Device
+from linkrig.hil.bench import bench, clocks, link_faults
 
 
 class VirtualLine:
@@ -18,9 +18,9 @@ class VirtualLine:
         self.name, self.delay, self.latency = name, delay, latency
         self.now = self._free = 0.0
         self._device, self._answers = device or Device(ReferenceController()), deque()
-        for module in (clocks, link, session):
+        for module in (clocks, link, bench):
             monkeypatch.setattr(module, "perf_counter", self.clock)
-        for module in (clocks, cable):
+        for module in (clocks, link_faults):
             monkeypatch.setattr(module, "sleep", self.sleep)
 
     def clock(self):

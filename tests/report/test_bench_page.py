@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from linkrig.hil.runs import bench, simulate
+from linkrig.hil.bench.set_up import bench, simulate
 from linkrig.report.html import write_page
 from linkrig.report.sections.bench import bench_sections
 from tests.hil.benches import benched, loaded

@@ -5,7 +5,7 @@ import pytest
 from lxml import etree
 
 from linkrig.common.checks import Check
-from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
+from linkrig.common.figures import Figure, Marker, Panel, Series, Table
 from linkrig.mechanisms.analysis import analyze
 from linkrig.report.document import Section
 from linkrig.report.html import write_page

@@ -8,11 +8,11 @@ import numpy as np
 
 from linkrig.common.errors import NoVerdictError
 from linkrig.common.units import show
-from linkrig.firmware_interface.control_law import Sample
-from linkrig.firmware_interface.messages import Fault, State, fault_names, state_name
-from linkrig.firmware_interface.safety import Safety, range_faults
+from linkrig.firmware_interface.reference.safety import range_faults
+from linkrig.firmware_interface.wire.messages import Fault, Sample, State, fault_names, state_name
+from linkrig.firmware_interface.wire.parameters import Safety
 from linkrig.hil.driving.stream import Report
-from linkrig.hil.rig import Rig
+from linkrig.hil.rig.rig import Rig
 from linkrig.sim.hydraulics.nominal import NominalModel
 
 LEAST_REPORTS = 5

@@ -10,14 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from linkrig.common.text_files import FilePath, writing
+from linkrig.hil.bench.results import StateChange
+from linkrig.hil.bench.tick_loop import MAX_CHANGES, exchange_units
+from linkrig.hil.bench.trace import Trace
 from linkrig.hil.driving.stream import Report
-from linkrig.hil.logs import LogWriter
-from linkrig.hil.loop import MAX_CHANGES, exchange_units
-from linkrig.hil.plan import Plan
-from linkrig.hil.results import StateChange
-from linkrig.hil.scenario import Limits
-from linkrig.hil.trace import Trace
-from linkrig.hil.verdicts import Gauge
+from linkrig.hil.logs.log_file import LogWriter
+from linkrig.hil.scenarios.measures import Gauge
+from linkrig.hil.scenarios.scenario import Limits
+from linkrig.hil.scenarios.trajectory import Plan
 
 
 class Record:

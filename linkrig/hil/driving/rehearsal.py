@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from time import perf_counter
 
-from linkrig.firmware_interface.controller import ReferenceController
-from linkrig.firmware_interface.messages import Readings
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.firmware_interface.wire.messages import Readings
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.sensors import Sensors
 from linkrig.sim.plants import make_plant

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from linkrig.common.checks import Check
-from linkrig.firmware_interface.link import LinkErrors
-from linkrig.hil.results import StateChange
-from linkrig.hil.rig import Rig
-from linkrig.hil.scenario import Scenario
-from linkrig.hil.timing import Timing
+from linkrig.firmware_interface.host.link import LinkErrors
+from linkrig.hil.bench.results import StateChange
+from linkrig.hil.bench.timing import Timing
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.mechanisms.motion import ByName
 
 

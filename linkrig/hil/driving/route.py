@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from linkrig.common.errors import InputError
 from linkrig.common.units import show, split_quantity, to_si
-from linkrig.hil.plan import move_time, plan_in_parts
-from linkrig.hil.rig import Rig
-from linkrig.hil.scenario import Programme, Scenario
-from linkrig.hil.scenario_file import MAX_DURATION
-from linkrig.hil.working_move import SETTLING_TIME
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.scenarios.scenario import Programme, Scenario
+from linkrig.hil.scenarios.scenario_file import MAX_DURATION
+from linkrig.hil.scenarios.trajectory import move_time, plan_in_parts
+from linkrig.hil.scenarios.working_move import SETTLING_TIME
 from linkrig.mechanisms.travel import Quantity
 
 _LEAD_IN = 0.5  # s

@@ -16,10 +16,12 @@ from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import show
-from linkrig.firmware_interface.codec import FrameCodec
-from linkrig.firmware_interface.frame_link import FrameLink
-from linkrig.firmware_interface.launching import launch_controller
-from linkrig.firmware_interface.ports import Port, SerialPort, require_baud
+from linkrig.firmware_interface.host.frame_link import FrameLink
+from linkrig.firmware_interface.host.launching import launch_controller
+from linkrig.firmware_interface.host.ports import Port, SerialPort, require_baud
+from linkrig.firmware_interface.wire.codec import FrameCodec
+from linkrig.hil.bench.bench import rig_facts
+from linkrig.hil.bench.results import Snapshot, Watcher
 from linkrig.hil.driving.record import Record
 from linkrig.hil.driving.rehearsal import REHEARSAL, rehearsal_controller
 from linkrig.hil.driving.results import DriveInterrupted, DriveResult
@@ -27,13 +29,11 @@ from linkrig.hil.driving.route import Task
 from linkrig.hil.driving.session import Halt, Session
 from linkrig.hil.driving.signals import noting_signals
 from linkrig.hil.driving.stream import Report
-from linkrig.hil.mdf import require_mdf, write_mdf
-from linkrig.hil.results import Snapshot, Watcher
-from linkrig.hil.rig import Rig
-from linkrig.hil.rig_file import RigSource, load_rig
-from linkrig.hil.scenario import Scenario
-from linkrig.hil.session import rig_facts
-from linkrig.hil.verdicts import motion_checks
+from linkrig.hil.logs.mdf import require_mdf, write_mdf
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.rig.rig_file import RigSource, load_rig
+from linkrig.hil.scenarios.measures import motion_checks
+from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.mechanisms.travel import Quantity
 from linkrig.sim.hydraulics.nominal import NominalModel
 

@@ -7,13 +7,13 @@ from contextlib import suppress
 from itertools import islice
 
 from linkrig.common.errors import NoVerdictError
-from linkrig.firmware_interface.frame_link import FrameLink
-from linkrig.firmware_interface.messages import Control, Feature
+from linkrig.firmware_interface.host.frame_link import FrameLink
+from linkrig.firmware_interface.wire.messages import Control, Feature
 from linkrig.hil.driving.guard import LEAST_REPORTS, Guard, standing_stroke
 from linkrig.hil.driving.route import Aim, Route
 from linkrig.hil.driving.stream import Report, Stream
-from linkrig.hil.rig import Rig
-from linkrig.hil.scenario import Scenario
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.sim.hydraulics.nominal import NominalModel
 
 # All in seconds.

@@ -8,13 +8,12 @@ from time import perf_counter
 from typing import NamedTuple
 
 from linkrig.common.errors import NoVerdictError
-from linkrig.firmware_interface.control_law import Sample
-from linkrig.firmware_interface.frame_link import FrameLink
-from linkrig.firmware_interface.framing import TIME_WRAP
-from linkrig.firmware_interface.messages import Control, Demand, Reply, State
-from linkrig.hil.clocks import wait_until
+from linkrig.firmware_interface.host.frame_link import FrameLink
+from linkrig.firmware_interface.wire.framing import TIME_WRAP
+from linkrig.firmware_interface.wire.messages import Control, Demand, Reply, Sample, State
+from linkrig.hil.bench.clocks import wait_until
+from linkrig.hil.bench.timing import Timing
 from linkrig.hil.driving.route import Aim
-from linkrig.hil.timing import Timing
 from linkrig.sim.hydraulics.nominal import Computed, NominalModel
 
 # A cheap oscillator, and a clock that counts whole milliseconds.
@@ -124,7 +123,7 @@ class Stream:
         if reply.readings is None or reply.clock is None:
             raise NoVerdictError(
                 f"{self._link.port.name}: the controller answers a DEMAND without its readings; "
-                "make it send a REPORT, as docs/protocol.md describes"
+                "make it send a REPORT, as docs/reference/protocol.md describes"
             )
         stroke = reply.readings.stroke
         output, *model = self._computed(stroke, asked.aim)

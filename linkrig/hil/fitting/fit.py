@@ -18,8 +18,8 @@ from linkrig.hil.fitting.fitted_rig import fitted_rig_text, in_rigs_units
 from linkrig.hil.fitting.parameters import choose_parameters, with_values
 from linkrig.hil.fitting.recording import LogLayout, Recording, read_recording
 from linkrig.hil.fitting.replay import Replay
-from linkrig.hil.rig import Rig
-from linkrig.hil.rig_file import RigSource, load_rig
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.rig.rig_file import RigSource, load_rig
 from linkrig.sim.hydraulics.environment import Environment
 from linkrig.sim.hydraulics.machine import Machine
 

@@ -15,7 +15,7 @@ from tomlkit.items import InlineTable
 from linkrig.common.units import si_factor, split_quantity
 from linkrig.hil.fitting.estimate import Estimate
 from linkrig.hil.fitting.parameters import Parameter, changed_keys
-from linkrig.hil.rig import Rig
+from linkrig.hil.rig.rig import Rig
 
 _EARLIER_NOTE = re.compile(r"(; )?fitted(, ± [^;]*| in step)$")
 

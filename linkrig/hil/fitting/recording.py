@@ -14,12 +14,12 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import FilePath, read_text
 from linkrig.common.units import show, si_factor, to_si
-from linkrig.hil.faults import LINK_KINDS, TimedFault
-from linkrig.hil.fitting.cells import clock_seconds, decimal_mark, is_blank, number_and_unit
-from linkrig.hil.fitting.sheet import CHANNELS, REQUIRED, Column, Sheet, read_sheet
-from linkrig.hil.logs import FORMAT
-from linkrig.hil.rig import Rig
-from linkrig.hil.scenario import TIME_SLACK, Scenario
+from linkrig.hil.logs.cells import clock_seconds, decimal_mark, is_blank, number_and_unit
+from linkrig.hil.logs.log_file import FORMAT
+from linkrig.hil.logs.sheet import CHANNELS, REQUIRED, Column, Sheet, read_sheet
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.scenarios.faults import LINK_KINDS, TimedFault
+from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 from linkrig.sim.hydraulics.machine import Machine
 
 MAX_BYTES = 200_000_000

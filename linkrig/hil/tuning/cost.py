@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.firmware_interface.gains import Gains
-from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, Margins, falls_short
+from linkrig.firmware_interface.wire.parameters import Gains
+from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, Margins, falls_short
 from linkrig.hil.tuning.problem import Problem
 
 _POWER = 8  # of the norm over all verdicts: near enough to their maximum, but the others still count

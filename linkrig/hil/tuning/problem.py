@@ -14,15 +14,15 @@ import numpy as np
 
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.workers import core_count
-from linkrig.firmware_interface.gains import Drive, Gains
-from linkrig.hil.scenario import Scenario
-from linkrig.hil.tuning.corners import NOMINAL, Variant
-from linkrig.hil.tuning.linear import LinearLoops, Point, linearise, loop_gain
-from linkrig.hil.tuning.loop import ClosedLoop, close_loop
-from linkrig.hil.tuning.margins import Margins, margins_of
-from linkrig.hil.tuning.starting import describe_drive
-from linkrig.hil.verdicts import Measures
-from linkrig.hil.working_move import WorkingMove
+from linkrig.firmware_interface.wire.parameters import Drive, Gains
+from linkrig.hil.control.corners import NOMINAL, Variant
+from linkrig.hil.control.linear_model import LinearLoops, Point, linearise, loop_gain
+from linkrig.hil.control.margins import Margins, margins_of
+from linkrig.hil.control.starting_gains import describe_drive
+from linkrig.hil.scenarios.measures import Measures
+from linkrig.hil.scenarios.scenario import Scenario
+from linkrig.hil.scenarios.working_move import WorkingMove
+from linkrig.hil.tuning.closed_loop import ClosedLoop, close_loop
 from linkrig.sim.hydraulics.circuit import natural_step
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import GEAR_RATIO, MASS, stroke_table

@@ -11,13 +11,13 @@ import numpy as np
 
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.checks import Check
-from linkrig.firmware_interface.gains import Gains
-from linkrig.hil.results import BenchResult, Run
-from linkrig.hil.rig import Rig
-from linkrig.hil.scenario import Scenario
-from linkrig.hil.tuning.corners import Spread, Variant
-from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
-from linkrig.hil.verdicts import Measures, motion_checks
+from linkrig.firmware_interface.wire.parameters import Gains
+from linkrig.hil.bench.results import BenchResult, Run
+from linkrig.hil.control.corners import Spread, Variant
+from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.scenarios.measures import Measures, motion_checks
+from linkrig.hil.scenarios.scenario import Scenario
 
 LEAST_UNSEEN_PASSING = 0.9
 

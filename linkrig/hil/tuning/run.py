@@ -17,19 +17,19 @@ from linkrig.common.errors import InputError
 from linkrig.common.progress import Progress, part_of, silent
 from linkrig.common.text_files import FilePath, writing
 from linkrig.common.workers import process_pool
-from linkrig.firmware_interface.gains import Gains
-from linkrig.hil.rig import Rig, Selection
-from linkrig.hil.rig_file import RigSource, load_rig
-from linkrig.hil.runs import require_seed, simulate
-from linkrig.hil.scenario import Scenario
-from linkrig.hil.tuning.corners import corners, random_variants, read_spread
+from linkrig.firmware_interface.wire.parameters import Gains
+from linkrig.hil.bench.set_up import require_seed, simulate
+from linkrig.hil.control.corners import corners, random_variants, read_spread
+from linkrig.hil.control.gains_file import write_gains
+from linkrig.hil.control.starting_gains import starting_gains
+from linkrig.hil.rig.rig import Rig, Selection
+from linkrig.hil.rig.rig_file import RigSource, load_rig
+from linkrig.hil.scenarios.measures import Measures
+from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.hil.tuning.cost import shares_of
-from linkrig.hil.tuning.gains_file import write_gains
 from linkrig.hil.tuning.problem import MOTIONS, Problem, Withheld
 from linkrig.hil.tuning.results import Outcome, Tuning, Unseen
 from linkrig.hil.tuning.search import POPULATION, search
-from linkrig.hil.tuning.starting import starting_gains
-from linkrig.hil.verdicts import Measures
 from linkrig.sim.hydraulics.circuit import natural_step
 
 MAX_SCENARIOS = 30

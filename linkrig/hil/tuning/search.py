@@ -11,10 +11,10 @@ from scipy.optimize import OptimizeResult, differential_evolution
 
 from linkrig.common.arrays import Floats
 from linkrig.common.progress import Progress, part_of
-from linkrig.firmware_interface.gains import Gains
+from linkrig.firmware_interface.wire.parameters import Gains
+from linkrig.hil.control.starting_gains import gains_by_rule, is_stiff, loop_lag, sensor_band
 from linkrig.hil.tuning.cost import Survey, Trial, survey, trial_cost
 from linkrig.hil.tuning.problem import Problem
-from linkrig.hil.tuning.starting import gains_by_rule, is_stiff, loop_lag, sensor_band
 
 POPULATION = 28
 _SCATTER = 0.1  # of each gain's range, in the first population

@@ -9,7 +9,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats, Points
 from linkrig.common.checks import Check
-from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.mechanisms.kinematics import DrivenMotion
 
 AGREEMENT = 1e-9

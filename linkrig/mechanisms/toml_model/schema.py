@@ -1,4 +1,4 @@
-"""The tables and keys of a model file. docs/model-files.md says what each one means."""
+"""The tables and keys of a model file. docs/reference/model-files.md says what each one means."""
 
 from __future__ import annotations
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from linkrig.hil.results import BenchResult
+from linkrig.hil.bench.results import BenchResult
 from linkrig.report.document import Section
 from linkrig.sim.hydraulics.sizing import Sizing
 

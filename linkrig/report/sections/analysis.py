@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
+from linkrig.common.figures import Figure, Marker, Panel, Series, Table
 from linkrig.mechanisms.analysis import Analysis, outputs_of
 from linkrig.mechanisms.motion import Motion
 from linkrig.report.axes import label, number, quantity, shown

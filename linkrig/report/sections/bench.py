@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from linkrig.common.exhibits import Figure, Marker, Panel, Series, Table
-from linkrig.firmware_interface.messages import State, fault_names, state_name
-from linkrig.hil.results import BenchResult, Run, StateChange
-from linkrig.hil.rig import Rig
-from linkrig.hil.scenario import Limits
-from linkrig.hil.timing import Durations, Timing
-from linkrig.hil.verdicts import motion_checks
+from linkrig.common.figures import Figure, Marker, Panel, Series, Table
+from linkrig.firmware_interface.wire.messages import State, fault_names, state_name
+from linkrig.hil.bench.results import BenchResult, Run, StateChange
+from linkrig.hil.bench.timing import Durations, Timing
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.scenarios.measures import motion_checks
+from linkrig.hil.scenarios.scenario import Limits
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.motion import ByName
 from linkrig.report.axes import label, number, shown, with_unit

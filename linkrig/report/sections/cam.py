@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from linkrig.common.arrays import Points
-from linkrig.common.exhibits import Figure, Panel, Series
+from linkrig.common.figures import Figure, Panel, Series
 from linkrig.mechanisms.cams import CamResponse
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.report.axes import label, quantity, shown

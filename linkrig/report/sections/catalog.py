@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from linkrig.common.exhibits import Table
+from linkrig.common.figures import Table
 from linkrig.mechanisms.catalog import Entry
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.report.axes import quantity

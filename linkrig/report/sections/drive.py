@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from linkrig.common.exhibits import Figure, Marker
-from linkrig.firmware_interface.messages import Control
+from linkrig.common.figures import Figure, Marker
+from linkrig.firmware_interface.wire.messages import Control
 from linkrig.hil.driving import DriveResult
 from linkrig.report.axes import quantity
 from linkrig.report.document import Section

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.hil.fitting import Estimate, Fit
 from linkrig.hil.fitting.fit import CHECK_MEMORY, SIGNALS
 from linkrig.report.axes import number

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.report.axes import label, number, quantity, shown, with_unit
 from linkrig.report.document import Section
 from linkrig.sim.hydraulics.sizing import INCH, LOAD_SHARE, Sizing, nearby_bores

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Section
 from linkrig.sim.sweeps.table import Case, Sweep

@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.common.exhibits import Figure, Panel, Series, Table
-from linkrig.firmware_interface.gains import Gains
-from linkrig.hil.tuning.corners import NOMINAL, Variant
-from linkrig.hil.tuning.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, falls_short
+from linkrig.common.figures import Figure, Panel, Series, Table
+from linkrig.firmware_interface.wire.parameters import Gains
+from linkrig.hil.control.corners import NOMINAL, Variant
+from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, falls_short
+from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.tuning.results import Tuning
-from linkrig.hil.verdicts import Measures
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Section
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.mechanisms.analysis import outputs_of
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import coordinate_unit

@@ -10,7 +10,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.mechanisms.model import Model
-from linkrig.sim.bullet.cams import with_smooth_cams
+from linkrig.sim.bullet.cam_shapes import with_smooth_cams
 from linkrig.sim.bullet.masses import with_stand_ins
 from linkrig.urdf.description import Description, Inertial, TreeJoint
 from linkrig.urdf.loadable import write_loadable
@@ -42,7 +42,9 @@ class Blueprint:
             file = write_loadable(self.description, self.folder, floating=floating)
             # Cams that were carried over from a design run on the file's own shapes.
             has_own_cams = self.model.cams and self.description.element.children("linkrig")
-            self._files[floating] = with_smooth_cams(file, self) if has_own_cams else file
+            self._files[floating] = (
+                with_smooth_cams(file, self.model, self.drawn_poses()) if has_own_cams else file
+            )
         return self._files[floating]
 
     def drawn_poses(self) -> dict[str, Floats]:

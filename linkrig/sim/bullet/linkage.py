@@ -10,13 +10,13 @@ from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import state_of
 from linkrig.sim.bullet.blueprint import Blueprint
+from linkrig.sim.bullet.branch_choice import Steering
 from linkrig.sim.bullet.cams import touch_cams
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
 from linkrig.sim.bullet.constraints import close_loop, mesh_gears, seams_of
 from linkrig.sim.bullet.coordinates import Coordinate, coordinates_of
 from linkrig.sim.bullet.frames import Frames
 from linkrig.sim.bullet.loads import Loads
-from linkrig.sim.bullet.steering import Steering
 
 
 class JointState(NamedTuple):

@@ -10,16 +10,16 @@ from typing import Any
 
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
-from linkrig.loading import is_urdf, load_model
+from linkrig.formats.loading import is_urdf, load_model
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.topology import extent
 from linkrig.mechanisms.travel import Quantity
 from linkrig.sim.bullet.blueprint import Blueprint
+from linkrig.sim.bullet.branch_choice import Steering
 from linkrig.sim.bullet.client import UNLIMITED, Client, pybullet, quiet
 from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.solver import Solver
-from linkrig.sim.bullet.steering import Steering
 from linkrig.urdf.description import Description
 from linkrig.urdf.reader import assembled_model, read_description
 

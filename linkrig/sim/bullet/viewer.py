@@ -12,19 +12,19 @@ import numpy as np
 
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import engineering_unit, to_si
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.appearance import shapes_of
 from linkrig.mechanisms.assembly import drive_by
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.mechanisms.shapes import Bar, Disc
 from linkrig.mechanisms.travel import Quantity, study_range
+from linkrig.sim.bullet.branch_choice import Steering
 from linkrig.sim.bullet.client import Client, pybullet, quiet
 from linkrig.sim.bullet.display import display
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.plugin import load_linkage
 from linkrig.sim.bullet.solver import Solver
-from linkrig.sim.bullet.steering import Steering
 from linkrig.urdf.poses import in_space, normal_of
 
 _SOLVER = Solver(1e-3, 30, passes=10)

@@ -1,4 +1,4 @@
-"""The hydraulic equations that both plants share. docs/hydraulics.md states each one.
+"""The hydraulic equations that both plants share. docs/reference/hydraulics.md states each one.
 
 `constants` and `state` are the records that circuit.py makes. Pressures are gauge.
 """

@@ -27,7 +27,7 @@ from linkrig.sim.hydraulics.equations import (
 )
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import look_up, stroke_table
-from linkrig.sim.plants.hanging import hanging_pose
+from linkrig.sim.plants.equilibrium import hanging_pose
 from linkrig.sim.plants.plant import Plant
 
 _TOLERANCE = 1e-7

@@ -12,7 +12,7 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.units import to_si
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.analysis import Analysis, analyze, outputs_of
 from linkrig.mechanisms.catalog import CATALOG, DesignFigure
 from linkrig.mechanisms.joints import Pin

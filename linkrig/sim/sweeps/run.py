@@ -12,7 +12,7 @@ from linkrig.common.errors import InputError
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
 from linkrig.common.workers import core_count, process_pool
-from linkrig.loading import model_parameters
+from linkrig.formats.loading import model_parameters
 from linkrig.mechanisms.analysis import DEFAULT_STEPS
 from linkrig.mechanisms.travel import Quantity
 from linkrig.sim.sweeps.results import Recipe, Subject, recipe_for

@@ -9,7 +9,7 @@ from itertools import combinations
 from linkrig.common.units import show
 from linkrig.mechanisms.joints import Pin
 from linkrig.mechanisms.topology import extent, joints_on, point_on
-from linkrig.sim.validation.twin import Twin
+from linkrig.sim.validation.simulated_linkage import Twin
 
 _LENGTH = 1e-6  # of the linkage's size
 _MASS = 1e-3  # of the mass or inertia, and for a centre of mass of the linkage's size

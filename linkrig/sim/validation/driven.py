@@ -17,12 +17,12 @@ from linkrig.mechanisms.equations import topology_of
 from linkrig.mechanisms.motion import coordinate_unit, state_of
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.solver import Solver
+from linkrig.sim.validation.drive_profile import Sweep
 from linkrig.sim.validation.measures import DRIVEN, DRIVEN_CAM, SINGULAR_MARGIN, Error, floored, worst
 from linkrig.sim.validation.recording import DEFAULTS, Recording, record
 from linkrig.sim.validation.refinement import first_steps, refine, remarks, solver_for, steps_at_defaults
 from linkrig.sim.validation.results import Curves, Experiment, Film, Pair, Trial
-from linkrig.sim.validation.sweep import Sweep
-from linkrig.sim.validation.twin import Twin
+from linkrig.sim.validation.simulated_linkage import Twin
 
 
 def driven_experiment(twin: Twin, sweep: Sweep, progress: Progress) -> Experiment:

@@ -15,7 +15,7 @@ from linkrig.sim.validation.recording import DEFAULTS, record
 from linkrig.sim.validation.refinement import first_steps, refine, remarks, solver_for, steps_at_defaults
 from linkrig.sim.validation.release import Release
 from linkrig.sim.validation.results import Curves, Experiment, Film, Pair, Trial
-from linkrig.sim.validation.twin import Twin
+from linkrig.sim.validation.simulated_linkage import Twin
 
 
 def free_experiment(twin: Twin, release: Release, progress: Progress) -> Experiment:

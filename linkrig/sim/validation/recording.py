@@ -19,7 +19,7 @@ from linkrig.sim.bullet.frames import BASE, add, dot
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.plugin import build
 from linkrig.sim.bullet.solver import Solver
-from linkrig.sim.validation.twin import Twin
+from linkrig.sim.validation.simulated_linkage import Twin
 
 DEFAULTS = Solver(1 / 240, 50, math.sqrt(1e-7))
 """PyBullet's own settings. A run at these also keeps its damping and its cap on joint speeds."""

@@ -18,7 +18,7 @@ from linkrig.sim.bullet.solver import Solver
 from linkrig.sim.validation.measures import Measure
 from linkrig.sim.validation.recording import DEFAULTS
 from linkrig.sim.validation.results import Trial, observed_order
-from linkrig.sim.validation.twin import Twin
+from linkrig.sim.validation.simulated_linkage import Twin
 
 Attempt = Callable[[int, int], Trial]
 """Runs with this many steps and at most this many iterations."""

@@ -15,7 +15,7 @@ from linkrig.mechanisms.dynamics import FreeMotion, free_response
 from linkrig.mechanisms.kinematics import follow
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import Motion
-from linkrig.sim.validation.sweep import Sweep
+from linkrig.sim.validation.drive_profile import Sweep
 
 _SAMPLES = 401
 _TOLERANCE = 1e-8

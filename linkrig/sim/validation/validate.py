@@ -12,7 +12,7 @@ from typing import Any
 from linkrig.common.progress import Progress, part_of, silent
 from linkrig.common.text_files import FilePath
 from linkrig.common.workers import core_count, process_pool
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.cams import cam_response
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.drive import drive_load
@@ -23,13 +23,13 @@ from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.masses import with_stand_ins
 from linkrig.sim.bullet.plugin import own_description
 from linkrig.sim.validation.differences import differences
+from linkrig.sim.validation.drive_profile import Sweep, plan_sweep
 from linkrig.sim.validation.driven import driven_experiment
-from linkrig.sim.validation.foreign import foreign_twin
 from linkrig.sim.validation.free import free_experiment
+from linkrig.sim.validation.other_urdf import foreign_twin
 from linkrig.sim.validation.release import plan_release
 from linkrig.sim.validation.results import Validation
-from linkrig.sim.validation.sweep import Sweep, plan_sweep
-from linkrig.sim.validation.twin import Twin
+from linkrig.sim.validation.simulated_linkage import Twin
 from linkrig.urdf.reader import read_description
 
 _STAND_IN = 1e-2  # of the heaviest link; both answers get it, so it may be large enough to solve quickly

@@ -1,7 +1,7 @@
 import pytest
 
-from linkrig.firmware_interface import serving
-from linkrig.firmware_interface.controller import ReferenceController
+from linkrig.firmware_interface.host import serving
+from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.hil.driving import drive, rehearsal, stream
 from tests.hil.driving.rigs import Clock, Hardware, Wire, chute
 

@@ -14,15 +14,15 @@ from time import perf_counter
 
 import tomlkit
 
-from linkrig.firmware_interface import messages
-from linkrig.firmware_interface.controller import ReferenceController
-from linkrig.firmware_interface.device import Device
-from linkrig.firmware_interface.framing import FrameReader
-from linkrig.firmware_interface.messages import Demand, Kind
-from linkrig.firmware_interface.ports import SerialPort
-from linkrig.firmware_interface.serving import PtyPort, serve
+from linkrig.firmware_interface.host.ports import SerialPort
+from linkrig.firmware_interface.host.serving import PtyPort, serve
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.firmware_interface.reference.device import Device
+from linkrig.firmware_interface.wire import messages
+from linkrig.firmware_interface.wire.framing import FrameReader
+from linkrig.firmware_interface.wire.messages import Demand, Kind
 from linkrig.hil.driving.rehearsal import SimulatedHardware
-from linkrig.hil.rig_file import load_rig
+from linkrig.hil.rig.rig_file import load_rig
 from linkrig.sim.hydraulics.nominal import NominalModel
 
 

@@ -10,8 +10,8 @@ from linkrig.common.errors import InputError
 from linkrig.common.units import show
 from linkrig.hil.driving import drive
 from linkrig.hil.driving.route import Task
-from linkrig.hil.rig_file import load_rig
-from linkrig.hil.scenario import Programme
+from linkrig.hil.rig.rig_file import load_rig
+from linkrig.hil.scenarios.scenario import Programme
 from tests.hil.driving.rigs import chute
 
 TICK = 0.02

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError, NoVerdictError
-from linkrig.firmware_interface import device
-from linkrig.firmware_interface.controller import ReferenceController
-from linkrig.firmware_interface.messages import Control, Fault, Feature, State
+from linkrig.firmware_interface.reference import device
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.firmware_interface.wire.messages import Control, Fault, Feature, State
+from linkrig.hil.control.gains_file import write_gains
+from linkrig.hil.control.starting_gains import starting_gains
 from linkrig.hil.driving import drive
 from linkrig.hil.fitting import fit
-from linkrig.hil.logs import read_log
-from linkrig.hil.rig_file import load_rig
-from linkrig.hil.tuning.gains_file import write_gains
-from linkrig.hil.tuning.starting import starting_gains
+from linkrig.hil.logs.log_file import read_log
+from linkrig.hil.rig.rig_file import load_rig
 from linkrig.mechanisms.kinematics import kinematic_response
 from tests.hil.driving.rigs import Hardware, Wire, behind_a_pty, chute
 from tests.test_docs import ROOT

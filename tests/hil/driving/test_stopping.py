@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError, NoVerdictError
-from linkrig.firmware_interface.controller import ReferenceController
-from linkrig.firmware_interface.messages import Control, State
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.firmware_interface.wire.messages import Control, State
 from linkrig.hil.driving import DriveInterrupted
-from linkrig.hil.logs import LogWriter, read_log
+from linkrig.hil.logs.log_file import LogWriter, read_log
 from tests.hil.driving.rigs import Unguarded, chute
 
 CRUISING = 3.0

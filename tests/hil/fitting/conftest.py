@@ -1,6 +1,6 @@
 import pytest
 
-from linkrig.hil.rig_file import load_rig
+from linkrig.hil.rig.rig_file import load_rig
 from tests.hil.fitting.logs import TRUTH, record
 
 

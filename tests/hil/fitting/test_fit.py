@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
+from linkrig.hil.bench.set_up import bench, simulate
 from linkrig.hil.fitting import fit
-from linkrig.hil.rig_file import load_rig
-from linkrig.hil.runs import bench, simulate
+from linkrig.hil.rig.rig_file import load_rig
 from tests.hil.fitting.logs import TRUTH, misses, record, save
 
 EXAMPLES = Path(__file__).parents[3] / "examples"

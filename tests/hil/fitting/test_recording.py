@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from linkrig.common.errors import InputError
 from linkrig.hil.fitting import LogLayout
-from linkrig.hil.fitting.cells import decimal_mark, number_and_unit
 from linkrig.hil.fitting.recording import read_recording
+from linkrig.hil.logs.cells import decimal_mark, number_and_unit
 
 STEPS = np.arange(60)
 TABLE = np.array([STEPS / 100, (STEPS - 10) / 100, 0.4 + STEPS / 2e4, 5e6 + 1e3 * STEPS, 7e6 - 1e3 * STEPS])

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from linkrig.hil.tuning.corners import Spread, corners
+from linkrig.hil.control.corners import Spread, corners
 from linkrig.hil.tuning.problem import Problem
 
 GATE = Path(__file__).with_name("gate.toml")

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.hil.rig_file import load_rig
-from linkrig.hil.runs import simulate
-from linkrig.hil.scenario import Limits
+from linkrig.hil.bench.set_up import simulate
+from linkrig.hil.rig.rig_file import load_rig
+from linkrig.hil.scenarios.scenario import Limits
 from linkrig.hil.tuning.cost import Trial, trial_cost
 from linkrig.hil.tuning.run import tune
 from linkrig.report.sections.tuning import tuning_sections

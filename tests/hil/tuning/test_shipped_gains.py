@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from linkrig.hil.tuning.corners import NOMINAL, Spread, corners, random_variants
+from linkrig.hil.control.corners import NOMINAL, Spread, corners, random_variants
+from linkrig.hil.control.starting_gains import starting_gains
 from linkrig.hil.tuning.run import assess
-from linkrig.hil.tuning.starting import starting_gains
 from tests.hil.benches import EXAMPLES, RIGS, loaded
 from tests.hil.tuning.problems import GATE, problem_of
 

@@ -1,6 +1,6 @@
 import pytest
 
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.applied import kinetic_energy
 from linkrig.mechanisms.dynamics import free_response
 from tests.mechanisms.energy import potential_energy

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.analysis import analyze
 from linkrig.mechanisms.kinematics import kinematic_response
 from tests.mechanisms.energy import potential_energy

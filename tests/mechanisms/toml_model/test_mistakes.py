@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linkrig.common.errors import InputError
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.analysis import analyze
 from tests.mechanisms.toml_model.published import EXAMPLES
 from tests.mechanisms.toml_model.sketches import CAM, FOUR_BAR, altered

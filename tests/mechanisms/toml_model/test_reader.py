@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.analysis import analyze
 from linkrig.mechanisms.kinematics import kinematic_response
 from tests.mechanisms.toml_model.sketches import CAM, FOUR_BAR, altered

@@ -4,7 +4,7 @@ import cmath
 
 import pytest
 
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import pybullet

@@ -7,7 +7,7 @@ import pybullet_data
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.drive import drive_load
 from linkrig.mechanisms.kinematics import kinematic_response

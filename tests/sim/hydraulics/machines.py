@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.joints import Slide
 from linkrig.mechanisms.model import Body, Input, Model
 from linkrig.sim.hydraulics.circuit import circuit_constants, resting_state

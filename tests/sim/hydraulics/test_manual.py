@@ -8,7 +8,7 @@ from linkrig.sim.hydraulics.sections import MachineSections, StrokeSensor
 from linkrig.sim.hydraulics.sensors import SENSOR_FAULTS
 from linkrig.sim.plants import PLANT_FAULTS
 
-PAGE = (Path(__file__).parents[3] / "docs/hydraulics.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/reference/hydraulics.md").read_text(encoding="utf-8")
 TABLES = {name: field.annotation for name, field in MachineSections.model_fields.items() if name != "sensors"}
 
 

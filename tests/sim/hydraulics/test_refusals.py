@@ -3,7 +3,7 @@
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.hil.rig_file import load_rig
+from linkrig.hil.rig.rig_file import load_rig
 
 RIG = """\
 model = "chute"

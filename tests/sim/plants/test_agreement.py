@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from linkrig.hil.rig_file import load_rig
-from linkrig.hil.runs import simulate
+from linkrig.hil.bench.set_up import simulate
+from linkrig.hil.rig.rig_file import load_rig
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.plants import PLANTS, make_plant
 from tests.sim.hydraulics.machines import chute, on_both_plants, run

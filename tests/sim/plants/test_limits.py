@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from linkrig.common.errors import InputError
-from linkrig.hil.logs import read_log
-from linkrig.hil.rig_file import load_rig
+from linkrig.hil.logs.log_file import read_log
+from linkrig.hil.rig.rig_file import load_rig
 from linkrig.sim.plants import DivergenceError, make_plant
 from tests.sim.hydraulics.machines import lift, on_both_plants, ram, respond, run
 from tests.sim.plants.test_agreement import EXAMPLES

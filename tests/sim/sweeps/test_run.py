@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.loading import load_model
+from linkrig.formats.loading import load_model
 from linkrig.report.sections.sweep import sweep_section
 from linkrig.sim.sweeps import run, sweep
 from linkrig.urdf import write_urdf

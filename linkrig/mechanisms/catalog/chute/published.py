@@ -6,7 +6,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.checks import Check
-from linkrig.common.exhibits import Table
+from linkrig.common.figures import Table
 from linkrig.mechanisms.catalog.chute.dimensions import Chute
 from linkrig.mechanisms.catalog.chute.formulas import kinematics
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.mechanisms.catalog.chute import published
 from linkrig.mechanisms.catalog.chute.dimensions import STROKE, Chute
 from linkrig.mechanisms.catalog.chute.formulas import kinematics, load

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.arrays import Floats, Points
-from linkrig.common.exhibits import Figure, Panel, Series, Table
+from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.mechanisms import cams
 from linkrig.mechanisms.catalog.fairchild import formulas
 from linkrig.mechanisms.catalog.fairchild.dimensions import Fairchild

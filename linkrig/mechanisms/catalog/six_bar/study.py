@@ -11,7 +11,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
-from linkrig.common.exhibits import Figure, Marker, Table
+from linkrig.common.figures import Figure, Marker, Table
 from linkrig.mechanisms.catalog.six_bar.dimensions import SixBar
 from linkrig.mechanisms.catalog.six_bar.formulas import crossing_ratios, motion, rocker_direction
 from linkrig.mechanisms.catalog.study import (

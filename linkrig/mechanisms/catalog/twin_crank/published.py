@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from linkrig.common.checks import Check
-from linkrig.common.exhibits import Table
+from linkrig.common.figures import Table
 from linkrig.mechanisms.catalog.twin_crank.dimensions import TwinCrank
 from linkrig.mechanisms.catalog.twin_crank.formulas import bottom_dead_centre, gain, stroke
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from linkrig.common.checks import Check
-from linkrig.common.exhibits import Table
+from linkrig.common.figures import Table
 from linkrig.mechanisms.catalog.study import peak
 from linkrig.mechanisms.catalog.vane_engine.dimensions import VaneEngine
 from linkrig.mechanisms.catalog.vane_engine.formulas import fastest_rise, slider_depth, slider_in_slot

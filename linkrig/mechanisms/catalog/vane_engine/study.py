@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.common.exhibits import Figure
+from linkrig.common.figures import Figure
 from linkrig.mechanisms.catalog.study import (
     KINDS,
     Agreement,

@@ -1,0 +1,1 @@
+"""The PC's end: ports, links to a controller, and serving or starting one."""

@@ -1,0 +1,152 @@
+"""The parts of a link that only linkrig's own protocol has: handshake, parameters and the real rig."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+
+from linkrig.common.errors import NoVerdictError
+from linkrig.firmware_interface.host.link import PATIENCE, Link
+from linkrig.firmware_interface.host.ports import Port
+from linkrig.firmware_interface.wire import messages
+from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
+from linkrig.firmware_interface.wire.framing import SEQUENCE_WRAP, VERSION, Frame, encode_frame, last_packet
+from linkrig.firmware_interface.wire.messages import Demand, Feature, Group, Identity, Kind, Mode, Sample
+from linkrig.firmware_interface.wire.parameters import Drive, Gains, Parameters, Safety, Trajectory
+
+
+class FrameLink(Link):
+    """A link that speaks the protocol of docs/reference/protocol.md."""
+
+    codec: FrameCodec
+
+    def __init__(self, port: Port, *, patience: float = PATIENCE):
+        super().__init__(port, FrameCodec(), patience=patience)
+
+    def connect(
+        self, period: float, *, lockstep: bool, simulated: bool = True, sample: Sample | None = None
+    ) -> Identity:
+        mode = (Mode.SIMULATED if simulated else 0) | (Mode.LOCKSTEP if lockstep else 0)
+        payload = self._ask(
+            Kind.HELLO, messages.HELLO.pack(mode, messages.microseconds(period)), Kind.IDENTITY
+        )
+        try:
+            self.identity = messages.unpack_identity(payload)
+        except struct.error:
+            raise self._malformed(Kind.IDENTITY) from None
+        if not simulated and Feature.SENSORS not in self.identity.features:
+            raise NoVerdictError(
+                f"{self.port.name}: '{self.identity.name}' has no sensors, so it cannot drive a real rig; "
+                "give its firmware a hardware interface, or use linkrig bench"
+            )
+        self._begin()
+        return self.identity
+
+    def configure(self, parameters: Parameters, safety: Safety) -> tuple[str, ...]:
+        offered: dict[Group, Safety | Trajectory | Drive | Gains] = {
+            Group.SAFETY: safety,
+            Group.TRAJECTORY: parameters.trajectory,
+            Group.DRIVE: parameters.drive,
+            Group.GAINS: parameters.gains,
+        }
+        taken = {group: values for group, values in offered.items() if self.identity.features >> group & 1}
+        for group, values in taken.items():
+            self._ask(Kind.WRITE, bytes([group]) + messages.pack_values(values), Kind.VALUES)
+        for group, values in taken.items():
+            self._verify(group, values._fields, values)
+        return tuple(group.name.lower() for group in taken)
+
+    def read_back(self, group: Group) -> tuple[bool, tuple[float, ...]]:
+        """Whether the controller is ready to be enabled, and the values that it holds for `group`."""
+        payload = self._ask(Kind.READ, bytes([group]), Kind.VALUES)
+        try:
+            values = messages.unpack_values(payload[2:])
+        except struct.error:
+            raise self._malformed(Kind.VALUES) from None
+        return bool(payload[1] & 1), values
+
+    def send_silence(self, time: float) -> int:
+        """In lockstep, let time pass with no word from the host. It is answered like a tick."""
+        return self._send(Kind.SILENCE, time)
+
+    def send_restart(self, time: float) -> int:
+        """Make the controller of a simulated plant start as from power-up. It is answered like a tick."""
+        return self._send(Kind.RESTART, time)
+
+    def send_demand(self, time: float, control: int, demand: Demand) -> int:
+        """A real rig's tick. Its reply has the controller's `readings`."""
+        return self._send(Kind.DEMAND, time, messages.pack(messages.DEMAND, control, *demand))
+
+    def _why_unreadable(self) -> str:
+        """Name the mistakes that are made in a first implementation of the protocol."""
+        heard, sent = last_packet(self._heard), last_packet(self._sent)
+        if heard is None or sent is None:
+            return super()._why_unreadable()
+        (answer, crc, right_crc), request = heard, sent[0]
+        if crc != right_crc:
+            mistake = f"its CRC is {crc.hex(' ')}, and should be {right_crc.hex(' ')}"
+        elif answer.kind == Kind.ALARM:
+            mistake = "it is an ALARM, and no answer follows"
+        elif answer.sequence != request.sequence:
+            mistake = f"its sequence is {answer.sequence}, and should be the request's, {request.sequence}"
+        else:
+            mistake = f"its kind is 0x{answer.kind:02X}, with {len(answer.payload)} bytes of payload"
+        return (
+            f"the controller's last frame does not answer {Kind(request.kind).name}: {mistake}; "
+            "compare it with docs/reference/protocol.md"
+        )
+
+    def _frame(self, kind: Kind, time: float, payload: bytes) -> bytes:
+        self.sequence += 1
+        self._sent = encode_frame(Frame(kind, self.sequence, messages.microseconds(time), payload))
+        return self._sent
+
+    def _send(self, kind: Kind, time: float, payload: bytes = b"") -> int:
+        self.port.write(self._frame(kind, time, payload))
+        return self.sequence
+
+    def _ask(self, kind: Kind, payload: bytes, expected: Kind) -> bytes:
+        def answer() -> Frame | None:
+            frame = self.codec.answer
+            return frame if frame and frame[:2] == (expected, self.sequence % SEQUENCE_WRAP) else None
+
+        self.codec.answer = None
+        frame = self._insist(self._frame(kind, 0.0, payload), answer)
+        self._heard = b""
+        if frame.version != VERSION:
+            raise NoVerdictError(
+                f"{self.port.name}: the controller speaks version {frame.version} of the protocol, and this "
+                f"linkrig version {VERSION}; update the older of the two"
+            )
+        return frame.payload
+
+    def _verify(self, group: Group, names: Sequence[str], values: Sequence[float]) -> None:
+        ready, held = self.read_back(group)
+        who = f"{self.port.name}: the controller"
+        if not held:
+            raise NoVerdictError(
+                f"{who} did not keep the {group.name.lower()} values; check how it stores them"
+            )
+        # Older firmware keeps only the values that it knows, which come first.
+        sent = messages.unpack_values(messages.pack_values(values))
+        for name, wanted, found in zip(names, sent, held, strict=False):
+            if found != wanted:
+                raise NoVerdictError(
+                    f"{who} read back {name} = {found:g}, not {wanted:g}; check how it stores it"
+                )
+        if not ready:
+            raise NoVerdictError(
+                f"{who} finds its parameters out of range; check the gains and safety limits"
+            )
+
+    def _malformed(self, kind: Kind) -> NoVerdictError:
+        return NoVerdictError(
+            f"{self.port.name}: the controller's {kind.name} is too short; see docs/reference/protocol.md"
+        )
+
+
+def open_link(port: Port, codec: Codec | None = None, *, patience: float = PATIENCE) -> Link:
+    """The link for `codec`, which by default is linkrig's own protocol. Leaving it closes the port."""
+    if codec is None or isinstance(codec, FrameCodec):
+        return FrameLink(port, patience=patience)
+    return Link(port, codec, patience=patience)

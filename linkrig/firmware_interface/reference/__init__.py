@@ -1,0 +1,1 @@
+"""The reference controller in Python, and the same as C firmware."""

@@ -1,0 +1,1 @@
+"""Reading a linkage from any supported kind of file."""

@@ -1,0 +1,1 @@
+"""The test bench: a controller and a simulated plant in one loop."""

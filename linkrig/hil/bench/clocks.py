@@ -1,0 +1,163 @@
+"""When ticks are sent, and how long their replies are waited for: in lockstep, or in real time."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from time import perf_counter, sleep
+
+from linkrig.firmware_interface.host.frame_link import FrameLink
+from linkrig.firmware_interface.host.link import Link
+from linkrig.firmware_interface.wire.messages import Control, Reply, Sample
+from linkrig.hil.bench.link_faults import Cable
+from linkrig.hil.bench.timing import Durations, Timing
+
+CLOCKS = ("lockstep", "realtime")
+
+_ENABLE = int(Control.ENABLE)
+_RESEND = 0.5
+# A sleep can overrun by about this much, so the last stretch is spent awake.
+_SPIN = 0.001
+# With more ticks unanswered, writes could block on the port's buffer, and the bench would seem late.
+_MOST_UNANSWERED = 200
+# A pseudo-terminal has two processes to wake, which is no fault of the controller's.
+_WAKING = 0.0005
+
+
+class FellBehind(Exception):
+    """The controller answers, but so slowly that the run cannot go on."""
+
+
+def wait_until(due: float) -> float:
+    """Return at the `perf_counter` time `due`, or at once if it has passed, and give the time."""
+    now = perf_counter()
+    if due - now > _SPIN:
+        sleep(due - now - _SPIN)
+    while now < due:
+        now = perf_counter()
+    return now
+
+
+class Lockstep:
+    """Simulated time waits for every reply, so a run repeats exactly. `waits` is how long each took."""
+
+    timing: Timing | None = None
+
+    def __init__(self, link: Link, cable: Cable):
+        self.waits = Durations()
+        self._link, self._cable = link, cable
+        self._reply = Reply(0.0)
+
+    def exchange(self, time: float, sample: Sample, control: int = _ENABLE) -> Reply:
+        """Send the tick at `time`, and give the latest reply."""
+        for sequence in self._cable.send(time, control, sample):
+            self._await(sequence)
+        return self._reply
+
+    def _await(self, sequence: int) -> None:
+        link, cable, now = self._link, self._cable, perf_counter()
+        began, give_up = now, now + link.patience
+        while now < give_up:
+            reply = link.receive(min(now + _RESEND, give_up))
+            if reply is not None:
+                cable.note(reply)
+                self._reply = reply
+                if reply.sequence is not None and reply.sequence >= sequence:
+                    self.waits.add(perf_counter() - began)
+                    return
+            elif isinstance(link, FrameLink) and cable.last_frame:
+                # A real line may lose a frame. The protocol answers a repeat without acting on it twice.
+                link.port.write(cable.last_frame)
+            now = perf_counter()
+        raise link.failure()
+
+
+class RealTime:
+    """Tick n is due at n periods after the first, whatever happened in between.
+
+    A reply is late if it is not back within one period of its tick being sent; the valve then keeps its last
+    command. `wire` (s) is the line's time for both, where the port itself does not take it. A tick is late,
+    and the bench's fault, if it is sent over half a period after it was due.
+    """
+
+    def __init__(self, link: Link, cable: Cable, tick: float, wire: float):
+        self.timing = Timing(grace=min(wire, _WAKING))
+        self.lateness = self.round_trip = math.nan
+        self._link, self._cable, self._tick, self._wire = link, cable, tick, wire
+        self._reply = Reply(0.0)
+        self._epoch: float | None = None
+        self._unanswered: deque[tuple[int, float]] = deque()
+        self._missed = False
+        self._unreadable = link.codec.damaged
+
+    def exchange(self, time: float, sample: Sample) -> Reply:
+        """Send the tick at `time` when it is due, and give the latest reply."""
+        if self._epoch is None:
+            self._epoch = perf_counter()
+        due, timing = self._epoch + time, self.timing
+        self.round_trip = math.nan
+        if self._unanswered:
+            # A late reply is timed when it comes, and not when the next one is looked for.
+            self._collect(due - _SPIN)
+        sent = wait_until(due)
+        self.lateness = sent - due
+        punctual = self.lateness <= self._tick / 2
+        timing.lateness.add(self.lateness)
+        timing.late_ticks += not punctual
+
+        awaited = [(sequence, sent) for sequence in self._cable.send(time, _ENABLE, sample)]
+        self._unanswered += awaited
+        if not awaited:
+            self._collect(sent)
+            return self._reply
+        deadline = sent + self._tick + timing.grace - self._wire
+        # A controller that is slow all the time must not drag the bench behind with it.
+        self._collect(min(deadline, due + self._tick) if self._missed else deadline)
+        self._missed = bool(self._unanswered)
+        timing.awaited += punctual
+        timing.late_replies += punctual and self._missed
+        if self._missed:
+            self._watch_backlog(sent)
+        return self._reply
+
+    def _watch_backlog(self, now: float) -> None:
+        """Tell a controller that is slow, which is a verdict, from one that has gone, which is none."""
+        owed, timing = len(self._unanswered), self.timing
+        timing.backlog = max(timing.backlog, owed * self._tick)
+        waited, patience = now - self._unanswered[0][1], self._link.patience
+        if not math.isnan(self.round_trip) and (owed > _MOST_UNANSWERED or waited > patience / 2):
+            timing.backlog = math.inf
+            raise FellBehind
+        if waited > patience:
+            raise self._link.failure()
+
+    def _collect(self, deadline: float) -> None:
+        """Take replies until none is owed, or until `deadline`."""
+        link, unanswered = self._link, self._unanswered
+        while (reply := link.receive(deadline)) is not None:
+            self._cable.note(reply)
+            self._reply, now = reply, perf_counter()
+            if (sent := self._settle(reply)) is not None:
+                self.round_trip = now - sent + self._wire
+                self.timing.round_trip.add(self.round_trip)
+                if not unanswered:
+                    return
+            elif now > deadline:
+                return
+
+    def _settle(self, reply: Reply) -> float | None:
+        """Strike off the tick that `reply` answers, and any before it, and give the time it was sent."""
+        codec, unanswered, sent = self._link.codec, self._unanswered, None
+        if codec.sequence_wrap is None:
+            # Without numbers, replies are matched in order, and one that could not be read also counts.
+            garbled, self._unreadable = codec.damaged - self._unreadable, codec.damaged
+            for _ in range(min(1 + garbled, len(unanswered))):
+                sent = unanswered.popleft()[1]
+        while (
+            codec.sequence_wrap
+            and reply.sequence is not None
+            and unanswered
+            and unanswered[0][0] <= reply.sequence
+        ):
+            sent = unanswered.popleft()[1]
+        return sent

@@ -1,0 +1,131 @@
+"""What a run shows while it goes, and what it leaves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from linkrig.common.checks import Check
+from linkrig.firmware_interface.host.link import LinkErrors
+from linkrig.hil.bench.timing import Durations, Timing
+from linkrig.hil.rig.rig import Rig
+from linkrig.hil.scenarios.measures import Measures
+from linkrig.hil.scenarios.scenario import Scenario
+from linkrig.mechanisms.motion import ByName
+
+
+class Snapshot(NamedTuple):
+    """The present moment of a run, in SI. `unit` is that of the `output` and its `setpoint`."""
+
+    title: str
+    time: float
+    duration: float
+    unit: str
+    setpoint: float
+    output: float
+    command: float
+    pressure_a: float
+    pressure_b: float
+    pressure_supply: float
+    state: int | None
+    faults: int
+    link_errors: int
+    late_replies: int = 0
+
+
+Watcher = Callable[[Snapshot], None]
+"""Called about twenty times a second. In real time, what it takes makes the bench late."""
+
+
+class StateChange(NamedTuple):
+    """The controller's `state` and fault flags from `time` (s) on."""
+
+    time: float
+    state: int | None
+    faults: int
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One scenario's outcome. `no_verdict` says why it cannot be judged, if it cannot.
+
+    `trace` has the log's columns and `error`, the true output less the ideal. Past 40 000 ticks it is
+    thinned to its peaks; the checks and the `log` have seen every tick. `timing` is None in lockstep,
+    where `waits` are the round trips to a controller on a port.
+    """
+
+    scenario: Scenario
+    checks: tuple[Check, ...]
+    measures: Measures
+    trace: ByName
+    changes: tuple[StateChange, ...]
+    link_errors: LinkErrors
+    timing: Timing | None
+    waits: Durations | None
+    log: Path | None
+    no_verdict: str | None
+
+    @property
+    def passed(self) -> bool:
+        return self.no_verdict is None and all(check.passed for check in self.checks)
+
+    def summary(self) -> dict[str, Any]:
+        """Its figures, in SI, as plain data."""
+        return {
+            "scenario": self.scenario.name,
+            "passed": self.passed,
+            "duration": self.scenario.duration,
+            "measures": self.measures._asdict(),
+            "link_errors": self.link_errors._asdict(),
+            "timing": self.timing and self.timing.summary(),
+            "log": self.log,
+            "no_verdict": self.no_verdict,
+        }
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a bench was made of. `uploaded` names the groups of parameters that were read back intact."""
+
+    plant: str
+    clock: str
+    rate: float
+    port: str
+    baud: int | None
+    firmware: str
+    uploaded: tuple[str, ...]
+    setpoint: str
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class BenchResult:
+    """The `runs` of one bench, and why any scenario was `skipped`. Look a run up as ``result["slew"]``."""
+
+    rig: Rig
+    setup: Setup
+    runs: tuple[Run, ...]
+    skipped: Mapping[str, str] = field(default_factory=dict)
+
+    def __getitem__(self, scenario: str) -> Run:
+        return {run.scenario.name: run for run in self.runs}[scenario]
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        """Every run's checks, each named after its scenario."""
+        return tuple(
+            replace(check, name=f"{run.scenario.name}: {check.name}")
+            for run in self.runs
+            for check in run.checks
+        )
+
+    @property
+    def passed(self) -> bool:
+        return all(run.passed for run in self.runs)
+
+    @property
+    def no_verdict(self) -> str | None:
+        reasons = (f"{run.scenario.name}: {run.no_verdict}" for run in self.runs if run.no_verdict)
+        return "\n".join(reasons) or None

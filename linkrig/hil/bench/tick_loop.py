@@ -1,0 +1,156 @@
+"""The one loop: read the sensors, exchange a tick with the controller, advance the plant."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from linkrig.firmware_interface.wire.messages import Reply, Sample
+from linkrig.hil.bench.clocks import Lockstep, RealTime
+from linkrig.hil.bench.link_faults import Cable
+from linkrig.hil.bench.results import StateChange
+from linkrig.hil.bench.timing import Timing
+from linkrig.hil.logs.log_file import LogWriter
+from linkrig.hil.scenarios.faults import LINK_KINDS, SENSOR_KINDS, TimedFault
+from linkrig.hil.scenarios.judge import NO_STATE
+from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
+from linkrig.hil.scenarios.trajectory import Plan
+from linkrig.sim.hydraulics.nominal import NominalModel
+from linkrig.sim.hydraulics.sensors import Sensors
+from linkrig.sim.plants import Plant, PlantState
+
+MAX_CHANGES = 200
+
+# What a text codec's rounding may add to a full command.
+_FULL = 1.01
+
+Row = tuple[float, ...]
+
+
+def exchange_units(output_unit: str) -> dict[str, str]:
+    """The columns that every log begins with, a real rig's too, and their SI units."""
+    units = {"time": "s", "setpoint": output_unit, "ideal": output_unit, "output": output_unit, "command": ""}
+    units |= {"stroke": "m", "pressure_a": "Pa", "pressure_b": "Pa", "pressure_supply": "Pa"}
+    units |= {"gear_ratio": f"{output_unit}/m", "load": "N", "reduced_mass": "kg"}
+    return units | {"state": "", "faults": "", "reference": output_unit}
+
+
+def column_units(output_unit: str, real_time: bool) -> dict[str, str]:
+    """Each column of a row, with its SI unit."""
+    units = exchange_units(output_unit) | {
+        "true_output": output_unit,
+        "true_stroke": "m",
+        "true_pressure_a": "Pa",
+        "true_pressure_b": "Pa",
+    }
+    return units | {"true_spool": ""} | ({"lateness": "s", "round_trip": "s"} if real_time else {})
+
+
+def holding(nominal: NominalModel, state: PlantState) -> Sample:
+    """What a controller is shown outside a run: the machine as it stands, and a setpoint to stay there."""
+    output, *model = nominal.at(state.stroke)
+    return Sample(
+        output, output, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply, *model
+    )
+
+
+@dataclass(frozen=True)
+class Connection:
+    """A controller as the loop meets it. With `shaped` it is sent the ideal trajectory as its setpoint."""
+
+    cable: Cable
+    clock: Lockstep | RealTime
+    shaped: bool
+
+
+class Loop:
+    """One scenario on one plant. Without a connection, the scenario's own commands work the valve."""
+
+    def __init__(self, scenario: Scenario, plant: Plant, nominal: NominalModel, tick: float, seed: int):
+        self.connection: Connection | None = None
+        self.log: LogWriter | None = None
+        self.rows: list[Row] = []
+        self.changes: list[StateChange] = []
+        self.invalid_commands = 0
+        self._scenario, self._plant, self._nominal, self._tick = scenario, plant, nominal, tick
+        self._state = plant.reset(nominal.stroke_at(scenario.start), scenario.conditions, seed)
+        self._sensors = Sensors(plant.machine, tick, seed)
+        self._switches = deque(sorted(_switches(scenario.faults), key=lambda switch: (switch[0], switch[1])))
+        self._reported: tuple[int | None, int] = (None, 0)
+
+    @property
+    def timing(self) -> Timing | None:
+        return self.connection.clock.timing if self.connection else None
+
+    def play(self, plan: Plan) -> None:
+        """Run a part of the plan, and leave its `rows`, also those before any error."""
+        connection, log, tick, switches = self.connection, self.log, self._tick, self._switches
+        read, look_up, advance = self._sensors.read, self._nominal.at, self._plant.advance
+        timed = connection.clock if connection and isinstance(connection.clock, RealTime) else None
+        self.rows = rows = []
+        columns = plan.time, plan.setpoint, plan.ideal, self._orders(plan), plan.speed, plan.acceleration
+        for time, setpoint, ideal, order, speed, acceleration in zip(
+            *(column.tolist() for column in columns), strict=True
+        ):
+            while switches and switches[0][0] <= time + TIME_SLACK:
+                self._switch(*switches.popleft()[1:])
+            true = self._state
+            readings = read(true)
+            output, *model = look_up(readings[0], speed, acceleration)
+            if connection is None:
+                reply = Reply(order)
+            else:
+                reply = connection.clock.exchange(time, Sample(order, output, *readings, *model))
+            command, state, faults, reference = reply[:4]
+            if not -1.0 <= command <= 1.0:
+                command = self._tamed(command)
+            if (state, faults) != self._reported:
+                self._note_change(time, state, faults)
+            row: Row = (
+                *(time, setpoint, ideal, output, command, *readings, *model),
+                *(NO_STATE if state is None else state, faults, reference),
+                *(true.output, true.stroke, true.pressure_a, true.pressure_b, true.spool),
+            )
+            if timed:
+                row += timed.lateness, timed.round_trip
+            rows.append(row)
+            if log:
+                log.add(row)
+            self._state = advance(command, tick)
+
+    def _orders(self, plan: Plan) -> np.ndarray:
+        """The setpoints to send or, with no controller, the valve's commands."""
+        if self._scenario.commands is not None:
+            return self._scenario.commands.at(plan.time, 0.0)
+        return plan.ideal if self.connection and self.connection.shaped else plan.setpoint
+
+    def _switch(self, active: bool, fault: TimedFault) -> None:
+        if fault.kind in SENSOR_KINDS:
+            self._sensors.set_fault(
+                fault.sensor, fault.kind.removeprefix("sensor-") if active else None, fault.size
+            )
+        elif fault.kind not in LINK_KINDS:
+            self._plant.set_fault(fault.kind, active)
+        elif self.connection is not None:
+            self.connection.cable.set_fault(fault, active)
+
+    def _tamed(self, command: float) -> float:
+        self.invalid_commands += not abs(command) <= _FULL
+        return 0.0 if math.isnan(command) else math.copysign(1.0, command)
+
+    def _note_change(self, time: float, state: int | None, faults: int) -> None:
+        self._reported = state, faults
+        if len(self.changes) < MAX_CHANGES:
+            self.changes.append(StateChange(time, state, faults))
+
+
+def _switches(faults: tuple[TimedFault, ...]) -> Iterator[tuple[float, bool, TimedFault]]:
+    for fault in faults:
+        yield fault.at, True, fault
+        # A reset is over in an instant, and must not be called off before it has happened.
+        if fault.until is not None and fault.kind != "controller-reset":
+            yield fault.until, False, fault

@@ -1,0 +1,1 @@
+"""Control laws for a hydraulic drive: their gains, linear models and stability margins."""

@@ -1,0 +1,1 @@
+"""Reading and writing logs, our own and those that other tools save."""

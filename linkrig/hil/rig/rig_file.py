@@ -1,0 +1,199 @@
+"""Reading a rig file."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from linkrig.common.errors import InputError
+from linkrig.common.text_files import FilePath
+from linkrig.common.toml_files import TomlFile
+from linkrig.common.units import split_quantity, to_si
+from linkrig.firmware_interface.reference.safety_section import SafetySection
+from linkrig.firmware_interface.wire.parameters import Safety
+from linkrig.firmware_interface.wire.text_codec import CodecSection
+from linkrig.formats.loading import load_model
+from linkrig.hil.control.gains_file import GainsSection, read_gains
+from linkrig.hil.control.starting_gains import describe_drive, starting_gains
+from linkrig.hil.rig.rig import LEAST_RATE, MOST_RATE, BenchSection, Rig
+from linkrig.hil.scenarios.scenario import Scenario
+from linkrig.hil.scenarios.scenario_file import read_limits, read_move, read_scenario
+from linkrig.hil.scenarios.standard import StandardScenarios
+from linkrig.hil.scenarios.working_move import default_limits
+from linkrig.mechanisms.model import Model
+from linkrig.sim.hydraulics.machine import Machine, build_machine
+from linkrig.sim.hydraulics.nominal import NominalModel
+from linkrig.sim.hydraulics.sections import MachineSections
+from linkrig.sim.hydraulics.sizing import size_drive
+
+BUILT_IN = "chute"
+MAX_SCENARIOS = 1000
+
+_KEY_OF_FLAG = {
+    "--loop": 'loops = [["FRAME", "FRAME"]]',
+    "--input": "joint in [cylinder]",
+    "--start": "the table [start]",
+    "--set": "the table [parameters]",
+}
+
+RigSource: TypeAlias = FilePath | Rig | None
+
+
+class _RigFile(MachineSections):
+    name: str | None = None
+    model: str
+    gravity: tuple[float | str, float | str, float | str] | None = None
+    loops: tuple[tuple[str, str], ...] = ()
+    parameters: dict[str, float | str] | None = None
+    start: dict[str, float | str] | None = None
+    gains: GainsSection = GainsSection()
+    safety: SafetySection = SafetySection()
+    codec: CodecSection = CodecSection()
+    bench: BenchSection = BenchSection()
+    motion: dict[str, Any] | None = None
+    limits: dict[str, Any] | None = None
+    standard_scenarios: bool = True
+    scenarios: dict[str, dict[str, Any]] | None = None
+
+
+def load_rig(
+    source: RigSource = None, *, gains: FilePath | None = None, rate: float | str | None = None
+) -> Rig:
+    """The rig in a TOML file, or by default the built-in chute.
+
+    `gains` is a file, such as `tune` writes, whose gains replace the rig's. `rate` (Hz) replaces its rate.
+    """
+    ticks = None if rate is None else _tick_rate(rate)
+    rig = source if isinstance(source, Rig) else _read(_open(source), ticks)
+    if ticks not in (None, rig.rate):
+        raise InputError(
+            f"this rig was loaded at {rig.rate:g} Hz, and its gains and watchdog follow from that; "
+            f"load it again with rate={ticks:g}"
+        )
+    return rig if gains is None else replace(rig, gains=read_gains(gains).over(rig.gains))
+
+
+def read_line_settings(source: RigSource, rate: float | str | None) -> tuple[CodecSection, BenchSection]:
+    """What it takes to call a rig's controller. Unlike `load_rig`, this needs no compiled code."""
+    given = source if isinstance(source, Rig) else _open(source).validate(_RigFile)
+    bench = given.bench if rate is None else given.bench.model_copy(update={"rate": _tick_rate(rate)})
+    return given.codec, bench
+
+
+def _open(source: FilePath | None) -> TomlFile:
+    if source is None or (os.fspath(source) == BUILT_IN and not Path(BUILT_IN).is_file()):
+        text = (files(__package__) / "rigs" / f"{BUILT_IN}.toml").read_text(encoding="utf-8")
+        return TomlFile(text, "the built-in rig")
+    advice = f'write one with linkrig init rig, and put model = "{Path(source).name}" in it'
+    if Path(source).suffix.lower() == ".urdf":
+        raise InputError(f"this is a model, not a rig; {advice}", source)
+    file = TomlFile.read(source)
+    if "model" not in file.data and file.data.keys() & {"points", "links"}:
+        raise file.error(f"this is a model, not a rig; {advice}")
+    return file
+
+
+def _tick_rate(rate: float | str) -> float:
+    ticks = to_si(rate, "Hz", "rate") if split_quantity(rate, "rate")[1] else to_si(rate, "", "rate")
+    if not LEAST_RATE <= ticks <= MOST_RATE:
+        raise InputError(f"a rate of {ticks:g} Hz is out of range; give {LEAST_RATE:g} to {MOST_RATE:g} Hz")
+    return ticks
+
+
+def _read(file: TomlFile, rate: float | None) -> Rig:
+    given = file.validate(_RigFile)
+    model = _model(file, given)
+    with file.blaming():
+        machine = build_machine(model, given)
+    with file.blaming("codec"):
+        given.codec.require_output(machine.output_unit)
+    bench = given.bench if rate is None else given.bench.model_copy(update={"rate": rate})
+    with file.blaming("safety"):
+        safety = _safety(given.safety, machine, bench.rate)
+    sizing = size_drive(machine)
+    move = read_move(file, sizing, safety)
+    limits = read_limits(file, machine, default_limits(machine, move))
+    standard = StandardScenarios(sizing, move, limits, safety, 1 / bench.rate)
+    blank = Scenario("", move.start, 0.0, move.rate, move.acceleration, limits=limits)
+    scenarios, groups = _scenarios(file, machine, safety, standard, blank)
+    if not given.standard_scenarios:
+        written = given.scenarios or {}
+        groups = {group: tuple(name for name in names if name in written) for group, names in groups.items()}
+    gains = given.gains.over(starting_gains(machine, bench.rate))
+    name = given.name or Path(file.file).stem
+    return Rig(
+        name, machine, move, gains, safety, given.codec, bench, scenarios, groups, file.text, file.file
+    )
+
+
+def _model(file: TomlFile, given: _RigFile) -> Model:
+    """A model's file is looked for beside the rig's."""
+    source: FilePath = given.model
+    if Path(source).suffix:
+        source = Path(file.file).parent / given.model.replace("\\", "/")
+        if not source.is_file():
+            raise file.error(
+                f"there is no file {source}; give the model's path from this file's folder", "model"
+            )
+    try:
+        return load_model(
+            source,
+            parameters=given.parameters,
+            start=given.start,
+            gravity=given.gravity,
+            loops=given.loops,
+            input=given.cylinder.joint if Path(source).suffix.lower() == ".urdf" else None,
+        )
+    except InputError as error:
+        message = error.message + _in_place_of_flags(error.message)
+        if error.line is not None:
+            raise InputError(message, error.file, error.line) from None
+        named = (
+            (table, key)
+            for table in ("parameters", "start")
+            for key in getattr(given, table) or ()
+            if key in error.message
+        )
+        raise file.error(message, *next(named, ("model",))) from None
+
+
+def _in_place_of_flags(message: str) -> str:
+    """A model's errors offer the flags of other commands, for which a rig has keys."""
+    keys = [f"{flag} is {key}" for flag, key in _KEY_OF_FLAG.items() if flag in message]
+    return f" (in a rig, {', and '.join(keys)})" if keys else ""
+
+
+def _safety(section: SafetySection, machine: Machine, rate: float) -> Safety:
+    nominal, stroke, pressure = NominalModel(machine), machine.sensors.stroke, machine.sensors.pressure
+    return section.limits(
+        describe_drive(machine),
+        stroke=machine.stroke,
+        output_at=lambda position: nominal.at(position)[0],
+        supply=machine.supply.pressure,
+        rate=rate,
+        pressure_range=machine.pressure_sensor_range[1],
+        stroke_error=stroke.step(machine.stroke_sensor_range) + stroke.noise,
+        pressure_error=pressure.step(machine.pressure_sensor_range) + pressure.noise,
+    )
+
+
+def _scenarios(
+    file: TomlFile, machine: Machine, safety: Safety, standard: StandardScenarios, blank: Scenario
+) -> tuple[dict[str, Scenario], dict[str, tuple[str, ...]]]:
+    motion, faults = ({each.name: each for each in found} for found in (standard.motion(), standard.faults()))
+    scenarios = motion | faults
+    written = file.data.get("scenarios", {})
+    if len(written) > MAX_SCENARIOS:
+        raise file.error(f"there are over {MAX_SCENARIOS} scenarios; split the file", "scenarios")
+    for name in written:
+        if name in ("motion", "faults", "all"):
+            raise file.error(f"'{name}' names a group of scenarios; choose another name", "scenarios", name)
+        scenarios[name] = read_scenario(file, name, machine, safety, scenarios, blank)
+    faulty = tuple(
+        name for name, each in scenarios.items() if name in faults or (each.faults and name not in motion)
+    )
+    sound = tuple(name for name in scenarios if name not in faulty)
+    return scenarios, {"motion": sound, "faults": faulty, "all": (*sound, *faulty)}

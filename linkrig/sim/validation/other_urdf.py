@@ -1,0 +1,141 @@
+"""Someone else's URDF as the twin of a design. Joints of the same name are the same joint.
+
+The file need not assemble, or even close its loops: that is for the checks to find.
+"""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from linkrig.common.errors import InputError, unknown_name
+from linkrig.mechanisms.analysis import outputs_of
+from linkrig.mechanisms.assembly import assemble
+from linkrig.mechanisms.joints import Joint, Pin
+from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
+from linkrig.mechanisms.model import Input, Model
+from linkrig.sim.bullet.blueprint import Blueprint
+from linkrig.sim.validation.simulated_linkage import Alignment, Twin
+from linkrig.urdf.description import Description
+from linkrig.urdf.drawing import draw
+from linkrig.urdf.extension import extended
+from linkrig.urdf.mimics import without_jamming_mimics
+from linkrig.urdf.poses import as_tuple, plane_pose, turned
+
+
+def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
+    """The file, drawn at the design's pose, under the design's gravity and loads."""
+    names = {part.name for part in description.all_joints}
+    start = {joint.name: joint.q0 for joint in design.joints if joint.name in names}
+    drawn, placement = draw(description, start)
+    model = extended(drawn, description, placement)
+    _check_joints(design, model)
+    if len(model.gears) > len(design.gears):
+        model = without_jamming_mimics(model)
+    model = replace(model, inputs=tuple(Input(entry.joint) for entry in design.inputs))
+    with suppress(InputError):
+        model = assemble(model, {entry.joint: start[entry.joint] for entry in design.inputs})
+
+    pairs = [(joint, model.joint(joint.name)) for joint in design.joints if joint.name in model.joint_names]
+    bodies, alignment = _match_bodies(design, model, pairs), _align(pairs)
+    gravity = design.plane.project(design.gravity)
+    cams = (cam for cam in design.cams if {cam.cam, cam.roller} <= bodies.keys())
+    model = replace(
+        model,
+        gravity=as_tuple(
+            turned(plane_pose(model.plane), (*alignment.direction((gravity.real, gravity.imag)), 0))
+        ),
+        loads=(*model.loads, *_carried_over(design, model, bodies, alignment)),
+        cams=model.cams
+        or tuple(replace(cam, cam=bodies[cam.cam], roller=bodies[cam.roller]) for cam in cams),
+    )
+    return Twin(design, Blueprint.of(model, description, folder), bodies, alignment, is_foreign=True)
+
+
+def _check_joints(design: Model, model: Model) -> None:
+    inputs, outputs = [entry.joint for entry in design.inputs], outputs_of(design)
+    shared = [name for name in design.joint_names if name in model.joint_names]
+    needed = inputs if set(outputs) & set(shared) else [*inputs, outputs[0]]
+    for name in needed:
+        if name not in shared:
+            unknown = unknown_name("joint", name, model.joint_names)
+            raise model.error(f"the design's inputs and an output must keep their names: {unknown}")
+    for name in shared:
+        if type(design.joint(name)) is not type(model.joint(name)):
+            kind = "revolute" if isinstance(design.joint(name), Pin) else "prismatic"
+            raise model.error(f"joint '{name}' is {kind} in the design; change its type or its name", name)
+
+
+def _match_bodies(design: Model, model: Model, pairs: list[tuple[Joint, Joint]]) -> dict[str, str]:
+    """By name where there is one in common, and otherwise by the joints that they carry."""
+    bodies = {name: name for name in design.body_names if name in model.body_names}
+    bodies[design.ground.name] = model.ground.name
+    for ours, theirs in pairs:
+        ends = theirs.parent, theirs.child
+        is_reversed = bodies.get(ours.parent) == ends[1] or bodies.get(ours.child) == ends[0]
+        bodies = dict(zip((ours.parent, ours.child), ends[:: -1 if is_reversed else 1], strict=True)) | bodies
+    return bodies
+
+
+def _align(pairs: list[tuple[Joint, Joint]]) -> Alignment:
+    """The rigid move that best lays the design's pins and slides on the file's."""
+    pins = [(ours, theirs) for ours, theirs in pairs if isinstance(ours, Pin) and isinstance(theirs, Pin)]
+    mirrored = sum(ours.sign * theirs.sign for ours, theirs in pins) < 0
+    flip = Alignment(mirrored=mirrored)
+    ours, theirs = np.array([(complex(*flip.point(a.at)), complex(*b.at)) for a, b in pins or pairs]).T
+    spread = np.vdot(ours - ours.mean(), theirs - theirs.mean())
+    along = sum(
+        complex(*b.axis) / complex(*flip.direction(a.axis))
+        for a, b in pairs
+        if not (isinstance(a, Pin) or isinstance(b, Pin))
+    )
+    turn = cmath.rect(1, cmath.phase(spread if len(pins) > 1 else along))
+    return Alignment(turn, complex(theirs.mean() - turn * ours.mean()), mirrored)
+
+
+def _carried_over(
+    design: Model, model: Model, bodies: Mapping[str, str], to_file: Alignment
+) -> Iterator[Load]:
+    """The design's loads that the file does not give itself, as standard URDF cannot."""
+    damped = {load.joint for load in model.loads if isinstance(load, JointLoad) and load.damping}
+
+    def body(name: str, load: Load) -> str:
+        if name not in bodies:
+            raise model.error(f"load '{load.name}' acts on the design's link '{name}'; give a link that name")
+        return bodies[name]
+
+    def sized(size: float | Tabulated, sense: int) -> float | Tabulated:
+        if isinstance(size, Tabulated):
+            model.joint(size.joint)
+            return replace(size, values=tuple(sense * value for value in size.values))
+        return sense * size
+
+    for load in design.loads:
+        if any(own.name == load.name for own in model.loads):
+            continue
+        if isinstance(load, Force):
+            at, direction = to_file.point(load.at), to_file.direction(load.direction)
+            yield replace(
+                load, body=body(load.body, load), at=at, direction=direction, size=sized(load.size, 1)
+            )
+        elif isinstance(load, Torque):
+            yield replace(
+                load, body=body(load.body, load), size=sized(load.size, -1 if to_file.mirrored else 1)
+            )
+        elif isinstance(load, Spring):
+            first, second = (body(name, load) for name in (load.body_a, load.body_b))
+            yield replace(
+                load,
+                body_a=first,
+                at_a=to_file.point(load.at_a),
+                body_b=second,
+                at_b=to_file.point(load.at_b),
+            )
+        else:
+            damping = 0.0 if model.joint(load.joint).name in damped else load.damping
+            yield replace(load, effort=sized(load.effort, 1), damping=damping)

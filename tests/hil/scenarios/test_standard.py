@@ -1,0 +1,126 @@
+"""The standard scenarios: sound controllers pass them, and each bug is caught by the check meant for it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from linkrig.firmware_interface.host.launching import launch
+from linkrig.firmware_interface.reference.sources import write_firmware
+from linkrig.hil.bench.set_up import bench, simulate
+from linkrig.hil.scenarios.faults import FAULT_KINDS
+from linkrig.hil.scenarios.trajectory import plan_of
+from linkrig.sim.hydraulics.nominal import NominalModel
+from tests.firmware_interface.builds import make
+from tests.hil.benches import CHUTE, EXAMPLES, RIGS, benched, failures, loaded, write_rig
+from tests.hil.faulty_controllers import FAULTY
+from tests.tools import require
+
+BOOM = EXAMPLES / "boom.toml"
+OTHERS = [RIGS / f"{name}.toml" for name in ("press", "stick", "flap")]
+# Slow replies need a wall clock: see test_real_time.py and tests/cli/test_bench.py.
+CAUGHT_BY = {
+    "wrong-sign": "slew: tracking error",
+    "no-watchdog": "cable-pulled: valve centred after cable pulled",
+    "no-stroke-limit": "stroke-limit: end stop clearance",
+    "wind-up": "wind-up: overshoot",
+    "counter-overflow": "counters-wrap: tracking error",
+    "no-diagnosis": "output-blocked: valve centred after output blocked",
+    "restarts-unasked": "sensor-open: valve centred after stroke sensor open",
+    "hair-trigger": "frames-dropped: stopped without cause",
+}
+
+
+def rig_name(path):
+    return path.stem if path else "chute"
+
+
+@pytest.fixture(scope="module")
+def c_firmware(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("firmware")
+    write_firmware(folder)
+    make(folder, "posix", f"CC={require('gcc')}")
+    with launch([folder / "build/posix/firmware"]) as port:
+        yield port
+
+
+@pytest.mark.parametrize("rig", [None, BOOM], ids=rig_name)
+@pytest.mark.parametrize("language", ["Python", "C"])
+def test_the_reference_passes_everything_over_a_pseudo_terminal(request, language, rig):
+    port = request.getfixturevalue("c_firmware") if language == "C" else None
+    result = bench(loaded(rig), port=port, scenarios="all", plant="compiled")
+    assert ("Python" in result.setup.firmware) == (language == "Python")
+    assert failures(result) == {}
+    assert [run.scenario.name for run in result.runs] == list(result.rig.scenarios)
+
+
+def test_the_plants_faults_are_also_met_in_pybullet():
+    names = ["spool-stuck", "supply-lost", "hose-burst", "output-blocked"]
+    assert failures(simulate(loaded(), scenarios=names, plant="pybullet")) == {}
+
+
+@pytest.mark.parametrize("rig", OTHERS, ids=rig_name)
+def test_the_untuned_reference_meets_every_fault_on_other_drives(rig):
+    assert failures(simulate(loaded(rig), scenarios="faults")) == {}
+
+
+def test_faults_can_be_noticed_though_the_working_move_is_tiny(tmp_path):
+    rig = write_rig(tmp_path, base=CHUTE.replace('end = "245 deg"', 'end = "66 deg"'))
+    assert failures(simulate(rig, scenarios="faults")) == {}
+
+
+@pytest.mark.parametrize("rate", [25, 1000])
+def test_the_link_faults_make_sense_at_other_rates(rate):
+    rig = loaded(BOOM, rate=rate)
+    names = [name for name in rig.groups["faults"] if name.startswith(("frames", "c"))]
+    assert failures(simulate(rig, scenarios=names)) == {}
+
+
+@pytest.mark.parametrize("rig", [None, BOOM, RIGS / "stick.toml"], ids=rig_name)
+@pytest.mark.parametrize(("bug", "check"), CAUGHT_BY.items())
+def test_each_bug_is_caught_by_its_check(rig, bug, check):
+    assert check in failures(benched(FAULTY[bug](), check.partition(":")[0], loaded(rig)))
+
+
+@pytest.mark.parametrize("bug", [bug for bug in CAUGHT_BY if bug != "wrong-sign"])
+def test_the_subtle_bugs_hide_in_ordinary_work(bug):
+    assert failures(benched(FAULTY[bug](), "slew", loaded(BOOM))) == {}
+
+
+def test_every_faulty_controller_and_every_kind_of_fault_is_used():
+    assert {*CAUGHT_BY, "slow-replies"} == set(FAULTY)
+    rigs = [loaded(rig) for rig in (None, *OTHERS)]
+    staged = {fault.kind for rig in rigs for each in rig.scenarios.values() for fault in each.faults}
+    assert staged == set(FAULT_KINDS)
+
+
+@pytest.mark.parametrize("rig", [None, BOOM, *OTHERS], ids=rig_name)
+def test_each_motion_scenario_does_what_its_name_says(rig):
+    rig = loaded(rig)
+    result = simulate(
+        rig, scenarios=["step-low", "step-high", "reversal", "end-stop", "open-loop", "wind-up"]
+    )
+    low, high = rig.machine.stroke
+    share = {run.scenario.name: (run.trace["true_stroke"] - low) / (high - low) for run in result.runs}
+    assert share["step-low"].max() < 0.1
+    assert share["step-high"].min() > 0.9
+    assert share["end-stop"][-1] == pytest.approx(1)
+    assert 0 < share["open-loop"].min() < share["open-loop"].max() - 0.02 < 0.98
+    assert (np.abs(result["wind-up"].trace["command"]) == 1).sum() / rig.rate > 0.2
+    trace = result["reversal"].trace
+    called_back = np.flatnonzero(np.diff(trace["setpoint"]))[-1]
+    speed = abs(np.diff(trace["ideal"])[called_back]) * rig.rate
+    assert speed == pytest.approx(rig.move.rate, rel=0.02)
+
+
+@pytest.mark.parametrize("name", ["slope-hold", "cold-oil", "trailer"])
+def test_conditions_reach_the_plant_but_not_the_controller(name):
+    scenario = replace(loaded().scenarios[name], duration=4.0)
+    harsh, calm = (
+        simulate(loaded(), scenarios=each).runs[0].trace
+        for each in (scenario, replace(scenario, conditions=None))
+    )
+    assert np.abs(harsh["true_pressure_a"] - calm["true_pressure_a"]).max() > 1e5
+    plan, nominal = plan_of(scenario, 0.01), NominalModel(loaded().machine)
+    told = [nominal.at(*row)[2] for row in zip(harsh["stroke"], plan.speed, plan.acceleration, strict=True)]
+    assert harsh["load"] == pytest.approx(told)
