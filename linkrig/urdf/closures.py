@@ -10,10 +10,10 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
+from linkrig.mechanisms.description import Closure, Description, Kind
 from linkrig.mechanisms.integrity import MAX_JOINTS
-from linkrig.urdf.description import Closure, Description, Kind
+from linkrig.mechanisms.poses import Z, from_origin, inverse, translation, turned, unit
 from linkrig.urdf.elements import Element, intended_angle
-from linkrig.urdf.poses import Z, from_origin, inverse, translation, turned, unit
 from linkrig.urdf.tree import as_limits, read_axis, read_limits
 
 _BALLS = ("ball", "spherical")
@@ -52,7 +52,7 @@ def between_frames(tree: Description, first: str, second: str, kind: Kind = "rev
     shared = first[:length].rstrip("_-. ")
     name = shared if len(shared) > 2 and shared not in frames else ""
     line = tree.links[frames[second]].element.line
-    return Closure(name, kind, frames[first], frames[second], np.eye(4), np.eye(4), None, line)
+    return Closure(name, kind, frames[first], frames[second], np.eye(4), np.eye(4), line=line)
 
 
 def with_closures(tree: Description, closures: Iterable[Closure]) -> Description:
@@ -94,8 +94,8 @@ def _typed(tree: Description, loop: Element, ends: list[Element], poses: list[Fl
         poses[0],
         poses[1],
         read_axis(axis, axis.vector("xyz")) if axis and has_axis else None,
-        loop.line,
-        None if written == "continuous" else read_limits(loop.child("limit")),
+        line=loop.line,
+        limits=None if written == "continuous" else read_limits(loop.child("limit")),
     )
 
 
@@ -123,7 +123,7 @@ def _drake(tree: Description, ball: Element) -> Closure:
     first, second = (
         translation(ball.need(f"ball_constraint_p_{end}").point("value")) for end in ("AP", "BQ")
     )
-    return Closure(ball.get("name"), "revolute", parent, child, first, second, None, ball.line)
+    return Closure(ball.get("name"), "revolute", parent, child, first, second, line=ball.line)
 
 
 def _gazebo(tree: Description, joint: Element, poses: dict[str, Floats]) -> Closure:
@@ -143,8 +143,8 @@ def _gazebo(tree: Description, joint: Element, poses: dict[str, Floats]) -> Clos
         inverse(poses[parent]) @ frame,
         inverse(poses[child]) @ frame,
         None if written in (*_BALLS, "fixed") or (axis is None and written != "prismatic") else direction,
-        joint.line,
-        None if axis is None or written == "continuous" else _sdf_limits(axis.child("limit")),
+        line=joint.line,
+        limits=None if axis is None or written == "continuous" else _sdf_limits(axis.child("limit")),
     )
 
 

@@ -16,8 +16,8 @@ from linkrig.common.arrays import Floats
 from linkrig.mechanisms.cams import cam_profile, cam_surfaces, least_convex_radius
 from linkrig.mechanisms.joints import Cam
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.poses import Placement, flat, inverse
 from linkrig.urdf.markup import Node, add, add_origin, clean
-from linkrig.urdf.poses import Placement, flat, inverse
 
 _BOXES = 360
 _CLEARANCE = 6e-5  # of the greatest pitch radius: followers on opposite sides must not pinch the cam

@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.mechanisms.description import Closure, Description, Link, TreeJoint
 from linkrig.mechanisms.integrity import check_integrity
 from linkrig.mechanisms.joints import Gear, Joint, Pin, Slide
 from linkrig.mechanisms.loads import JointLoad
 from linkrig.mechanisms.model import Body, Model, Source
+from linkrig.mechanisms.poses import Placement, as_tuple, inverse, plane_pose, turned
 from linkrig.mechanisms.topology import extent
-from linkrig.urdf.description import Closure, Description, Link, TreeJoint
-from linkrig.urdf.poses import Placement, as_tuple, inverse, plane_pose, turned
 
 GRAVITY = (0.0, 0.0, -9.81)
 

@@ -16,7 +16,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import read_text
 from linkrig.mechanisms.integrity import MAX_MAGNITUDE
-from linkrig.urdf.poses import from_origin, rotation, translation, unit
+from linkrig.mechanisms.poses import from_origin, rotation, translation, unit
 
 MAX_ELEMENTS = 200_000
 MAX_DISTANCE = 1e7

@@ -10,14 +10,14 @@ from itertools import pairwise
 import numpy as np
 
 from linkrig.common.errors import unknown_name
+from linkrig.mechanisms.description import Description
 from linkrig.mechanisms.joints import Cam, Gear, Joint, Pin
 from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
 from linkrig.mechanisms.model import Body, Input, Model, Plane, Source
 from linkrig.mechanisms.pitch_curve import PitchCurve
+from linkrig.mechanisms.poses import Placement, X, Y, as_tuple, moved, turned
 from linkrig.mechanisms.shapes import Vec2
-from linkrig.urdf.description import Description
 from linkrig.urdf.elements import Element
-from linkrig.urdf.poses import Placement, X, Y, as_tuple, moved, turned
 
 FORMAT = 1
 

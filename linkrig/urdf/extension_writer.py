@@ -8,11 +8,11 @@ import numpy as np
 
 from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.poses import Placement
 from linkrig.mechanisms.shapes import Vec2
 from linkrig.mechanisms.topology import extent
 from linkrig.urdf.extension import FORMAT
 from linkrig.urdf.markup import Node, add, clean, set_attributes
-from linkrig.urdf.poses import Placement
 
 
 def add_extension(

@@ -17,8 +17,9 @@ from lxml import etree
 from linkrig.common.arrays import Floats
 from linkrig.common.text_files import FilePath
 from linkrig.mechanisms.appearance import shapes_of
+from linkrig.mechanisms.description import Description, Inertial, TreeJoint
+from linkrig.mechanisms.poses import inverse, normal_of, turned
 from linkrig.mechanisms.topology import extent
-from linkrig.urdf.description import Description, Inertial, TreeJoint
 from linkrig.urdf.drawing import draw
 from linkrig.urdf.elements import Element
 from linkrig.urdf.extension import written_start
@@ -33,7 +34,6 @@ from linkrig.urdf.markup import (
     to_text,
 )
 from linkrig.urdf.meshes import find_file, is_binary_stl, stl_from_text
-from linkrig.urdf.poses import inverse, normal_of, turned
 from linkrig.urdf.visuals import add_visuals
 
 # PyBullet locks a joint that moves no inertia, so such a body gets this share of the heaviest one's.

@@ -10,8 +10,8 @@ from lxml import etree
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
+from linkrig.mechanisms.poses import roll_pitch_yaw
 from linkrig.urdf.elements import intended_angle
-from linkrig.urdf.poses import roll_pitch_yaw
 from linkrig.urdf.tree import UNLIMITED
 
 Node = etree._Element

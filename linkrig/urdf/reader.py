@@ -9,20 +9,20 @@ from pathlib import Path
 
 from linkrig.common.text_files import FilePath
 from linkrig.mechanisms.assembly import assemble, drive_by
+from linkrig.mechanisms.description import Description
 from linkrig.mechanisms.joints import Joint, Slide
 from linkrig.mechanisms.mobility import check_inputs, independent_joints
 from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.poses import Placement
 from linkrig.mechanisms.topology import idle_bodies
 from linkrig.urdf.change_points import restore_change_points
 from linkrig.urdf.closures import between_frames, with_closures, written_closures
-from linkrig.urdf.description import Description
 from linkrig.urdf.drawing import draw
 from linkrig.urdf.elements import read_robot
 from linkrig.urdf.extension import check_extension, extended, written_plane, written_start
 from linkrig.urdf.flattening import flatten
 from linkrig.urdf.mimics import without_jamming_mimics
 from linkrig.urdf.parameters import parameters_of, with_parameters
-from linkrig.urdf.poses import Placement
 from linkrig.urdf.sidecar import read_sidecar
 from linkrig.urdf.tree import read_tree
 from linkrig.urdf.visuals import read_shapes

@@ -10,8 +10,8 @@ import yaml
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import read_text
+from linkrig.mechanisms.description import Closure, Description, Kind
 from linkrig.urdf.closures import between_frames
-from linkrig.urdf.description import Closure, Description, Kind
 
 _KEYS = ("closed_loop", "type", "name_mot", "joint_name", "joint_type")
 _KINDS: dict[str, Kind] = {"3d": "revolute", "6d": "fixed"}

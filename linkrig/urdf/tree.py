@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.urdf.description import Description, Inertial, Kind, Link, Mimic, TreeJoint
+from linkrig.mechanisms.description import Description, Inertial, Kind, Link, Mimic, TreeJoint
+from linkrig.mechanisms.poses import X, unit
 from linkrig.urdf.elements import Element
-from linkrig.urdf.poses import X, unit
 
 MAX_URDF_LINKS = 2000
 """Links in a file, those that are fixed to others included."""
@@ -43,7 +43,7 @@ def read_tree(robot: Element) -> Description:
     name = robot.get("name") or robot.file.stem
     notes = (*_free_base_notes(root, joints), *_ignored(joints))
     return Description(
-        name, robot.file, robot, root, links, joints, motors=_motors(robot, joints), notes=notes
+        name, robot.file, root, links, joints, element=robot, motors=_motors(robot, joints), notes=notes
     )
 
 
@@ -109,7 +109,17 @@ def _joint(element: Element, links: Collection[str], joints: Collection[str]) ->
     parent, child = (element.need(end).name_in("link", "link", links) for end in ("parent", "child"))
     name, kind = element.text("name"), _KINDS[written]
     if kind == "fixed":
-        return TreeJoint(name, kind, parent, child, element.origin(), X, element)
+        return TreeJoint(
+            name,
+            kind,
+            parent,
+            child,
+            element.origin(),
+            X,
+            element,
+            line=element.line,
+            position=element.position,
+        )
     axis, mimic, dynamics = (element.child(tag) for tag in ("axis", "mimic", "dynamics"))
     return TreeJoint(
         name,
@@ -119,9 +129,11 @@ def _joint(element: Element, links: Collection[str], joints: Collection[str]) ->
         element.origin(),
         X if axis is None else read_axis(axis, axis.vector("xyz")),
         element,
-        None if written == "continuous" else read_limits(element.child("limit")),
         None if mimic is None else _mimic(mimic, joints),
-        0.0 if dynamics is None else dynamics.number("damping", 0.0),
+        line=element.line,
+        position=element.position,
+        limits=None if written == "continuous" else read_limits(element.child("limit")),
+        damping=0.0 if dynamics is None else dynamics.number("damping", 0.0),
     )
 
 

@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.mechanisms.description import Description
+from linkrig.mechanisms.poses import Placement, Y, as_tuple, flat, inverse, moved, rotation
 from linkrig.mechanisms.shapes import Bar, Disc, Plate, Shape
-from linkrig.urdf.description import Description
 from linkrig.urdf.elements import Element
 from linkrig.urdf.markup import Node, add, add_origin, clean
 from linkrig.urdf.meshes import find_file, plate_mesh, read_plate
-from linkrig.urdf.poses import Placement, Y, as_tuple, flat, inverse, moved, rotation
 
 GENERATED = "generated_"
 """Starts the name of a visual that was made from the joints, so that it is made afresh after an edit."""

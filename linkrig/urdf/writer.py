@@ -20,6 +20,7 @@ from linkrig.mechanisms.appearance import shapes_of
 from linkrig.mechanisms.assembly import assemble
 from linkrig.mechanisms.joints import Gear, Joint, Pin
 from linkrig.mechanisms.model import Body, Model
+from linkrig.mechanisms.poses import Placement, Z, flat, inverse, plane_pose, rotation, translation, unit
 from linkrig.mechanisms.topology import extent
 from linkrig.urdf.contacts import add_contacts
 from linkrig.urdf.extension_writer import add_extension
@@ -34,7 +35,6 @@ from linkrig.urdf.markup import (
     set_attributes,
     to_text,
 )
-from linkrig.urdf.poses import Placement, Z, flat, inverse, plane_pose, rotation, translation, unit
 from linkrig.urdf.spanning_tree import Limb, spanning_tree
 from linkrig.urdf.visuals import GENERATED, add_visuals
 

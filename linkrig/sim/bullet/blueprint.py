@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.mechanisms.description import Description, Inertial, TreeJoint
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.poses import in_space, inverse, moved, translation
 from linkrig.sim.bullet.cam_shapes import with_smooth_cams
 from linkrig.sim.bullet.masses import with_stand_ins
-from linkrig.urdf.description import Description, Inertial, TreeJoint
 from linkrig.urdf.loadable import write_loadable
-from linkrig.urdf.poses import in_space, inverse, moved, translation
 from linkrig.urdf.reader import assembled_model, read_description
 from linkrig.urdf.writer import write_urdf
 

@@ -19,10 +19,10 @@ from linkrig.common.arrays import Floats
 from linkrig.mechanisms.cams import cam_profile, cam_surfaces, least_convex_radius
 from linkrig.mechanisms.joints import Cam
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.poses import Y, flat, inverse, plane_pose, rotation
 from linkrig.urdf.contacts import with_roller
 from linkrig.urdf.loadable import store
 from linkrig.urdf.markup import add, add_origin, to_text
-from linkrig.urdf.poses import Y, flat, inverse, plane_pose, rotation
 
 _CAPSULES = 720
 # How far inside the pitch curve the capsules' axes lie, as a share of its tightest bend. A roller catches on

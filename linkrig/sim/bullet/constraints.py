@@ -6,12 +6,12 @@ import math
 from typing import Any, NamedTuple
 
 from linkrig.common.arrays import Floats
+from linkrig.mechanisms.description import Closure
 from linkrig.mechanisms.model import Model, Vec3
+from linkrig.mechanisms.poses import as_tuple, moved, turned
 from linkrig.mechanisms.topology import extent
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
 from linkrig.sim.bullet.frames import Fixed, Frames, add, dot
-from linkrig.urdf.description import Closure
-from linkrig.urdf.poses import as_tuple, moved, turned
 
 _ORIGIN = (0.0, 0.0, 0.0)
 

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 
 from linkrig.mechanisms.joints import Pin
 from linkrig.mechanisms.model import Vec3
+from linkrig.mechanisms.poses import normal_of, turned
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.client import pybullet
 from linkrig.sim.bullet.constraints import Seam
 from linkrig.sim.bullet.frames import Fixed, Frames, add, cross, dot, scaled
-from linkrig.urdf.poses import normal_of, turned
 
 
 class TreeCoordinate:

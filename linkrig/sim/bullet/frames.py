@@ -11,10 +11,10 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.mechanisms.model import Vec3
+from linkrig.mechanisms.poses import as_tuple, inverse, moved, plane_pose, translation, turned
 from linkrig.mechanisms.shapes import Vec2
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.client import Client, pybullet
-from linkrig.urdf.poses import as_tuple, inverse, moved, plane_pose, translation, turned
 
 BASE = -1
 

@@ -17,6 +17,7 @@ from linkrig.mechanisms.appearance import shapes_of
 from linkrig.mechanisms.assembly import drive_by
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.mechanisms.poses import in_space, normal_of
 from linkrig.mechanisms.shapes import Bar, Disc
 from linkrig.mechanisms.travel import Quantity, study_range
 from linkrig.sim.bullet.branch_choice import Steering
@@ -25,7 +26,6 @@ from linkrig.sim.bullet.display import display
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.plugin import load_linkage
 from linkrig.sim.bullet.solver import Solver
-from linkrig.urdf.poses import in_space, normal_of
 
 _SOLVER = Solver(1e-3, 30, passes=10)
 _STEPS_A_FRAME = 16

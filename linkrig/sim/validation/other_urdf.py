@@ -16,16 +16,16 @@ import numpy as np
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.analysis import outputs_of
 from linkrig.mechanisms.assembly import assemble
+from linkrig.mechanisms.description import Description
 from linkrig.mechanisms.joints import Joint, Pin
 from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
 from linkrig.mechanisms.model import Input, Model
+from linkrig.mechanisms.poses import as_tuple, plane_pose, turned
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.validation.simulated_linkage import Alignment, Twin
-from linkrig.urdf.description import Description
 from linkrig.urdf.drawing import draw
 from linkrig.urdf.extension import extended
 from linkrig.urdf.mimics import without_jamming_mimics
-from linkrig.urdf.poses import as_tuple, plane_pose, turned
 
 
 def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:

@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.model import Plane, Vec3
-from linkrig.mechanisms.shapes import Vec2
+
+if TYPE_CHECKING:
+    from linkrig.mechanisms.model import Plane, Vec3
+    from linkrig.mechanisms.shapes import Vec2
 
 X, Y, Z = np.eye(3)
 
@@ -30,6 +33,51 @@ def rotation(axis: Floats, angle: float) -> Floats:
     pose = np.eye(4)
     pose[:3, :3] = along + math.cos(angle) * (np.eye(3) - along) + math.sin(angle) * cross
     return pose
+
+
+def from_rotation_vector(vector: Floats) -> Floats:
+    """A turn about `vector` by its length (rad)."""
+    angle = float(np.linalg.norm(vector))
+    return rotation(vector / angle, angle) if angle else np.eye(4)
+
+
+def from_quaternion(xyzw: Floats) -> Floats:
+    """The turn of a quaternion of any length."""
+    sine = float(np.linalg.norm(xyzw[:3]))
+    return rotation(xyzw[:3] / sine, 2 * math.atan2(sine, xyzw[3])) if sine else np.eye(4)
+
+
+def quaternion(pose: Floats) -> Floats:
+    """The unit quaternion (x, y, z, w) of a pose's turn, with w ≥ 0."""
+    turn = pose[:3, :3]
+    # 4·q·qᵀ. Its row with the largest diagonal entry is the best-conditioned multiple of q.
+    outer = np.empty((4, 4))
+    outer[:3, :3] = turn + turn.T + (1 - turn.trace()) * np.eye(3)
+    outer[3, :3] = outer[:3, 3] = (turn - turn.T)[(2, 0, 1), (1, 2, 0)]
+    outer[3, 3] = 1 + turn.trace()
+    xyzw = unit(outer[outer.diagonal().argmax()])
+    return -xyzw if xyzw[3] < 0 else xyzw
+
+
+def rotation_vector(pose: Floats) -> Floats:
+    """The inverse of `from_rotation_vector`, no longer than π."""
+    xyzw = quaternion(pose)
+    sine = float(np.linalg.norm(xyzw[:3]))
+    return xyzw[:3] * (2 * math.atan2(sine, xyzw[3]) / sine) if sine else np.zeros(3)
+
+
+def rotation_between(first: Floats, second: Floats) -> Floats:
+    """The least turn that takes one unit vector to another."""
+    swing = np.cross(first, second)
+    sine = float(np.linalg.norm(swing))
+    if sine < 1e-14:
+        return np.eye(4) if first @ second > 0 else rotation(perpendicular(first), math.pi)
+    return rotation(swing / sine, math.atan2(sine, first @ second))
+
+
+def perpendicular(axis: Floats) -> Floats:
+    """Some unit vector that is square to `axis`."""
+    return unit(np.cross(axis, np.eye(3)[np.abs(axis).argmin()]))
 
 
 def from_origin(xyz: ArrayLike, rpy: ArrayLike = (0.0, 0.0, 0.0)) -> Floats:
