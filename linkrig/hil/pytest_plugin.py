@@ -55,7 +55,7 @@ class BenchFixture:
         with _plain_failure():
             chosen = self.rig.select(scenarios)
             for scenario in chosen:
-                if why := self._bench.obstacle(scenario):
+                if why := self._bench.skip_reason(scenario):
                     pytest.skip(f"{scenario.name} cannot be run: {why}")
             result = self._bench.run(chosen, logs=self.logs)
         if result.no_verdict:

@@ -73,11 +73,11 @@ def test_misspelt(linkrig_bench):
     linkrig_bench.check("slw")
 
 def test_not_staged(linkrig_bench, monkeypatch):
-    monkeypatch.setattr(linkrig_bench._bench.link, "identity", Identity("plain", Feature.NONE))
+    monkeypatch.setattr(linkrig_bench._bench.connection.link, "identity", Identity("plain", Feature.NONE))
     linkrig_bench.check("controller-reset")
 
 def test_no_verdict(linkrig_bench, monkeypatch):
-    link = linkrig_bench._bench.link
+    link = linkrig_bench._bench.connection.link
     monkeypatch.setattr(link, "patience", 0.1)
     monkeypatch.setattr(link.port, "write", lambda data: None)
     linkrig_bench.run("slew")

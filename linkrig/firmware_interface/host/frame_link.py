@@ -19,6 +19,7 @@ class FrameLink(Link):
     """A link that speaks the protocol of docs/reference/protocol.md."""
 
     codec: FrameCodec
+    answers_repeats = True
 
     def __init__(self, port: Port, *, patience: float = PATIENCE):
         super().__init__(port, FrameCodec(), patience=patience)

@@ -38,6 +38,9 @@ class Link:
     `sequence` is the number of the latest tick. It never wraps, and replies are numbered to match.
     """
 
+    #: Whether a tick that is sent again is answered again, without being acted on twice.
+    answers_repeats = False
+
     def __init__(self, port: Port, codec: Codec, *, patience: float = PATIENCE):
         self.port = port
         self.codec = codec

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from linkrig.common.errors import NoVerdictError
 from linkrig.firmware_interface.wire import messages
 from linkrig.firmware_interface.wire.framing import OVERHEAD, SEQUENCE_WRAP, Frame, FrameReader, encode_frame
-from linkrig.firmware_interface.wire.messages import Kind, Readings, Reason, Reply, Tick
+from linkrig.firmware_interface.wire.messages import Control, Kind, Readings, Reason, Reply, Tick
 
 _REASONS: dict[int, str] = {
     Reason.OTHER_VERSION: "it speaks another version of the protocol; update linkrig or the firmware",
@@ -28,8 +28,16 @@ class Codec(ABC):
     has_states = False
     #: Where the `sequence` of replies wraps. None if they have none: each then answers the latest tick.
     sequence_wrap: int | None = None
+    #: Whether a damaged tick can be told from a sound one.
+    has_checksum = True
+    #: The bits of `Tick.control` that `encode` passes on. Scenarios that work the others are skipped.
+    sent_controls = Control.NONE
+    #: The sensors whose readings `encode` passes on. The `output` counts as the stroke's.
+    sent_sensors: tuple[str, ...] = Readings._fields
     #: Add one for each stretch of input that `decode` cannot read.
     damaged = 0
+
+    _how_to_add = "pass it on in your Codec, and name it in its sent_controls or sent_sensors"
 
     @abstractmethod
     def encode(self, tick: Tick) -> bytes:
@@ -46,6 +54,7 @@ class FrameCodec(Codec):
     exchange_size = 2 * OVERHEAD + messages.TICK.size + messages.REPLY.size
     real_rig_exchange_size = 2 * OVERHEAD + messages.DEMAND.size + messages.REPORT.size
     has_states = True
+    sent_controls = Control.ENABLE | Control.RESET | Control.STOP
     sequence_wrap = SEQUENCE_WRAP
 
     def __init__(self) -> None:

@@ -12,7 +12,7 @@ from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.toml_files import BadKey, TomlSection
 from linkrig.common.units import si_factor
 from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
-from linkrig.firmware_interface.wire.messages import Control, Reply, Sample, Tick
+from linkrig.firmware_interface.wire.messages import Control, Readings, Reply, Sample, Tick
 
 SENT_FIELDS = ("sequence", "time", "enable", "reset", "stop", *Sample._fields)
 REPLY_FIELDS = ("command", "sequence", "state", "faults", "reference", "ignore")
@@ -154,6 +154,9 @@ class CodecSection(TomlSection):
 class TextCodec(Codec):
     """One line each way for each tick. One that does not fit is damaged, unless it lacks the prefix."""
 
+    has_checksum = False
+    _how_to_add = "add it to send in the rig's [codec]"
+
     def __init__(self, section: CodecSection):
         self._section = section
         self._sent = [
@@ -162,6 +165,9 @@ class TextCodec(Codec):
         self._replied = [(it.field, it.factor(), it.offset) for it in section.reply]
         self._unfinished = b""
         replied = {item.field for item in section.reply}
+        sent = {"stroke" if item.field == "output" else item.field for item in section.send}
+        self.sent_controls = Control(sum(bit for bit in Control if str(bit.name).lower() in sent))
+        self.sent_sensors = tuple(name for name in Readings._fields if name in sent)
         self.has_states = "state" in replied
         self.sequence_wrap = _SEQUENCE_WRAP if "sequence" in replied else None
         fields = (*section.send, *section.reply)

@@ -1,4 +1,4 @@
-"""A bench: one plant and one open link, on which any number of scenarios can be run."""
+"""Runs scenarios one after another on one plant and one controller, and judges and logs each."""
 
 from __future__ import annotations
 
@@ -16,12 +16,10 @@ from linkrig.common.checks import Check
 from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
-from linkrig.firmware_interface.host.link import Link, LinkErrors
-from linkrig.firmware_interface.wire.messages import Control
-from linkrig.hil.bench.clocks import FellBehind, Lockstep, RealTime
-from linkrig.hil.bench.link_faults import Cable, obstacle
+from linkrig.firmware_interface.host.link import LinkErrors
+from linkrig.hil.bench.connection import Connection, FellBehind
 from linkrig.hil.bench.results import BenchResult, Run, Setup, Snapshot, Watcher
-from linkrig.hil.bench.tick_loop import Connection, Loop, column_units, holding
+from linkrig.hil.bench.tick_loop import TickLoop, column_units, holding
 from linkrig.hil.bench.trace import Trace
 from linkrig.hil.logs.log_file import LogWriter
 from linkrig.hil.rig.rig import Rig, Selection
@@ -39,24 +37,20 @@ _PART_TIME = 0.05
 
 
 class Bench:
-    """Made by `open_bench`. Each run starts afresh, with a new handshake and the parameters uploaded.
+    """Made by `open_bench`. Each run starts afresh."""
 
-    `wire` (s) is the line's time for a tick and its reply, where the port itself does not take it.
-    """
-
-    def __init__(self, rig: Rig, plant: Plant, link: Link, setup: Setup, wire: float = 0.0):
-        self.rig, self.link, self.setup = rig, link, setup
-        self._plant, self._wire = plant, wire
-        self._nominal = NominalModel(rig.machine)
-        self._tick, self._lockstep = 1 / rig.rate, setup.clock == "lockstep"
+    def __init__(self, rig: Rig, plant: Plant, connection: Connection, setup: Setup):
+        self.rig, self.connection, self.setup = rig, connection, setup
+        self._plant, self._nominal, self._tick = plant, NominalModel(rig.machine), 1 / rig.rate
         self._halted: str | None = None
         # Compiled code loads at its first call, which must not fall in a timed run.
         idle = replace(rig.scenarios["slew"], duration=self._tick, commands=Programme(()), faults=())
         self._run(idle, None, None)
 
-    def obstacle(self, scenario: Scenario) -> str | None:
+    def skip_reason(self, scenario: Scenario) -> str | None:
         """Why a scenario cannot be staged with this controller and clock, if it cannot."""
-        return obstacle(scenario, self.link, self._lockstep)
+        unsupported = self.connection.capabilities.unsupported_faults
+        return next((unsupported[fault.kind] for fault in scenario.faults if fault.kind in unsupported), None)
 
     def run(
         self,
@@ -71,7 +65,7 @@ class Bench:
         One that cannot be staged with this controller is skipped, unless that leaves nothing to run.
         """
         chosen = self.rig.select(scenarios)
-        skipped = {each.name: why for each in chosen if (why := self.obstacle(each))}
+        skipped = {each.name: why for each in chosen if (why := self.skip_reason(each))}
         if len(skipped) == len(chosen):
             raise InputError("; ".join(f"{name} cannot be run: {why}" for name, why in skipped.items()))
         staged = [each for each in chosen if each.name not in skipped]
@@ -94,10 +88,12 @@ class Bench:
         return BenchResult(self.rig, self.setup, tuple(runs), skipped)
 
     def _run(self, scenario: Scenario, log: Path | None, watch: Watcher | None) -> Run:
-        controlled = scenario.commands is None
-        loop = Loop(scenario, self._plant, self._nominal, self._tick, self.setup.seed)
-        units = column_units(self.rig.machine.output_unit, controlled and not self._lockstep)
-        judge = Judge(scenario, self.rig.machine, self._tick, controlled and self.link.codec.has_states)
+        connection = self.connection if scenario.commands is None else None
+        loop = TickLoop(scenario, self._plant, self._nominal, self._tick, self.setup.seed, connection)
+        units = column_units(self.rig.machine.output_unit)
+        units |= connection.extra_columns if connection else {}
+        has_states = connection is not None and connection.capabilities.has_states
+        judge = Judge(scenario, self.rig.machine, self._tick, has_states)
         trace, no_verdict = Trace([*units, "error"]), None
         checks: list[Check] = []
 
@@ -107,6 +103,8 @@ class Bench:
             judge.add(plan, rows)
             trace.add(np.vstack([columns, rows["true_output"] - rows["ideal"]]).T)
             if loop.log:
+                for line in connection.take_printed() if connection else ():
+                    loop.log.note("printed", line)
                 loop.log.flush()
             if watch:
                 watch(self._snapshot(scenario, loop, dict(zip(units, loop.rows[-1], strict=True))))
@@ -115,7 +113,7 @@ class Bench:
             if log is not None:
                 loop.log = stack.enter_context(closing(LogWriter(log, self._facts(scenario), units)))
             try:
-                with self._connected(scenario, loop) if controlled else nullcontext():
+                with self._started(scenario) if connection else nullcontext():
                     for plan in _paced(plan_in_parts(scenario, self._tick, _MOST_ROWS)):
                         try:
                             loop.play(plan)
@@ -123,7 +121,7 @@ class Bench:
                             if loop.rows:
                                 digest(plan)
                 # A run that breaks off has earned none of these.
-                checks = [*judge.checks(), *_link_checks(scenario, loop)]
+                checks = [*judge.checks(), *_connection_checks(loop)]
             except FellBehind:
                 self._halted = "the controller had fallen behind"
             except NoVerdictError as error:
@@ -136,16 +134,9 @@ class Bench:
         return run
 
     @contextmanager
-    def _connected(self, scenario: Scenario, loop: Loop) -> Iterator[None]:
-        """The controller is made ready and cleared of faults before the run, and told to stop after it."""
-        link, tick, at_rest = self.link, self._tick, holding(self._nominal, self._plant.state)
-        link.connect(tick, lockstep=self._lockstep, sample=at_rest)
-        link.configure(self.rig.parameters(scenario), self.rig.safety)
-        cable = Cable(link, scenario, tick, self.setup.seed, self._lockstep)
-        lockstep = Lockstep(link, cable)
-        lockstep.exchange(-tick, at_rest, Control.RESET)
-        clock = lockstep if self._lockstep else RealTime(link, cable, tick, self._wire)
-        loop.connection = Connection(cable, clock, self.setup.setpoint == "trajectory")
+    def _started(self, scenario: Scenario) -> Iterator[None]:
+        """The controller is made ready before the run, and told to stop after it."""
+        self.connection.start(scenario, holding(self._nominal, self._plant.state))
         # A full garbage collection takes longer than a tick, and the loop makes no cycles.
         collecting = gc.isenabled()
         gc.disable()
@@ -155,21 +146,21 @@ class Bench:
             if collecting:
                 gc.enable()
             with suppress(NoVerdictError):
-                cable.stop(holding(self._nominal, self._plant.state))
+                self.connection.stop(holding(self._nominal, self._plant.state))
 
     def _outcome(
         self,
         scenario: Scenario,
-        loop: Loop,
+        loop: TickLoop,
         checks: list[Check],
         measures: Measures,
         trace: Trace,
         no_verdict: str | None,
     ) -> Run:
-        budget, timing = self.rig.bench, loop.timing
-        clock = loop.connection and loop.connection.clock
+        budget, connection = self.rig.bench, loop.connection
+        timing = connection.timing if connection else None
         if timing and not no_verdict:
-            no_verdict = timing.excuse(budget.late_ticks, budget.longest_pause)
+            no_verdict = timing.why_no_verdict(budget.late_ticks, budget.longest_pause)
             # What a late bench makes a controller do must not be held against it.
             checks = [] if no_verdict else [*checks, *timing.checks(budget.late_replies, budget.backlog)]
         return Run(
@@ -178,9 +169,9 @@ class Bench:
             measures=measures,
             trace=trace.columns(),
             changes=tuple(loop.changes),
-            link_errors=self.link.errors if loop.connection else LinkErrors(0, 0),
+            link_errors=connection.errors if connection else LinkErrors(damaged=0, stale=0),
             timing=timing,
-            waits=clock.waits if isinstance(clock, Lockstep) and self.setup.baud else None,
+            waits=connection.waits if connection and self.setup.baud else None,
             log=loop.log.path if loop.log else None,
             no_verdict=no_verdict,
         )
@@ -193,15 +184,23 @@ class Bench:
         setup["uploaded"] = " ".join(self.setup.uploaded) or "nothing"
         return {**rig_facts(self.rig), "scenario": scenario.name, **setup, "rig file": self.rig.text}
 
-    def _snapshot(self, scenario: Scenario, loop: Loop, row: dict[str, float]) -> Snapshot:
+    def _snapshot(self, scenario: Scenario, loop: TickLoop, row: dict[str, float]) -> Snapshot:
+        timing = loop.connection.timing if loop.connection else None
         return Snapshot(
-            *(scenario.name, row["time"], scenario.duration, self.rig.machine.output_unit),
-            *(row["setpoint"], row["true_output"], row["command"]),
-            *(row["pressure_a"], row["pressure_b"], row["pressure_supply"]),
+            title=scenario.name,
+            time=row["time"],
+            duration=scenario.duration,
+            unit=self.rig.machine.output_unit,
+            setpoint=row["setpoint"],
+            output=row["true_output"],
+            command=row["command"],
+            pressure_a=row["pressure_a"],
+            pressure_b=row["pressure_b"],
+            pressure_supply=row["pressure_supply"],
             state=None if row["state"] == NO_STATE else int(row["state"]),
             faults=int(row["faults"]),
-            link_errors=sum(self.link.errors),
-            late_replies=loop.timing.late_replies if loop.timing else 0,
+            link_errors=sum(self.connection.errors),
+            late_replies=timing.late_replies if timing else 0,
         )
 
 
@@ -224,12 +223,9 @@ def _paced(plans: Iterable[Plan]) -> Iterator[Plan]:
             count = min(max(round(count * growth), 1), _MOST_ROWS)
 
 
-def _link_checks(scenario: Scenario, loop: Loop) -> Iterator[Check]:
-    if loop.connection and any(fault.kind == "frames-corrupted" for fault in scenario.faults):
-        note = "A frame whose checksum is wrong must be ignored."
-        yield Check(
-            "corrupted frames answered", loop.connection.cable.answered_damaged, 0, note=note, figure="run"
-        )
+def _connection_checks(loop: TickLoop) -> Iterator[Check]:
+    if loop.connection:
+        yield from loop.connection.checks()
     if loop.invalid_commands:
         note = "A valve command must be a number from −1 to 1. Check its scale in the rig's codec."
         yield Check("commands out of range", loop.invalid_commands, 0, note=note, figure="run")

@@ -6,15 +6,14 @@ import math
 from collections import deque
 from time import perf_counter, sleep
 
-from linkrig.firmware_interface.host.frame_link import FrameLink
 from linkrig.firmware_interface.host.link import Link
-from linkrig.firmware_interface.wire.messages import Control, Reply, Sample
-from linkrig.hil.bench.link_faults import Cable
+from linkrig.firmware_interface.wire.messages import Reply, Sample
+from linkrig.hil.bench.connection import FellBehind
+from linkrig.hil.bench.link_faults import FaultInjector
 from linkrig.hil.bench.timing import Durations, Timing
 
 CLOCKS = ("lockstep", "realtime")
 
-_ENABLE = int(Control.ENABLE)
 _RESEND = 0.5
 # A sleep can overrun by about this much, so the last stretch is spent awake.
 _SPIN = 0.001
@@ -22,10 +21,6 @@ _SPIN = 0.001
 _MOST_UNANSWERED = 200
 # A pseudo-terminal has two processes to wake, which is no fault of the controller's.
 _WAKING = 0.0005
-
-
-class FellBehind(Exception):
-    """The controller answers, but so slowly that the run cannot go on."""
 
 
 def wait_until(due: float) -> float:
@@ -41,33 +36,33 @@ def wait_until(due: float) -> float:
 class Lockstep:
     """Simulated time waits for every reply, so a run repeats exactly. `waits` is how long each took."""
 
-    timing: Timing | None = None
+    logged: tuple[float, ...] = ()
 
-    def __init__(self, link: Link, cable: Cable):
+    def __init__(self, link: Link, injector: FaultInjector):
         self.waits = Durations()
-        self._link, self._cable = link, cable
+        self._link, self._injector = link, injector
         self._reply = Reply(0.0)
 
-    def exchange(self, time: float, sample: Sample, control: int = _ENABLE) -> Reply:
+    def exchange(self, time: float, sample: Sample, control: int) -> Reply:
         """Send the tick at `time`, and give the latest reply."""
-        for sequence in self._cable.send(time, control, sample):
+        for sequence in self._injector.send(time, control, sample):
             self._await(sequence)
         return self._reply
 
     def _await(self, sequence: int) -> None:
-        link, cable, now = self._link, self._cable, perf_counter()
+        link, injector, now = self._link, self._injector, perf_counter()
         began, give_up = now, now + link.patience
         while now < give_up:
             reply = link.receive(min(now + _RESEND, give_up))
             if reply is not None:
-                cable.note(reply)
+                injector.note(reply)
                 self._reply = reply
                 if reply.sequence is not None and reply.sequence >= sequence:
                     self.waits.add(perf_counter() - began)
                     return
-            elif isinstance(link, FrameLink) and cable.last_frame:
+            elif link.answers_repeats and injector.last_frame:
                 # A real line may lose a frame. The protocol answers a repeat without acting on it twice.
-                link.port.write(cable.last_frame)
+                link.port.write(injector.last_frame)
             now = perf_counter()
         raise link.failure()
 
@@ -80,17 +75,22 @@ class RealTime:
     and the bench's fault, if it is sent over half a period after it was due.
     """
 
-    def __init__(self, link: Link, cable: Cable, tick: float, wire: float):
+    def __init__(self, link: Link, injector: FaultInjector, tick: float, wire: float):
         self.timing = Timing(grace=min(wire, _WAKING))
         self.lateness = self.round_trip = math.nan
-        self._link, self._cable, self._tick, self._wire = link, cable, tick, wire
+        self._link, self._injector, self._tick, self._wire = link, injector, tick, wire
         self._reply = Reply(0.0)
         self._epoch: float | None = None
         self._unanswered: deque[tuple[int, float]] = deque()
         self._missed = False
         self._unreadable = link.codec.damaged
 
-    def exchange(self, time: float, sample: Sample) -> Reply:
+    @property
+    def logged(self) -> tuple[float, ...]:
+        """The latest tick's values for the `TIMING_COLUMNS`."""
+        return self.lateness, self.round_trip
+
+    def exchange(self, time: float, sample: Sample, control: int) -> Reply:
         """Send the tick at `time` when it is due, and give the latest reply."""
         if self._epoch is None:
             self._epoch = perf_counter()
@@ -105,7 +105,7 @@ class RealTime:
         timing.lateness.add(self.lateness)
         timing.late_ticks += not punctual
 
-        awaited = [(sequence, sent) for sequence in self._cable.send(time, _ENABLE, sample)]
+        awaited = [(sequence, sent) for sequence in self._injector.send(time, control, sample)]
         self._unanswered += awaited
         if not awaited:
             self._collect(sent)
@@ -135,7 +135,7 @@ class RealTime:
         """Take replies until none is owed, or until `deadline`."""
         link, unanswered = self._link, self._unanswered
         while (reply := link.receive(deadline)) is not None:
-            self._cable.note(reply)
+            self._injector.note(reply)
             self._reply, now = reply, perf_counter()
             if (sent := self._settle(reply)) is not None:
                 self.round_trip = now - sent + self._wire

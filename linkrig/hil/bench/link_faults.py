@@ -1,4 +1,4 @@
-"""The way from the bench to the controller, on which a scenario's link faults act."""
+"""Sends ticks over a serial line, and drops, delays or damages them as a scenario's faults say."""
 
 from __future__ import annotations
 
@@ -11,28 +11,13 @@ from linkrig.firmware_interface.host.frame_link import FrameLink
 from linkrig.firmware_interface.host.link import Link
 from linkrig.firmware_interface.wire.framing import TIME_WRAP
 from linkrig.firmware_interface.wire.messages import Control, Feature, Reply, Sample
-from linkrig.firmware_interface.wire.text_codec import TextCodec
 from linkrig.hil.scenarios.faults import DEFAULT_DELAY, DEFAULT_SHARE, TimedFault
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 
 _SPLIT_PAUSE = 0.001
 
 
-def obstacle(scenario: Scenario, link: Link, lockstep: bool) -> str | None:
-    """Why a scenario's faults cannot be staged with this controller, if they cannot."""
-    kinds, features = {fault.kind for fault in scenario.faults}, link.identity.features
-    if "cable-pulled" in kinds and lockstep and Feature.SILENCE not in features:
-        return "its watchdog runs on the controller's own clock, so it needs --clock realtime"
-    if "controller-reset" in kinds and Feature.RESTART not in features:
-        return "the controller has no message that restarts it"
-    if "frames-corrupted" in kinds and (
-        link.codec.sequence_wrap is None or isinstance(link.codec, TextCodec)
-    ):
-        return "the codec needs a checksum and sequence numbers"
-    return None
-
-
-class Cable:
+class FaultInjector:
     """Sends one scenario's ticks. `answered_damaged` counts replies to frames that it had corrupted."""
 
     def __init__(self, link: Link, scenario: Scenario, tick: float, seed: int, lockstep: bool):

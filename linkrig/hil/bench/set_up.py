@@ -21,6 +21,7 @@ from linkrig.firmware_interface.wire.messages import Feature
 from linkrig.hil.bench.bench import Bench
 from linkrig.hil.bench.clocks import CLOCKS
 from linkrig.hil.bench.results import BenchResult, Setup, Watcher
+from linkrig.hil.bench.serial_connection import SerialConnection
 from linkrig.hil.bench.tick_loop import holding
 from linkrig.hil.rig.rig import Selection
 from linkrig.hil.rig.rig_file import RigSource, load_rig, read_line_settings
@@ -131,7 +132,8 @@ def open_bench(
                 f"the controller, {identity.name}, takes no gains over the line; "
                 "leave out the gains file, and build them into its firmware"
             )
-        shapes_its_own = Feature.TRAJECTORY in identity.features
+        wire = wire_time(codec.exchange_size, baud) if _is_unpaced(line.name) else 0.0
+        connection = SerialConnection(link, loaded, lockstep=clock == "lockstep", seed=seed, wire=wire)
         setup = Setup(
             plant=machine.kind,
             clock=clock,
@@ -140,11 +142,10 @@ def open_bench(
             baud=None if isinstance(line, LocalPort) else baud,
             firmware=identity.name,
             uploaded=link.configure(loaded.parameters(loaded.scenarios["slew"]), loaded.safety),
-            setpoint=loaded.bench.setpoint or ("target" if shapes_its_own else "trajectory"),
+            setpoint="target" if connection.capabilities.takes_targets else "trajectory",
             seed=seed,
         )
-        wire = wire_time(codec.exchange_size, baud) if _is_unpaced(line.name) else 0.0
-        yield Bench(loaded, machine, link, setup, wire)
+        yield Bench(loaded, machine, connection, setup)
 
 
 def _require_choices(clock: str, plant: str | None, seed: int) -> None:

@@ -5,15 +5,12 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from linkrig.firmware_interface.wire.messages import Reply, Sample
-from linkrig.hil.bench.clocks import Lockstep, RealTime
-from linkrig.hil.bench.link_faults import Cable
+from linkrig.firmware_interface.wire.messages import Control, Reply, Sample
+from linkrig.hil.bench.connection import Connection
 from linkrig.hil.bench.results import StateChange
-from linkrig.hil.bench.timing import Timing
 from linkrig.hil.logs.log_file import LogWriter
 from linkrig.hil.scenarios.faults import LINK_KINDS, SENSOR_KINDS, TimedFault
 from linkrig.hil.scenarios.judge import NO_STATE
@@ -39,15 +36,15 @@ def exchange_units(output_unit: str) -> dict[str, str]:
     return units | {"state": "", "faults": "", "reference": output_unit}
 
 
-def column_units(output_unit: str, real_time: bool) -> dict[str, str]:
-    """Each column of a row, with its SI unit."""
+def column_units(output_unit: str) -> dict[str, str]:
+    """Each column of a row, with its SI unit. A connection may add more."""
     units = exchange_units(output_unit) | {
         "true_output": output_unit,
         "true_stroke": "m",
         "true_pressure_a": "Pa",
         "true_pressure_b": "Pa",
     }
-    return units | {"true_spool": ""} | ({"lateness": "s", "round_trip": "s"} if real_time else {})
+    return units | {"true_spool": ""}
 
 
 def holding(nominal: NominalModel, state: PlantState) -> Sample:
@@ -58,20 +55,19 @@ def holding(nominal: NominalModel, state: PlantState) -> Sample:
     )
 
 
-@dataclass(frozen=True)
-class Connection:
-    """A controller as the loop meets it. With `shaped` it is sent the ideal trajectory as its setpoint."""
-
-    cable: Cable
-    clock: Lockstep | RealTime
-    shaped: bool
-
-
-class Loop:
+class TickLoop:
     """One scenario on one plant. Without a connection, the scenario's own commands work the valve."""
 
-    def __init__(self, scenario: Scenario, plant: Plant, nominal: NominalModel, tick: float, seed: int):
-        self.connection: Connection | None = None
+    def __init__(
+        self,
+        scenario: Scenario,
+        plant: Plant,
+        nominal: NominalModel,
+        tick: float,
+        seed: int,
+        connection: Connection | None,
+    ):
+        self.connection = connection
         self.log: LogWriter | None = None
         self.rows: list[Row] = []
         self.changes: list[StateChange] = []
@@ -80,20 +76,17 @@ class Loop:
         self._state = plant.reset(nominal.stroke_at(scenario.start), scenario.conditions, seed)
         self._sensors = Sensors(plant.machine, tick, seed)
         self._switches = deque(sorted(_switches(scenario.faults), key=lambda switch: (switch[0], switch[1])))
+        self._sends_targets = connection is not None and connection.capabilities.takes_targets
         self._reported: tuple[int | None, int] = (None, 0)
-
-    @property
-    def timing(self) -> Timing | None:
-        return self.connection.clock.timing if self.connection else None
 
     def play(self, plan: Plan) -> None:
         """Run a part of the plan, and leave its `rows`, also those before any error."""
         connection, log, tick, switches = self.connection, self.log, self._tick, self._switches
         read, look_up, advance = self._sensors.read, self._nominal.at, self._plant.advance
-        timed = connection.clock if connection and isinstance(connection.clock, RealTime) else None
         self.rows = rows = []
-        columns = plan.time, plan.setpoint, plan.ideal, self._orders(plan), plan.speed, plan.acceleration
-        for time, setpoint, ideal, order, speed, acceleration in zip(
+        orders, controls = self._orders(plan), self._controls(plan)
+        columns = plan.time, plan.setpoint, plan.ideal, orders, controls, plan.speed, plan.acceleration
+        for time, setpoint, ideal, order, control, speed, acceleration in zip(
             *(column.tolist() for column in columns), strict=True
         ):
             while switches and switches[0][0] <= time + TIME_SLACK:
@@ -104,10 +97,10 @@ class Loop:
             if connection is None:
                 reply = Reply(order)
             else:
-                reply = connection.clock.exchange(time, Sample(order, output, *readings, *model))
+                reply = connection.exchange(time, Sample(order, output, *readings, *model), control)
             command, state, faults, reference = reply[:4]
             if not -1.0 <= command <= 1.0:
-                command = self._tamed(command)
+                command = self._clamp_command(command)
             if (state, faults) != self._reported:
                 self._note_change(time, state, faults)
             row: Row = (
@@ -115,8 +108,8 @@ class Loop:
                 *(NO_STATE if state is None else state, faults, reference),
                 *(true.output, true.stroke, true.pressure_a, true.pressure_b, true.spool),
             )
-            if timed:
-                row += timed.lateness, timed.round_trip
+            if connection is not None:
+                row += connection.extra_values
             rows.append(row)
             if log:
                 log.add(row)
@@ -126,7 +119,11 @@ class Loop:
         """The setpoints to send or, with no controller, the valve's commands."""
         if self._scenario.commands is not None:
             return self._scenario.commands.at(plan.time, 0.0)
-        return plan.ideal if self.connection and self.connection.shaped else plan.setpoint
+        return plan.setpoint if self._sends_targets else plan.ideal
+
+    def _controls(self, plan: Plan) -> np.ndarray:
+        """The control word of each tick."""
+        return np.full(len(plan.time), int(Control.ENABLE))
 
     def _switch(self, active: bool, fault: TimedFault) -> None:
         if fault.kind in SENSOR_KINDS:
@@ -135,10 +132,10 @@ class Loop:
             )
         elif fault.kind not in LINK_KINDS:
             self._plant.set_fault(fault.kind, active)
-        elif self.connection is not None:
-            self.connection.cable.set_fault(fault, active)
+        if self.connection is not None:
+            self.connection.set_fault(fault, active)
 
-    def _tamed(self, command: float) -> float:
+    def _clamp_command(self, command: float) -> float:
         self.invalid_commands += not abs(command) <= _FULL
         return 0.0 if math.isnan(command) else math.copysign(1.0, command)
 

@@ -10,6 +10,9 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.checks import Check
 
+TIMING_COLUMNS = {"lateness": "s", "round_trip": "s"}
+"""What a run in real time adds to its log."""
+
 _SHORTEST = 1e-6
 _DECADES = 8
 _BINS_PER_DECADE = 100
@@ -87,7 +90,7 @@ class Timing:
             Check("backlog", round(1e3 * self.backlog, 6), 1e3 * backlog, "ms", note=long, figure="timing"),
         )
 
-    def excuse(self, budget: float, longest_pause: float) -> str | None:
+    def why_no_verdict(self, budget: float, longest_pause: float) -> str | None:
         """Why the bench itself was too late for the run to be judged, if it was."""
         share = self.late_ticks / max(self.lateness.count, 1)
         if share > budget:
