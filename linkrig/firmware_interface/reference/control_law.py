@@ -9,20 +9,25 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+from linkrig.firmware_interface.reference.trajectory import (
+    LEFT,
+    REFERENCE,
+    SETPOINT,
+    SLOTS,
+    SPEED,
+    advance,
+    begin,
+    clip,
+    gear_ratio,
+)
 from linkrig.firmware_interface.wire.messages import Sample
 from linkrig.firmware_interface.wire.parameters import Drive, Gains, Parameters, Trajectory
 
 if TYPE_CHECKING:
-    from linkrig.common.arrays import Floats
-
-    Memory = list[float] | Floats
+    from linkrig.firmware_interface.reference.trajectory import Memory
 
 MEMORY_SIZE = 18
 (
-    REFERENCE,
-    _SETPOINT,
-    _LEFT,
-    _SPEED,
     _ACCELERATION,
     _DEMAND,
     _ERROR,
@@ -37,12 +42,11 @@ MEMORY_SIZE = 18
     _SPOOL,
     _EXTENDING,
     _RETRACTING,
-) = range(MEMORY_SIZE)
+) = range(SLOTS, MEMORY_SIZE)
 
 _LEAST_DROP = 0.05  # of the supply
 _LEAST_SUPPLY = 1e5  # Pa
 _LEAST_VOLUME = 0.02  # of that in mid-stroke
-_LEAST_RATIO = 1e-6
 _LEAST_FILLING = 1e-3
 _LEAST_MASS = 1e-3  # kg
 _MOST_SQUEEZE = 0.4  # of the full speed
@@ -56,11 +60,7 @@ _MOST_WIND_UP = 6.0  # in the oil's compression under the friction
 
 def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:
     """Take over the machine as it stands, at rest, without a bump."""
-    for slot in range(MEMORY_SIZE):
-        memory[slot] = 0.0
-    # A setpoint inside the hold band is met already, and starts no move.
-    met = abs(sample.setpoint - sample.output) < abs(sample.gear_ratio) * parameters.gains.hold_band
-    memory[REFERENCE] = memory[_SETPOINT] = sample.setpoint if met else sample.output
+    begin(memory, sample, abs(sample.gear_ratio) * parameters.gains.hold_band)
     memory[_DEMAND] = parameters.gains.load_share * sample.load
     memory[_UNEXPLAINED] = _rod_force(parameters.drive, sample) - memory[_DEMAND]
     memory[_HOLDING] = 1.0
@@ -69,21 +69,22 @@ def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:
 
 def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) -> float:
     """The valve command (−1…1) for the next `tick` seconds. ``memory[REFERENCE]`` is the trajectory now."""
-    drive, gains, trajectory = parameters
-    ratio = math.copysign(max(abs(sample.gear_ratio), _LEAST_RATIO), sample.gear_ratio)
+    drive, trajectory = parameters.drive, parameters.trajectory
+    gains: Gains = parameters.gains
+    ratio = gear_ratio(sample)
     mass = max(sample.reduced_mass, _LEAST_MASS)
     stiffness_a, stiffness_b = oil_stiffnesses(drive, sample.stroke)
     stiffness = stiffness_a + stiffness_b
     lag = gains.smoothing + tick
 
     _advance(trajectory, memory, sample.setpoint, tick, lag)
-    planned = (memory[_SPEED] + gains.preview * memory[_ACCELERATION]) / ratio
+    planned = (memory[SPEED] + gains.preview * memory[_ACCELERATION]) / ratio
     error = (memory[REFERENCE] - sample.output) / ratio
 
     # The oil is squeezed to the computed load, no faster than the valve can pass it.
     demand = gains.load_share * sample.load
     fastest = _MOST_SQUEEZE * min(memory[_EXTENDING], memory[_RETRACTING])
-    squeezing = _clip((demand - memory[_DEMAND]) / lag / stiffness, fastest)
+    squeezing = clip((demand - memory[_DEMAND]) / lag / stiffness, fastest)
     memory[_DEMAND] += squeezing * stiffness * tick
 
     error_rate, surplus = _observe(gains, memory, error, _rod_force(drive, sample), mass, tick)
@@ -103,42 +104,31 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
     if stuck:
         friction = drive.output_friction * abs(ratio) + drive.rod_friction
         coming = error + _STUCK_AHEAD / gains.observer * planned
-        speed += gains.breakaway * _clip(coming, _MOST_WIND_UP * friction / stiffness)
+        speed += gains.breakaway * clip(coming, _MOST_WIND_UP * friction / stiffness)
     full_speed = memory[_EXTENDING if speed > 0.0 else _RETRACTING]
     opening = speed / full_speed
     if abs(opening) < 1.0 and gains.position > 0.0:
         trim = memory[_INTEGRAL] + gains.integral * error * tick
-        memory[_INTEGRAL] = _clip(trim, _MOST_TRIM * full_speed / gains.position)
+        memory[_INTEGRAL] = clip(trim, _MOST_TRIM * full_speed / gains.position)
 
     overlap = gains.overlap_share * drive.overlap
-    spool = _clip(opening, 1.0) * (1.0 - overlap) + overlap * _clip(opening / _CREEP, 1.0)
-    return _clip(spool + gains.valve_lead * _rate(memory, _SPOOL, spool, tick, lag), 1.0)
+    spool = clip(opening, 1.0) * (1.0 - overlap) + overlap * clip(opening / _CREEP, 1.0)
+    return clip(spool + gains.valve_lead * _rate(memory, _SPOOL, spool, tick, lag), 1.0)
 
 
 def skip(parameters: Parameters, memory: Memory, lost: float) -> None:
     """Move the trajectory on through the `lost` seconds of ticks that never came."""
-    _advance(parameters.trajectory, memory, memory[_SETPOINT], lost, parameters.gains.smoothing + lost)
+    _advance(parameters.trajectory, memory, memory[SETPOINT], lost, parameters.gains.smoothing + lost)
 
 
 def _advance(trajectory: Trajectory, memory: Memory, setpoint: float, tick: float, lag: float) -> None:
-    """One tick along the fastest way to rest at the setpoint.
-
-    It keeps the distance left, not the position, which single precision could not resolve near the end.
-    """
-    memory[REFERENCE] = memory[_SETPOINT] - memory[_LEFT]
-    left = memory[_LEFT] + (setpoint - memory[_SETPOINT])
-    speed = memory[_SPEED]
-    change = trajectory.acceleration * tick
-    room = left - speed * tick / 2
-    stoppable = math.sqrt(change * change / 4 + 2 * trajectory.acceleration * abs(room)) - change / 2
-    following = speed + _clip(math.copysign(min(stoppable, trajectory.rate), room) - speed, change)
-    left = room - following * tick / 2
-    if abs(speed) <= change and abs(room) <= change * tick / 4:
-        left = following = 0.0
+    """One tick along the trajectory, whose acceleration is filtered over `lag` seconds."""
+    speed = memory[SPEED]
+    advance(trajectory, memory, setpoint, tick)
+    following = memory[SPEED]
     # The integral has learnt an error of flow, which shrinks with the speed. Kept whole, it would overshoot.
     if abs(following) < abs(speed):
         memory[_INTEGRAL] *= following / speed
-    memory[_SETPOINT], memory[_LEFT], memory[_SPEED] = setpoint, left, following
     _rate(memory, _ACCELERATION, (following - speed) / tick, tick, lag)
 
 
@@ -187,7 +177,7 @@ def _holds(gains: Gains, memory: Memory) -> bool:
     error, band = memory[_MEAN_ERROR], gains.hold_band
     coasted = error + _COASTING / gains.observer * memory[_ERROR_RATE]
     inside = abs(error) < band if memory[_HOLDING] else abs(error) < band / 2 and abs(coasted) < band
-    holding = memory[_SPEED] == 0.0 and memory[_LEFT] == 0.0 and inside
+    holding = memory[SPEED] == 0.0 and memory[LEFT] == 0.0 and inside
     memory[_HOLDING] = 1.0 if holding else 0.0
     return holding
 
@@ -235,8 +225,3 @@ def _rate(memory: Memory, slot: int, value: float, tick: float, lag: float) -> f
     rate = (value - memory[slot]) / lag
     memory[slot] += rate * tick
     return rate
-
-
-def _clip(value: float, limit: float) -> float:
-    """A NaN passes through, for the controller to refuse."""
-    return limit if value > limit else -limit if value < -limit else value

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Drive(NamedTuple):
@@ -55,10 +55,10 @@ class Trajectory(NamedTuple):
 
 
 class Parameters(NamedTuple):
-    """All that the law needs beside each tick's sample."""
+    """All that the law needs beside each tick's sample. `gains` is that law's own named tuple."""
 
     drive: Drive
-    gains: Gains
+    gains: Any
     trajectory: Trajectory
 
     def values(self) -> tuple[float, ...]:

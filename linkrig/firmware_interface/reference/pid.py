@@ -1,0 +1,86 @@
+"""The step of a PID controller for a proportional valve. See docs/reference/controller.md.
+
+It is plain Python that numba can also compile, and reads no pressure. Errors are in the output's SI unit,
+and are signed so that a positive one extends the rod.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from linkrig.firmware_interface.reference.trajectory import (
+    REFERENCE,
+    SETPOINT,
+    SLOTS,
+    SPEED,
+    advance,
+    begin,
+    clip,
+    gear_ratio,
+)
+from linkrig.firmware_interface.wire.messages import Sample
+from linkrig.firmware_interface.wire.parameters import Parameters
+
+if TYPE_CHECKING:
+    from linkrig.firmware_interface.reference.trajectory import Memory
+
+MEMORY_SIZE = SLOTS + 2
+_INTEGRAL, _FILTERED = range(SLOTS, MEMORY_SIZE)
+
+
+class PidGains(NamedTuple):
+    """In parallel form and SI, for a command of −1…1. The feed-forward is in command per m/s of the rod."""
+
+    kp: float
+    ki: float
+    kd: float
+    filter: float
+    integral_limit: float
+    dead_band: float
+    least_extend: float
+    least_retract: float
+    most_extend: float
+    most_retract: float
+    feed_extend: float
+    feed_retract: float
+
+
+def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:
+    """Take over the machine as it stands, at rest, without a bump."""
+    begin(memory, sample, parameters.gains.dead_band)
+    memory[_FILTERED] = sample.output
+
+
+def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) -> float:
+    """The valve command (−1…1) for the next `tick` seconds."""
+    gains: PidGains = parameters.gains
+    advance(parameters.trajectory, memory, sample.setpoint, tick)
+    ratio = gear_ratio(sample)
+    way = math.copysign(1.0, ratio)
+    error = way * (memory[REFERENCE] - sample.output)
+    planned = memory[SPEED] / ratio
+    feed = planned * (gains.feed_extend if planned > 0.0 else gains.feed_retract)
+
+    # D acts on the measurement, as in Arduino's PID library, so that a step of the setpoint gives no kick.
+    rate = (sample.output - memory[_FILTERED]) / (gains.filter + tick)
+    memory[_FILTERED] += rate * tick
+
+    if abs(error) < gains.dead_band and feed == 0.0:
+        memory[_INTEGRAL] = 0.0
+        return 0.0
+
+    # u = feed + kp·e + ki·∫e dt − kd·ẏ
+    integral = clip(memory[_INTEGRAL] + gains.ki * error * tick, gains.integral_limit)
+    demand = feed + gains.kp * error + integral - gains.kd * way * rate
+    least = gains.least_extend if demand > 0.0 else gains.least_retract
+    most = gains.most_extend if demand > 0.0 else gains.most_retract
+    # Anti-windup: the integral stands still while it would only push further into the limit.
+    if least + abs(demand) <= most or error * demand < 0.0:
+        memory[_INTEGRAL] = integral
+    return 0.0 if demand == 0.0 else clip(demand + math.copysign(least, demand), most)
+
+
+def skip(parameters: Parameters, memory: Memory, lost: float) -> None:
+    """Move the trajectory on through the `lost` seconds of ticks that never came."""
+    advance(parameters.trajectory, memory, memory[SETPOINT], lost)
