@@ -31,6 +31,8 @@ def command(
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
     mdf: runs.Mdf = False,
+    strict: runs.Strict = False,
+    full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
     """Test a controller on a serial line against the simulated machine.
@@ -58,4 +60,6 @@ def command(
             progress=progress,
             watch=watch,
         )
-    runs.conclude_runs("Bench test", result, out=out, as_json=as_json, junit=junit, mdf=mdf)
+    runs.conclude_runs(
+        "Bench test", result, out=out, strict=strict, full=full, as_json=as_json, junit=junit, mdf=mdf
+    )

@@ -7,7 +7,10 @@ from linkrig.cli.output import conclude, junit_on_error, progress_display
 
 
 def command(
-    out: options.Out = options.DEFAULT_OUT, junit: options.Junit = None, as_json: options.Json = False
+    out: options.Out = options.DEFAULT_OUT,
+    junit: options.Junit = None,
+    full: options.Full = False,
+    as_json: options.Json = False,
 ) -> None:
     """Validate the catalogue, bench the chute over a serial line, and write one report."""
     from linkrig.report.results import sections_of
@@ -24,6 +27,7 @@ def command(
         sections_of(result),
         data,
         out=out,
+        full=full,
         as_json=as_json,
         junit=junit,
         files=[run.log for run in result.bench.runs if run.log],

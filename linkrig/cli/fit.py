@@ -52,6 +52,7 @@ def command(
         str | None, _option("--scenario", "NAME", "The log was made under this scenario's conditions.")
     ] = None,
     out: options.Out = options.DEFAULT_OUT,
+    full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
     """Estimate valve, friction, inertia and oil from a log, and write fitted.toml."""
@@ -73,7 +74,16 @@ def command(
         found = fit(rig, files[-1], parameters=names, layout=layout, scenario=scenario, progress=progress)
         written = found.write_rig(out / "fitted.toml") if found.passed else []
     title = f"Fit to {Path(files[-1]).name}"
-    conclude(title, [fit_section(found)], _data(found), out=out, as_json=as_json, files=written, details=True)
+    conclude(
+        title,
+        [fit_section(found)],
+        _data(found),
+        out=out,
+        full=full,
+        as_json=as_json,
+        files=written,
+        details=True,
+    )
 
 
 def _ends(text: str) -> tuple[float, float]:

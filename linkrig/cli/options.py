@@ -36,6 +36,7 @@ Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to w
 OptionalOut = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Write report.html here.")]
 Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the table here, in SI.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Full = Annotated[bool, typer.Option("--full", help="Also print the checks that passed, and every table.")]
 Junit = Annotated[
     Path | None, typer.Option("--junit", metavar="FILE", help="Write the verdicts as JUnit XML.")
 ]

@@ -50,12 +50,13 @@ def conclude(
     junit: Path | None = None,
     files: Sequence[Path] = (),
     details: bool = False,
+    full: bool = False,
     no_verdict: str | None = None,
 ) -> None:
     """Write the report, print the verdicts or `data` as JSON, and exit with the status that they earn.
 
-    `files` are others that the command wrote. `details` also prints facts, tables and notes.
-    `no_verdict` is why the run cannot be judged, if it cannot.
+    `files` are others that the command wrote. `details` also prints the facts and tables of sections that
+    are not folded, and `full` everything. `no_verdict` is why the run cannot be judged, if it cannot.
     """
     written = list(files)
     if junit is not None:
@@ -69,15 +70,21 @@ def conclude(
 
     passed = all(check.passed for section in sections for check in section.checks)
     if as_json:
+        from linkrig.report.verdicts import advice_of, counts
+
         checks = [
             {**check.as_json(), "section": section.title} for section in sections for check in section.checks
         ]
-        verdict = {"passed": passed and not no_verdict, "checks": checks} if checks or no_verdict else {}
+        verdict: dict[str, Any] = {}
+        if checks or no_verdict:
+            verdict = {"passed": passed and not no_verdict, "counts": counts(sections), "checks": checks}
+            verdict["notes"] = [note for section in sections for note in section.notes]
+            verdict["advice"] = advice_of(sections)
         print_json({**verdict, **data, "files": written, **({"error": no_verdict} if no_verdict else {})})
     else:
         from linkrig.report.terminal import print_sections
 
-        print_sections(sections, written, details=details, judged=not no_verdict)
+        print_sections(sections, written, details=details, full=full, judged=not no_verdict)
     if no_verdict:
         print(no_verdict, file=sys.stderr)
     raise typer.Exit(3 if no_verdict else 0 if passed else 1)

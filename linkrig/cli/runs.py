@@ -31,6 +31,7 @@ Rate = Annotated[str | None, typer.Option("--rate", metavar="HZ", help="Ticks a 
 Baud = Annotated[
     int | None, typer.Option("--baud", metavar="N", help="The line's speed: the rig's, or 115200.")
 ]
+Strict = Annotated[bool, typer.Option("--strict", help="Fail if any scenario had to be skipped.")]
 Mdf = Annotated[bool, typer.Option("--mdf", help="Also write each log as MDF4.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Picks the gusts and the sensors' noise.")]
 
@@ -44,6 +45,8 @@ def conclude_runs(
     as_json: bool,
     junit: Path | None,
     mdf: bool,
+    strict: bool,
+    full: bool,
     more_data: Mapping[str, object] | None = None,
 ) -> None:
     from linkrig.hil.logs.mdf import write_mdf
@@ -55,12 +58,13 @@ def conclude_runs(
     logs += [write_mdf(log) for log in logs if mdf]
     conclude(
         f"{title} of {result.rig.name}",
-        [*bench_sections(result), *more],
+        [*bench_sections(result, strict=strict), *more],
         {**data, **(more_data or {})},
         out=out,
         as_json=as_json,
         junit=junit,
         files=logs if as_json or len(result.runs) < 2 else [logs[0].parent],
         details=True,
+        full=full,
         no_verdict=result.no_verdict,
     )

@@ -16,6 +16,8 @@ def command(
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
     mdf: runs.Mdf = False,
+    strict: runs.Strict = False,
+    full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
     """Run a rig's scenarios with the reference controller, and size its drive along the stroke.
@@ -44,5 +46,14 @@ def command(
     sections = [sizing_section(sizing), *advice_sections(result, sizing)]
     data = {"sizing": sizing_data(sizing)}
     runs.conclude_runs(
-        "Simulation", result, sections, more_data=data, out=out, as_json=as_json, junit=junit, mdf=mdf
+        "Simulation",
+        result,
+        sections,
+        more_data=data,
+        out=out,
+        strict=strict,
+        full=full,
+        as_json=as_json,
+        junit=junit,
+        mdf=mdf,
     )

@@ -45,6 +45,7 @@ def command(
     seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the search, noise and gusts.")] = 0,
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
+    full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
     """Find the reference controller's gains for a rig, and write gains.toml.
@@ -72,6 +73,7 @@ def command(
         tuning_sections(result),
         _data(result),
         out=out,
+        full=full,
         as_json=as_json,
         junit=junit,
         files=result.files,

@@ -32,6 +32,7 @@ def command(
     loop: options.Loop = None,
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
+    full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
     """Run linkages in PyBullet against the exact answer, driven and in free motion."""
@@ -54,6 +55,7 @@ def command(
         [section for result in results for section in validation_sections(result)],
         {"models": [result.as_json() for result in results]},
         out=out,
+        full=full,
         as_json=as_json,
         junit=junit,
     )

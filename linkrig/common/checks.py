@@ -12,7 +12,8 @@ class Check:
     """A measured `value` and its `limit`, both in `unit`.
 
     It passes when the value is at most the limit or, with `at_least`, at least the limit.
-    A value that is not a number fails. `figure` is the key of the plot that shows it.
+    A value that is not a number fails. `note` says what is measured, and `advice` what to do if it fails.
+    `time` (s) is when in a run the value was at its worst, and `figure` the key of the plot that shows it.
     """
 
     name: str
@@ -22,6 +23,8 @@ class Check:
     at_least: bool = False
     note: str = ""
     figure: str = ""
+    time: float | None = None
+    advice: str = ""
 
     @property
     def passed(self) -> bool:
@@ -36,4 +39,6 @@ class Check:
             "passed": self.passed,
             "at_least": self.at_least,
             "note": self.note,
+            "time": self.time,
+            "advice": "" if self.passed else self.advice,
         }

@@ -32,7 +32,9 @@ class Drawing:
 class Section:
     """One subject of a report. `facts` are short (name, value) pairs, and all text is plain text.
 
-    `skipped` are the (name, reason) of what was asked for and not run. JUnit counts them.
+    A report opens on what the reader must not miss: failed `checks`, every one of the `notes`, the `advice`
+    on what to do next, and the (name, reason) of what was asked for and `skipped`. The facts, figures and
+    tables of a `folded` section only support a verdict, and are shown on request.
     """
 
     title: str
@@ -44,3 +46,5 @@ class Section:
     figures: tuple[Figure, ...] = ()
     tables: tuple[Table, ...] = ()
     skipped: tuple[tuple[str, str], ...] = ()
+    advice: tuple[str, ...] = ()
+    folded: bool = False

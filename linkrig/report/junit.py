@@ -10,7 +10,7 @@ from lxml import etree
 
 from linkrig.common.text_files import FilePath, writing
 from linkrig.report.document import Section
-from linkrig.report.verdicts import limit_text, value_text
+from linkrig.report.verdicts import failure_text, limit_text, value_text
 
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -25,18 +25,20 @@ def write_suites(sections: Sequence[Section], path: FilePath, *, no_verdict: str
             case = _add(suite, "testcase", classname=f"linkrig.{section.title}", name=check.name)
             measured = f"{value_text(check)}, limit {limit_text(check)}. {check.note}".strip()
             if not check.passed:
-                _add(case, "failure", message=measured)
-            _add(case, "system-out").text = _NOT_XML.sub("\ufffd", measured)
+                _add(case, "failure", failure_text(check), message=measured)
+            _add(case, "system-out", measured)
+        if section.notes:
+            _add(suite, "system-out", "\n".join(section.notes))
     for name, why in (entry for section in sections for entry in section.skipped):
         case = _add(
             _add(root, "testsuite", name=name), "testcase", classname=f"linkrig.{name}", name="is run"
         )
-        _add(case, "skipped", message=why)
+        _add(case, "skipped", why, message=why)
     if no_verdict:
         case = _add(
             _add(root, "testsuite", name="run"), "testcase", classname="linkrig", name="can be judged"
         )
-        _add(case, "error", message=no_verdict)
+        _add(case, "error", no_verdict, message=no_verdict)
     for element in (root, *root):
         for count, tag in _COUNTED.items():
             element.set(count, str(len(element.findall(f".//{tag}"))))
@@ -45,7 +47,10 @@ def write_suites(sections: Sequence[Section], path: FilePath, *, no_verdict: str
     return target
 
 
-def _add(parent: etree._Element, tag: str, **attributes: str) -> etree._Element:
-    return etree.SubElement(
-        parent, tag, {key: _NOT_XML.sub("\ufffd", text) for key, text in attributes.items()}
+def _add(parent: etree._Element, tag: str, text: str = "", **attributes: str) -> etree._Element:
+    """Some servers show a failure's `message`, and others, such as GitLab, only its `text`."""
+    element = etree.SubElement(
+        parent, tag, {key: _NOT_XML.sub("\ufffd", value) for key, value in attributes.items()}
     )
+    element.text = _NOT_XML.sub("\ufffd", text) or None
+    return element

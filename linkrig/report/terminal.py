@@ -13,12 +13,22 @@ from rich.padding import Padding
 from rich.table import Table as Grid
 from rich.text import Text
 
+from linkrig.common.checks import Check
 from linkrig.common.compiled import before_compiling
 from linkrig.common.figures import Table
 from linkrig.common.progress import Progress
 from linkrig.report.axes import cell
 from linkrig.report.document import Section
-from linkrig.report.verdicts import limit_text, tally, value_text
+from linkrig.report.verdicts import (
+    advice_of,
+    counts,
+    limit_text,
+    notes_of,
+    skips_of,
+    tally,
+    time_text,
+    value_text,
+)
 
 _PIPED_WIDTH = 120
 
@@ -30,49 +40,84 @@ def _console(stderr: bool = False) -> Console:
 
 
 def print_sections(
-    sections: Sequence[Section], files: Sequence[Path] = (), *, details: bool = False, judged: bool = True
+    sections: Sequence[Section],
+    files: Sequence[Path] = (),
+    *,
+    details: bool = False,
+    full: bool = False,
+    judged: bool = True,
 ) -> None:
-    """Verdicts, their tally and the files written. `details` adds facts, tables and all notes."""
+    """Results, failed checks, notes, what to do next and the files written. The verdict is the last line.
+
+    `details` adds the facts and tables of sections that are not folded. `full` adds those of every section,
+    and the checks that passed.
+    """
     console = _console()
     with console.capture() as captured:
-        _print_sections(console, sections, details, judged)
+        # A failure is printed late, so that it is still on the screen at the end.
+        for section in sections:
+            if full or (details and not section.folded):
+                _print_details(console, section, full)
+        _print_findings(console, sections)
+        for path in files:
+            console.print(Text(f"Wrote {path}"), soft_wrap=True)
+        if judged and (verdict := tally(sections)):
+            found = counts(sections)
+            colour = "red" if found["failed"] else "yellow" if found["skipped"] else "green"
+            console.print(Text(verdict, f"bold {colour}"), soft_wrap=True)
     for line in captured.get().splitlines():
         print(line.rstrip())
-    for path in files:
-        print(f"Wrote {path}")
 
 
-def _print_sections(console: Console, sections: Sequence[Section], details: bool, judged: bool) -> None:
+def _print_details(console: Console, section: Section, full: bool) -> None:
+    passed = [check for check in section.checks if check.passed and full]
+    if not (section.summary or section.facts or section.tables or passed):
+        return
+    console.print(Text.assemble((section.title, "bold"), ("  " + section.summary, "dim")))
+    if section.facts:
+        facts = Grid.grid(padding=(0, 2))
+        for name, value in section.facts:
+            facts.add_row(Text(name, "dim"), Text(value))
+        console.print(_indented(facts))
+    for table in section.tables:
+        console.print(_table(table))
+    if passed:
+        console.print(_indented(_checks(passed)))
+    console.print()
+
+
+def _print_findings(console: Console, sections: Sequence[Section]) -> None:
     for section in sections:
-        if not (section.checks or details):
-            continue
-        console.print(Text.assemble((section.title, "bold"), ("  " + section.summary, "dim")))
-        if details and section.facts:
-            facts = Grid.grid(padding=(0, 2))
-            for name, value in section.facts:
-                facts.add_row(Text(name, "dim"), Text(value))
-            console.print(Padding(facts, (0, 2), expand=False))
-        for table in section.tables if details else ():
-            console.print(_table(table))
-        if section.checks:
-            console.print(Padding(_checks(section), (0, 2), expand=False))
-        failed = not all(check.passed for check in section.checks)
-        for note in section.notes if details or failed else ():
-            console.print(Padding(Text(f"Note: {note}", "dim"), (0, 2), expand=False))
+        if failed := [check for check in section.checks if not check.passed]:
+            console.print(Text.assemble((section.title, "bold"), ("  " + section.summary, "dim")))
+            console.print(_indented(_checks(failed)))
+            console.print()
+    several = len(sections) > 1
+    rows = [("Note:", f"{titles}: {note}" if several else note) for titles, note in notes_of(sections)]
+    rows += [("Skipped:", f"{names}: {why}.") for names, why in skips_of(sections)]
+    rows += [("Next:", line) for line in advice_of(sections)]
+    for label, text in rows:
+        # The terminal breaks these lines, so that a command in them can be copied whole.
+        console.print(Text.assemble((label, "bold"), " ", text), soft_wrap=True)
+    if rows:
         console.print()
-    checks = [check for section in sections for check in section.checks]
-    if checks and judged:
-        console.print(tally(sections), style="bold green" if all(c.passed for c in checks) else "bold red")
 
 
-def _checks(section: Section) -> Grid:
+def _indented(grid: Grid) -> Padding:
+    return Padding(grid, (0, 2), expand=False)
+
+
+def _checks(checks: Sequence[Check]) -> Grid:
     grid = Grid.grid(padding=(0, 2))
-    for justify in ("left", "left", "right", "left"):
+    for justify in ("left", "left", "right", "left", "left"):
         grid.add_column(justify=justify, overflow="fold")
-    for check in sorted(section.checks, key=lambda check: check.passed):
-        verdict = Text("pass", "green") if check.passed else Text("FAIL", "bold red")
-        name = check.name if check.passed or not check.note else f"{check.name}\n{check.note}"
-        grid.add_row(verdict, Text(name), value_text(check), Text(limit_text(check), "dim"))
+    for check in checks:
+        value, limit = value_text(check), Text(limit_text(check), "dim")
+        if check.passed:
+            grid.add_row(Text("pass", "green"), Text(check.name), value, limit)
+        else:
+            name = Text.assemble(check.name, (f"\n{check.note}".rstrip(), "dim"))
+            grid.add_row(Text("FAIL", "bold red"), name, value, limit, time_text(check))
     return grid
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from linkrig.common.checks import Check
 from linkrig.report.axes import number, with_unit
@@ -23,14 +23,67 @@ def limit_text(check: Check) -> str:
     return with_unit(f"{'≥' if check.at_least else '≤'} {number(check.limit, 4)}", check.unit)
 
 
+def time_text(check: Check) -> str:
+    """Such as ``at 4.21 s``, or nothing for a check that belongs to no moment."""
+    return "" if check.time is None else f"at {round(check.time, 3):.10g} s"
+
+
+def failure_text(check: Check) -> str:
+    """All that is known of a failed check, in whole sentences."""
+    value = f"{with_unit(value_text(check), check.unit)} {time_text(check)}".rstrip()
+    limit = with_unit(f"at {'least' if check.at_least else 'most'} {number(check.limit, 4)}", check.unit)
+    return " ".join(
+        filter(None, (f"{check.name} is {value}, and must be {limit}.", check.note, check.advice))
+    )
+
+
+def counts(sections: Sequence[Section]) -> dict[str, int]:
+    """How many checks `passed` and `failed`, and how many scenarios or other parts were `skipped`."""
+    verdicts = [check.passed for section in sections for check in section.checks]
+    skipped = sum(len(section.skipped) for section in sections)
+    return {"passed": sum(verdicts), "failed": verdicts.count(False), "skipped": skipped}
+
+
 def tally(sections: Sequence[Section]) -> str:
-    checks = [check for section in sections for check in section.checks]
-    failed = sum(not check.passed for check in checks)
-    if failed and len(checks) == 1:
-        return "The check failed"
-    if failed:
-        return f"{failed} of {len(checks)} checks failed{_failed_in(sections)}"
-    return f"All {len(checks)} checks passed" if len(checks) > 1 else "The check passed"
+    """The verdict in one line, or nothing if nothing was judged."""
+    found = counts(sections)
+    failed, total = found["failed"], found["passed"] + found["failed"]
+    if total < 2:
+        text = "The check failed" if failed else "The check passed" * total
+    elif failed:
+        text = f"{failed} of {total} checks failed{_failed_in(sections)}"
+    else:
+        text = f"{total} checks passed" if found["skipped"] else f"All {total} checks passed"
+    return f"{text}; {found['skipped']} skipped and not judged" if text and found["skipped"] else text
+
+
+def notes_of(sections: Sequence[Section]) -> list[tuple[str, str]]:
+    """Each note once, after the titles of the sections that have it."""
+    return _grouped((section.title, note) for section in sections for note in section.notes)
+
+
+def skips_of(sections: Sequence[Section]) -> list[tuple[str, str]]:
+    """Each reason for a skip once, after all the names that it holds for."""
+    return _grouped((entry for section in sections for entry in section.skipped), most=None)
+
+
+def advice_of(sections: Sequence[Section]) -> list[str]:
+    """What to do next, each thing once. A section's own advice comes before that of the failed checks."""
+    own = [line for section in sections for line in section.advice]
+    failed = [check.advice for section in sections for check in section.checks if not check.passed]
+    return list(dict.fromkeys(filter(None, own + failed)))
+
+
+def _grouped(entries: Iterable[tuple[str, str]], most: int | None = _MOST_NAMED) -> list[tuple[str, str]]:
+    names: dict[str, list[str]] = {}
+    for name, text in entries:
+        names.setdefault(text, []).append(name)
+    return [(_listed(each, most), text) for text, each in names.items()]
+
+
+def _listed(names: Sequence[str], most: int | None = _MOST_NAMED) -> str:
+    more = len(names) - len(names[:most])
+    return ", ".join(names[:most]) + f" and {more} more" * bool(more)
 
 
 def _failed_in(sections: Sequence[Section]) -> str:
@@ -38,5 +91,4 @@ def _failed_in(sections: Sequence[Section]) -> str:
     if sum(bool(section.checks) for section in sections) < 2:
         return ""
     titles = [section.title for section in sections if not all(check.passed for check in section.checks)]
-    more = f" and {len(titles) - _MOST_NAMED} more" if len(titles) > _MOST_NAMED else ""
-    return f", in {', '.join(titles[:_MOST_NAMED])}{more}"
+    return f", in {_listed(titles)}"

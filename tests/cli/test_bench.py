@@ -99,7 +99,8 @@ def test_a_skipped_scenario_is_in_the_junit_file(tmp_path, monkeypatch):
     scenarios = "--scenario", "sensor-open", "--scenario", "controller-reset"
     monkeypatch.setattr(device, "_FEATURES", device._FEATURES & ~Feature.RESTART)
     text = printed("simulate", *scenarios, "--out", tmp_path, "--junit", tmp_path / "bench.xml")
-    assert re.search(r"1 skipped.*\n.*controller-reset: .*restarts it", text)
+    assert re.search(r"Skipped: controller-reset: .*restarts it", text)
+    assert text.splitlines()[-1].endswith("checks passed; 1 skipped and not judged")
     root = etree.parse(tmp_path / "bench.xml").getroot()
     (skipped,) = root.findall("testsuite[@name='controller-reset']/testcase/skipped")
     assert root.get("skipped") == "1" and "restarts it" in skipped.get("message")

@@ -12,7 +12,7 @@ from linkrig.sim.hydraulics.sizing import Sizing
 def advice_sections(result: BenchResult, sizing: Sizing) -> list[Section]:
     """One section, or none if there is nothing to advise."""
     notes = () if result.no_verdict else tuple(_advice(result, sizing))
-    return [Section("What to try", notes=notes)] if notes else []
+    return [Section("What to try", advice=notes)] if notes else []
 
 
 def _advice(result: BenchResult, sizing: Sizing) -> Iterator[str]:

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from linkrig.common.checks import Check
 from linkrig.common.figures import Figure, Marker, Panel, Series, Table
 from linkrig.firmware_interface.wire.messages import State, fault_names, state_name
 from linkrig.hil.bench.results import BenchResult, Run, StateChange
@@ -27,20 +29,20 @@ _PLANTS = {"pybullet": "PyBullet", "compiled": "compiled"}
 _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 
 
-def bench_sections(result: BenchResult) -> list[Section]:
-    """One section on what was benched, one for each run, and one for any scenarios that were skipped."""
-    sections = [_setup_section(result), *(_run_section(run, result.rig) for run in result.runs)]
-    return [*sections, _skipped_section(result.skipped)] if result.skipped else sections
+def bench_sections(result: BenchResult, *, strict: bool = False) -> list[Section]:
+    """One section on what was benched, and one for each run. With `strict`, a skip fails a check."""
+    checks = (_skip_check(result),) if strict else ()
+    setup = replace(_setup_section(result), checks=checks, skipped=tuple(result.skipped.items()))
+    return [setup, *(replace(_run_section(run, result.rig), folded=True) for run in result.runs)]
 
 
-def _skipped_section(skipped: Mapping[str, str]) -> Section:
-    """It comes last, so that a terminal shows it beside the tally."""
-    reasons = {why: ", ".join(name for name in skipped if skipped[name] == why) for why in skipped.values()}
-    return Section(
-        f"{len(skipped)} skipped",
-        "Not run, so neither passed nor failed.",
-        notes=tuple(f"{names}: {why}." for why, names in reasons.items()),
-        skipped=tuple(skipped.items()),
+def _skip_check(result: BenchResult) -> Check:
+    return Check(
+        "scenarios skipped",
+        len(result.skipped),
+        0,
+        note="With --strict, every scenario that is asked for must be run.",
+        advice="Supply what each skipped scenario needs, or give it leave_out = true under [scenarios.NAME].",
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,7 +37,7 @@ def validation_sections(result: Validation) -> list[Section]:
         _section(f"{title} in PyBullet{driving}", model, (first, result.free), result.notes),
         *(_section(f"{title} in PyBullet, driving {other.input}", model, (other,)) for other in others),
         *cam_sections(result.cams),
-        *([study_section(result.study)] if result.study else []),
+        *([replace(study_section(result.study), folded=True)] if result.study else []),
     ]
 
 
@@ -56,6 +57,7 @@ def _section(
             _convergence(experiments),
         ),
         tuple(map(_runs, experiments)),
+        folded=True,
     )
 
 
