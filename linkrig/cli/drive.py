@@ -104,6 +104,7 @@ def _ask(briefing: str, armed: bool) -> bool:
     print(briefing, _WARNING, sep="\n", file=sys.stderr, flush=True)
     if armed or not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
         return armed
+    _discard_typed_ahead()
     print(
         "Type arm and Enter to start, or just Enter to leave. Ctrl-C stops it: ",
         end="",
@@ -111,6 +112,19 @@ def _ask(briefing: str, armed: bool) -> bool:
         flush=True,
     )
     return sys.stdin.readline().strip().casefold() == "arm"
+
+
+def _discard_typed_ahead() -> None:
+    """What was typed or pasted before the briefing is no answer to it."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        while msvcrt.kbhit():
+            msvcrt.getwch()
+    else:
+        import termios
+
+        termios.tcflush(sys.stdin, termios.TCIFLUSH)
 
 
 def _conclude(result: DriveResult, *, out: Path, as_json: bool, junit: Path | None) -> None:

@@ -139,11 +139,12 @@ def test_at_a_terminal_it_asks_shows_the_run_and_stops_on_ctrl_c(port, tmp_path)
     assert read_log(tmp_path / LOG).columns["state"][-1] == State.DISABLED
 
 
-def test_at_a_terminal_any_other_answer_moves_nothing(port, tmp_path):
+def test_at_a_terminal_neither_another_answer_nor_an_arm_typed_ahead_moves_it(port, tmp_path):
     terminal, far_end = pty.openpty()
+    os.write(terminal, b"arm\narm\n")
     with started(tmp_path, "--port", port, stdin=far_end, stderr=far_end) as process:
         os.close(far_end)
-        read_until(terminal, b"Type arm")
+        assert "It has forgotten any fault" in read_until(terminal, b"Type arm")
         os.write(terminal, b"y\n")
         read_until(terminal, b"not armed")
         process.communicate()

@@ -6,12 +6,14 @@ import os
 import re
 import select
 import socket
+import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from time import perf_counter
 
 from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.firmware_interface.host.ports import CHUNK, DEFAULT_BAUD, Port, SerialPort
+from linkrig.firmware_interface.host.signals import gets_signals, run_then_make_safe
 from linkrig.firmware_interface.reference.controller import Hardware, ReferenceController
 from linkrig.firmware_interface.reference.device import Device
 
@@ -30,8 +32,16 @@ def serve_controller(
     """Serve the reference controller on a device name or pyserial URL, until `until` is true.
 
     ``pty`` and ``listen[:NUMBER]`` make a port, and `ready` is given the name that the host opens. With
-    `hardware`, the controller can also drive a real rig.
+    `hardware`, the controller can also drive a real rig, whose valve is centred however serving ends. That
+    includes a signal such as SIGTERM or SIGHUP, but only if this is called from the main thread.
     """
+    if hardware is not None and not gets_signals():
+        warnings.warn(
+            "only the main thread gets signals, so SIGTERM or SIGHUP would leave the valve open; call "
+            "serve_controller from the main thread, or handle them there and make `until` true",
+            RuntimeWarning,
+            stacklevel=2,
+        )
     opened = open_served_port(port, baud)
     ready(opened.name)
     serve(ReferenceController(hardware), opened, until)
@@ -40,14 +50,15 @@ def serve_controller(
 def serve(controller: ReferenceController, port: Port, until: Callable[[], bool] = lambda: False) -> None:
     """Answer the host until `until` says to stop. However it ends, a real valve is left centred."""
     device = Device(controller)
-    try:
+
+    def answer_the_host() -> None:
         while not until():
             data = port.read(perf_counter() + _WAKE)
             if answer := device.receive(data, perf_counter()):
                 port.write(answer)
-    finally:
-        controller.disable()
-        port.close()
+
+    with closing(port):
+        run_then_make_safe(answer_the_host, controller.disable)
 
 
 def open_served_port(url: str, baud: int = DEFAULT_BAUD) -> Port:

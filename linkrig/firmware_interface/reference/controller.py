@@ -53,10 +53,11 @@ class ReferenceController:
 
     def __init__(self, hardware: Hardware | None = None):
         self.hardware = hardware
+        self._real_faults = 0
         self.power_up()
 
     def power_up(self) -> None:
-        """Forget the host, the parameters and any fault."""
+        """Forget the host, the parameters and a simulated plant's faults."""
         self.state = State.INIT
         self.faults = 0
         self.command = self.reference = 0.0
@@ -67,10 +68,11 @@ class ReferenceController:
         self._period = self._control = self._time = self._heard = 0
 
     def greet(self, simulated: bool, lockstep: bool, period: int) -> None:
-        """Begin a session, with the valve centred. A real rig's fault outlives a new handshake."""
+        """Begin a session, with the valve centred. A real rig's fault is kept aside during a bench's."""
         self._set_valve(0.0)
-        if simulated or self.simulated:
-            self.faults = 0
+        if self.greeted and not self.simulated:
+            self._real_faults = self.faults
+        self.faults = 0 if simulated else self._real_faults
         self.greeted, self.simulated, self.lockstep = True, simulated, simulated and lockstep
         self._period, self._sequence = period, None
         # A real rig moves only after this host has been seen with enable clear.

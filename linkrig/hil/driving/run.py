@@ -19,6 +19,7 @@ from linkrig.common.units import show
 from linkrig.firmware_interface.host.frame_link import FrameLink
 from linkrig.firmware_interface.host.launching import launch_controller
 from linkrig.firmware_interface.host.ports import Port, SerialPort, require_baud
+from linkrig.firmware_interface.host.signals import noting_signals
 from linkrig.firmware_interface.wire.codec import FrameCodec
 from linkrig.hil.bench.bench import rig_facts
 from linkrig.hil.bench.results import Snapshot, Watcher
@@ -27,7 +28,6 @@ from linkrig.hil.driving.rehearsal import REHEARSAL, rehearsal_controller
 from linkrig.hil.driving.results import DriveInterrupted, DriveResult
 from linkrig.hil.driving.route import Task
 from linkrig.hil.driving.session import Halt, Session
-from linkrig.hil.driving.signals import noting_signals
 from linkrig.hil.driving.stream import Report
 from linkrig.hil.logs.mdf import require_mdf, write_mdf
 from linkrig.hil.rig.rig import Rig
@@ -41,6 +41,10 @@ _FLUSH = 0.1  # s
 # Few enough reports to be logged within one tick at 1 kHz.
 _BATCH = 10
 _UNCONFIRMED = "THE CONTROLLER DID NOT CONFIRM THE STOP. If the machine still moves, use its emergency stop"
+_RESTARTED = (
+    "The controller has restarted since it was last used, as some boards do whenever their port is opened. "
+    "It has forgotten any fault that it held, so be sure that the cause of the last stop is mended."
+)
 
 
 def drive(
@@ -83,12 +87,14 @@ def drive(
 
     progress("Connecting to the controller", 0.0)
     with ExitStack() as stack:
-        if port == REHEARSAL:
+        if rehearsing := port == REHEARSAL:
             factory = partial(rehearsal_controller, loaded.machine, 1 / loaded.rate)
             port = stack.enter_context(launch_controller(factory))
         link = stack.enter_context(FrameLink(SerialPort(port, baud) if isinstance(port, str) else port))
         run = _Run(loaded, task, link, baud, progress, watch)
         briefing = run.look(reset)
+        if run.found_restarted and not rehearsing:
+            briefing += f"\n{_RESTARTED}"
         # Text such as "no" is true to Python, and must not start a machine.
         armed = (arm(briefing) if callable(arm) else arm) is True
         signals = stack.enter_context(noting_signals())
@@ -118,11 +124,12 @@ class _Run:
         self._seen = self._duration = self._flushed = 0.0
         self._halted: str | None = None
         self._no_verdict: str | None = None
-        self._confirmed = False
+        self._confirmed = self.found_restarted = False
 
     def look(self, reset: bool) -> str:
         """Read the sensors, and say where the rig stands and what it would do."""
         session = self._session = Session(self._rig, self._link, self._nominal, self._task.scenario)
+        self.found_restarted = session.found_restarted
         try:
             if reset:
                 session.reset_fault()

@@ -8,7 +8,7 @@ from itertools import islice
 
 from linkrig.common.errors import NoVerdictError
 from linkrig.firmware_interface.host.frame_link import FrameLink
-from linkrig.firmware_interface.wire.messages import Control, Feature
+from linkrig.firmware_interface.wire.messages import Control, Feature, Group
 from linkrig.hil.driving.guard import LEAST_REPORTS, Guard, standing_stroke
 from linkrig.hil.driving.route import Aim, Route
 from linkrig.hil.driving.stream import Report, Stream
@@ -31,7 +31,8 @@ class Session:
     """Making one greets the controller, which centres its valve, and uploads the parameters for `scenario`.
 
     `each_tick` is called between demands, except while a stop is unconfirmed. What it raises ends the motion.
-    `followed` is the share of the route that has been sent.
+    `followed` is the share of the route that has been sent. `found_restarted` is whether the controller held
+    no limits from an earlier host.
     """
 
     def __init__(self, rig: Rig, link: FrameLink, nominal: NominalModel, scenario: Scenario):
@@ -39,6 +40,8 @@ class Session:
         self.enabled, self.followed = False, 0.0
         self._rig, self._link, self._nominal, self._tick = rig, link, nominal, 1 / rig.rate
         self.identity = link.connect(self._tick, lockstep=False, simulated=False)
+        takes_limits = Feature.SAFETY in self.identity.features
+        self.found_restarted = takes_limits and not link.read_back(Group.SAFETY)[1]
         self.uploaded = link.configure(rig.parameters(scenario), rig.safety)
         # Only a controller that has read back a speed limit may be sent a setpoint that steps.
         shaped = rig.bench.setpoint == "trajectory" or Feature.TRAJECTORY not in self.identity.features

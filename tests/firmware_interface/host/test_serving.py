@@ -2,11 +2,14 @@
 
 import os
 import queue
+import resource
 import signal
 import subprocess
 import sys
 import threading
 import time
+from contextlib import contextmanager
+from functools import partial
 
 import pytest
 
@@ -134,6 +137,70 @@ def test_a_real_valve_is_centred_however_serving_ends():
     assert board.driven[-1] == 0
 
 
+_WITH_A_VALVE = """
+import os, signal
+from linkrig.firmware_interface.host.serving import serve_controller
+from linkrig.firmware_interface.wire.messages import Readings
+
+class Valve:
+    opened = False
+
+    def read(self):
+        return Readings(0.43, 6e6, 8e6, 16e6)
+
+    def drive(self, command):
+        if self.opened and not command:
+            self.opened = False
+            os.kill(os.getpid(), signal.{name})  # A second signal, in the midst of centring.
+            print("centred", flush=True)
+        self.opened = bool(command)
+
+signal.signal(signal.{name}, {handler})
+serve_controller("pty", hardware=Valve(), ready=lambda name: print(name, flush=True))
+"""
+
+
+@contextmanager
+def open_valve(name, handler="signal.SIG_DFL"):
+    """A serving process whose valve is open, and a function that sends it a demand."""
+    command = [sys.executable, "-c", _WITH_A_VALVE.format(name=name, handler=handler)]
+    no_core = partial(resource.setrlimit, resource.RLIMIT_CORE, (0, 0))
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, preexec_fn=no_core) as served:
+        try:
+            with open_link(SerialPort(served.stdout.readline().strip()), patience=30) as link:
+                link.connect(TICK, lockstep=False, simulated=False)
+                link.configure(PARAMETERS, SAFETY._replace(watchdog=60.0))
+
+                def demand(control):
+                    link.send_demand(0.0, control, Demand(9.0, 0.43, 8.6, 20.0, 0.0, 6e4))
+                    return await_reply(link).command
+
+                assert demand(Control.NONE) == 0 < demand(Control.ENABLE)
+                yield served, demand
+        finally:
+            served.kill()
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1"])
+def test_a_signal_centres_a_real_valve_and_then_ends_the_process(name):
+    with open_valve(name) as (served, _):
+        served.send_signal(signal.Signals[name])
+        assert (served.stdout.read(), served.wait()) == ("centred\n", -signal.Signals[name])
+
+
+def test_a_programs_own_handler_runs_after_the_valve_is_centred():
+    with open_valve("SIGTERM", "lambda *_: print('handled', flush=True)") as (served, demand):
+        served.terminate()
+        assert [served.stdout.readline() for _ in range(3)] == ["centred\n", *2 * ["handled\n"]]
+        assert demand(Control.ENABLE) == 0
+
+
+def test_under_nohup_a_lost_terminal_changes_nothing():
+    with open_valve("SIGHUP", "signal.SIG_IGN") as (served, demand):
+        served.send_signal(signal.SIGHUP)
+        assert demand(Control.ENABLE) > 0
+
+
 def test_the_command_serves_an_existing_port_until_ctrl_c():
     cable = PtyPort()
     command = [sys.executable, "-m", "linkrig", "controller", "--port", cable.name]
@@ -163,8 +230,10 @@ def test_served_with_hardware_it_reports_its_own_sensors():
     board, names, done = Board(), queue.SimpleQueue(), threading.Event()
     keys = {"hardware": board, "ready": names.put, "until": done.is_set}
     thread = threading.Thread(target=serve_controller, args=["pty"], kwargs=keys, daemon=True)
-    thread.start()
-    with open_link(SerialPort(names.get())) as link:
+    with pytest.warns(RuntimeWarning, match="only the main thread gets signals"):
+        thread.start()
+        name = names.get()
+    with open_link(SerialPort(name)) as link:
         link.connect(TICK, lockstep=False, simulated=False)
         link.send_demand(0.0, Control.NONE, Demand(9.0, 0.43, 8.6, 20.0, 0.0, 6e4))
         assert await_reply(link).readings == pytest.approx(board.readings)

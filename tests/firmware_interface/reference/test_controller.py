@@ -225,6 +225,25 @@ def test_a_real_rigs_watchdog_ignores_lockstep_and_its_fault_outlives_a_handshak
     assert [status(host.demand(DEMAND, control)) for control in (2, 0, 2)] == [LOST, LOST, RESTING]
 
 
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_real_rigs_fault_outlives_a_bench_which_does_not_see_it(armed, restart):
+    host, _ = armed
+    host.port.now += 0.1
+    assert status(host.receive(0.0)) == LOST
+    for _ in range(2):
+        host.connect(TICK, lockstep=True)
+        assert [status(host.tick(PULLED, control)) for control in (2, 1)] == [RESTING, MOVING]
+        assert host.tick(BROKEN).faults == Fault.STROKE_SENSOR
+    if restart:
+        host.send_restart(host.time)
+    host.connect(TICK, lockstep=False, simulated=False)
+    host.configure(PARAMETERS, SAFETY)
+    assert [status(host.demand(DEMAND, control)) for control in (0, 1, 2)] == [LOST, LOST, RESTING]
+    host.connect(TICK, lockstep=True)
+    host.connect(TICK, lockstep=False, simulated=False)
+    assert status(host.demand(DEMAND, Control.NONE)) == RESTING
+
+
 def test_a_bench_that_takes_over_a_real_rig_centres_its_valve(armed):
     host, board = armed
     host.connect(TICK, lockstep=True)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import subprocess
 
 import numpy as np
 import pytest
@@ -64,6 +65,37 @@ def assert_fits_the_page(target, prefix, image):
 
 def test_the_stm32_image_has_no_heap_and_the_size_on_the_page(stm32_image):
     assert_fits_the_page("STM32F405", "arm-none-eabi-", stm32_image)
+
+
+def preprocess_stm32_port(sources, *settings):
+    """With the clocks that the Makefile would give the compiler."""
+    defines = re.findall(r"-D\w+=\d+", make(sources, "--just-print", "stm32f405", *settings))
+    command = [require("gcc"), "-E", "-I.", *defines, "ports/stm32f405/main.c"]
+    return subprocess.run(command, cwd=sources, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    ("settings", "clock"),
+    [("", 84_000_000), ("CORE_HZ=16000000", 16_000_000), ("PCLK2_HZ=42000000", 42_000_000)],
+)
+def test_the_stm32_divides_the_clock_of_its_uarts_bus(sources, settings, clock):
+    done = preprocess_stm32_port(sources, *settings.split())
+    assert done.returncode == 0 and f"(0x40011008u)) = (({clock} + 115200 / 2) / 115200);" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ("CORE_HZ=16000000 BAUD=921600", "miss BAUD by over 2 %"),
+        ("CORE_HZ=16000000 BAUD=2000000", "too high"),
+        ("BAUD=1200", "too low"),
+        ("BAUD=0", "too low"),
+        ("PCLK2_HZ=168000000", "over 84 MHz"),
+    ],
+)
+def test_the_stm32_refuses_a_baud_rate_that_it_cannot_make(sources, settings, cause):
+    done = preprocess_stm32_port(sources, *settings.split())
+    assert done.returncode != 0 and cause in done.stderr
 
 
 @pytest.fixture(scope="module")

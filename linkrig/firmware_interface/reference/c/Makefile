@@ -9,6 +9,8 @@ AVR ?= avr-
 MCU ?= atmega328p
 # QEMU's clock. A real chip on its internal oscillator needs CORE_HZ=16000000.
 CORE_HZ ?= 168000000
+# USART1's clock. APB2 runs at 84 MHz at most, so a faster core's is taken to be halved.
+PCLK2_HZ ?= $(shell echo $$(($(CORE_HZ) > 84000000 ? $(CORE_HZ) / 2 : $(CORE_HZ))))
 BAUD ?= 115200
 
 CORE = control_law.c controller.c device.c frame.c safety.c
@@ -30,7 +32,8 @@ build/posix/firmware: ports/posix/main.c $(NEEDS)
 # Always rebuilt, so that an image for one clock is never taken for another's.
 build/stm32f405/firmware.elf: FORCE
 	@mkdir -p $(@D)
-	$(ARM)gcc $(COMMON) $(SMALL) -Wdouble-promotion -fno-math-errno -DCORE_HZ=$(CORE_HZ) -DBAUD=$(BAUD) \
+	$(ARM)gcc $(COMMON) $(SMALL) -Wdouble-promotion -fno-math-errno \
+		-DCORE_HZ=$(CORE_HZ) -DPCLK2_HZ=$(PCLK2_HZ) -DBAUD=$(BAUD) \
 		-mcpu=cortex-m4 -mthumb -mfloat-abi=hard -mfpu=fpv4-sp-d16 -nostartfiles --specs=nano.specs \
 		-T ports/stm32f405/memory.ld -Wl,--gc-sections ports/stm32f405/*.c $(CORE) -lm -o $@
 	$(ARM)size $@

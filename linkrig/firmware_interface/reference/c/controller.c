@@ -88,11 +88,19 @@ void lr_controller_power_up(lr_controller *controller, const lr_hardware *hardwa
     controller->hardware = hardware;
 }
 
+void lr_controller_restart(lr_controller *controller)
+{
+    const uint16_t real_faults = controller->real_faults;
+    lr_controller_power_up(controller, controller->hardware);
+    controller->real_faults = real_faults;
+}
+
 void lr_controller_greet(lr_controller *controller, bool simulated, bool lockstep, int32_t period)
 {
     set_valve(controller, 0.0f);
-    if (simulated || controller->simulated)
-        controller->faults = 0;
+    if (controller->greeted && !controller->simulated)
+        controller->real_faults = controller->faults;
+    controller->faults = simulated ? 0 : controller->real_faults;
     controller->greeted = true;
     controller->simulated = simulated;
     controller->lockstep = simulated && lockstep;

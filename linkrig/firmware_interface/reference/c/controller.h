@@ -11,7 +11,7 @@
 typedef struct {
     const lr_hardware *hardware;
     uint8_t state;
-    uint16_t faults;
+    uint16_t faults, real_faults;
     float command, reference;
     bool greeted, simulated, lockstep, ready, ticked;
     uint8_t stored_groups, control;
@@ -26,7 +26,10 @@ typedef struct {
 /* Forget the host, the parameters and any fault. */
 void lr_controller_power_up(lr_controller *controller, const lr_hardware *hardware);
 
-/* Begin a session, with the valve centred. A real rig's fault outlives a new handshake. */
+/* The same for a bench that stages a reset, which must not clear a real rig's fault. */
+void lr_controller_restart(lr_controller *controller);
+
+/* Begin a session, with the valve centred. A real rig's fault is kept aside during a bench's. */
 void lr_controller_greet(lr_controller *controller, bool simulated, bool lockstep, int32_t period);
 
 /* Where a group's values lie, and how many they are. NULL for an unknown group. */

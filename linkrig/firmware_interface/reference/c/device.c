@@ -131,7 +131,7 @@ static uint8_t on_restart(lr_device *device, const lr_frame *request)
 {
     if (!device->controller.simulated)
         return LR_NOT_NOW;
-    lr_controller_power_up(&device->controller, device->controller.hardware);
+    lr_controller_restart(&device->controller);
     return reply(device, request);
 }
 

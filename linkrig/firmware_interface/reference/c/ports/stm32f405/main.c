@@ -4,6 +4,19 @@
 #include "board.h"
 #include "device.h"
 
+/* With 16 samples a bit, the baud rate is PCLK2 / BRR, and BRR is 16 to 65535. */
+#define UART_DIVIDER ((PCLK2_HZ + BAUD / 2) / BAUD)
+
+#if PCLK2_HZ > 84000000 || PCLK2_HZ > CORE_HZ
+#error "PCLK2_HZ can be neither over 84 MHz nor over CORE_HZ; give the core's clock divided by APB2's prescaler"
+#elif BAUD < 1 || UART_DIVIDER > 65535
+#error "BAUD is too low for USART1; give at least PCLK2_HZ / 65535"
+#elif UART_DIVIDER < 16
+#error "BAUD is too high for USART1; give at most PCLK2_HZ / 16"
+#elif 100 * PCLK2_HZ > 102 * UART_DIVIDER * BAUD || 100 * PCLK2_HZ < 98 * UART_DIVIDER * BAUD
+#error "USART1 would miss BAUD by over 2 %; give PCLK2_HZ divided by a whole number, such as 1000000 at 16 MHz"
+#endif
+
 static volatile uint32_t microseconds;
 /* The 8-bit indices wrap with the ring. When it is full, the CRC catches what was lost. */
 static volatile uint8_t ring[256], received, taken;
@@ -35,7 +48,7 @@ static void start_uart(void)
     (void)RCC_APB2ENR; /* The clocks take two cycles to arrive. */
     GPIOA_AFRH |= 0x770u; /* PA9 and PA10: alternate function 7 */
     GPIOA_MODER |= 0xAu << 18;
-    USART1_BRR = (CORE_HZ + BAUD / 2) / BAUD;
+    USART1_BRR = UART_DIVIDER;
     USART1_CR1 = USART_UE | USART_TE | USART_RE | USART_RXNEIE;
     NVIC_ENABLE(USART1_IRQ);
 }
