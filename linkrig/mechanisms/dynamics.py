@@ -14,12 +14,14 @@ from linkrig.mechanisms.applied import applied_wrenches, dot, kinetic_energy, ma
 from linkrig.mechanisms.branch import Branch
 from linkrig.mechanisms.equations import Equations
 from linkrig.mechanisms.kinematics import check_steps, find_input
+from linkrig.mechanisms.loads import Tabulated
 from linkrig.mechanisms.mobility import check_inputs
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import ByName, Motion, Track
 
 Effort = float | Callable[[float], float]
 
+_PIECEWISE_SHARE = 0.03  # of the tolerance: LSODA is less accurate than DOP853 at the same one
 MAX_EVALUATIONS = 400_000
 
 
@@ -142,12 +144,23 @@ def _integrate(
     # The work only rides along: its scale is unknown, so it does not choose the steps.
     floor = tolerance * np.concatenate([unit, unit / (times[-1] - times[0]), [np.inf]])
     start = np.concatenate([position, velocity, [0.0]])
-    solved = solve_ivp(rates, times[[0, -1]], start, "DOP853", times, rtol=tolerance, atol=floor)
+    # DOP853's estimate of its error assumes smooth rates. At a table's corners it can be out by a factor of
+    # thousands, depending on where rounding puts a step; LSODA drops its order there instead.
+    method, share = ("LSODA", _PIECEWISE_SHARE) if _is_piecewise(model, efforts) else ("DOP853", 1.0)
+    solved = solve_ivp(
+        rates, times[[0, -1]], start, method, times, rtol=share * tolerance, atol=share * floor
+    )
     if not solved.success:
         raise model.error("the motion becomes infinitely fast; give every moving link a mass and an inertia")
     rows = np.array([resolve(time, state)[:3] for time, state in zip(times, solved.y.T, strict=True)])
     q, qd, qdd = (ByName(model.joint_names, array) for array in rows.transpose(1, 2, 0).copy())
     return FreeMotion(model, q, qd, qdd, times, solved.y[-1])
+
+
+def _is_piecewise(model: Model, efforts: Mapping[int, Effort]) -> bool:
+    """Whether the forces may have corners or jumps."""
+    tabulated = any(isinstance(value, Tabulated) for load in model.loads for value in vars(load).values())
+    return tabulated or bool(model.cams) or any(map(callable, efforts.values()))
 
 
 def _accelerations(

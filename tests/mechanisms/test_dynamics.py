@@ -6,6 +6,7 @@ import pytest
 from scipy.special import ellipk
 
 from linkrig.common.errors import InputError
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.applied import kinetic_energy
 from linkrig.mechanisms.assembly import drive_by
 from linkrig.mechanisms.dynamics import free_response
@@ -63,3 +64,15 @@ def test_a_linkage_without_mass_is_refused():
 def test_time_must_rise(time):
     with pytest.raises(InputError, match="each later"):
         free_response(arm(), time)
+
+
+def test_the_corners_of_a_tabulated_load_do_not_make_the_answer_depend_on_rounding():
+    engine, start = (
+        load_model("twin-crank"),
+        {"effort": {"crank": 529.0}, "speed": {"crank": 26.70353755551324}},
+    )
+    for nudge in range(3):
+        motion = free_response(
+            engine, [0, 0.17465022352510323 * (1 + nudge * 1e-13)], **start, tolerance=1e-8
+        )
+        assert motion.q["crank"][-1] == pytest.approx(6.2831959, abs=3e-7)
