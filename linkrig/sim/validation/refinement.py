@@ -33,7 +33,8 @@ _MOST_TRIALS = 7
 _FEWEST_STEPS = 500
 _FIRST_MOVE = 0.02  # of any joint in a step, in radians or sizes
 _TOLERANCE = 1e-10  # of the liveliest speed; any looser shows as noise in acceleration
-_MARGIN = 0.7  # of the limit, aimed at so that one more run is enough
+_CLEAR = 0.8  # of the limit; nearer to it, another processor's rounding could turn the verdict
+_MARGIN = 0.65  # of the limit, aimed at so that one more run is enough
 
 
 def refine(
@@ -44,7 +45,7 @@ def refine(
     singular: bool,
     progress: Progress,
 ) -> list[Trial]:
-    """Run with more and more steps until the errors are within limits, stop falling, or cost too much."""
+    """Run with ever more steps until the errors are well within limits, stop falling, or cost too much."""
     progress(f"{steps:,} steps", 0.0)
     trials = [attempt(steps, _MANY if singular else _FEW)]
     if singular and trials[0].iterations_used > _MANY / 2:
@@ -79,7 +80,12 @@ def first_steps(motion: Motion, duration: float) -> int:
 
 
 def solver_for(motion: Motion, step: float, iterations: int) -> Solver:
-    """PyBullet's tolerance is absolute, in m/s and rad/s alike, so it must follow the linkage's scale."""
+    """PyBullet's tolerance is absolute, in m/s and rad/s alike, so it must follow the linkage's scale.
+
+    Few iterations are all run. At a dead centre PyBullet stops early with its motor far from converged.
+    """
+    if iterations <= _FEW:
+        return Solver(step, iterations, 0.0, _PASSES)
     tolerance = _TOLERANCE * _liveliest_speed(motion) * min(1.0, topology_of(motion.model).size)
     return Solver(step, iterations, float(f"{tolerance:.0e}"), _PASSES)
 
@@ -124,7 +130,8 @@ def remarks(trials: Sequence[Trial], measures: Sequence[Measure], twin: Twin) ->
 def _wanted(trials: list[Trial], measure: Measure, model: Model) -> float:
     """How many times finer the next step should be for this measure, or 0 if it asks for no more."""
     error = trials[-1].errors[measure.name].value
-    if error <= measure.limit or _has_settled(trials, measure, model):
+    held_twice = len(trials) > 1 and max(error, trials[-2].errors[measure.name].value) <= measure.limit
+    if error <= _CLEAR * measure.limit or held_twice or _has_settled(trials, measure, model):
         return 0.0
     order = observed_order(trials, measure.name)
     # An error that falls as the square of the step is a loop's give, and can be trusted to go on so.

@@ -87,11 +87,21 @@ def test_the_drawings_overlay_is_pybullets_own_pose(results):
         assert 1e-9 < max(apart) < 1e-4, name
 
 
-def test_a_cam_whose_work_just_misses_its_limit_is_refined_further(results):
-    """The Fairchild passes by a hair, so on another machine rounding may well tip it over."""
+def test_no_verdict_of_pybullets_is_so_near_its_limit_that_rounding_could_turn_it(results):
+    for result in results.values():
+        checks = (*result.driven[0].checks, *result.free.checks)
+        assert [check for check in checks if check.value > 0.8 * check.limit] == []
+
+
+@pytest.mark.parametrize("share", [0.995, 1.01])
+def test_a_cam_whose_work_is_near_its_limit_is_refined_further(results, share):
     result, work = results["fairchild"], DRIVEN_CAM[-1]
     *earlier, last = result.driven[0].trials
-    tipped = replace(last, errors={**last.errors, work.name: Error(1.01 * work.limit)})
+    earlier = [
+        replace(each, errors={**each.errors, work.name: Error(3 ** (len(earlier) - count) * work.limit)})
+        for count, each in enumerate(earlier)
+    ]
+    tipped = replace(last, errors={**last.errors, work.name: Error(share * work.limit)})
     replayed, asked = iter([*earlier, tipped, last]), []
 
     def attempt(steps, _):

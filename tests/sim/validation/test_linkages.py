@@ -148,3 +148,22 @@ def test_a_loop_of_slides_alone_is_closed_at_a_slide(validated):
         face = { link = "lifter", on = "wedge", along = "30 deg" }
     """
     validated(wedge)
+
+
+@pytest.mark.slow
+def test_a_press_passes_through_a_toggle_that_falls_on_its_cranks_dead_centre(validated):
+    press = """
+        length_unit = "mm"
+        points = { T = [0, 150], K = [-50, 9], S = [0, -132], O = [-240, 0], A = [-240, 40] }
+        slides.stroke = { link = "ram", along = "-90 deg", from = "T" }
+        inputs.crank.speed = "90 rpm"
+        forces.work = { at = "S", link = "ram", direction = "90 deg", size = "5 kN" }
+        [links]
+        ground = ["O", "T"]
+        crank = { points = ["O", "A"], length = 40 }
+        pitman = { points = ["A", "K"], length = 200 }
+        upper = { points = ["T", "K"], length = 150 }
+        lower = { points = ["K", "S"], length = 150 }
+        ram = { points = ["S"], mass = 10 }
+    """
+    assert validated(press).driven[0].final.errors["acceleration"].value < 1e-3
