@@ -41,10 +41,10 @@ def load_model(
     """
     settings, frames = parameters or {}, tuple(loops)
     if is_urdf(source):
-        from linkrig.urdf import read_urdf
+        from linkrig.formats.reading import read_model
 
         # A URDF names no inputs, so its reader needs them before it can assemble.
-        model, input = read_urdf(source, loops=frames, parameters=settings, input=input), None
+        model, input = read_model(source, loops=frames, parameters=settings, input=input), None
     else:
         model = _built(source, settings, frames)
     if gravity is not None:
@@ -67,9 +67,9 @@ def model_parameters(
 ) -> dict[str, tuple[Quantity, str]]:
     """Everything that `parameters` can change in a model: by name, its value (SI or a word) and its unit."""
     if is_urdf(source):
-        from linkrig.urdf import urdf_parameters
+        from linkrig.formats.reading import file_parameters
 
-        found: dict[str, tuple[Quantity, str]] = dict(urdf_parameters(source, loops=tuple(loops)))
+        found: dict[str, tuple[Quantity, str]] = dict(file_parameters(source, loops=tuple(loops)))
         for name in found.keys() & (settings := parameters or {}).keys():
             found[name] = to_si(settings[name], found[name][1], name), found[name][1]
         return found

@@ -7,10 +7,10 @@ Everything is in SI units and radians.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -47,6 +47,7 @@ class Geometry:
     `size` is a box's three lengths, a sphere's radius, the radius and the length along z of a cylinder or
     capsule, or a mesh's three scales. A mesh whose file was not found has no `file`. `colour` is red, green,
     blue and opacity, from 0 to 1. A `generated` solid was made from the joints, and may be made afresh.
+    A mesh that linkrig wrote for a `Plate` has that `plate`'s corners and thickness.
     """
 
     solid: Solid
@@ -57,6 +58,7 @@ class Geometry:
     texture: Path | None = None
     concave: bool = False
     generated: bool = False
+    plate: tuple[Floats, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,6 @@ class Link:
 
     name: str
     inertial: Inertial | None = None
-    element: Any = None
     visuals: tuple[Geometry, ...] = ()
     collisions: tuple[Geometry, ...] = ()
     contact: Mapping[str, str] = field(default_factory=dict)
@@ -99,13 +100,6 @@ class Connection:
         return self.kind in ("revolute", "prismatic")
 
 
-@dataclass(frozen=True)
-class Mimic:
-    joint: str
-    multiplier: float
-    offset: float
-
-
 @dataclass(frozen=True, eq=False)
 class TreeJoint(Connection):
     """At coordinate 0 the child's frame is `origin` in the parent's. `axis` is in the child's frame.
@@ -115,8 +109,6 @@ class TreeJoint(Connection):
 
     origin: Floats
     axis: Floats
-    element: Any = None
-    mimic: Mimic | None = None
 
     def placement(self, q: float | Floats) -> Floats:
         """The child's pose in the parent's frame."""
@@ -162,6 +154,12 @@ class Coupling:
 class LinkPoint:
     link: str
     xyz: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class LinkFrame:
+    link: str
+    pose: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -219,7 +217,9 @@ class Description:
     which may be too many or too few, whereas `inputs` are a deliberate choice. `start` is the pose from
     which to assemble, with other joints at 0. `outputs` and `branch` are as in `Model`. `reversed_joints`
     have parent and child the other way round in the model. `lines` tell where named loads and the like are
-    written, and under "" where the robot is.
+    written, and under "" where the robot is. `frames` are the file's other named frames, such as sites, and
+    its own frame for any link whose frame was moved to its joint or merged into another link. A description
+    is `exact` if linkrig wrote it, so that nothing in it is rounded or approximate.
     """
 
     name: str
@@ -233,17 +233,18 @@ class Description:
     loads: tuple[LinkForce | LinkTorque | PointSpring | JointLoad, ...] = ()
     gravity: Vec3 = GRAVITY
     floating: bool = False
+    exact: bool = False
     plane: Plane | None = None
     motors: tuple[str, ...] = ()
     inputs: tuple[Input, ...] = ()
     outputs: tuple[str, ...] = ()
     tracers: Mapping[str, LinkPoint] = field(default_factory=dict)
+    frames: Mapping[str, LinkFrame] = field(default_factory=dict)
     start: Coordinates = field(default_factory=dict)
     branch: tuple[tuple[str, float], ...] = ()
     reversed_joints: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     lines: Mapping[str, int] = field(default_factory=dict)
-    element: Any = None
 
     @property
     def all_joints(self) -> tuple[TreeJoint | Closure, ...]:
@@ -265,6 +266,22 @@ class Description:
             kept, merged = sorted((body[weld.parent], body[weld.child]), key=list(body).index)
             body = {link: kept if name == merged else name for link, name in body.items()}
         return body
+
+    def paths(self, first: str, second: str) -> tuple[list[TreeJoint], list[TreeJoint]]:
+        """The joints from each of two links back to the nearest link that carries both."""
+        above = {joint.child: joint for joint in self.joints}
+
+        def to_root(link: str) -> Iterator[TreeJoint]:
+            while link in above:
+                yield above[link]
+                link = above[link].parent
+
+        one, other = list(to_root(first)), list(to_root(second))
+        shared = set(one) & set(other)
+        return [joint for joint in one if joint not in shared], [j for j in other if j not in shared]
+
+    def noted(self, *notes: str) -> Description:
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
 
     def error(self, message: str, line: int | None = None) -> InputError:
         """An error at `line`, or else at the robot's first."""

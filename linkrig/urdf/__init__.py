@@ -1,6 +1,1 @@
-"""Model to URDF and back."""
-
-from linkrig.urdf.reader import read_urdf, urdf_parameters
-from linkrig.urdf.writer import write_urdf
-
-__all__ = ["read_urdf", "urdf_parameters", "write_urdf"]
+"""Read a URDF into a description, and write a model or a description as URDF."""

@@ -10,55 +10,49 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
-from linkrig.mechanisms.description import Closure, Description, Kind
+from linkrig.mechanisms.description import Closure, Coupling, Description, Kind, LinkFrame
 from linkrig.mechanisms.integrity import MAX_JOINTS
-from linkrig.mechanisms.poses import Z, from_origin, inverse, translation, turned, unit
-from linkrig.urdf.elements import Element, intended_angle
-from linkrig.urdf.tree import as_limits, read_axis, read_limits
+from linkrig.mechanisms.poses import X, Y, inverse, unit
+from linkrig.urdf.elements import Element
+from linkrig.urdf.tree import read_axis, read_limits
 
-_BALLS = ("ball", "spherical")
-_KINDS: dict[str, Kind] = {
-    "revolute": "revolute", "continuous": "revolute", "ball": "revolute", "spherical": "revolute",
-    "prismatic": "prismatic", "fixed": "fixed",
+LOOP_KINDS: dict[str, Kind] = {
+    "revolute": "revolute", "continuous": "revolute", "ball": "ball", "spherical": "ball",
+    "prismatic": "prismatic", "fixed": "fixed", "universal": "universal",
 }  # fmt: skip
 
 
-def written_closures(tree: Description) -> Iterator[Closure]:
-    """The closures that the file itself holds, in any dialect."""
-    robot = tree.element
-    for coupling in robot.children("coupling"):
-        raise coupling.error("<coupling> is not read; write the gear as a <mimic> in its follower's <joint>")
+def written_loops(tree: Description, robot: Element) -> Iterator[Closure]:
+    """The closures that are written as <loop> or <loop_joint>."""
     for loop in robot.children("loop"):
         yield _urdf_plus(tree, loop)
     for loop in robot.children("loop_joint"):
         yield _loop_joint(tree, loop)
-    for ball in robot.children("ball_constraint"):
-        yield _drake(tree, ball)
-    joints = [joint for gazebo in robot.children("gazebo") for joint in gazebo.children("joint")]
-    poses = tree.poses() if joints else {}
-    for joint in joints:
-        if joint.get("type"):
-            yield _gazebo(tree, joint, poses)
-    yield from _onshape(tree)
 
 
-def between_frames(tree: Description, first: str, second: str, kind: Kind = "revolute") -> Closure:
-    """Two frames that are to coincide. A frame is a link, or a joint, which stands for its child."""
-    frames = {joint.name: joint.child for joint in tree.joints} | {name: name for name in tree.links}
+def frames_of(tree: Description) -> dict[str, LinkFrame]:
+    """Every frame that has a name. A joint stands for its child."""
+    frames = {joint.name: LinkFrame(joint.child, np.eye(4)) for joint in tree.joints}
+    return frames | {name: LinkFrame(name, np.eye(4)) for name in tree.links} | dict(tree.frames)
+
+
+def between_frames(tree: Description, first: str, second: str, kind: Kind = "ball") -> Closure:
+    """Two named frames that are to coincide."""
+    frames = frames_of(tree)
     for name in (first, second):
         if name not in frames:
             raise InputError(unknown_name("link or joint", name, frames), tree.file)
     length = next((n for n, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), 0)
     shared = first[:length].rstrip("_-. ")
     name = shared if len(shared) > 2 and shared not in frames else ""
-    line = tree.links[frames[second]].element.line
-    return Closure(name, kind, frames[first], frames[second], np.eye(4), np.eye(4), line=line)
+    one, other = frames[first], frames[second]
+    return Closure(name, kind, one.link, other.link, one.pose, other.pose, line=tree.links[other.link].line)
 
 
 def with_closures(tree: Description, closures: Iterable[Closure]) -> Description:
-    """Give each closure a name of its own."""
-    taken = {joint.name for joint in tree.joints}
-    named: list[Closure] = []
+    """Add closures, each under a name of its own."""
+    taken = {part.name for part in tree.all_joints}
+    named = list(tree.closures)
     for closure in closures:
         if len(named) == MAX_JOINTS:
             raise tree.error(f"the file is past the limit of {MAX_JOINTS} loops; cut it down", closure.line)
@@ -70,7 +64,26 @@ def with_closures(tree: Description, closures: Iterable[Closure]) -> Description
     return replace(tree, closures=tuple(named))
 
 
-def _link(tree: Description, element: Element, name: str) -> str:
+def written_couplings(tree: Description, robot: Element) -> Iterator[Coupling]:
+    """URDF+: the joints that lead to the successor add up to `ratio` times those to the predecessor."""
+    for element in robot.children("coupling"):
+        ends = (element.need("predecessor"), element.need("successor"))
+        before, after = (
+            [joint for joint in path if joint.kind != "fixed"]
+            for path in tree.paths(*(named_link(tree, end, end.text("link")) for end in ends))
+        )
+        if not (before and after and all(joint.has_coordinate for joint in (*before, *after))):
+            raise element.error(
+                "a <coupling> needs a hinge or slide on the way to each of its two links; "
+                "name two links that turn or slide on a common one"
+            )
+        ratio = element.need("ratio").number("value")
+        drivers = (*((joint.name, ratio) for joint in before), *((joint.name, -1.0) for joint in after[1:]))
+        name = element.get("name") or f"{after[0].name}_gear"
+        yield Coupling(name, after[0].name, drivers, line=element.line)
+
+
+def named_link(tree: Description, element: Element, name: str) -> str:
     """The link that a closure names. Gazebo may put a model's name before it, and `world` is always there."""
     if name in tree.links:
         return name
@@ -81,26 +94,26 @@ def _link(tree: Description, element: Element, name: str) -> str:
 
 
 def _typed(tree: Description, loop: Element, ends: list[Element], poses: list[Floats]) -> Closure:
-    written, axis = loop.name_in("type", "loop type", _KINDS), loop.child("axis")
-    if written == "prismatic":
+    written = loop.name_in("type", "loop type", LOOP_KINDS) if loop.get("type") else "continuous"
+    kind, axis, second = LOOP_KINDS[written], loop.child("axis"), loop.child("axis2")
+    parent, child = (named_link(tree, end, end.text("link")) for end in ends)
+    closure = Closure(loop.get("name"), kind, parent, child, poses[0], poses[1], line=loop.line)
+    if kind == "prismatic":
         axis = loop.need("axis")
-    has_axis = axis is not None and written not in (*_BALLS, "fixed")
-    parent, child = (_link(tree, end, end.text("link")) for end in ends)
-    return Closure(
-        loop.get("name"),
-        _KINDS[written],
-        parent,
-        child,
-        poses[0],
-        poses[1],
-        read_axis(axis, axis.vector("xyz")) if axis and has_axis else None,
-        line=loop.line,
-        limits=None if written == "continuous" else read_limits(loop.child("limit")),
+    if axis is not None and kind not in ("ball", "fixed"):
+        closure = replace(closure, axis=read_axis(axis, axis.vector("xyz")))
+    if kind == "universal":
+        across = Y if second is None else read_axis(second, second.vector("xyz"))
+        return replace(closure, axis=X if axis is None else closure.axis, second_axis=across)
+    return replace(
+        closure,
+        limits=None if loop.get("type") == "continuous" else read_limits(loop.child("limit")),
+        damping=sum(dynamics.number("damping", 0.0) for dynamics in loop.children("dynamics")),
     )
 
 
 def _urdf_plus(tree: Description, loop: Element) -> Closure:
-    loop.check_spelling(("predecessor", "successor", "axis", "limit"))
+    loop.check_spelling(("predecessor", "successor", "axis", "axis2", "limit"))
     ends = [loop.need("predecessor"), loop.need("successor")]
     for end in ends:
         end.check_spelling(("origin",))
@@ -117,77 +130,22 @@ def _loop_joint(tree: Description, loop: Element) -> Closure:
     return _typed(tree, loop, ends, [end.pose() @ end.origin() for end in ends])
 
 
-def _drake(tree: Description, ball: Element) -> Closure:
-    bodies = (ball.need(f"ball_constraint_body_{end}") for end in "AB")
-    parent, child = (_link(tree, body, body.text("name")) for body in bodies)
-    first, second = (
-        translation(ball.need(f"ball_constraint_p_{end}").point("value")) for end in ("AP", "BQ")
-    )
-    return Closure(ball.get("name"), "revolute", parent, child, first, second, line=ball.line)
-
-
-def _gazebo(tree: Description, joint: Element, poses: dict[str, Floats]) -> Closure:
-    """An SDFormat joint. It has one frame, which both links share at the file's zero pose."""
-    written = joint.name_in("type", "loop type", _KINDS)
-    ends = (joint.need("parent"), joint.need("child"))
-    parent, child = (_link(tree, end, end.content or end.text("link")) for end in ends)
-    frames = {**{other.name: poses[other.child] for other in tree.joints}, **poses, "__model__": np.eye(4)}
-    frame = _sdf_pose(joint.child("pose"), poses[child], frames)
-    axis = joint.child("axis")
-    direction = Z if axis is None else _sdf_axis(axis, frame, frames)
-    return Closure(
-        joint.get("name"),
-        _KINDS[written],
-        parent,
-        child,
-        inverse(poses[parent]) @ frame,
-        inverse(poses[child]) @ frame,
-        None if written in (*_BALLS, "fixed") or (axis is None and written != "prismatic") else direction,
-        line=joint.line,
-        limits=None if axis is None or written == "continuous" else _sdf_limits(axis.child("limit")),
-    )
-
-
-def _sdf_pose(pose: Element | None, child: Floats, frames: dict[str, Floats]) -> Floats:
-    if pose is None:
-        return child
-    base = frames[pose.name_in("relative_to", "frame", frames)] if pose.get("relative_to") else child
-    values = pose.numbers(pose.content, 6) if pose.content else np.zeros(6)
-    angles = np.radians(values[3:]) if pose.flag("degrees") else list(map(intended_angle, values[3:]))
-    return base @ from_origin(values[:3], angles)
-
-
-def _sdf_axis(axis: Element, joint_frame: Floats, frames: dict[str, Floats]) -> Floats:
-    xyz, in_model = axis.child("xyz"), axis.child("use_parent_model_frame")
-    if xyz is None:
-        return read_axis(axis, axis.vector("xyz", Z))
-    base = frames[xyz.name_in("expressed_in", "frame", frames)] if xyz.get("expressed_in") else joint_frame
-    if in_model is not None and in_model.content.lower() in ("true", "1"):
-        base = frames["__model__"]
-    return turned(inverse(joint_frame) @ base, read_axis(xyz, xyz.numbers(xyz.content, 3)))
-
-
-def _sdf_limits(limit: Element | None) -> tuple[float, float] | None:
-    if limit is None:
-        return None
-    ends = ((limit.child("lower"), -np.inf), (limit.child("upper"), np.inf))
-    lower, upper = (
-        float(end.numbers(end.content, 1, finite=False)[0]) if end else wide for end, wide in ends
-    )
-    return as_limits(lower, upper)
-
-
-def _onshape(tree: Description) -> Iterator[Closure]:
-    """Frames closing_X_1 and closing_X_2. A hinge has a second pair, ending in _z, farther along its axis."""
+def closing_frames(tree: Description) -> Iterator[Closure]:
+    """onshape-to-robot's closing_X_1 and closing_X_2. A hinge also has a pair ending in _z, on its axis."""
     ends = {name: found for name in tree.links if (found := re.fullmatch(r"(closing_.+)_([12])", name))}
     poses = tree.poses() if ends else {}
+
+    def axis_of(name: str) -> Floats | None:
+        along = (inverse(poses[name]) @ poses.get(f"{name}_z", poses[name]))[:3, 3]
+        return unit(along) if np.linalg.norm(along) > 1e-12 else None
+
     for name, found in ends.items():
         partner = f"{found[1]}_{3 - int(found[2])}"
         if partner not in ends:
-            raise tree.links[name].element.error(
-                f"frame '{name}' has no partner '{partner}'; add it, or rename this"
+            raise tree.error(
+                f"frame '{name}' has no partner '{partner}'; add it, or rename this", tree.links[name].line
             )
         if found[2] == "1":
-            along = (inverse(poses[name]) @ poses.get(f"{name}_z", poses[name]))[:3, 3]
-            axis = unit(along) if np.linalg.norm(along) > 1e-12 else None
-            yield replace(between_frames(tree, name, partner), axis=axis)
+            closure, axis = between_frames(tree, name, partner), axis_of(name)
+            hinge = replace(closure, kind="revolute", axis=axis, second_axis=axis_of(partner))
+            yield closure if axis is None else hinge

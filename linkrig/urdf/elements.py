@@ -1,11 +1,11 @@
-"""URDF's XML as users' tools write it, with every mistake reported at its line."""
+"""The XML of robot files as users' tools write it, with every mistake reported at its line."""
 
 from __future__ import annotations
 
 import difflib
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import read_text
 from linkrig.mechanisms.integrity import MAX_MAGNITUDE
-from linkrig.mechanisms.poses import from_origin, rotation, translation, unit
+from linkrig.mechanisms.poses import from_origin, from_quaternion, translation
 
 MAX_ELEMENTS = 200_000
 MAX_DISTANCE = 1e7
@@ -24,23 +24,30 @@ MAX_DISTANCE = 1e7
 _NUMBER = re.compile(r"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|inf(?:inity)?|nan)", re.ASCII | re.I)
 # Drake's prefix is often left undeclared, and "--" is common in comments. Other URDF parsers allow both.
 _HARMLESS = ("NS_ERR_UNDEFINED_NAMESPACE", "ERR_HYPHEN_IN_COMMENT", "WAR_NS_URI", "WAR_NS_URI_RELATIVE")
-_EXPAND = "this is xacro that has not been expanded; run `xacro FILE > robot.urdf` and use that"
+_EXPAND = (
+    "this is xacro that has not been expanded; give the file the ending .xacro, "
+    "or run `xacro FILE > robot.urdf` and use that"
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Element:
-    """An XML element that knows its file. Tags are compared without their namespace."""
+    """An XML element that knows its file. Tags are compared without their namespace.
+
+    One that was `expanded` from macros is on no line of that file.
+    """
 
     node: etree._Element
     file: Path
+    expanded: bool = False
 
     @property
     def tag(self) -> str:
         return re.split(r"[}:]", str(self.node.tag))[-1]
 
     @property
-    def line(self) -> int:
-        return int(str(self.node.sourceline or 1))
+    def line(self) -> int | None:
+        return None if self.expanded else int(str(self.node.sourceline or 1))
 
     @property
     def position(self) -> int:
@@ -53,10 +60,13 @@ class Element:
         return (self.node.text or "").strip()
 
     def error(self, message: str) -> InputError:
+        if self.expanded:
+            named = (node for node in (self.node, *self.node.iterancestors()) if node.get("name"))
+            message = next((f"in '{node.get('name')}', once expanded: {message}" for node in named), message)
         return InputError(message, self.file, self.line)
 
     def children(self, *tags: str) -> list[Element]:
-        every = (Element(node, self.file) for node in self.node if isinstance(node.tag, str))
+        every = (Element(node, self.file, self.expanded) for node in self.node if isinstance(node.tag, str))
         return [child for child in every if not tags or child.tag in tags]
 
     def child(self, tag: str) -> Element | None:
@@ -71,6 +81,30 @@ class Element:
             name = f" '{self.get('name')}'" if self.get("name") else ""
             raise self.error(f"<{self.tag}>{name} has no <{tag}>; add one")
         return found
+
+    def find(self, *path: str) -> list[Element]:
+        """Every element that is reached by these tags, one within the other."""
+        found = [self]
+        for tag in path:
+            found = [child for element in found for child in element.children(tag)]
+        return found
+
+    def word(self, tag: str, default: str = "") -> str:
+        """A child's text, as SDF gives a value, or its `value` or `name`, as Drake does in a URDF."""
+        child = self.child(tag)
+        return default if child is None else child.content or child.get("value") or child.get("name")
+
+    def values(self, tag: str, default: Iterable[float], *, finite: bool = True) -> Floats:
+        """The numbers in a child's `word`, as many as in `default`."""
+        usual = np.array(default, float)
+        text = self.word(tag)
+        return self.need(tag).numbers(text, len(usual), finite=finite) if text else usual
+
+    def value(self, tag: str, default: float = 0.0, *, finite: bool = True) -> float:
+        return float(self.values(tag, [default], finite=finite)[0])
+
+    def is_true(self, tag: str, default: bool = False) -> bool:
+        return self.word(tag, str(default)).lower() in ("true", "1")
 
     def get(self, attribute: str, default: str = "") -> str:
         return self.node.get(attribute, default).strip()
@@ -122,7 +156,7 @@ class Element:
             wanted = (
                 "one plain number" if count == 1 else f"{count or 'only'} plain numbers with spaces between"
             )
-            raise self.error(f"{subject} is not what URDF allows; give {wanted}, in SI units and radians")
+            raise self.error(f"{subject} is not allowed; give {wanted}, in SI units and radians")
         values = np.array([float(word) for word in words])
         if np.isnan(values).any() or (finite and not (np.abs(values) < MAX_MAGNITUDE).all()):
             raise self.error(f"{subject} is not finite; give ordinary numbers")
@@ -133,10 +167,7 @@ class Element:
         xyz = self.point()
         if not self.get("quat_xyzw"):
             return from_origin(xyz, self._rpy())
-        quaternion = self.vector("quat_xyzw", count=4)
-        sine = float(np.linalg.norm(quaternion[:3]))
-        turn = rotation(unit(quaternion[:3]), 2 * math.atan2(sine, quaternion[3])) if sine else np.eye(4)
-        return translation(xyz) @ turn
+        return translation(xyz) @ from_quaternion(self.vector("quat_xyzw", count=4))
 
     def _rpy(self) -> list[float]:
         angles = self.vector("rpy", np.zeros(3)).tolist()
@@ -165,10 +196,11 @@ class Element:
                 raise self.error(f"unknown attribute '{attribute}' of <{self.tag}>; did you mean '{meant}'?")
 
 
-def read_robot(path: Path) -> Element:
-    """The <robot> element of a file. No entity is expanded and nothing is fetched."""
+def read_xml(path: Path, expansion: str | None = None) -> Element:
+    """The top element of a file, or of its `expansion`. No entity is expanded and nothing is fetched."""
+    text = read_text(path) if expansion is None else expansion
     # The text is already decoded, so its declaration would only mislead the parser.
-    text = re.sub(r"\A\s*<\?xml\b[^>]*>", lambda found: "\n" * found[0].count("\n"), read_text(path))
+    text = re.sub(r"\A\s*<\?xml\b[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
     if "<!DOCTYPE" in text and "<!ENTITY" in text:
         line = text.count("\n", 0, text.index("<!ENTITY")) + 1
         raise InputError("XML entities are never expanded; write their values in place", path, line)
@@ -183,13 +215,10 @@ def read_robot(path: Path) -> Element:
             (faults[0].message.strip().splitlines()[0], faults[0].line) if faults else ("no element", 1)
         )
         raise InputError(f"this is not well-formed XML ({cause}); mend it, or export it again", path, line)
-    robot = Element(root, path)
-    if robot.tag != "robot":
-        raise robot.error(f"the file holds <{robot.tag}>, and a URDF holds <robot>; export the model as URDF")
+    top = Element(root, path, expansion is not None)
     if root.xpath(f"count(//*) > {MAX_ELEMENTS}"):
-        raise robot.error(f"the file is past the limit of {MAX_ELEMENTS:,} XML elements; cut it down")
-    _refuse_xacro(robot)
-    return robot
+        raise top.error(f"the file is past the limit of {MAX_ELEMENTS:,} XML elements; cut it down")
+    return top
 
 
 def intended_angle(angle: float) -> float:
@@ -202,12 +231,12 @@ def intended_angle(angle: float) -> float:
     return angle
 
 
-def _refuse_xacro(robot: Element) -> None:
+def refuse_xacro(robot: Element) -> None:
     for node in robot.node.iter(etree.Element):
         # A mesh may be missing, so a file name that is still to be expanded does no harm.
         values = [str(value) for key, value in node.items() if key != "filename"]
         if "xacro" in str(node.tag) or any("${" in value or "$(" in value for value in values):
-            raise Element(node, robot.file).error(_EXPAND)
+            raise Element(node, robot.file, robot.expanded).error(_EXPAND)
 
 
 def _meant(name: str, known: Collection[str]) -> str | None:

@@ -9,15 +9,25 @@ from itertools import pairwise
 
 import numpy as np
 
+from linkrig.common.arrays import Floats
 from linkrig.common.errors import unknown_name
-from linkrig.mechanisms.description import Description
-from linkrig.mechanisms.joints import Cam, Gear, Joint, Pin
-from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
-from linkrig.mechanisms.model import Body, Input, Model, Plane, Source
+from linkrig.mechanisms.description import (
+    CamContact,
+    Coupling,
+    Description,
+    LinkForce,
+    LinkPoint,
+    LinkTorque,
+    PointSpring,
+)
+from linkrig.mechanisms.joints import Cam
+from linkrig.mechanisms.loads import JointLoad, Tabulated
+from linkrig.mechanisms.model import Input, Plane
 from linkrig.mechanisms.pitch_curve import PitchCurve
-from linkrig.mechanisms.poses import Placement, X, Y, as_tuple, moved, turned
-from linkrig.mechanisms.shapes import Vec2
+from linkrig.mechanisms.poses import X, Y, as_tuple, moved, turned
 from linkrig.urdf.elements import Element
+from linkrig.urdf.restructuring import joined_into_ball, with_joint_changed
+from linkrig.urdf.tree import read_axis
 
 FORMAT = 1
 
@@ -26,7 +36,7 @@ _SCHEMA = {
     "linkrig": (
         "format",
         "plane gravity input output start branch reversed gear pitch_curve cam "
-        "force torque spring joint_load tracer note",
+        "force torque spring joint_load tracer note spatial ball dynamics",
     ),
     "plane": ("link xyz x_axis y_axis", ""),
     "gravity": ("xyz", ""),
@@ -35,14 +45,18 @@ _SCHEMA = {
     "start": ("joint q", ""),
     "branch": ("joint rate", ""),
     "reversed": ("joint", ""),
-    "gear": ("name follower driver multiplier offset", ""),
+    "gear": ("name follower driver multiplier offset", "term"),
+    "term": ("joint multiplier", ""),
+    "spatial": ("floating", ""),
+    "ball": ("name first last", ""),
+    "dynamics": ("joint damping stiffness rest rotor_inertia", ""),
     "pitch_curve": ("name start", "piece"),
     "piece": ("end coefficients", ""),
     "cam": ("name curve max_pressure_angle", "centre roller"),
     "centre": ("link xyz phase", ""),
     "roller": ("link xyz radius", ""),
     "force": ("name link xyz direction follows size", "table"),
-    "torque": ("name link size", "table"),
+    "torque": ("name link size axis", "table"),
     "spring": ("name stiffness free_length damping", "end"),
     "end": ("link xyz", ""),
     "joint_load": ("name joint effort stiffness rest damping", "table"),
@@ -66,43 +80,20 @@ def check_extension(robot: Element) -> None:
     _check_names(extension)
 
 
-def written_plane(description: Description) -> Plane | None:
-    for plane in _entries(description, "plane"):
-        pose = description.poses()[plane.name_in("link", "link", description.links)]
-        axes = np.array(
-            [turned(pose, plane.vector(name, usual)) for name, usual in (("x_axis", X), ("y_axis", Y))]
-        )
-        if not np.allclose(axes @ axes.T, np.eye(2), rtol=0, atol=1e-12):
-            raise plane.error(
-                "x_axis and y_axis are not exact unit vectors at right angles; mend or remove <plane>"
-            )
-        return Plane(as_tuple(moved(pose, plane.point())), as_tuple(axes[0]), as_tuple(axes[1]))
-    return None
-
-
-def written_start(description: Description) -> dict[str, float]:
-    """The start pose. A loop that has been taken out of the file may still have an entry."""
-    names = [part.name for part in description.all_joints]
-    start = {entry.text("joint"): entry for entry in _entries(description, "start")}
-    for name, entry in start.items():
-        if name not in names and not all(
-            joint.name in start for joint in description.joints if joint.kind != "fixed"
-        ):
-            raise entry.error(unknown_name("joint", name, names))
-    return {name: entry.number("q") for name, entry in start.items() if name in names}
-
-
-def extended(model: Model, description: Description, placement: Placement) -> Model:
-    """The model that the standard elements give, with what the extension adds."""
-    if description.element.child("linkrig") is None:
-        return model
-    return _Reader(model, description, placement).read()
-
-
-def _entries(description: Description, *tags: str) -> list[Element]:
-    return [
-        entry for extension in description.element.children("linkrig") for entry in extension.children(*tags)
-    ]
+def with_extension(description: Description, robot: Element) -> Description:
+    """The description that the standard elements give, with what the extension adds."""
+    extension = robot.child("linkrig")
+    if extension is None:
+        return description
+    for ball in extension.children("ball"):
+        hinges = [joint.name for joint in description.joints if joint.kind == "revolute"]
+        first, last = (ball.name_in(end, "joint", hinges) for end in ("first", "last"))
+        description = joined_into_ball(description, ball.text("name"), first, last)
+    for entry in extension.children("dynamics"):
+        moving = [part.name for part in description.all_joints if part.kind != "fixed"]
+        given = {name: entry.number(name) for name in _SCHEMA["dynamics"][0].split()[1:] if entry.get(name)}
+        description = with_joint_changed(description, entry.name_in("joint", "joint", moving), **given)
+    return _Reader(description, extension).read()
 
 
 def _check_names(element: Element) -> None:
@@ -117,52 +108,79 @@ def _check_names(element: Element) -> None:
 
 
 class _Reader:
-    def __init__(self, model: Model, description: Description, placement: Placement):
-        self.model, self.description, self.placement = model, description, placement
-        self.body_of = description.bodies()
+    def __init__(self, description: Description, extension: Element):
+        self.description, self.entries = description, extension.children
+        self.joint_names = [part.name for part in description.all_joints if part.has_coordinate]
 
-    def read(self) -> Model:
-        model = self.model
-        backwards = {self.joint(entry) for entry in self.entries("reversed")}
+    def read(self) -> Description:
+        known = self.description
         gravity = [as_tuple(entry.vector("xyz")) for entry in self.entries("gravity")]
-        lines = {entry.get("name"): entry.line for entry in self.entries() if entry.get("name")}
-        known = {
-            name: float(entry.number("rate"))
-            for entry in self.entries("branch")
-            if (name := entry.text("joint")) in model.joint_names
+        lines = {
+            entry.get("name"): entry.line for entry in self.entries() if entry.get("name") and entry.line
         }
+        branch = {
+            name: entry.number("rate")
+            for entry in self.entries("branch")
+            if (name := entry.text("joint")) in {part.name for part in known.all_joints}
+        }
+        loads = map(self.load, self.entries("force", "torque", "spring", "joint_load"))
         return replace(
-            model,
-            bodies=tuple(map(self.with_tracers, model.bodies)),
-            joints=tuple(_reversed(joint) if joint.name in backwards else joint for joint in model.joints),
+            known,
+            plane=self.plane(),
+            exact=bool(self.entries("plane", "spatial")),
+            floating=known.floating or any(entry.flag("floating") for entry in self.entries("spatial")),
+            start=self.start(),
+            tracers={entry.text("name"): self.point(entry) for entry in self.entries("tracer")},
+            reversed_joints=tuple(map(self.joint, self.entries("reversed"))),
             inputs=tuple(map(self.input, self.entries("input"))),
-            gears=tuple(self.gears()),
+            couplings=tuple(self.couplings()),
             cams=tuple(self.cams()),
-            loads=(*map(self.load, self.entries("force", "torque", "spring", "joint_load")), *model.loads),
-            gravity=gravity[-1] if gravity else model.gravity,
+            loads=(*loads, *known.loads),
+            gravity=gravity[-1] if gravity else known.gravity,
             outputs=tuple(map(self.joint, self.entries("output"))),
-            branch=tuple(known.items()),
-            notes=(*(entry.get("text") for entry in self.entries("note")), *model.notes),
-            source=model.source and Source(model.source.file, {**lines, **model.source.lines}),
+            branch=tuple(branch.items()),
+            notes=(*(entry.get("text") for entry in self.entries("note")), *known.notes),
+            lines={**lines, **known.lines},
         )
 
-    def entries(self, *tags: str) -> list[Element]:
-        return _entries(self.description, *tags)
+    def plane(self) -> Plane | None:
+        for plane in self.entries("plane"):
+            pose = self.description.poses()[self.link(plane)]
+            axes = np.array(
+                [turned(pose, plane.vector(name, usual)) for name, usual in (("x_axis", X), ("y_axis", Y))]
+            )
+            if not np.allclose(axes @ axes.T, np.eye(2), rtol=0, atol=1e-12):
+                raise plane.error(
+                    "x_axis and y_axis are not exact unit vectors at right angles; mend or remove <plane>"
+                )
+            return Plane(as_tuple(moved(pose, plane.point())), as_tuple(axes[0]), as_tuple(axes[1]))
+        return None
+
+    def start(self) -> dict[str, float | Floats]:
+        """A loop that has been taken out of the file may still have an entry."""
+        names = [part.name for part in self.description.all_joints]
+        balls = {joint.name for joint in self.description.joints if joint.kind == "ball"}
+        start = {entry.text("joint"): entry for entry in self.entries("start")}
+        is_whole = all(joint.name in start for joint in self.description.joints if joint.kind != "fixed")
+        for name, entry in start.items():
+            if name not in names and not is_whole:
+                raise entry.error(unknown_name("joint", name, names))
+        return {
+            name: entry.vector("q") if name in balls else entry.number("q")
+            for name, entry in start.items()
+            if name in names
+        }
 
     def joint(self, entry: Element, attribute: str = "joint") -> str:
-        return entry.name_in(attribute, "joint", self.model.joint_names)
+        # A point closure in a plane is a pin, and has a coordinate.
+        pins = [closure.name for closure in self.description.closures if closure.kind == "ball"]
+        return entry.name_in(attribute, "joint", [*self.joint_names, *pins])
 
     def link(self, entry: Element) -> str:
         return entry.name_in("link", "link", self.description.links)
 
-    def point(self, entry: Element) -> tuple[str, Vec2]:
-        """A body, and the entry's point on it."""
-        link = self.link(entry)
-        return self.body_of[link], self.placement.point(link, entry.point())
-
-    def with_tracers(self, body: Body) -> Body:
-        points = ((entry.text("name"), *self.point(entry)) for entry in self.entries("tracer"))
-        return replace(body, tracers=tuple((name, at) for name, on, at in points if on == body.name))
+    def point(self, entry: Element) -> LinkPoint:
+        return LinkPoint(self.link(entry), entry.point())
 
     def input(self, entry: Element) -> Input:
         ends = entry.vector("travel", count=2).tolist() if entry.get("travel") else None
@@ -173,52 +191,47 @@ class _Reader:
             self.joint(entry), (ends[0], ends[1]) if ends else None, entry.optional_number("speed"), lap
         )
 
-    def gears(self) -> Iterator[Gear]:
+    def couplings(self) -> Iterator[Coupling]:
         """An entry without a driver only names its follower's <mimic>."""
-        mimics = {gear.follower: gear for gear in self.model.gears}
+        others = list(self.description.couplings)
         for entry in self.entries("gear"):
-            follower = self.joint(entry, "follower")
-            if entry.get("driver"):
-                driver, ratio = self.joint(entry, "driver"), entry.number("multiplier", 1.0)
-                wanted = ratio * self.model.joint(driver).q0 + entry.number("offset", 0.0)
-                yield Gear(
-                    entry.text("name"),
-                    driver,
-                    follower,
-                    ratio,
-                    round(wanted - self.model.joint(follower).q0, 13),
+            name, follower = entry.text("name"), self.joint(entry, "follower")
+            terms = [(entry, "driver")] if entry.get("driver") else []
+            terms += [(term, "joint") for term in entry.children("term")]
+            if terms:
+                drivers = tuple(
+                    (self.joint(term, key), term.number("multiplier", 1.0)) for term, key in terms
                 )
-            elif follower in mimics:
-                yield replace(mimics.pop(follower), name=entry.text("name"))
-        yield from mimics.values()
+                yield Coupling(name, follower, drivers, entry.number("offset", 0.0), line=entry.line)
+            elif mimic := next((other for other in others if other.follower == follower), None):
+                others.remove(mimic)
+                yield replace(mimic, name=name, line=entry.line)
+        yield from others
 
-    def cams(self) -> Iterator[Cam]:
+    def cams(self) -> Iterator[CamContact]:
         curves = {entry.text("name"): _curve(entry) for entry in self.entries("pitch_curve")}
         for entry in self.entries("cam"):
-            axis, follower = entry.need("centre"), entry.need("roller")
-            (cam, centre), (roller, roller_at) = self.point(axis), self.point(follower)
-            if follower.number("radius", 0.0) < 0:
-                raise follower.error("the roller's radius is negative; give 0 or more")
-            yield Cam(
-                entry.text("name"),
-                cam,
-                roller,
-                centre,
-                roller_at,
-                follower.number("radius", 0.0),
-                curves[entry.name_in("curve", "pitch curve", curves)],
-                axis.number("phase", 0.0) + self.placement.heading(self.link(axis)),
-                entry.number("max_pressure_angle", Cam.max_pressure_angle),
+            centre, roller = entry.need("centre"), entry.need("roller")
+            if roller.number("radius", 0.0) < 0:
+                raise roller.error("the roller's radius is negative; give 0 or more")
+            yield CamContact(
+                name=entry.text("name"),
+                centre=self.point(centre),
+                roller=self.point(roller),
+                roller_radius=roller.number("radius", 0.0),
+                curve=curves[entry.name_in("curve", "pitch curve", curves)],
+                phase=centre.number("phase", 0.0),
+                max_pressure_angle=entry.number("max_pressure_angle", Cam.max_pressure_angle),
             )
 
-    def load(self, entry: Element) -> Load:
+    def load(self, entry: Element) -> LinkForce | LinkTorque | PointSpring | JointLoad:
         name = entry.text("name")
         if entry.tag == "force":
-            frame = self.link(entry) if entry.flag("follows") else self.description.root
-            direction = self.placement.direction(frame, entry.vector("direction"))
-            return Force(name, *self.point(entry), direction, self.size(entry, "size"), entry.flag("follows"))
+            direction, size = entry.vector("direction"), self.size(entry, "size")
+            return LinkForce(name, self.point(entry), direction, size, entry.flag("follows"))
         if entry.tag == "torque":
-            return Torque(name, self.body_of[self.link(entry)], self.size(entry, "size"))
+            axis = read_axis(entry, entry.vector("axis")) if entry.get("axis") else None
+            return LinkTorque(name, self.link(entry), self.size(entry, "size"), axis)
         stiffness, damping = entry.number("stiffness", 0.0), entry.number("damping", 0.0)
         if entry.tag == "joint_load":
             effort = self.size(entry, "effort", 0.0)
@@ -226,14 +239,8 @@ class _Reader:
         ends = entry.children("end")
         if len(ends) != 2:
             raise entry.error(f"spring '{name}' has {len(ends)} ends; give it two <end link xyz>")
-        return Spring(
-            name,
-            *self.point(ends[0]),
-            *self.point(ends[1]),
-            stiffness,
-            entry.number("free_length", 0.0),
-            damping,
-        )
+        first, second = map(self.point, ends)
+        return PointSpring(name, first, second, stiffness, entry.number("free_length", 0.0), damping)
 
     def size(self, load: Element, attribute: str, default: float | None = None) -> float | Tabulated:
         table = load.child("table")
@@ -254,13 +261,3 @@ def _curve(entry: Element) -> PitchCurve:
     return PitchCurve(
         breaks, tuple(tuple(piece.vector("coefficients", count=terms).tolist()) for piece in pieces)
     )
-
-
-def _reversed(joint: Joint) -> Joint:
-    """The same coordinate, with parent and child changed round."""
-    at, child_at = (joint.at, None) if joint.child_at is None else (joint.child_at, joint.at)
-    swapped = replace(joint, parent=joint.child, child=joint.parent, at=at, child_at=child_at)
-    if isinstance(swapped, Pin):
-        return replace(swapped, sign=-swapped.sign)
-    axis = -complex(*swapped.axis) * np.exp(-1j * swapped.twist)
-    return replace(swapped, axis=(float(axis.real), float(axis.imag)), twist=-swapped.twist)

@@ -1,7 +1,7 @@
-"""A copy of any URDF that PyBullet loads as the same linkage that linkrig solves.
+"""A description as a URDF that PyBullet loads as the same linkage that linkrig solves.
 
-As users' files stand, PyBullet may refuse their encoding, long lines or missing meshes, give 1 kg to a link
-without inertia, drop an inertia that it finds invalid, and be strained by axes that are not quite parallel.
+As users' files stand, PyBullet may refuse their format, encoding, long lines or missing meshes, give 1 kg to
+a link without inertia, drop an inertia that it finds invalid, and be strained by axes that are not parallel.
 """
 
 from __future__ import annotations
@@ -17,12 +17,9 @@ from lxml import etree
 from linkrig.common.arrays import Floats
 from linkrig.common.text_files import FilePath
 from linkrig.mechanisms.appearance import shapes_of
-from linkrig.mechanisms.description import Description, Inertial, TreeJoint
+from linkrig.mechanisms.description import Description, Geometry, Inertial, TreeJoint
+from linkrig.mechanisms.planar_drawing import draw
 from linkrig.mechanisms.poses import inverse, normal_of, turned
-from linkrig.mechanisms.topology import extent
-from linkrig.urdf.drawing import draw
-from linkrig.urdf.elements import Element
-from linkrig.urdf.extension import written_start
 from linkrig.urdf.markup import (
     ACROSS,
     Node,
@@ -33,22 +30,33 @@ from linkrig.urdf.markup import (
     set_attributes,
     to_text,
 )
-from linkrig.urdf.meshes import find_file, is_binary_stl, stl_from_text
-from linkrig.urdf.visuals import add_visuals
+from linkrig.urdf.meshes import has_faces, is_binary_stl, stl_from_text
+from linkrig.urdf.restructuring import with_fixed_links_merged
+from linkrig.urdf.visuals import add_geometry, add_visuals, plain_geometry, reach_of
+
+MAX_PYBULLET_JOINTS = 127
+"""PyBullet loads a body with more, and then cannot tell its state."""
 
 # PyBullet locks a joint that moves no inertia, so such a body gets this share of the heaviest one's.
 _TOKEN = 1e-6
-_SOLIDS = {
-    "box": {"size": 3},
-    "sphere": {"radius": 1},
-    "cylinder": {"radius": 1, "length": 1},
-    "capsule": {"radius": 1, "length": 1},
-}
 _NOTHING = Inertial(0.0, np.eye(4), np.zeros((3, 3)))
 
 
+def within_link_limit(description: Description) -> Description:
+    """The description itself if PyBullet can hold it, or else with its fixed links merged."""
+    if len(description.joints) <= MAX_PYBULLET_JOINTS:
+        return description
+    merged = with_fixed_links_merged(description)
+    if len(merged.joints) > MAX_PYBULLET_JOINTS:
+        raise description.error(
+            f"the linkage needs {len(merged.joints)} moving links in PyBullet, which holds no more than "
+            f"{MAX_PYBULLET_JOINTS} in one body; fix the joints that need not move, or load a part of it"
+        )
+    return merged
+
+
 def write_loadable(description: Description, folder: FilePath, *, floating: bool = False) -> Path:
-    """Write the copy into `folder`, under a name made from its content, since PyBullet caches by name.
+    """Write the tree into `folder`, under a name made from its content, since PyBullet caches by name.
 
     Load it with ``URDF_USE_INERTIA_FROM_FILE``. With `floating`, a root without mass gets a token one, as
     PyBullet would otherwise fix it to the world.
@@ -56,14 +64,19 @@ def write_loadable(description: Description, folder: FilePath, *, floating: bool
     folder = Path(folder).absolute()
     folder.mkdir(parents=True, exist_ok=True)
     robot = set_attributes(etree.Element("robot"), name=description.name)
-    for material in description.element.children("material"):
-        _add_material(robot, material)
-    tokens, poses = dict(_tokens(description, floating)), description.poses()
+    poses, plane = description.poses(), description.plane
+    normals = {name: plane and turned(inverse(pose), normal_of(plane)) for name, pose in poses.items()}
+    tokens = dict(_tokens(description, normals, floating))
     links = {name: add(robot, "link", name=name) for name in description.links}
     for name, link in description.links.items():
-        normal = turned(inverse(poses[name]), normal_of(description.plane))
-        add_inertial(links[name], *_principal(tokens.get(name) or link.inertial or _NOTHING, normal))
-        _add_surfaces(links[name], link.element, folder)
+        add_inertial(links[name], *_principal(tokens.get(name) or link.inertial or _NOTHING, normals[name]))
+        if link.contact:
+            settings = add(links[name], "contact")
+            for setting, value in link.contact.items():
+                add(settings, setting, value=value or None)
+        for tag, shapes in (("visual", link.visuals), ("collision", link.collisions)):
+            for shape in filter(None, (_loadable(shape, folder) for shape in shapes)):
+                add_geometry(links[name], tag, shape)
     _add_missing_visuals(links, description, folder)
     for joint in sorted(description.joints, key=lambda joint: joint.position):
         _add_joint(robot, joint)
@@ -76,16 +89,26 @@ def store(content: bytes, folder: Path, suffix: str) -> Path:
     return path
 
 
-def _tokens(description: Description, floating: bool) -> Iterator[tuple[str, Inertial]]:
+def _tokens(
+    description: Description, normals: dict[str, Floats | None], floating: bool
+) -> Iterator[tuple[str, Inertial]]:
     """New inertials for the links that head a body with no mass, or with no moment of inertia."""
-    size = extent(draw(description)[0])[1]
+
+    def least_moment(name: str, inertial: Inertial) -> float:
+        if (normal := normals[name]) is None:
+            return max(float(np.linalg.eigvalsh(inertial.tensor)[0] - 1e-14 * inertial.tensor.trace()), 0.0)
+        axis = turned(inverse(inertial.pose), normal)
+        return max(float(axis @ inertial.tensor @ axis), 0.0)
+
+    size = reach_of(description)
     # Links that are welded across a loop are still apart in PyBullet's tree.
-    ground, *moving = draw(replace(description, closures=()))[0].bodies
-    mass = _TOKEN * max(max(body.mass, body.inertia / size**2) for body in moving) or 1.0
-    lacking = [(body.name, not body.mass) for body in moving if not (body.mass and body.inertia)]
-    root = description.links[ground.name].inertial or _NOTHING
+    bodies = {name: k.inertial or _NOTHING for name, k in with_fixed_links_merged(description).links.items()}
+    moving = {name: (b.mass, least_moment(name, b)) for name, b in bodies.items() if name != description.root}
+    mass = _TOKEN * max(max(mass, moment / size**2) for mass, moment in moving.values()) or 1.0
+    lacking = [(name, not mass) for name, (mass, moment) in moving.items() if not (mass and moment)]
+    root = description.links[description.root].inertial or _NOTHING
     if floating and not (root.mass and root.tensor.any()):
-        lacking.append((ground.name, not root.mass))
+        lacking.append((description.root, not root.mass))
     for name, is_massless in lacking:
         own = description.links[name].inertial or _NOTHING
         yield (
@@ -94,16 +117,22 @@ def _tokens(description: Description, floating: bool) -> Iterator[tuple[str, Ine
         )
 
 
-def _principal(inertial: Inertial, normal: Floats) -> tuple[float, Floats, Floats]:
-    """Mass, principal frame and moments. An impossible tensor keeps only its moment about the `normal`."""
-    tensor, axis = inertial.tensor, turned(inverse(inertial.pose), normal)
+def _principal(inertial: Inertial, normal: Floats | None) -> tuple[float, Floats, Floats]:
+    """Mass, principal frame and moments. PyBullet drops moments of which one exceeds the other two.
+
+    Such a tensor keeps its moment about the `normal`. In space its least moment is raised.
+    """
+    tensor = inertial.tensor
     moments, axes = _diagonalised(tensor)
     low, middle, high = sorted(moments)
-    if low < 0 or high > low + middle:
+    if (low < 0 or high > low + middle) and normal is not None:
+        axis = turned(inverse(inertial.pose), normal)
         along = np.outer(axis, axis)
         moments, axes = _diagonalised(
             max(float(axis @ tensor @ axis), 0.0) * (along + ACROSS * (np.eye(3) - along))
         )
+    elif low < 0 or high > low + middle:
+        moments = np.maximum(moments, min(high - middle, high / 2) + 1e-14 * high)
     pose = inertial.pose.copy()
     pose[:3, :3] = pose[:3, :3] @ axes
     return inertial.mass, pose, moments
@@ -118,7 +147,7 @@ def _diagonalised(tensor: Floats) -> tuple[Floats, Floats]:
 
 def _add_joint(robot: Node, joint: TreeJoint) -> None:
     kind = "continuous" if joint.kind == "revolute" and not joint.limits else joint.kind
-    node = add(robot, "joint", name=joint.name, type=kind)
+    node = add(robot, "joint", name=joint.name, type="spherical" if kind == "ball" else kind)
     add(node, "parent", link=joint.parent)
     add(node, "child", link=joint.child)
     add_origin(node, joint.origin)
@@ -131,53 +160,30 @@ def _add_joint(robot: Node, joint: TreeJoint) -> None:
         add_limit(node, (0.0, -1.0))
 
 
-def _add_surfaces(node: Node, link: Element, folder: Path) -> None:
-    for contact in link.children("contact"):
-        settings = add(node, "contact")
-        for setting in contact.children():
-            add(settings, setting.tag, value=setting.get("value") or None)
-    for part in link.children("visual", "collision"):
-        solids = [solid for geometry in part.children("geometry") for solid in geometry.children()]
-        attributes = _solid(solids[0], folder) if solids else None
-        if attributes is not None:
-            surface = add(node, part.tag, concave=part.get("concave") or None)
-            add_origin(surface, part.origin())
-            add(add(surface, "geometry"), solids[0].tag, **attributes)
-            for material in part.children("material") if part.tag == "visual" else ():
-                _add_material(surface, material)
-
-
-def _solid(solid: Element, folder: Path) -> dict[str, Floats | str] | None:
-    """A solid's attributes, or None if PyBullet could not load it."""
-    if solid.tag in _SOLIDS:
-        return {name: solid.vector(name, count=count) for name, count in _SOLIDS[solid.tag].items()}
-    path = find_file(solid.get("filename"), solid.file) if solid.tag == "mesh" else None
-    if path is None or path.suffix.lower() not in (".obj", ".stl", ".dae"):
-        return None
-    if path.suffix.lower() == ".stl" and not is_binary_stl(path):
-        binary = stl_from_text(path)
-        if binary is None:
-            return None
-        path = store(binary, folder, ".stl")
-    return {"filename": str(path), "scale": np.resize(solid.vector("scale", np.ones(3), None), 3)}
-
-
-def _add_material(parent: Node, material: Element) -> None:
-    node = add(parent, "material", name=material.get("name"))
-    for colour in material.children("color"):
-        add(node, "color", rgba=np.append(colour.vector("rgba", np.full(3, 0.6), None), np.ones(4))[:4])
-    for texture in material.children("texture"):
-        if path := find_file(texture.get("filename"), texture.file):
-            add(node, "texture", filename=str(path))
+def _loadable(shape: Geometry, folder: Path) -> Geometry | None:
+    """The shape as PyBullet can load it, if it can."""
+    if shape.solid != "mesh":
+        return shape
+    if shape.file is None or shape.file.suffix.lower() != ".stl":
+        return shape if shape.file and has_faces(shape.file) else None
+    if is_binary_stl(shape.file):
+        return shape
+    binary = stl_from_text(shape.file)
+    return None if binary is None else replace(shape, file=store(binary, folder, ".stl"))
 
 
 def _add_missing_visuals(links: dict[str, Node], description: Description, folder: Path) -> None:
     """A body whose meshes are all missing would be invisible, so it gets plain shapes."""
-    model, placement = draw(description, written_start(description))
-    seen = {body for link, body in description.bodies().items() if links[link].find("visual") is not None}
-    for body in model.bodies:
-        if body.name not in seen:
-            shapes, pose = shapes_of(model, body), placement.poses[body.name]
+    body_of = description.bodies()
+    unseen = set(body_of.values()) - {body_of[k] for k in links if links[k].find("visual") is not None}
+    if description.plane is None:
+        for name, shapes in plain_geometry(description).items():
+            for shape in shapes if body_of[name] in unseen else ():
+                add_geometry(links[name], "visual", shape)
+    elif unseen:
+        model, placement = draw(description, description.start)
+        for body in (body for body in model.bodies if body.name in unseen):
+            shapes_seen, pose = shapes_of(model, body), placement.poses[body.name]
             add_visuals(
-                links[body.name], pose, shapes, lambda mesh: str(store(mesh.encode(), folder, ".obj"))
+                links[body.name], pose, shapes_seen, lambda mesh: str(store(mesh.encode(), folder, ".obj"))
             )

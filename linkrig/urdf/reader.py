@@ -1,192 +1,67 @@
-"""From a URDF, as tools really write it, to an assembled model."""
+"""From a URDF, with the additions that tools make to it, to its description."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
-from linkrig.common.text_files import FilePath
-from linkrig.mechanisms.assembly import assemble, drive_by
-from linkrig.mechanisms.description import Description
-from linkrig.mechanisms.joints import Joint, Slide
-from linkrig.mechanisms.mobility import check_inputs, independent_joints
-from linkrig.mechanisms.model import Body, Input, Model
-from linkrig.mechanisms.poses import Placement
-from linkrig.mechanisms.topology import idle_bodies
-from linkrig.urdf.change_points import restore_change_points
-from linkrig.urdf.closures import between_frames, with_closures, written_closures
-from linkrig.urdf.drawing import draw
-from linkrig.urdf.elements import read_robot
-from linkrig.urdf.extension import check_extension, extended, written_plane, written_start
-from linkrig.urdf.flattening import flatten
-from linkrig.urdf.mimics import without_jamming_mimics
-from linkrig.urdf.parameters import parameters_of, with_parameters
-from linkrig.urdf.sidecar import read_sidecar
+from linkrig.mechanisms.description import Description, LinkFrame
+from linkrig.urdf import drake, gazebo
+from linkrig.urdf.closures import closing_frames, with_closures, written_couplings, written_loops
+from linkrig.urdf.elements import Element
+from linkrig.urdf.restructuring import with_joint_changed
 from linkrig.urdf.tree import read_tree
-from linkrig.urdf.visuals import read_shapes
-
-Loops = Iterable[tuple[str, str]]
-Parameters = Mapping[str, float | str]
-
-_SOUNDS_DRIVEN = re.compile(r"crank|motor|mot\d|drive|input|actuat|servo|cylinder", re.I)
-_FRAME_MASS = 1e-6  # kg: exporters give a link that is only a frame a token mass
 
 
-def read_urdf(
-    path: FilePath, *, loops: Loops = (), parameters: Parameters | None = None, input: str | None = None
-) -> Model:
-    """A URDF's model, with its joint names, zeros and signs, at the assembly nearest its zero pose.
-
-    `loops` are pairs of links or joints whose frames are to be pinned together. `parameters` change the
-    values that `urdf_parameters` lists. `input` names the joint to drive, or several with commas between.
-    """
-    description = read_description(path, loops=loops, parameters=parameters)
-    model = assembled_model(description, input)
-    _check_enough_inputs(description, model)
-    check_inputs(model)
-    return model
-
-
-def urdf_parameters(path: FilePath, *, loops: Loops = ()) -> dict[str, tuple[float, str]]:
-    """The value and SI unit of each JOINT.x|y|z|roll|pitch|yaw, LOOP.LINK.x|y|z and LINK.mass."""
-    return parameters_of(_as_written(Path(path), loops))
-
-
-def read_description(
-    path: FilePath, *, loops: Loops = (), parameters: Parameters | None = None
-) -> Description:
-    """The file in space, with its rounding taken out. Its loops need not be able to close."""
-    description = with_parameters(_as_written(Path(path), loops), parameters or {})
-    written = written_plane(description)
-    description = flatten(description, written)
-    # The files that linkrig writes give their plane, and are not rounded.
-    return description if written else restore_change_points(description)
-
-
-def assembled_model(description: Description, input: str | None = None) -> Model:
-    """The model at its start pose. It may have fewer inputs than degrees of freedom."""
-    drawn, placement = draw(description, written_start(description))
-    model = extended(_with_shapes(drawn, description, placement), description, placement)
-    if description.closures and not written_plane(description):
-        model = without_jamming_mimics(model)
-    named = _named_inputs(model, input)
-    if model.inputs and len(named) < 2:
-        return drive_by(assemble(model), named[0] if named else None)
-
-    model = _with_frames_traced(model, description, placement)
-    marked = tuple(entry.joint for entry in model.inputs) or description.motors
-    marked = tuple(name for name in marked if name in model.joint_names)
-    likely = (*named, *marked) or _likely_inputs(model)
-    held = (named if len(named) >= len(marked) else marked) or likely[:1]
-    assembled = assemble(_driven(model, held))
-    free = independent_joints(assembled, likely)
-    inputs = tuple(dict.fromkeys((*named, *(name for name in marked if name in free))))
-    inputs = inputs or (free if len(free) == 1 else ())
-    # Inputs keep their zeros if the linkage can assemble there, so a wrong guess at them must be undone.
-    if set(inputs) != set(held):
-        assembled = assemble(_driven(model, inputs))
-    notes = (*_input_notes(inputs, named, marked), *_start_notes(model, assembled), *_mass_notes(model))
-    return replace(assembled, inputs=_driven(model, inputs).inputs, notes=model.notes + notes)
-
-
-def _driven(model: Model, joints: tuple[str, ...]) -> Model:
-    own = {entry.joint: entry for entry in model.inputs}
-    return replace(model, inputs=tuple(own.get(name, Input(name)) for name in joints))
-
-
-def _as_written(path: Path, loops: Loops) -> Description:
-    robot = read_robot(path)
-    check_extension(robot)
+def read_robot(robot: Element) -> Description:
+    """What a <robot> says, apart from its <linkrig> element."""
     tree = read_tree(robot)
-    tree, beside = (tree, []) if written_plane(tree) else read_sidecar(tree)
-    asked = [between_frames(tree, first, second) for first, second in loops]
-    return with_closures(tree, (*written_closures(tree), *beside, *asked))
-
-
-def _with_shapes(model: Model, description: Description, placement: Placement) -> Model:
-    body_of = description.bodies()
-
-    def dressed(body: Body) -> Body:
-        links = (link for link in description.links if body_of[link] == body.name)
-        return replace(body, shapes=read_shapes(description, links, placement))
-
-    return replace(model, bodies=tuple(map(dressed, model.bodies)))
-
-
-def _with_frames_traced(model: Model, description: Description, placement: Placement) -> Model:
-    """A fixed link that is only a frame, such as a tool's tip, becomes a tracer."""
-    body_of, still = description.bodies(), (model.ground.name, *idle_bodies(model))
-    used = {name for closure in description.closures for name in (closure.parent, closure.child)}
-    used |= {f"{name}_z" for name in used} | {joint.parent for joint in description.joints}
-    used |= {name for body in model.bodies for name, _ in body.tracers}
-    frames = [
-        link.name
-        for link in (description.links[joint.child] for joint in description.joints if joint.kind == "fixed")
-        if link.name not in used and not (link.inertial and link.inertial.mass > _FRAME_MASS)
-    ]
-
-    def traced(body: Body) -> Body:
-        points = ((name, placement.point(name, (0, 0, 0))) for name in frames if body_of[name] == body.name)
-        return body if body.name in still else replace(body, tracers=(*body.tracers, *points))
-
-    return replace(model, bodies=tuple(map(traced, model.bodies)))
-
-
-def _named_inputs(model: Model, input: str | None) -> tuple[str, ...]:
-    if input is None:
-        return ()
-    names = [input] if input in model.joint_names else [name.strip() for name in input.split(",")]
-    return tuple(dict.fromkeys(model.joint(name).name for name in names))
-
-
-def _likely_inputs(model: Model) -> tuple[str, ...]:
-    """All the joints, those that a designer would drive first."""
-    followers, idle = {gear.follower for gear in model.gears}, set(idle_bodies(model))
-
-    def unlikely(joint: Joint) -> tuple[bool, ...]:
-        is_grounded = model.ground.name in (joint.parent, joint.child)
-        is_ram = isinstance(joint, Slide) and not is_grounded and joint.limits is not None
-        sounds_driven = bool(_SOUNDS_DRIVEN.search(joint.name)) and (is_grounded or isinstance(joint, Slide))
-        is_spare = joint.name in followers or not idle.isdisjoint((joint.parent, joint.child))
-        return is_spare, not sounds_driven, not is_ram, not is_grounded
-
-    return tuple(joint.name for joint in sorted(model.joints, key=unlikely))
-
-
-def _input_notes(inputs: tuple[str, ...], named: tuple[str, ...], marked: tuple[str, ...]) -> Iterator[str]:
-    if inputs and not named and not marked:
-        yield f"The file marks no joint as driven, so {inputs[0]} is the input. --input chooses another."
-    if not named and (spare := [name for name in marked if name not in inputs]):
-        yield f"More joints are marked as driven than can be. These follow the others: {', '.join(spare)}."
-
-
-def _start_notes(drawn: Model, assembled: Model) -> Iterator[str]:
-    if any(abs(one.q0 - other.q0) > 1e-3 for one, other in zip(drawn.joints, assembled.joints, strict=True)):
-        yield "The file's zero pose is open, so the nearest assembly is the start. --start chooses another."
-
-
-def _mass_notes(model: Model) -> Iterator[str]:
-    if massless := [body.name for body in model.bodies[1:] if not body.mass]:
-        yield f"These links have no mass in the file, and are taken to have none: {', '.join(massless)}."
-
-
-def _check_enough_inputs(description: Description, model: Model) -> None:
-    named = tuple(entry.joint for entry in model.inputs)
-    needed = independent_joints(model, (*named, *_likely_inputs(model)))
-    if not needed and description.closures:
-        last = description.closures[-1]
-        raise description.error(
-            f"with loop '{last.name}' closed this is a structure that cannot move; free a joint", last.line
-        )
-    if len(needed) <= len(named):
-        return
-    remedy = f'give --input {",".join(needed)}, or mark them independent="true"'
-    if not description.closures:
-        remedy = f"the file closes no loop, so pin two frames together with --loop FRAME=FRAME, or {remedy}"
-    missing = next(name for name in needed if name not in named)
-    raise model.error(
-        f"too few inputs: the linkage has {len(needed)} degrees of freedom and {len(named)} driven; {remedy}",
-        missing,
+    tree = replace(tree, frames=dict(_frames(tree, robot)))
+    bushings, on_bushings = drake.bushings(tree, robot)
+    welds, on_welds = gazebo.detachable_joints(tree, robot.find("gazebo", "plugin"))
+    closures = (
+        *written_loops(tree, robot),
+        *drake.ball_constraints(tree, robot),
+        *gazebo.gazebo_joints(tree, robot),
+        *closing_frames(tree),
+        *bushings,
+        *welds,
     )
+    tree = replace(
+        with_closures(tree, closures), couplings=(*tree.couplings, *written_couplings(tree, robot))
+    )
+    tree = _with_rotors(gazebo.with_references(drake.with_springs(tree, robot), robot), robot)
+    return tree.noted(*on_bushings, *on_welds, *_left_out(robot))
+
+
+def _frames(tree: Description, robot: Element) -> Iterator[tuple[str, LinkFrame]]:
+    """Drake's <frame name link xyz rpy>."""
+    for frame in robot.children("frame"):
+        if frame.get("link") in tree.links and frame.get("name") not in tree.links:
+            yield frame.get("name"), LinkFrame(frame.get("link"), frame.pose())
+
+
+def _with_rotors(tree: Description, robot: Element) -> Description:
+    actuators = [
+        (joint.get("name"), actuator)
+        for holder in robot.children("transmission", "joint")
+        for joint in holder.children("joint")[:1] or [holder]
+        for actuator in holder.children("actuator")
+    ]
+    inertias = {joint.name: 0.0 for joint in tree.joints if joint.has_coordinate}
+    for name, actuator in actuators:
+        if name in inertias and (inertia := drake.reflected_inertia(actuator)):
+            inertias[name] += inertia
+            tree = with_joint_changed(tree, name, rotor_inertia=inertias[name])
+    return tree
+
+
+def _left_out(robot: Element) -> Iterator[str]:
+    joints = (*robot.children("joint", "loop", "loop_joint"), *robot.find("gazebo", "joint"))
+    yield from gazebo.friction_notes(
+        [joint.get("name") for joint in joints if joint.get("type") != "fixed" and gazebo.has_friction(joint)]
+    )
+    if robot.find("mujoco", "equality"):
+        yield "The <equality> inside <mujoco> is left out. Write its constraints as <loop>, or load the MJCF."
+    if any("mimic" in plugin.get("filename").lower() for plugin in robot.find("gazebo", "plugin")):
+        yield "Gazebo's mimic plugins are left out. Only a <mimic> in a <joint> is read."

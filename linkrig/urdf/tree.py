@@ -5,13 +5,17 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Description, Inertial, Kind, Link, Mimic, TreeJoint
-from linkrig.mechanisms.poses import X, unit
+from linkrig.common.errors import InputError
+from linkrig.mechanisms.description import Coupling, Description, Inertial, Kind, Link, TreeJoint
+from linkrig.mechanisms.poses import X, Y, Z, perpendicular, unit
 from linkrig.urdf.elements import Element
+from linkrig.urdf.restructuring import Freedom, in_series
+from linkrig.urdf.surfaces import with_surfaces
 
 MAX_URDF_LINKS = 2000
 """Links in a file, those that are fixed to others included."""
@@ -19,13 +23,16 @@ MAX_URDF_LINKS = 2000
 UNLIMITED = 1e6
 """A joint limit (m or rad) this far out stands for none."""
 
+MOMENTS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
+
 _KINDS: dict[str, Kind] = {
     "revolute": "revolute", "continuous": "revolute", "prismatic": "prismatic", "fixed": "fixed",
-    "floating": "fixed", "planar": "fixed", "spherical": "fixed",
+    "spherical": "ball", "ball": "ball",
+    # These are taken apart into joints in series.
+    "floating": "ball", "planar": "revolute", "universal": "revolute", "screw": "revolute",
 }  # fmt: skip
 _TOP_TAGS = ("link", "joint", "loop", "loop_joint", "gazebo", "transmission", "material", "linkrig")
 _JOINT_TAGS = ("origin", "parent", "child", "axis", "limit", "mimic", "dynamics")
-_MOMENTS = ("ixx", "ixy", "ixz", "iyy", "iyz", "izz")
 
 
 def read_tree(robot: Element) -> Description:
@@ -35,16 +42,22 @@ def read_tree(robot: Element) -> Description:
             f"the file is past the limit of {MAX_URDF_LINKS} links and as many joints; cut it down"
         )
     robot.check_spelling(_TOP_TAGS)
-    links = {name: _link(name, element) for name, element in _by_name(robot, "link").items()}
+    declared, named = by_name(robot, "link"), by_name(robot, "joint")
+    links = {name: _link(name, element) for name, element in declared.items()}
     if not links:
         raise robot.error("<robot> has no <link>; export the model again")
-    named = _by_name(robot, "joint")
-    root, joints = _parents_first(links, [_joint(element, links, named) for element in named.values()])
-    name = robot.get("name") or robot.file.stem
-    notes = (*_free_base_notes(root, joints), *_ignored(joints))
-    return Description(
-        name, robot.file, root, links, joints, element=robot, motors=_motors(robot, joints), notes=notes
-    )
+    # Drake never declares the world.
+    if "world" not in links and any(end.get("link") == "world" for end in robot.find("joint", "parent")):
+        links = {"world": Link("world"), **links}
+    root, joints = _parents_first(robot, links, [_joint(element, links) for element in named.values()])
+    lines = {} if robot.line is None else {"": robot.line}
+    tree = Description(robot.get("name") or robot.file.stem, robot.file, root, links, joints, lines=lines)
+    tree = _with_base_held(with_surfaces(tree, robot), named)
+    tree = replace(tree, couplings=tuple(_mimics(tree, named)), motors=_motors(robot, tree, named))
+    for joint in tree.joints:
+        if joint.kind != "fixed":
+            tree = _taken_apart(tree, joint, named[joint.name])
+    return tree
 
 
 def read_axis(element: Element, vector: Floats) -> Floats:
@@ -67,14 +80,13 @@ def as_limits(lower: float, upper: float) -> tuple[float, float] | None:
     return -math.inf if lower <= -UNLIMITED else lower, math.inf if upper >= UNLIMITED else upper
 
 
-def _by_name(robot: Element, tag: str) -> dict[str, Element]:
+def by_name(robot: Element, tag: str) -> dict[str, Element]:
     named: dict[str, Element] = {}
     for element in robot.children(tag):
         first = named.setdefault(element.text("name"), element)
         if first is not element:
-            raise element.error(
-                f"{tag} '{first.get('name')}' is also defined on line {first.line}; rename one"
-            )
+            where = f"on line {first.line}" if first.line else "before"
+            raise element.error(f"{tag} '{first.get('name')}' is also defined {where}; rename one")
     return named
 
 
@@ -82,20 +94,24 @@ def _link(name: str, element: Element) -> Link:
     element.check_spelling(("inertial", "visual", "collision"))
     inertial = element.child("inertial")
     if inertial is None:
-        return Link(name, None, element)
+        return Link(name, line=element.line)
     inertial.check_spelling(("origin", "mass", "inertia"))
     mass = inertial.need("mass")
     if mass.number("value") < 0:
         raise mass.error(f"link '{name}' has the negative mass {mass.get('value')}; give 0 or more")
     tensor = _tensor(name, inertial.child("inertia"))
-    return Link(name, Inertial(mass.number("value"), inertial.origin(), tensor), element)
+    return Link(name, Inertial(mass.number("value"), inertial.origin(), tensor), line=element.line)
 
 
 def _tensor(link: str, inertia: Element | None) -> Floats:
     if inertia is None:
         return np.zeros((3, 3))
-    inertia.check_spelling(attributes=(*_MOMENTS, "iyx", "izx", "izy"))
-    xx, xy, xz, yy, yz, zz = (inertia.number(moment, 0.0) for moment in _MOMENTS)
+    inertia.check_spelling(attributes=(*MOMENTS, "iyx", "izx", "izy"))
+    return as_tensor(link, inertia, [inertia.number(moment, 0.0) for moment in MOMENTS])
+
+
+def as_tensor(link: str, inertia: Element, moments: list[float]) -> Floats:
+    xx, xy, xz, yy, yz, zz = moments
     if min(xx, yy, zz) < -1e-12 * max(xx, yy, zz, 0.0):
         raise inertia.error(
             f"link '{link}' has a negative moment of inertia; give ixx, iyy and izz of 0 or more"
@@ -103,108 +119,126 @@ def _tensor(link: str, inertia: Element | None) -> Floats:
     return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
-def _joint(element: Element, links: Collection[str], joints: Collection[str]) -> TreeJoint:
+def _joint(element: Element, links: Collection[str]) -> TreeJoint:
     element.check_spelling(_JOINT_TAGS, ("name", "type", "independent"))
     written = element.name_in("type", "joint type", _KINDS)
     parent, child = (element.need(end).name_in("link", "link", links) for end in ("parent", "child"))
     name, kind = element.text("name"), _KINDS[written]
+    joint = TreeJoint(name, kind, parent, child, element.origin(), X, line=element.line)
+    joint = replace(joint, position=element.position)
     if kind == "fixed":
-        return TreeJoint(
-            name,
-            kind,
-            parent,
-            child,
-            element.origin(),
-            X,
-            element,
-            line=element.line,
-            position=element.position,
-        )
-    axis, mimic, dynamics = (element.child(tag) for tag in ("axis", "mimic", "dynamics"))
-    return TreeJoint(
-        name,
-        kind,
-        parent,
-        child,
-        element.origin(),
-        X if axis is None else read_axis(axis, axis.vector("xyz")),
-        element,
-        None if mimic is None else _mimic(mimic, joints),
-        line=element.line,
-        position=element.position,
-        limits=None if written == "continuous" else read_limits(element.child("limit")),
-        damping=0.0 if dynamics is None else dynamics.number("damping", 0.0),
+        return joint
+    axis, dynamics = element.child("axis"), element.child("dynamics")
+    if written == "planar":
+        normal = Z if axis is None else axis.vector("xyz", Z)
+        return replace(joint, axis=unit(normal) if normal.any() else Z)
+    if axis is not None and kind != "ball" and written != "universal":
+        joint = replace(joint, axis=read_axis(axis, axis.vector("xyz")))
+    return replace(
+        joint,
+        limits=read_limits(element.child("limit")) if written in ("revolute", "prismatic", "screw") else None,
+        damping=0.0 if dynamics is None or written == "floating" else dynamics.number("damping", 0.0),
     )
 
 
-def _mimic(mimic: Element, joints: Collection[str]) -> Mimic:
-    mimic.check_spelling(attributes=("joint", "multiplier", "offset"))
-    driver = mimic.name_in("joint", "joint", joints)
-    return Mimic(driver, mimic.number("multiplier", 1.0), mimic.number("offset", 0.0))
+def _mimics(tree: Description, named: dict[str, Element]) -> Iterator[Coupling]:
+    moving = {joint.name for joint in tree.joints if joint.has_coordinate}
+    for name in (joint.name for joint in tree.joints if joint.has_coordinate):
+        if mimic := named[name].child("mimic"):
+            mimic.check_spelling(attributes=("joint", "multiplier", "offset"))
+            driver = mimic.name_in("joint", "joint", named)
+            if driver not in moving or driver == name:
+                raise mimic.error(f"joint '{name}' cannot mimic '{driver}'; name another joint that moves")
+            drivers = ((driver, mimic.number("multiplier", 1.0)),)
+            offset, line = mimic.number("offset", 0.0), named[name].line
+            yield Coupling(f"{name}_gear", name, drivers, offset, approximate=True, line=line)
 
 
-def _parents_first(links: dict[str, Link], joints: list[TreeJoint]) -> tuple[str, tuple[TreeJoint, ...]]:
+def _parents_first(
+    robot: Element, links: dict[str, Link], joints: list[TreeJoint]
+) -> tuple[str, tuple[TreeJoint, ...]]:
     """The root link, and the joints in the order in which they are reached from it."""
+
+    def error(message: str, part: Link | TreeJoint) -> InputError:
+        return InputError(message, robot.file, part.line)
+
     above: dict[str, TreeJoint] = {}
     below = defaultdict(list)
     for joint in joints:
         if joint.parent == joint.child:
-            raise joint.element.error(f"joint '{joint.name}' joins '{joint.child}' to itself; name two links")
+            raise error(f"joint '{joint.name}' joins '{joint.child}' to itself; name two links", joint)
         if above.setdefault(joint.child, joint) is not joint:
-            raise joint.element.error(
+            raise error(
                 f"link '{joint.child}' is the child of both '{above[joint.child].name}' and '{joint.name}', "
-                "but a URDF is a tree; write one of the two as a <loop>"
+                "but a URDF is a tree; write one of the two as a <loop>",
+                joint,
             )
         below[joint.parent].append(joint)
     roots = sorted((name for name in links if name not in above), key=lambda name: not below[name])
     if len(roots) > 1:
-        raise links[roots[1]].element.error(
-            f"link '{roots[1]}' is not joined to '{roots[0]}'; add a joint that has it as its child"
+        raise error(
+            f"link '{roots[1]}' is not joined to '{roots[0]}'; add a joint that has it as its child",
+            links[roots[1]],
         )
     ordered = list(below[roots[0]]) if roots else []
     for joint in ordered:
         ordered += below[joint.child]
     if len(ordered) < len(joints):
-        joint = max(set(joints).difference(ordered), key=lambda joint: joint.line)
-        raise joint.element.error(
-            f"joint '{joint.name}' is on a ring of joints, but a URDF is a tree; make one of them a <loop>"
+        joint = max(set(joints).difference(ordered), key=lambda joint: joint.position)
+        raise error(
+            f"joint '{joint.name}' is on a ring of joints, but a URDF is a tree; make one of them a <loop>",
+            joint,
         )
     return roots[0], tuple(ordered)
 
 
-def _free_base_notes(root: str, joints: tuple[TreeJoint, ...]) -> Iterator[str]:
-    """A joint of several freedoms may only hold the whole machine to the world, and is then held still."""
-    carrier = root
-    for joint in joints:
-        written = joint.element.get("type")
-        holds_all = joint.parent == carrier and sum(other.parent == carrier for other in joints) == 1
-        if holds_all and joint.kind == "fixed":
-            carrier = joint.child
-        if written in ("floating", "planar", "spherical"):
-            if not holds_all:
-                raise joint.element.error(
-                    f"joint '{joint.name}' is {written}, and only planar pins and slides are solved; "
-                    "make it revolute, prismatic or fixed"
-                )
-            yield f"The {written} joint {joint.name} is held still, so that {joint.child} is the ground."
+def _with_base_held(tree: Description, named: dict[str, Element]) -> Description:
+    """A joint of several freedoms that holds the whole machine to the world is held still."""
+    carrier = tree.root
+    while len(held := [joint for joint in tree.joints if joint.parent == carrier]) == 1:
+        (joint,) = held
+        written = named[joint.name].get("type")
+        if written not in ("fixed", "floating", "planar", "spherical"):
+            break
+        if written != "fixed":
+            still = replace(joint, kind="fixed", damping=0.0)
+            joints = tuple(still if other is joint else other for other in tree.joints)
+            tree = replace(tree, joints=joints, floating=written == "floating").noted(
+                f"The {written} joint {joint.name} is held still, so that {joint.child} is the ground."
+            )
+        carrier = joint.child
+    return tree
 
 
-def _ignored(joints: tuple[TreeJoint, ...]) -> Iterator[str]:
-    rubbing = [
-        joint.name
-        for joint in joints
-        if joint.kind != "fixed"
-        and any(d.number("friction", 0.0) for d in joint.element.children("dynamics"))
-    ]
-    if rubbing:
-        yield f"The dry friction that the file gives for {', '.join(rubbing)} is left out."
+def _taken_apart(tree: Description, joint: TreeJoint, element: Element) -> Description:
+    """With a joint of several freedoms as simple joints in series."""
+    written = element.get("type")
+    if written == "universal":
+        return in_series(tree, joint, [Freedom("x", "revolute", X), Freedom("y", "revolute", Y)])
+    if written == "floating":
+        slides = [Freedom(name, "prismatic", axis) for name, axis in zip("xyz", (X, Y, Z), strict=True)]
+        return in_series(tree, joint, [*slides, Freedom("ball", "ball", X)])
+    if written == "planar":
+        normal = joint.axis
+        along = X if normal[2] == 1 else perpendicular(normal)
+        slides = [Freedom("x", "prismatic", along), Freedom("y", "prismatic", np.cross(normal, along))]
+        return in_series(tree, joint, [*slides, Freedom("turn", "revolute", normal)])
+    if written == "screw":
+        pitch = element.need("screw_thread_pitch").number("value")
+        tree = in_series(
+            tree, joint, [Freedom("", "revolute", joint.axis), Freedom("slide", "prismatic", joint.axis)]
+        )
+        thread = Coupling(f"{joint.name}_thread", f"{joint.name}_slide", ((joint.name, pitch / math.tau),))
+        return replace(tree, couplings=(*tree.couplings, thread))
+    return tree
 
 
-def _motors(robot: Element, joints: tuple[TreeJoint, ...]) -> tuple[str, ...]:
+def _motors(robot: Element, tree: Description, named: dict[str, Element]) -> tuple[str, ...]:
     """Joints marked as independent, or else those with a transmission, or else those not marked dependent."""
-    moving = sorted((joint for joint in joints if joint.kind != "fixed"), key=lambda joint: joint.position)
-    marked = [joint.name for joint in moving if joint.element.flag("independent")]
-    unmarked = [joint.name for joint in moving if not joint.element.get("independent")]
+    simple = (joint for joint in tree.joints if named[joint.name].get("type") not in ("universal", "planar"))
+    moving = [j.name for j in sorted(simple, key=lambda joint: joint.position) if j.has_coordinate]
+    marked = [name for name in moving if named[name].flag("independent")]
+    unmarked = [name for name in moving if not named[name].get("independent")]
     driven = [
         joint.get("name")
         for holder in robot.children("transmission", "ros2_control")

@@ -1,27 +1,35 @@
-"""A body's shapes as a link's <visual> elements, and back."""
+"""Write planar shapes and spatial solids as a link's <visual> and <collision> elements."""
 
 from __future__ import annotations
 
 import cmath
 import math
 import re
+import zlib
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Description
-from linkrig.mechanisms.poses import Placement, Y, as_tuple, flat, inverse, moved, rotation
-from linkrig.mechanisms.shapes import Bar, Disc, Plate, Shape
-from linkrig.urdf.elements import Element
-from linkrig.urdf.markup import Node, add, add_origin, clean
-from linkrig.urdf.meshes import find_file, plate_mesh, read_plate
-
-GENERATED = "generated_"
-"""Starts the name of a visual that was made from the joints, so that it is made afresh after an edit."""
+from linkrig.mechanisms.description import Description, Geometry
+from linkrig.mechanisms.poses import (
+    Y,
+    Z,
+    as_tuple,
+    flat,
+    inverse,
+    moved,
+    rotation,
+    rotation_between,
+    translation,
+)
+from linkrig.mechanisms.shapes import Bar, Disc, Shape
+from linkrig.urdf.markup import Node, Value, add, add_origin, clean
+from linkrig.urdf.meshes import plate_mesh
+from linkrig.urdf.restructuring import with_fixed_links_merged
+from linkrig.urdf.surfaces import DIMENSIONS, GENERATED
 
 _GREY = "#8a94a0"
-_LEVEL = 2e-3  # the sine of a slope that is only rounding
 
 
 def add_visuals(
@@ -44,16 +52,63 @@ def add_visuals(
         _add_colour(visual, shape.colour)
 
 
-def read_shapes(description: Description, links: Iterable[str], placement: Placement) -> tuple[Shape, ...]:
-    """The shapes of a body's links. None at all if some cannot be shown, so that plain ones are made."""
-    materials = {material.get("name"): material for material in description.element.children("material")}
-    shapes = [
-        _shape(visual, placement.poses[link] @ visual.origin(), _colour(visual, materials))
-        for link in links
-        for visual in description.links[link].element.children("visual")
-        if not visual.get("name").startswith(GENERATED)
-    ]
-    return () if None in shapes else tuple(shape for shape in shapes if shape)
+def add_geometry(link: Node, tag: str, shape: Geometry) -> None:
+    """A <visual> or a <collision>."""
+    name = f"{GENERATED}{len(link)}" if shape.generated else None
+    node = add(link, tag, name=name, concave="yes" if shape.concave else None)
+    add_origin(node, shape.pose)
+    size: dict[str, Value]
+    if shape.solid == "mesh":
+        assert shape.file is not None
+        size = {"filename": shape.file.as_posix(), "scale": shape.size}
+    else:
+        size = dict(
+            zip(DIMENSIONS[shape.solid], [shape.size] if shape.solid == "box" else shape.size, strict=True)
+        )
+    add(add(node, "geometry"), shape.solid, **size)
+    if tag == "visual" and (shape.colour or shape.texture):
+        # Loaders keep one material for each name.
+        look = zlib.crc32(repr((shape.colour, shape.texture and shape.texture.name)).encode())
+        material = add(node, "material", name=f"material_{look:08x}")
+        add(material, "color", rgba=shape.colour or (1.0, 1.0, 1.0, 1.0))
+        if shape.texture:
+            add(material, "texture", filename=shape.texture.as_posix())
+
+
+def reach_of(description: Description) -> float:
+    """The linkage's size (m): the diagonal of the box round its joints, or 1 if they all coincide."""
+    poses = description.poses()
+    points = [moved(poses[link], xyz) for link, ends in _joint_points(description).items() for xyz in ends]
+    return float(np.linalg.norm(np.ptp(points, axis=0))) or 1.0
+
+
+def plain_geometry(description: Description) -> dict[str, list[Geometry]]:
+    """By link, a ball at each of its joints, and a rod from there to their middle."""
+    radius, grey = 0.012 * reach_of(description), (0.54, 0.58, 0.63, 1.0)
+    found: dict[str, list[Geometry]] = {}
+    for link, points in _joint_points(description).items():
+        middle, shapes = np.mean(points, axis=0), found.setdefault(link, [])
+        for point in points:
+            shapes.append(
+                Geometry("sphere", translation(point), (1.3 * radius,), colour=grey, generated=True)
+            )
+            if (length := float(np.linalg.norm(point - middle))) > radius:
+                pose = translation((point + middle) / 2) @ rotation_between(Z, (point - middle) / length)
+                shapes.append(Geometry("cylinder", pose, (radius, length), colour=grey, generated=True))
+    return found
+
+
+def _joint_points(description: Description) -> dict[str, list[Floats]]:
+    """By the link that heads each body of the tree, where its joints are."""
+    merged = with_fixed_links_merged(description)
+    points: dict[str, list[Floats]] = {name: [] for name in merged.links}
+    for joint in merged.joints:
+        points[joint.parent].append(joint.origin[:3, 3])
+        points[joint.child].append(np.zeros(3))
+    for closure in merged.closures:
+        points[closure.parent].append(closure.parent_pose[:3, 3])
+        points[closure.child].append(closure.child_pose[:3, 3])
+    return points
 
 
 def _heading(pose: Floats) -> float:
@@ -76,45 +131,3 @@ def _add_colour(visual: Node, colour: str) -> None:
     digits = digits if len(digits) == 6 else "".join(2 * digit for digit in digits)
     rgba = [*(round(level / 255, 3) for level in bytes.fromhex(digits)), 1.0]
     add(add(visual, "material", name=f"colour_{digits}"), "color", rgba=rgba)
-
-
-def _colour(visual: Element, materials: dict[str, Element]) -> str:
-    for material in visual.children("material"):
-        for colour in material.children("color") or materials.get(material.get("name"), material).children(
-            "color"
-        ):
-            levels = np.clip(colour.vector("rgba", np.full(3, 0.6), None), 0, 1)[:3]
-            if len(levels) == 3:
-                return "#" + bytes(round(255 * level) for level in levels).hex()
-    return _GREY
-
-
-def _shape(visual: Element, frame: Floats, colour: str) -> Shape | None:
-    solids = [solid for geometry in visual.children("geometry") for solid in geometry.children()]
-    if not solids:
-        return None
-    solid, centre, z = solids[0], as_tuple(frame[:3, 3])[:2], float(frame[2, 3])
-    upright = int(np.abs(frame[2, :3]).argmax())  # which of the solid's axes is nearest the plane's normal
-
-    def ends(axis: int, length: float) -> tuple[tuple[float, float], tuple[float, float]]:
-        start, end = (as_tuple(frame[:3, 3] + side * length / 2 * frame[:3, axis])[:2] for side in (-1, 1))
-        return start, end
-
-    if solid.tag == "box":
-        size = solid.vector("size").tolist()
-        if abs(frame[2, 1]) < _LEVEL < abs(frame[2, 0]) < 1 - _LEVEL:
-            return Bar(*ends(0, size[0]), size[1], size[2], z, colour, rise=size[0] * float(frame[2, 0]))
-        along, across = (axis for axis in range(3) if axis != upright)
-        return Bar(*ends(along, size[along]), size[across], size[upright], z, colour)
-    if solid.tag == "sphere":
-        return Disc(centre, solid.number("radius"), 2 * solid.number("radius"), z, colour)
-    if solid.tag in ("cylinder", "capsule"):
-        radius, length = solid.number("radius"), solid.number("length")
-        if upright == 2:
-            return Disc(centre, radius, length, z, colour)
-        return Bar(*ends(2, length), 2 * radius, 2 * radius, z, colour, round=True)
-    path = find_file(solid.get("filename"), solid.file) if solid.get("filename").endswith(".obj") else None
-    plate = read_plate(path) if path and not solid.get("scale") else None
-    if plate is None:
-        return None
-    return Plate(tuple(as_tuple(moved(frame, (x, y, 0.0)))[:2] for x, y in plate[0]), plate[1], z, colour)

@@ -36,7 +36,8 @@ from linkrig.urdf.markup import (
     to_text,
 )
 from linkrig.urdf.spanning_tree import Limb, spanning_tree
-from linkrig.urdf.visuals import GENERATED, add_visuals
+from linkrig.urdf.surfaces import GENERATED
+from linkrig.urdf.visuals import add_visuals
 
 _STAMP = "<!-- Written by linkrig. Checksum as written: {} -->\n"
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from linkrig import urdf
 from linkrig.common.text_files import FilePath
 from linkrig.formats.loading import Settings, load_model
 from linkrig.mechanisms import analysis
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.travel import Quantity
+from linkrig.urdf import writer
 
 
 def analyze(
@@ -50,4 +50,4 @@ def write_urdf(
     An edited file is replaced only with `overwrite`. The other keywords are those of `load_model`.
     """
     model = load_model(source, parameters=parameters, start=start, input=input, gravity=gravity, loops=loops)
-    return urdf.write_urdf(model, out, overwrite=overwrite)
+    return writer.write_urdf(model, out, overwrite=overwrite)

@@ -1,7 +1,7 @@
 import re
 
 from linkrig.formats.loading import load_model
-from linkrig.urdf import write_urdf
+from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
 
 FOUR_BAR = EXAMPLES / "four_bar.toml"

@@ -5,7 +5,7 @@ import pytest
 
 from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model, model_parameters
-from linkrig.urdf import write_urdf
+from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
 
 FOUR_BAR = EXAMPLES / "four_bar.toml"

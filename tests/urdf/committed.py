@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-import linkrig.urdf
+import linkrig.urdf.writer
 from linkrig.mechanisms.catalog import CATALOG
 
 MODELS = Path(linkrig.urdf.__file__).parent / "models"
@@ -11,4 +11,4 @@ if __name__ == "__main__":
     for stale in MODELS.glob("*_meshes/*.obj"):
         stale.unlink()
     for entry in CATALOG.values():
-        print(linkrig.urdf.write_urdf(entry.build(), MODELS, overwrite=True))
+        print(linkrig.urdf.writer.write_urdf(entry.build(), MODELS, overwrite=True))

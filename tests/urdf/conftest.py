@@ -1,7 +1,7 @@
 import pybullet
 import pytest
 
-from linkrig.urdf import read_urdf
+from linkrig.formats.reading import read_model
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def save(tmp_path):
 
 @pytest.fixture
 def read(save):
-    return lambda text, **keywords: read_urdf(save(text), **keywords)
+    return lambda text, **keywords: read_model(save(text), **keywords)
 
 
 @pytest.fixture

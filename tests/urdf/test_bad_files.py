@@ -8,11 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linkrig.common.errors import InputError
-from linkrig.urdf import read_urdf
+from linkrig.formats.reading import read_description, read_model
 from linkrig.urdf.loadable import write_loadable
-from linkrig.urdf.reader import read_description
 from linkrig.urdf.tree import MAX_URDF_LINKS
-from tests.urdf.files import FOUR_BAR, OPEN_FOUR_BAR, frame, joint, line_of, link, loop, robot
+from tests.urdf.files import FOUR_BAR, OPEN_FOUR_BAR, frame, joint, line_of, loop, robot
 
 
 def added(*parts):
@@ -54,20 +53,6 @@ MISTAKES = {
     "xacro macro": (*added('<xacro:leg side="1"/>'), "<xacro", "xacro.*run `xacro"),
     "entity": ("<robot", '<!DOCTYPE r [<!ENTITY m "2">]>\n<robot', "<!ENTITY", "never expanded"),
     "undefined entity": ('"machine"', '"&name;"', "&name", "not well-formed"),
-    "spatial pin": (
-        '"0 0 0.7"',
-        '"0.2 0 0.7"',
-        '"j2"',
-        "joint 'j2' turns about an axis that is 11.46 deg.*spatial",
-    ),
-    "spatial first pin": ('"0 0 1.5"', '"0 0.1 1.5"', '"j3"', "joint 'j3'.*spatial"),
-    "spatial loop": ('"0 0 1"/>\n</loop', '"0 1 0"/>\n</loop', "<loop", "joint 'knee'.*90 deg.*spatial"),
-    "spatial slide": (
-        *added(link("z"), joint("lift", "base", "z", kind="prismatic")),
-        '"lift"',
-        "'lift' slides 90 deg",
-    ),
-    "ball in the tree": ('"j2" type="continuous"', '"j2" type="spherical"', '"j2"', "'j2' is spherical"),
     "too short": ('"0.32 0 0"', '"0.7 0 0"', "<loop", "cannot assemble.*'knee'"),
     "structure": ('"j1" type="continuous"', '"j1" type="fixed"', "<loop", "structure that cannot move"),
     "all fixed": ('"continuous"', '"fixed"', "<robot", "structure that cannot move"),
@@ -88,7 +73,7 @@ MISTAKES = {
         "<mimic",
         "did you mean 'j1'",
     ),
-    "coupling": (*added('<coupling name="belt"/>'), "<coupling", "<mimic>"),
+    "coupling": (*added('<coupling name="belt"/>'), "<coupling", "no <predecessor>"),
     "newer format": (*added('<linkrig format="2"><novelty/></linkrig>'), "<linkrig", "format 2.*upgrade"),
     "extension key": (
         *added('<linkrig>\n<input joint="j1" sped="1"/></linkrig>'),
@@ -109,14 +94,14 @@ def test_a_mistake_is_named_at_its_line(mistake, save):
     text = FOUR_BAR.replace(old, new)
     path = save(text)
     with pytest.raises(InputError, match=message) as caught:
-        read_urdf(path)
+        read_model(path)
     assert (caught.value.file, caught.value.line) == (str(path), line_of(text, blamed))
 
 
 @pytest.mark.parametrize("text", ["", " \n", "four-bar", "<robot/>"])
 def test_a_file_with_nothing_in_it(text, save):
     with pytest.raises(InputError, match=r"machine\.urdf:1: .*; "):
-        read_urdf(save(text))
+        read_model(save(text))
 
 
 def test_an_entity_is_not_fetched(save):
@@ -125,13 +110,13 @@ def test_an_entity_is_not_fetched(save):
         "<robot", f'<!DOCTYPE r [<!ENTITY loop SYSTEM "{included}">]><robot'
     )
     with pytest.raises(InputError, match="never expanded"):
-        read_urdf(save(text))
+        read_model(save(text))
     definitions = save('<!ENTITY mass "2">', "robot.dtd")
     text = FOUR_BAR.replace("<robot", f'<!DOCTYPE robot SYSTEM "{definitions}"><robot').replace(
         '"2.0"', '"&mass;"'
     )
     with pytest.raises(InputError, match="'mass' not defined"):
-        read_urdf(save(text))
+        read_model(save(text))
 
 
 @pytest.mark.parametrize(
@@ -195,7 +180,7 @@ def test_any_wrong_value_is_read_or_refused_clearly(tmp_path_factory, span, valu
     path.write_text(SAMPLE[: span[0]] + value + SAMPLE[span[1] :], encoding="utf-8")
     try:
         copy = write_loadable(read_description(path), path.parent).read_text(encoding="utf-8")
-        assert "nan" not in copy + repr(read_urdf(path))
+        assert "nan" not in copy + repr(read_model(path))
     except InputError as error:
         assert error.file == str(path)
         assert error.line

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from linkrig.formats.reading import read_description, read_model
 from linkrig.mechanisms.drive import drive_load
+from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.urdf import read_urdf
 from linkrig.urdf.loadable import write_loadable
-from linkrig.urdf.reader import assembled_model, read_description
 from tests.mechanisms.linkages import four_bar, parallelograms, slider_crank
 from tests.urdf.engine import closure_gaps, kinetic_energy, place
 from tests.urdf.exports import DIALECTS, export
@@ -52,7 +52,7 @@ def saved(made, folder):
 @given(model=linkages(), seed=st.integers(0, 10**6))
 def test_motion_and_effort_are_those_of_the_original(dialect, tmp_path_factory, model, seed):
     made = export(model, dialect, seed)
-    found = read_urdf(saved(made, tmp_path_factory.mktemp("export")), loops=made.loops)
+    found = read_model(saved(made, tmp_path_factory.mktemp("export")), loops=made.loops)
 
     input = model.inputs[0].joint
     angles, sign = np.linspace(0.3, 6.5, 9), made.sign[input]

@@ -4,9 +4,9 @@ import numpy as np
 import pybullet
 import pytest
 
+from linkrig.formats.reading import read_description
 from linkrig.urdf.loadable import write_loadable
 from linkrig.urdf.meshes import plate_mesh
-from linkrig.urdf.reader import read_description
 from tests.urdf.engine import joint_infos, link_indices
 from tests.urdf.files import FOUR_BAR, OPEN_FOUR_BAR, frame, joint, link, loop, robot
 

@@ -7,15 +7,15 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
+from linkrig.formats.reading import file_parameters, read_description, read_model
 from linkrig.mechanisms.analysis import analyze
 from linkrig.mechanisms.drive import drive_load
+from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.mobility import mobility
 from linkrig.mechanisms.shapes import Bar, Disc
 from linkrig.mechanisms.travel import study_range
-from linkrig.urdf import read_urdf, urdf_parameters
 from linkrig.urdf.elements import intended_angle
-from linkrig.urdf.reader import assembled_model, read_description
 from tests.urdf.compare import differences
 from tests.urdf.files import (
     ANGLES,
@@ -172,7 +172,7 @@ def test_a_five_bar_whose_loop_is_two_welded_spheres(save):
     ):
         parts.append(joint(name, parent, child, xyz, rpy, kind="revolute", inside=free))
     save("closed_loop: [['end_A', 'end_B']]\ntype: ['6d']\nname_mot: ['mot1', 'mot2']", "machine.yaml")
-    model = read_urdf(save(robot(*parts)))
+    model = read_model(save(robot(*parts)))
 
     assert inputs(model) == ["mot1", "mot2"]
     assert model.joint("free1").q0 == pytest.approx(-math.asin(0.15 / 0.4))
@@ -310,7 +310,7 @@ def test_two_freedoms_need_two_inputs(read, save):
 
 
 def test_parameters_change_origins_and_masses(read, save):
-    known = urdf_parameters(save(FOUR_BAR))
+    known = file_parameters(save(FOUR_BAR))
     assert (known["j3.x"], known["j3.yaw"], known["rocker.mass"]) == ((0.32, "m"), (1.5, "rad"), (1.5, "kg"))
     model = read(FOUR_BAR, parameters={"j3.x": "330 mm", "knee.coupler.x": 0.31, "rocker.mass": "3 kg"})
     assert_is_the_four_bar(model, frame=0.33, coupler=0.31)
@@ -366,7 +366,7 @@ SAVED = {
 
 @pytest.mark.parametrize("form", SAVED)
 def test_a_file_reads_the_same_however_it_was_saved(form, save, read):
-    assert read_urdf(save(SAVED[form], "my files/моя машина.urdf")) == read(RUSSIAN)
+    assert read_model(save(SAVED[form], "my files/моя машина.urdf")) == read(RUSSIAN)
 
 
 def test_a_mimic_that_only_approximates_its_loop_gives_way_to_it(read):

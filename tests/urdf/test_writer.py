@@ -9,15 +9,16 @@ import pytest
 from lxml import etree
 
 from linkrig.common.errors import InputError
+from linkrig.formats.reading import read_description, read_model
 from linkrig.mechanisms.catalog import CATALOG
+from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.joints import Cam, Gear, Pin, Slide
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.loads import Force, JointLoad, Spring, Tabulated, Torque
 from linkrig.mechanisms.model import Body, Input, Model, Plane
 from linkrig.mechanisms.pitch_curve import PitchCurve
 from linkrig.mechanisms.shapes import Bar, Disc, Plate
-from linkrig.urdf import read_urdf, write_urdf
-from linkrig.urdf.reader import assembled_model, read_description
+from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.linkages import four_bar, parallelograms, slider_crank
 from tests.tools import require
 from tests.urdf.committed import MODELS
@@ -147,7 +148,7 @@ def written(request, tmp_path_factory):
 
 def test_reading_it_back_gives_the_same_model(written):
     model, path = written
-    found = read_urdf(path)
+    found = read_model(path)
     assert differences(found, model) == []
     assert found.notes == model.notes
 
@@ -211,7 +212,7 @@ def test_a_micron_would_make_a_committed_file_stale(tmp_path):
 
 
 def test_format_1_still_reads():
-    found = read_urdf(Path(__file__).with_name("format_1.urdf"))
+    found = read_model(Path(__file__).with_name("format_1.urdf"))
     assert differences(found, frozen_sample()) == []
 
 
@@ -263,7 +264,7 @@ def test_edits_of_the_standard_elements_take_effect(tmp_path):
     tree.find("link[@name='chute']/inertial/mass").set("value", "132")
     tree.find("joint[@name='chute']/origin").set("xyz", "0.18 0 0")
     tree.write(path)
-    edited, strokes = read_urdf(path), np.linspace(0.36, 0.5, 5)
+    edited, strokes = read_model(path), np.linspace(0.36, 0.5, 5)
     assert edited.body("chute").mass == 132
     assert edited.joint("cylinder").q0 == 0.43
     expected = kinematic_response(CATALOG["chute"].build({"frame": 0.18}), strokes).q["chute"]
@@ -275,7 +276,7 @@ def test_a_file_whose_loop_was_deleted_is_open(tmp_path):
     path.write_text(re.sub(r"<loop.*</loop>", "", path.read_text(), flags=re.S))
     assert len(assembled_model(read_description(path)).joints) == 3
     with pytest.raises(InputError, match=r"too few inputs.*--loop"):
-        read_urdf(path)
+        read_model(path)
 
 
 def test_only_an_untouched_file_is_replaced(tmp_path):
@@ -286,13 +287,13 @@ def test_only_an_untouched_file_is_replaced(tmp_path):
     with pytest.raises(InputError, match=r"edited.*--force"):
         write_urdf(four_bar(), tmp_path)
     assert path.read_text() == edited
-    assert read_urdf(write_urdf(four_bar(), tmp_path, overwrite=True)).body("coupler").mass == 2
+    assert read_model(write_urdf(four_bar(), tmp_path, overwrite=True)).body("coupler").mass == 2
 
 
 def test_a_name_stays_text_and_stays_in_the_folder(tmp_path):
     name = '../<b>"кран" & -->'
     path = write_urdf(replace(loaded_four_bar(), name=name), tmp_path)
     assert path.parent == tmp_path
-    assert differences(read_urdf(path), replace(loaded_four_bar(), name=name)) == []
+    assert differences(read_model(path), replace(loaded_four_bar(), name=name)) == []
     with pytest.raises(InputError, match="control character"):
         write_urdf(replace(four_bar(), name="bell\a"), tmp_path)

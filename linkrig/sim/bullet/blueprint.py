@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.formats.reading import read_description
 from linkrig.mechanisms.description import Description, Inertial, TreeJoint
+from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.poses import in_space, inverse, moved, translation
 from linkrig.sim.bullet.cam_shapes import with_smooth_cams
 from linkrig.sim.bullet.masses import with_stand_ins
 from linkrig.urdf.loadable import write_loadable
-from linkrig.urdf.reader import assembled_model, read_description
 from linkrig.urdf.writer import write_urdf
 
 
@@ -41,7 +42,7 @@ class Blueprint:
         if floating not in self._files:
             file = write_loadable(self.description, self.folder, floating=floating)
             # Cams that were carried over from a design run on the file's own shapes.
-            has_own_cams = self.model.cams and self.description.element.children("linkrig")
+            has_own_cams = self.model.cams and self.description.cams
             self._files[floating] = (
                 with_smooth_cams(file, self.model, self.drawn_poses()) if has_own_cams else file
             )

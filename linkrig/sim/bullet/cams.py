@@ -19,7 +19,7 @@ def touch_cams(frames: Frames, blueprint: Blueprint) -> None:
     body_of = description.bodies()
     pairs = {frozenset((cam.cam, cam.roller)) for cam in blueprint.model.cams}
     bearing = [name for name in frames.links if any(body_of[name] in pair for pair in pairs)]
-    others = [name for name, link in description.links.items() if link.element.children("collision")]
+    others = [name for name, link in description.links.items() if link.collisions]
     for first, second in combinations(dict.fromkeys(bearing + others), 2):
         touching = frozenset((body_of[first], body_of[second])) in pairs
         client.setCollisionFilterPair(body, body, frames.links[first], frames.links[second], touching)

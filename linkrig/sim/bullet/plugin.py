@@ -11,7 +11,9 @@ from typing import Any
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
 from linkrig.formats.loading import is_urdf, load_model
+from linkrig.formats.reading import read_description
 from linkrig.mechanisms.description import Description
+from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.topology import extent
 from linkrig.mechanisms.travel import Quantity
@@ -21,7 +23,6 @@ from linkrig.sim.bullet.client import UNLIMITED, Client, pybullet, quiet
 from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.solver import Solver
-from linkrig.urdf.reader import assembled_model, read_description
 
 # PyBullet freezes a joint whose inertia is under 2e-16, and drops a constraint on one over 4e15.
 _SAFE_INERTIAS = (1e-13, 1e13)

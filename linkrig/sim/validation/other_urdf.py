@@ -19,13 +19,13 @@ from linkrig.mechanisms.assembly import assemble
 from linkrig.mechanisms.description import Description
 from linkrig.mechanisms.joints import Joint, Pin
 from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
+from linkrig.mechanisms.mimics import without_jamming_mimics
 from linkrig.mechanisms.model import Input, Model
+from linkrig.mechanisms.planar_drawing import draw
+from linkrig.mechanisms.planar_parts import with_loads
 from linkrig.mechanisms.poses import as_tuple, plane_pose, turned
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.validation.simulated_linkage import Alignment, Twin
-from linkrig.urdf.drawing import draw
-from linkrig.urdf.extension import extended
-from linkrig.urdf.mimics import without_jamming_mimics
 
 
 def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
@@ -33,7 +33,7 @@ def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
     names = {part.name for part in description.all_joints}
     start = {joint.name: joint.q0 for joint in design.joints if joint.name in names}
     drawn, placement = draw(description, start)
-    model = extended(drawn, description, placement)
+    model = with_loads(drawn, description, placement)
     _check_joints(design, model)
     if len(model.gears) > len(design.gears):
         model = without_jamming_mimics(model)

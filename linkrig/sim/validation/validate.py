@@ -13,6 +13,7 @@ from linkrig.common.progress import Progress, part_of, silent
 from linkrig.common.text_files import FilePath
 from linkrig.common.workers import core_count, process_pool
 from linkrig.formats.loading import load_model
+from linkrig.formats.reading import read_description
 from linkrig.mechanisms.cams import cam_response
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.drive import drive_load
@@ -30,7 +31,6 @@ from linkrig.sim.validation.other_urdf import foreign_twin
 from linkrig.sim.validation.release import plan_release
 from linkrig.sim.validation.results import Validation
 from linkrig.sim.validation.simulated_linkage import Twin
-from linkrig.urdf.reader import read_description
 
 _STAND_IN = 1e-2  # of the heaviest link; both answers get it, so it may be large enough to solve quickly
 

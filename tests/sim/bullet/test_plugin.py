@@ -14,7 +14,7 @@ from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.motion import state_of
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import pybullet
-from linkrig.urdf import write_urdf
+from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
 from tests.urdf import files
 from tests.urdf.exports import DIALECTS, export

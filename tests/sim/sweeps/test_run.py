@@ -8,7 +8,7 @@ from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model
 from linkrig.report.sections.sweep import sweep_section
 from linkrig.sim.sweeps import run, sweep
-from linkrig.urdf import write_urdf
+from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
 
 FOUR_BAR = EXAMPLES / "four_bar.toml"

@@ -9,7 +9,7 @@ from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model
 from linkrig.mechanisms.model import Plane
 from linkrig.sim.validation import validate
-from linkrig.urdf import write_urdf
+from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
 
 FOUR_BAR = EXAMPLES / "four_bar.toml"

@@ -1,37 +1,31 @@
-"""From a flattened URDF to a planar model, drawn as the file stands, so perhaps with its loops open."""
+"""From a planar description to a planar model, drawn as the file stands, so perhaps with its loops open."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Closure, Description, Link, TreeJoint
+from linkrig.mechanisms.description import Closure, Coordinates, Description, Link, TreeJoint
 from linkrig.mechanisms.integrity import check_integrity
 from linkrig.mechanisms.joints import Gear, Joint, Pin, Slide
-from linkrig.mechanisms.loads import JointLoad
 from linkrig.mechanisms.model import Body, Model, Source
 from linkrig.mechanisms.poses import Placement, as_tuple, inverse, plane_pose, turned
 from linkrig.mechanisms.topology import extent
 
-GRAVITY = (0.0, 0.0, -9.81)
-
 _NO_GAP = 1e-12
 
 
-def draw(description: Description, start: Mapping[str, float] | None = None) -> tuple[Model, Placement]:
-    """The model without inputs, and where its links are drawn.
-
-    Joints are at `start`, or else as near to 0 as their limits and the joints that they mimic allow.
-    """
-    q = _coordinates(description, start or {})
+def draw(description: Description, start: Coordinates | None = None) -> tuple[Model, Placement]:
+    """The bodies, joints and gears of a description that has a plane, and where its links are drawn."""
+    q = start_coordinates(description, start or {})
     body = description.bodies()
     placement = _placed(description, q)
     moving = [part for part in description.all_joints if part.kind != "fixed"]
-    lines = {part.name: part.line for part in moving}
     moving.sort(key=lambda part: part.position)
     names = sorted(
         (name for name in description.links if body[name] == name), key=lambda name: name != description.root
@@ -39,45 +33,49 @@ def draw(description: Description, start: Mapping[str, float] | None = None) -> 
     members: dict[str, list[Link]] = {name: [] for name in names}
     for link in description.links.values():
         members[body[link.name]].append(link)
+    joints = tuple(_joint(part, q[part.name], body, placement) for part in moving)
+    assert description.plane is not None
     model = Model(
         description.name,
         tuple(_body(name, links, placement) for name, links in members.items()),
-        tuple(_joint(part, q[part.name], body, placement) for part in moving),
+        joints,
         inputs=(),
-        gears=tuple(_gears(description, q)),
-        loads=tuple(
-            JointLoad(f"{j.name}_damping", j.name, damping=j.damping) for j in description.joints if j.damping
-        ),
-        gravity=GRAVITY,
+        gears=tuple(_gears(description, joints)),
+        gravity=description.gravity,
         plane=description.plane,
         notes=description.notes,
-        source=Source(str(description.file), {**_other_lines(description), **lines}),
+        source=source_of(description),
     )
     check_integrity(model)
     size = extent(model)[1]
     return replace(model, joints=tuple(_tidied(joint, size) for joint in model.joints)), placement
 
 
-def _other_lines(description: Description) -> dict[str, int]:
-    links = {name: link.element.line for name, link in description.links.items()}
-    gears = {f"{joint.name}_gear": joint.line for joint in description.joints if joint.mimic}
-    return {"": description.element.line, **links, **gears}
+def source_of(description: Description) -> Source:
+    parts = (*description.links.values(), *description.couplings, *description.all_joints)
+    lines = {part.name: part.line for part in parts if part.line and getattr(part, "kind", "") != "fixed"}
+    return Source(str(description.file), {**description.lines, **lines})
 
 
-def _coordinates(description: Description, start: Mapping[str, float]) -> dict[str, float]:
-    parts = description.all_joints
-    q = {part.name: float(np.clip(0.0, *(part.limits or (0.0, 0.0)))) for part in parts} | dict(start)
-    mimics = {
-        joint.name: joint.mimic for joint in description.joints if joint.mimic and joint.name not in start
+def start_coordinates(description: Description, start: Coordinates) -> dict[str, Any]:
+    """Joints are at `start`, or else as near to 0 as their limits and the joints that they mimic allow."""
+    q: dict[str, Any] = {
+        part.name: float(np.clip(0.0, *(part.limits or (0.0, 0.0)))) for part in description.all_joints
     }
+    q |= start
+    mimics = [one for one in description.couplings if one.approximate and one.follower not in start]
     # Each pass settles one more joint of every gear train.
     for _ in range(min(len(mimics), 20)):
-        q |= {name: mimic.multiplier * q[mimic.joint] + mimic.offset for name, mimic in mimics.items()}
+        q |= {
+            mimic.follower: sum(multiplier * q[driver] for driver, multiplier in mimic.drivers) + mimic.offset
+            for mimic in mimics
+        }
     return q
 
 
 def _placed(description: Description, q: Mapping[str, float]) -> Placement:
     """Links that are welded across a loop are first laid together, as they are one body."""
+    assert description.plane is not None
     to_plane = inverse(plane_pose(description.plane))
     poses = {link: to_plane @ pose for link, pose in description.poses(q).items()}
     group = replace(description, closures=()).bodies()
@@ -137,18 +135,12 @@ def _tidied(joint: Joint, size: float) -> Joint:
     return joint if gap > _NO_GAP * size + 1e-14 * math.hypot(*joint.at) else replace(joint, child_at=None)
 
 
-def _gears(description: Description, q: Mapping[str, float]) -> Iterator[Gear]:
-    fixed = {joint.name for joint in description.joints if joint.kind == "fixed"}
-    for joint in description.joints:
-        if mimic := joint.mimic:
-            if mimic.joint in fixed or mimic.joint == joint.name:
-                raise joint.element.need("mimic").error(
-                    f"joint '{joint.name}' cannot mimic '{mimic.joint}'; name another joint that moves"
-                )
-            offset = mimic.multiplier * q[mimic.joint] + mimic.offset - q[joint.name]
-            yield Gear(
-                f"{joint.name}_gear", mimic.joint, joint.name, mimic.multiplier, _moved_on(0.0, offset, 1.0)
-            )
+def _gears(description: Description, joints: tuple[Joint, ...]) -> Iterator[Gear]:
+    q0 = {joint.name: joint.q0 for joint in joints}
+    for coupling in description.couplings:
+        ((driver, ratio),) = coupling.drivers
+        offset = ratio * q0[driver] + coupling.offset - q0[coupling.follower]
+        yield Gear(coupling.name, driver, coupling.follower, ratio, _moved_on(0.0, offset, 1.0))
 
 
 def _xy(point: Floats) -> tuple[float, float]:

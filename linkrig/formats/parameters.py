@@ -1,4 +1,4 @@
-"""The numbers of a URDF that can be changed by name: JOINT.x, JOINT.yaw, LOOP.LINK.x and LINK.mass."""
+"""The numbers of a robot file that can be changed by name: JOINT.x, JOINT.yaw, LOOP.LINK.x and LINK.mass."""
 
 from __future__ import annotations
 
@@ -53,7 +53,10 @@ def with_parameters(description: Description, given: Mapping[str, float | str]) 
         )
         for closure in description.closures
     )
-    links = {name: _with_mass(link, values.get(f"{name}.mass")) for name, link in description.links.items()}
+    links = {
+        name: _with_mass(description, link, values.get(f"{name}.mass"))
+        for name, link in description.links.items()
+    }
     return replace(description, links=links, joints=tuple(joints), closures=tuple(closures))
 
 
@@ -61,13 +64,15 @@ def _six(pose: Floats) -> Floats:
     return np.concatenate([pose[:3, 3], roll_pitch_yaw(pose)]) + 0.0
 
 
-def _with_mass(link: Link, mass: float | None) -> Link:
+def _with_mass(description: Description, link: Link, mass: float | None) -> Link:
     """The same shape in another material, so the inertia changes in proportion."""
     if mass is None:
         return link
     if mass < 0:
         raise InputError(f"{link.name}.mass = {mass:g} kg is negative; give 0 or more")
     if link.inertial is None:
-        raise link.element.error(f"link '{link.name}' has no <inertial> to say where its mass lies; add one")
+        raise description.error(
+            f"link '{link.name}' has no <inertial> to say where its mass lies; add one", link.line
+        )
     scale = mass / link.inertial.mass if link.inertial.mass else 1.0
     return replace(link, inertial=replace(link.inertial, mass=mass, tensor=scale * link.inertial.tensor))

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import yaml
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import read_text
 from linkrig.mechanisms.description import Closure, Description, Kind
-from linkrig.urdf.closures import between_frames
+from linkrig.urdf.closures import between_frames, with_closures
+from linkrig.urdf.restructuring import Freedom, in_series, with_joint_changed
 
 _KEYS = ("closed_loop", "type", "name_mot", "joint_name", "joint_type")
-_KINDS: dict[str, Kind] = {"3d": "revolute", "6d": "fixed"}
+_KINDS: dict[str, Kind] = {"3d": "ball", "6d": "fixed"}
 _MAX_BYTES = 200_000
 
 
@@ -51,27 +54,47 @@ class _Sidecar:
         raise self.error(node, unknown_name(kind, node.value, known))
 
 
-def read_sidecar(tree: Description) -> tuple[Description, list[Closure]]:
-    """The description with the motors and locked joints of the YAML of the same name, and its closures."""
+def with_sidecar(tree: Description) -> tuple[Description, dict[str, str]]:
+    """The description with the loops, motors and locked joints of the YAML of the same name.
+
+    Also the other joints to which the YAML gives a new type, for `with_new_types`.
+    """
     sidecar = _open(tree.file)
     if sidecar is None:
-        return tree, []
+        return tree, {}
     joints = {joint.name for joint in tree.joints}
     motors = tuple(sidecar.name(node, "joint", joints) for node in sidecar.items("name_mot"))
     retyped = sidecar.items("joint_name")
-    # The other new types free more axes of a pin, which a planar linkage does not use.
-    locked = {
-        sidecar.name(node, "joint", joints)
+    types = {
+        sidecar.name(node, "joint", joints): kind.value.upper()
         for node, kind in zip(retyped, sidecar.one_each("joint_type", retyped), strict=True)
-        if isinstance(kind, yaml.ScalarNode) and kind.value.upper() == "FIXED"
+        if isinstance(kind, yaml.ScalarNode) and (kind.value.upper() == "FIXED" or node.value in joints)
     }
-    changed = replace(
-        tree,
-        joints=tuple(replace(j, kind="fixed", mimic=None) if j.name in locked else j for j in tree.joints),
-        motors=motors or tree.motors,
-        notes=(*tree.notes, f"Loops and motors were read from {sidecar.path.name}."),
-    )
-    return changed, _closures(tree, sidecar)
+    changed = replace(tree, motors=motors or tree.motors)
+    for name in [name for name, kind in types.items() if kind == "FIXED"]:
+        changed = with_joint_changed(changed, name, kind="fixed", limits=None, damping=0.0)
+        changed = replace(changed, couplings=tuple(c for c in changed.couplings if c.follower != name))
+        del types[name]
+    changed = with_closures(changed, _closures(tree, sidecar))
+    return changed.noted(f"Loops and motors were read from {sidecar.path.name}."), types
+
+
+def with_new_types(description: Description, types: dict[str, str]) -> Description:
+    """With joints made SPHERICAL, or universal about two axes of their frame, as in UJOINT_XY."""
+    for joint in description.joints:
+        written = types.get(joint.name)
+        if written == "SPHERICAL":
+            description = with_joint_changed(description, joint.name, kind="ball", limits=None)
+        elif written and re.fullmatch(r"UJOINT_([XYZ])(?!\1)[XYZ]", written):
+            hinges = [Freedom(axis, "revolute", np.eye(3)["XYZ".index(axis)]) for axis in written[-2:]]
+            description = in_series(description, replace(joint, limits=None), hinges)
+        elif written:
+            raise description.error(
+                f"the YAML gives joint '{joint.name}' the type {written}; "
+                "write SPHERICAL, FIXED, or UJOINT_ and two axes, as in UJOINT_XY",
+                joint.line,
+            )
+    return description
 
 
 def _closures(tree: Description, sidecar: _Sidecar) -> list[Closure]:

@@ -1,4 +1,4 @@
-"""Find a URDF's plane of motion, and take the rounding out of its axes so that it moves exactly in it."""
+"""Find a linkage's plane of motion, and take the rounding out of its axes so that it moves exactly in it."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from itertools import combinations
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.common.errors import InputError
 from linkrig.common.units import show
 from linkrig.mechanisms.description import Closure, Description, Kind, TreeJoint
 from linkrig.mechanisms.model import Plane
@@ -20,17 +19,19 @@ MAX_TILT = math.radians(0.1)
 """An axis that is out of true by less than this is taken to be rounded."""
 
 
-def flatten(description: Description, plane: Plane | None = None) -> Description:
-    """The description with its plane, and with each closure's two frames able to coincide.
+class NotPlanarError(ValueError):
+    """Some joint moves out of the plane of the others."""
 
-    A `plane` that is offered is kept if the linkage moves in it.
+
+def flatten(description: Description) -> Description:
+    """The description with its plane, and with each closure a pin, slide or weld that is able to close.
+
+    A plane that the description already has is kept if the linkage moves in it.
     """
-    poses = description.poses()
+    poses, plane = description.poses(), description.plane
     moving = [joint for joint in description.joints if joint.kind != "fixed"]
-    if not moving:
-        raise description.element.error(
-            "this is a structure that cannot move: every joint is fixed; make one revolute or prismatic"
-        )
+    if not moving or any(joint.kind == "ball" for joint in moving):
+        raise NotPlanarError
     axes = {joint: turned(poses[joint.child], joint.axis) for joint in moving}
     normal = _normal(axes, None if plane is None else normal_of(plane))
     if plane is None or not np.array_equal(normal, normal_of(plane)):
@@ -38,14 +39,13 @@ def flatten(description: Description, plane: Plane | None = None) -> Description
         normal = normal_of(plane)
 
     tilts = {joint.name: _tilt(joint.kind, axis, normal) for joint, axis in axes.items()}
-    for joint in moving:
-        if tilts[joint.name] > MAX_TILT:
-            raise _spatial(description, joint, tilts[joint.name])
+    if max(tilts.values()) > MAX_TILT:
+        raise NotPlanarError
     true = {
         joint: replace(joint, axis=turned(inverse(poses[joint.child]), _trued(joint.kind, axis, normal)))
         for joint, axis in axes.items()
     }
-    closures = [_aligned(description, closure, poses, normal) for closure in description.closures]
+    closures = [_aligned(closure, poses, normal) for closure in description.closures]
     return replace(
         description,
         joints=tuple(true.get(joint, joint) for joint in description.joints),
@@ -56,7 +56,7 @@ def flatten(description: Description, plane: Plane | None = None) -> Description
 
 
 def _normal(axes: dict[TreeJoint, Floats], offered: Floats | None) -> Floats:
-    """The direction that most joints agree on, so that the odd one out is the one that is blamed."""
+    """The direction that the joints agree on best."""
     pins = [axis for joint, axis in axes.items() if joint.kind == "revolute"]
     slides = [axis for joint, axis in axes.items() if joint.kind == "prismatic"][:10]
     across = (np.cross(*pair) for pair in (*combinations(slides, 2), *((slide, Z) for slide in slides)))
@@ -93,24 +93,13 @@ def _trued(kind: Kind, axis: Floats, normal: Floats) -> Floats:
     return unit(axis - (axis @ normal) * normal) if kind == "prismatic" else np.sign(axis @ normal) * normal
 
 
-def _spatial(description: Description, joint: TreeJoint | Closure, tilt: float) -> InputError:
-    fault = {
-        "revolute": "turns about an axis that is {} away from the other pins' axes",
-        "prismatic": "slides {} out of the plane in which the other joints move",
-        "fixed": "joins two frames that are tilted {} to each other, out of the plane of motion",
-    }[joint.kind].format(show(tilt, "rad", 3))
-    remedy = (
-        "check the frames' rpy" if joint.kind == "fixed" else "check its <axis> and rpy, or make it fixed"
-    )
-    return description.error(
-        f"joint '{joint.name}' {fault}, so the linkage is spatial, and only planar ones are solved; {remedy}",
-        joint.line,
-    )
-
-
-def _aligned(description: Description, closure: Closure, poses: dict[str, Floats], normal: Floats) -> Closure:
+def _aligned(closure: Closure, poses: dict[str, Floats], normal: Floats) -> Closure:
     first, second = poses[closure.parent] @ closure.parent_pose, poses[closure.child] @ closure.child_pose
-    axis = _closure_axis(description, closure, (first, second), normal)
+    if closure.kind == "universal":
+        closure = _as_pin(closure, (first, second), normal)
+    elif closure.kind == "ball":
+        closure = replace(closure, kind="revolute")
+    axis = _closure_axis(closure, (first, second), normal)
 
     # The child's frame must see the normal where the parent's does.
     seen = turned(second, turned(inverse(first), normal))
@@ -121,16 +110,23 @@ def _aligned(description: Description, closure: Closure, poses: dict[str, Floats
     elif closure.kind == "revolute":
         second[:3, :3] = first[:3, :3]
     else:
-        raise _spatial(description, replace(closure, kind="fixed"), tilt)
+        raise NotPlanarError
     second[:3, 3] += normal * (normal @ (first[:3, 3] - second[:3, 3]))
-    return replace(
-        closure, child_pose=inverse(poses[closure.child]) @ second, axis=turned(inverse(first), axis)
-    )
+    child_pose = inverse(poses[closure.child]) @ second
+    return replace(closure, child_pose=child_pose, axis=turned(inverse(first), axis), second_axis=None)
 
 
-def _closure_axis(
-    description: Description, closure: Closure, frames: tuple[Floats, Floats], normal: Floats
-) -> Floats:
+def _as_pin(universal: Closure, frames: tuple[Floats, Floats], normal: Floats) -> Closure:
+    """A universal joint is a pin in the plane if one of its axes is the normal and the other lies across."""
+    assert universal.axis is not None and universal.second_axis is not None
+    axes = turned(frames[0], universal.axis), turned(frames[1], universal.second_axis)
+    for along, across in (axes, axes[::-1]):
+        if max(_tilt("revolute", along, normal), _tilt("prismatic", across, normal)) <= MAX_TILT:
+            return replace(universal, kind="revolute", axis=None)
+    raise NotPlanarError
+
+
+def _closure_axis(closure: Closure, frames: tuple[Floats, Floats], normal: Floats) -> Floats:
     if closure.axis is None:
         return normal
     axes = [turned(frame, closure.axis) for frame in frames]
@@ -142,7 +138,7 @@ def _closure_axis(
     if min(tilts) > MAX_TILT or any(
         given and tilt > MAX_TILT for given, tilt in zip(is_given, tilts, strict=True)
     ):
-        raise _spatial(description, closure, max(tilts))
+        raise NotPlanarError
     return _trued(closure.kind, axes[0] if tilts[0] <= MAX_TILT else axes[1], normal)
 
 
@@ -156,12 +152,6 @@ def _distinct(
     for closure in closures:
         ends = [(closure.parent, closure.parent_pose), (closure.child, closure.child_pose)]
         ends.sort(key=lambda end: body[end[0]])
-        if body[closure.parent] == body[closure.child]:
-            raise description.error(
-                f"loop '{closure.name}' joins '{closure.parent}' and '{closure.child}', which already move "
-                "as one; name a link from each side of the loop",
-                closure.line,
-            )
         points = np.cross([(poses[link] @ pose)[:3, 3] for link, pose in ends], normal)
         others = kept.setdefault((closure.kind, *(body[link] for link, _ in ends)), [])
         if all(np.abs(points - other).max() > tolerance for other in others):

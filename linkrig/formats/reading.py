@@ -1,0 +1,99 @@
+"""From a robot file of any format to its description, ready for the exact solver and for PyBullet."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from linkrig.common.text_files import FilePath
+from linkrig.formats.loop_requests import HOW_TO_CLOSE, Loops, with_requested_loops
+from linkrig.formats.parameters import parameters_of, with_parameters
+from linkrig.formats.rounding import as_planar, as_spatial
+from linkrig.formats.sidecar import with_new_types, with_sidecar
+from linkrig.mechanisms.description import Description
+from linkrig.mechanisms.from_description import driven_model
+from linkrig.mechanisms.model import Model
+from linkrig.urdf.elements import read_xml, refuse_xacro
+from linkrig.urdf.extension import check_extension, with_extension
+from linkrig.urdf.reader import read_robot
+
+Parameters = Mapping[str, float | str]
+
+
+def read_model(
+    path: FilePath, *, loops: Loops = (), parameters: Parameters | None = None, input: str | None = None
+) -> Model:
+    """A file's model, with its joint names, zeros and signs, at the assembly nearest its zero pose.
+
+    `loops` are pairs of frames to join. `parameters` change the values that `file_parameters` lists.
+    `input` names the joint to drive, or several with commas between.
+    """
+    return driven_model(read_description(path, loops=loops, parameters=parameters), input)
+
+
+def file_parameters(path: FilePath, *, loops: Loops = ()) -> dict[str, tuple[float, str]]:
+    """The value and SI unit of each JOINT.x|y|z|roll|pitch|yaw, LOOP.LINK.x|y|z and LINK.mass."""
+    return parameters_of(_as_written(Path(path), loops)[0])
+
+
+def read_description(
+    path: FilePath, *, loops: Loops = (), parameters: Parameters | None = None
+) -> Description:
+    """The file with its rounding taken out, and with a plane if it is planar. Its loops need not close."""
+    description, new_types = _as_written(Path(path), loops)
+    description = with_parameters(description, parameters or {})
+    _check(description)
+    planar = as_planar(description)
+    if planar is None:
+        description = as_spatial(with_new_types(description, new_types))
+    elif new_types:
+        description = planar.noted(
+            f"The linkage is planar, so {', '.join(new_types)} turn only in its plane."
+        )
+    else:
+        description = planar
+    return description if description.exact else description.noted(*_notes(description))
+
+
+def _as_written(path: Path, loops: Loops) -> tuple[Description, dict[str, str]]:
+    """The description, and the new types that a YAML gives its joints."""
+    top = read_xml(path)
+    if top.tag != "robot":
+        raise top.error(f"the file holds <{top.tag}>, and a URDF holds <robot>; export the model as URDF")
+    refuse_xacro(top)
+    check_extension(top)
+    description = read_robot(top)
+    is_whole = top.find("linkrig", "plane") or top.find("linkrig", "spatial")
+    description, new_types = (description, {}) if is_whole else with_sidecar(description)
+    return with_extension(with_requested_loops(description, loops), top), new_types
+
+
+def _check(description: Description) -> None:
+    if all(joint.kind == "fixed" for joint in description.joints):
+        raise description.error(
+            "this is a structure that cannot move: every joint is fixed; make one revolute or prismatic"
+        )
+    for closure in description.closures:
+        if all(j.kind == "fixed" for path in description.paths(closure.parent, closure.child) for j in path):
+            raise description.error(
+                f"loop '{closure.name}' joins '{closure.parent}' and '{closure.child}', which already move "
+                "as one; name a link from each side of the loop",
+                closure.line,
+            )
+    fixed = {part.name for part in description.all_joints if part.kind == "fixed"}
+    for coupling in description.couplings:
+        for driver in fixed.intersection((coupling.follower, *dict(coupling.drivers))):
+            raise description.error(
+                f"'{coupling.name}' couples '{driver}', which is fixed; name a joint that moves",
+                coupling.line,
+            )
+
+
+def _notes(description: Description) -> Iterator[str]:
+    if not description.closures and not description.cams:
+        geared = ", though some joints follow others by a fixed ratio" if description.couplings else ""
+        yield f"The file closes no loop, so this is an open tree{geared}. Close one with {HOW_TO_CLOSE}."
+    links = description.links.values()
+    if bare := [k.name for k in links if any(s.solid == "mesh" and not s.file for s in k.collisions)]:
+        listed = ", ".join(bare[:3]) + (f" and {len(bare) - 3} more links" if len(bare) > 3 else "")
+        yield f"Collision meshes of {listed} were not found. They touch nothing, and the motion is the same."
