@@ -12,7 +12,14 @@ from linkrig.firmware_interface.wire import messages
 from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
 from linkrig.firmware_interface.wire.framing import SEQUENCE_WRAP, VERSION, Frame, encode_frame, last_packet
 from linkrig.firmware_interface.wire.messages import Demand, Feature, Group, Identity, Kind, Mode, Sample
-from linkrig.firmware_interface.wire.parameters import Drive, Gains, Parameters, Safety, Trajectory
+from linkrig.firmware_interface.wire.parameters import (
+    GROUP_FIELDS,
+    LAW_GROUPS,
+    Circuit,
+    Parameters,
+    Safety,
+    flattened,
+)
 
 
 class FrameLink(Link):
@@ -27,7 +34,7 @@ class FrameLink(Link):
     def connect(
         self, period: float, *, lockstep: bool, simulated: bool = True, sample: Sample | None = None
     ) -> Identity:
-        mode = (Mode.SIMULATED if simulated else 0) | (Mode.LOCKSTEP if lockstep else 0)
+        mode = Mode.ALL_FEATURES | (Mode.SIMULATED if simulated else 0) | (Mode.LOCKSTEP if lockstep else 0)
         payload = self._ask(
             Kind.HELLO, messages.HELLO.pack(mode, messages.microseconds(period)), Kind.IDENTITY
         )
@@ -43,19 +50,39 @@ class FrameLink(Link):
         self._begin()
         return self.identity
 
-    def configure(self, parameters: Parameters, safety: Safety) -> tuple[str, ...]:
-        offered: dict[Group, Safety | Trajectory | Drive | Gains] = {
+    def configure(
+        self, parameters: Parameters, safety: Safety, circuit: Circuit | None = None
+    ) -> tuple[str, ...]:
+        law = LAW_GROUPS.get(type(parameters.gains))
+        laws_taken = [group for group in LAW_GROUPS.values() if self._takes(group)]
+        if laws_taken and law not in laws_taken:
+            names = " or ".join(group.name for group in laws_taken)
+            raise NoVerdictError(
+                f"{self.port.name}: '{self.identity.name}' takes the gains of another control law than the "
+                f"rig's (only the group {names}); build it from this version's linkrig firmware, or change "
+                "law in the rig's [controller]"
+            )
+        # CIRCUIT comes after DRIVE, which clears it.
+        offered = {
             Group.SAFETY: safety,
             Group.TRAJECTORY: parameters.trajectory,
             Group.DRIVE: parameters.drive,
-            Group.GAINS: parameters.gains,
+            law: parameters.gains,
+            Group.CIRCUIT: circuit,
         }
-        taken = {group: values for group, values in offered.items() if self.identity.features >> group & 1}
+        taken = {
+            group: flattened(values)
+            for group, values in offered.items()
+            if group is not None and values is not None and self._takes(group)
+        }
         for group, values in taken.items():
             self._ask(Kind.WRITE, bytes([group]) + messages.pack_values(values), Kind.VALUES)
         for group, values in taken.items():
-            self._verify(group, values._fields, values)
+            self._verify(group, GROUP_FIELDS[group], values)
         return tuple(group.name.lower() for group in taken)
+
+    def _takes(self, group: Group) -> bool:
+        return Feature[group.name] in self.identity.features
 
     def read_back(self, group: Group) -> tuple[bool, tuple[float, ...]]:
         """Whether the controller is ready to be enabled, and the values that it holds for `group`."""

@@ -12,7 +12,7 @@ from linkrig.firmware_interface.host.ports import Port, other_users
 from linkrig.firmware_interface.wire.codec import Codec
 from linkrig.firmware_interface.wire.framing import wrapped_difference
 from linkrig.firmware_interface.wire.messages import Control, Identity, Reply, Sample, Tick
-from linkrig.firmware_interface.wire.parameters import Parameters, Safety
+from linkrig.firmware_interface.wire.parameters import Circuit, Parameters, Safety
 
 # Long enough for a board that resets when its port is opened, and short enough to end a command within 10 s.
 PATIENCE = 4.0
@@ -82,7 +82,9 @@ class Link:
         self._begin()
         return self.identity
 
-    def configure(self, parameters: Parameters, safety: Safety) -> tuple[str, ...]:
+    def configure(
+        self, parameters: Parameters, safety: Safety, circuit: Circuit | None = None
+    ) -> tuple[str, ...]:
         """Upload and read back the groups of parameters that the controller takes, and name them."""
         return ()
 

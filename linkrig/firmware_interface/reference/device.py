@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import struct
 from collections.abc import Callable
 
-from linkrig.firmware_interface.reference.controller import GROUP_SIZES, ReferenceController
+from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.firmware_interface.wire import messages
 from linkrig.firmware_interface.wire.framing import TIME_WRAP, VERSION, Frame, FrameReader, encode_frame
 from linkrig.firmware_interface.wire.messages import (
@@ -19,12 +20,12 @@ from linkrig.firmware_interface.wire.messages import (
     Sample,
     State,
 )
+from linkrig.firmware_interface.wire.parameters import GROUP_FIELDS
 
 _Answer = tuple[int, bytes]
 
-_FEATURES = (
-    Feature.SAFETY | Feature.TRAJECTORY | Feature.DRIVE | Feature.GAINS | Feature.SILENCE | Feature.RESTART
-)
+# All that is announced to a host that does not ask for more.
+_FIRST_FEATURES = 2 * Feature.SENSORS - 1
 
 
 class _Refused(Exception):
@@ -75,7 +76,13 @@ class Device:
         mode, period = messages.HELLO.unpack_from(frame.payload)
         _require(0 < period < TIME_WRAP // 2, Reason.BAD_PAYLOAD)
         self.controller.greet(bool(mode & Mode.SIMULATED), bool(mode & Mode.LOCKSTEP), period)
-        features = _FEATURES if self.controller.hardware is None else _FEATURES | Feature.SENSORS
+        features = Feature.SILENCE | Feature.RESTART
+        for group in self.controller.taken_groups:
+            features |= Feature[group.name]
+        if self.controller.hardware is not None:
+            features |= Feature.SENSORS
+        if not mode & Mode.ALL_FEATURES:
+            features &= _FIRST_FEATURES
         return Kind.IDENTITY, messages.pack_identity(Identity(self.controller.name, features))
 
     def _tick(self, frame: Frame) -> _Answer:
@@ -91,14 +98,14 @@ class Device:
         return Kind.REPLY, self._status()
 
     def _write(self, frame: Frame) -> _Answer:
-        group, values = _group_of(frame), messages.unpack_values(frame.payload[1:])
-        _require(len(values) >= GROUP_SIZES[group], Reason.BAD_PAYLOAD)
+        group, values = self._group_of(frame), messages.unpack_values(frame.payload[1:])
+        _require(len(values) >= len(GROUP_FIELDS[group]), Reason.BAD_PAYLOAD)
         _require(self.controller.greeted and self.controller.state is not State.ACTIVE, Reason.NOT_NOW)
-        self.controller.store(group, values[: GROUP_SIZES[group]])
+        self.controller.store(group, values[: len(GROUP_FIELDS[group])])
         return self._read(frame)
 
     def _read(self, frame: Frame) -> _Answer:
-        group = _group_of(frame)
+        group = self._group_of(frame)
         values = messages.pack_values(self.controller.groups.get(group, ()))
         return Kind.VALUES, bytes((group, self.controller.ready)) + values
 
@@ -113,16 +120,25 @@ class Device:
         if controller.hardware is None or controller.simulated:
             raise _Refused(Reason.NOT_NOW)
         readings = controller.hardware.read()
-        if controller.greeted:
-            demand = Demand(*values)
-            # The host worked the output out from the last report, and the rod has moved on since.
+        demand = Demand(*values)
+        # The host worked out one output for one stroke, and the rod has moved on since.
+        if getattr(controller.hardware, "measures_output", False):
+            output = readings.stroke
+            travel = (output - demand.output) / demand.gear_ratio if demand.gear_ratio else math.nan
+            readings = readings._replace(stroke=demand.stroke + travel)
+        else:
             output = demand.output + demand.gear_ratio * (readings.stroke - demand.stroke)
+        if controller.greeted:
             sample = Sample(
                 demand.setpoint, output, *readings, demand.gear_ratio, demand.load, demand.reduced_mass
             )
             controller.tick(frame.sequence, frame.time, self._now, control, sample)
         status = (controller.command, controller.reference, controller.state, controller.faults)
         return Kind.REPORT, messages.pack(messages.REPORT, *status, self._now, *readings)
+
+    def _group_of(self, frame: Frame) -> Group:
+        _require(bool(frame.payload) and frame.payload[0] in self.controller.taken_groups, Reason.BAD_PAYLOAD)
+        return Group(frame.payload[0])
 
     def _status(self) -> bytes:
         it = self.controller
@@ -132,8 +148,3 @@ class Device:
 def _require(condition: bool, reason: Reason) -> None:
     if not condition:
         raise _Refused(reason)
-
-
-def _group_of(frame: Frame) -> Group:
-    _require(bool(frame.payload) and frame.payload[0] in GROUP_SIZES, Reason.BAD_PAYLOAD)
-    return Group(frame.payload[0])

@@ -7,7 +7,7 @@ and are signed so that a positive one extends the rod.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from linkrig.firmware_interface.reference.trajectory import (
     REFERENCE,
@@ -20,30 +20,13 @@ from linkrig.firmware_interface.reference.trajectory import (
     gear_ratio,
 )
 from linkrig.firmware_interface.wire.messages import Sample
-from linkrig.firmware_interface.wire.parameters import Parameters
+from linkrig.firmware_interface.wire.parameters import Parameters, PidGains
 
 if TYPE_CHECKING:
     from linkrig.firmware_interface.reference.trajectory import Memory
 
 MEMORY_SIZE = SLOTS + 2
 _INTEGRAL, _FILTERED = range(SLOTS, MEMORY_SIZE)
-
-
-class PidGains(NamedTuple):
-    """In parallel form and SI, for a command of −1…1. The feed-forward is in command per m/s of the rod."""
-
-    kp: float
-    ki: float
-    kd: float
-    filter: float
-    integral_limit: float
-    dead_band: float
-    least_extend: float
-    least_retract: float
-    most_extend: float
-    most_retract: float
-    feed_extend: float
-    feed_retract: float
 
 
 def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:

@@ -7,27 +7,17 @@ and are signed so that a positive one extends the rod.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from linkrig.firmware_interface.reference.trajectory import REFERENCE, SETPOINT, SLOTS, advance, begin
 from linkrig.firmware_interface.wire.messages import Sample
-from linkrig.firmware_interface.wire.parameters import Parameters
+from linkrig.firmware_interface.wire.parameters import Parameters, ThreePointGains
 
 if TYPE_CHECKING:
     from linkrig.firmware_interface.reference.trajectory import Memory
 
 MEMORY_SIZE = SLOTS + 2
 _COMMAND, _WAIT = range(SLOTS, MEMORY_SIZE)
-
-
-class ThreePointGains(NamedTuple):
-    """The errors at which a solenoid goes on and off, and the least times (s) for which it stays so."""
-
-    switch_on: float
-    switch_off_extend: float
-    switch_off_retract: float
-    pulse: float
-    pause: float
 
 
 def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:

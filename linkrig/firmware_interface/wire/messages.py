@@ -44,6 +44,7 @@ class Kind(IntEnum):
 class Mode(IntFlag):
     SIMULATED = 1
     LOCKSTEP = 2
+    ALL_FEATURES = 4
 
 
 class Control(IntFlag):
@@ -82,10 +83,13 @@ class Group(IntEnum):
     TRAJECTORY = 1
     DRIVE = 2
     GAINS = 3
+    PID = 4
+    THREE_POINT = 5
+    CIRCUIT = 6
 
 
 class Feature(IntFlag):
-    """What a controller offers beyond answering ticks. The first four bits are the groups that it takes."""
+    """What a controller offers beyond answering ticks. A `Group`'s name says that it takes that group."""
 
     NONE = 0
     SAFETY = 1
@@ -95,6 +99,9 @@ class Feature(IntFlag):
     SILENCE = 16
     RESTART = 32
     SENSORS = 64
+    PID = 128
+    THREE_POINT = 256
+    CIRCUIT = 512
 
 
 class Reason(IntEnum):
@@ -112,7 +119,7 @@ class Identity(NamedTuple):
 
 
 class Readings(NamedTuple):
-    """What a controller's own sensors measure, in m and Pa."""
+    """What a controller's own sensors measure, in m and Pa. Without pressure sensors, give NaN for those."""
 
     stroke: float
     pressure_a: float

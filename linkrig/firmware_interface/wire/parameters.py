@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from linkrig.firmware_interface.wire.messages import Group
+
 
 class Drive(NamedTuple):
     """What the controller is told about the machine. It comes from the rig and is never tuned.
@@ -45,6 +47,33 @@ class Gains(NamedTuple):
     load_share: float
     overlap_share: float
     hold_band: float
+
+
+class PidGains(NamedTuple):
+    """In parallel form and SI, for a command of −1…1. The feed-forward is in command per m/s of the rod."""
+
+    kp: float
+    ki: float
+    kd: float
+    filter: float
+    integral_limit: float
+    dead_band: float
+    least_extend: float
+    least_retract: float
+    most_extend: float
+    most_retract: float
+    feed_extend: float
+    feed_retract: float
+
+
+class ThreePointGains(NamedTuple):
+    """The errors at which a solenoid goes on and off, and the least times (s) for which it stays so."""
+
+    switch_on: float
+    switch_off_extend: float
+    switch_off_retract: float
+    pulse: float
+    pause: float
 
 
 class Trajectory(NamedTuple):
@@ -101,7 +130,67 @@ class Safety(NamedTuple):
         )
 
 
+class Direction(NamedTuple):
+    """What a command in one direction makes the rod do.
+
+    The valve's opening lies between two curves. Each is zero up to its `start`, and has its three values a
+    third, two thirds and all of the way from there to the full command. `inlet` and `outlet` are the edges'
+    gains as shares of `valve_gain`, or zero for a vented chamber. With the valve wide open the rod's speed
+    (m/s) is from `slowest` to `fastest`, which stands in for pressure sensors.
+    """
+
+    least_start: float
+    least_1: float
+    least_2: float
+    least_3: float
+    most_start: float
+    most_1: float
+    most_2: float
+    most_3: float
+    inlet: float
+    outlet: float
+    slowest: float
+    fastest: float
+
+
+class Circuit(NamedTuple):
+    """What the safety checks must know of a hydraulic circuit that `Drive` does not describe.
+
+    `pressure_sensors` is 1 or 0. `supply_pressure` (Pa) is what the supply rises to against a blocked rod,
+    and `compensator` the greatest drop (Pa) over the inlet edge, or 0 if there is no limit.
+    """
+
+    pressure_sensors: float
+    supply_pressure: float
+    compensator: float
+    extend: Direction
+    retract: Direction
+
+    @classmethod
+    def plain(cls, drive: Drive) -> Circuit:
+        """Three pressure sensors, and a linear valve with four equal edges."""
+        line = drive.overlap, 1 / 3, 2 / 3, 1.0
+        either = Direction(*line, *line, inlet=1.0, outlet=1.0, slowest=0.0, fastest=0.0)
+        return cls(pressure_sensors=1.0, supply_pressure=0.0, compensator=0.0, extend=either, retract=either)
+
+
 PARAMETER_NAMES = (*Drive._fields, *Gains._fields, *Trajectory._fields)
+
+LAW_GROUPS: dict[type, Group] = {Gains: Group.GAINS, PidGains: Group.PID, ThreePointGains: Group.THREE_POINT}
+_FLAT_GROUPS: dict[Group, Any] = {
+    Group.SAFETY: Safety,
+    Group.TRAJECTORY: Trajectory,
+    Group.DRIVE: Drive,
+    **{group: gains for gains, group in LAW_GROUPS.items()},
+}
+_CIRCUIT_HEAD = Circuit._fields[:-2]
+GROUP_FIELDS: dict[Group, tuple[str, ...]] = {
+    **{group: values._fields for group, values in _FLAT_GROUPS.items()},
+    Group.CIRCUIT: (
+        *_CIRCUIT_HEAD,
+        *(f"{way}.{name}" for way in Circuit._fields[-2:] for name in Direction._fields),
+    ),
+}
 
 LARGEST = 1e12
 SMALLEST = 1e-12
@@ -112,8 +201,11 @@ _POSITIVE = {
     "area_a", "area_b", "volume_a", "volume_b", "bulk_modulus", "valve_gain",
     "observer", "rate", "acceleration",
 }  # fmt: skip
-_SIGNED = {"stroke_middle", "tank_pressure", "velocity"}
-_SHARES = {"overlap": 0.6, "overlap_share": 1.5}
+_SIGNED = {"stroke_middle", "tank_pressure", "velocity", "kd"}
+_SHARES = {
+    "overlap": 0.6, "overlap_share": 1.5, "least_start": 0.99, "most_start": 0.99, "integral_limit": 1.0,
+    "least_extend": 1.0, "least_retract": 1.0, "most_extend": 1.0, "most_retract": 1.0,
+}  # fmt: skip
 
 
 def parameter_range(name: str) -> tuple[float, float]:
@@ -122,9 +214,35 @@ def parameter_range(name: str) -> tuple[float, float]:
     return least, _SHARES.get(name, LARGEST)
 
 
+def group_accepts(group: Group, values: Sequence[float]) -> bool:
+    """Whether a group's values are sound, in the order in which they are uploaded."""
+    if group is Group.SAFETY:
+        return Safety(*values).is_sound()
+    return _in_range([name.rpartition(".")[2] for name in GROUP_FIELDS[group]], values)
+
+
 def accepts(values: Sequence[float]) -> bool:
-    """Whether these are all of the law's parameters, each within its range."""
-    ranges = map(parameter_range, PARAMETER_NAMES)
-    return len(values) == len(PARAMETER_NAMES) and all(
-        least <= value <= most for value, (least, most) in zip(values, ranges, strict=True)
+    """Whether these are all of the reference law's parameters, each within its range."""
+    return len(values) == len(PARAMETER_NAMES) and _in_range(PARAMETER_NAMES, values)
+
+
+def _in_range(names: Sequence[str], values: Sequence[float]) -> bool:
+    ranges = map(parameter_range, names)
+    # Single precision rounds a limit such as 0.6 upwards.
+    return all(
+        least <= value <= most * (1 + 1e-7) for value, (least, most) in zip(values, ranges, strict=True)
     )
+
+
+def flattened(values: Sequence[Any]) -> tuple[float, ...]:
+    """A group's named tuple as the floats that are uploaded."""
+    return tuple(each for value in values for each in (value if isinstance(value, tuple) else (value,)))
+
+
+def unflattened(group: Group, values: Sequence[float]) -> Any:
+    """The inverse of `flattened`."""
+    if group is not Group.CIRCUIT:
+        return _FLAT_GROUPS[group](*values)
+    sensors, supply, compensator, *ways = values
+    half = len(Direction._fields)
+    return Circuit(sensors, supply, compensator, Direction(*ways[:half]), Direction(*ways[half:]))

@@ -127,7 +127,7 @@ def open_bench(
             machine = stack.enter_context(make_plant(loaded.machine, plant))
             at_rest = holding(NominalModel(loaded.machine), machine.state)
         identity = connect(sample=at_rest)
-        if gains is not None and Feature.GAINS not in identity.features:
+        if gains is not None and not identity.features & (Feature.GAINS | Feature.PID | Feature.THREE_POINT):
             raise InputError(
                 f"the controller, {identity.name}, takes no gains over the line; "
                 "leave out the gains file, and build them into its firmware"

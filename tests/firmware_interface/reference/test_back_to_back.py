@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from linkrig.firmware_interface.reference.device import Device
@@ -40,6 +40,8 @@ others = st.one_of(
     st.sampled_from(
         [write(0, SAFETY), write(1, (0.0, 1.0)), write(1, PARAMETERS.trajectory), write(3, (1.0,))]
     ),
+    st.sampled_from([write(2, PARAMETERS.drive), write(3, PARAMETERS.gains)]),
+    st.builds(write, st.integers(4, 7), st.sampled_from([27 * [0.5], 27 * [0.0], 27 * [2.0], 12 * [0.5]])),
 )
 steps = st.tuples(
     st.integers(0, 5).flatmap(lambda pick: others if pick == 0 else demands if pick == 1 else ticks),
@@ -59,7 +61,7 @@ def gist(answers):
     ]
 
 
-@settings(max_examples=100)
+@settings(max_examples=100, phases=[Phase.generate])
 @given(st.booleans(), st.booleans(), st.lists(steps, min_size=20, max_size=40))
 def test_both_answer_any_conversation_alike(replay, lockstep, simulated, conversation):
     boards = Board(), Board()

@@ -27,7 +27,7 @@ from linkrig.firmware_interface.wire.messages import (
     State,
     Tick,
 )
-from linkrig.firmware_interface.wire.parameters import Drive, Gains, Safety, Trajectory
+from linkrig.firmware_interface.wire.parameters import GROUP_FIELDS, Circuit, Direction
 from linkrig.hil.bench.set_up import bench
 from tests.firmware_interface.by_the_page import LeastController, frame_by_the_page
 from tests.firmware_interface.hosts import STILL, peer
@@ -84,8 +84,12 @@ def test_the_page_and_the_c_header_give_every_number():
             assert f"LR_{prefix}_{flag.name} = {flag.value}" in header
     for member in (*Mode, *Control, *Fault, *Feature, *State):
         assert f"`{member.value}` {member.name}" in PAGE
-    for group, values in zip(Group, (Safety, Trajectory, Drive, Gains), strict=True):
-        assert f"| `{group.value}` {group.name} | {', '.join(values._fields)} |" in PAGE
+    listed = {group: ", ".join(fields) for group, fields in GROUP_FIELDS.items()}
+    listed[Group.CIRCUIT] = "; then for extending and again for retracting: ".join(
+        map(", ".join, (Circuit._fields[:-2], Direction._fields))
+    )
+    for group in Group:
+        assert f"| `{group.value}` {group.name} | {listed[group]} |" in PAGE
 
 
 def test_the_pages_payloads_are_the_codes():

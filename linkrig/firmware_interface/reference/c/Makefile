@@ -13,7 +13,7 @@ CORE_HZ ?= 168000000
 PCLK2_HZ ?= $(shell echo $$(($(CORE_HZ) > 84000000 ? $(CORE_HZ) / 2 : $(CORE_HZ))))
 BAUD ?= 115200
 
-CORE = control_law.c controller.c device.c frame.c safety.c
+CORE = control_law.c controller.c device.c frame.c pid.c safety.c three_point.c trajectory.c
 NEEDS = $(CORE) $(wildcard *.h) Makefile
 WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
 # Without fused multiply-adds, a PC and the STM32 give the same commands to the last bit.

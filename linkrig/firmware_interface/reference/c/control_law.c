@@ -9,7 +9,6 @@
 #define LEAST_DROP 0.05f
 #define LEAST_SUPPLY 1e5f
 #define LEAST_VOLUME 0.02f
-#define LEAST_RATIO 1e-6f
 #define LEAST_FILLING 1e-3f
 #define LEAST_MASS 1e-3f
 #define MOST_SQUEEZE 0.4f
@@ -23,11 +22,6 @@
 static float greater(float a, float b) { return a > b ? a : b; }
 
 static float lesser(float a, float b) { return a < b ? a : b; }
-
-/* A NaN passes through, for the controller to refuse. */
-static float clip(float value, float limit) { return value > limit ? limit : value < -limit ? -limit : value; }
-
-static float with_sign(float size, float sign) { return sign < 0.0f ? -size : size; }
 
 /* Let *lagging follow value with a first-order lag, and give the rate at which it does. */
 static float rate(float *lagging, float value, float tick, float lag)
@@ -78,26 +72,16 @@ static void follow_pressures(const float *parameters, lr_law *law, const lr_law_
     law->retracting += share * (P(VALVE_GAIN) * retracting - law->retracting);
 }
 
-/* One tick along the fastest way to rest at the setpoint. */
+/* One tick along the trajectory, whose acceleration is filtered over lag seconds. */
 static void advance(const float *parameters, lr_law *law, float setpoint, float tick, float lag)
 {
-    const float speed = law->speed;
-    const float change = P(ACCELERATION) * tick;
-    const float room = law->left + (setpoint - law->setpoint) - speed * tick / 2.0f;
-    const float stoppable = sqrtf(change * change / 4.0f + 2.0f * P(ACCELERATION) * fabsf(room)) - change / 2.0f;
-
-    law->reference = law->setpoint - law->left;
-    law->setpoint = setpoint;
-    law->speed = speed + clip(with_sign(lesser(stoppable, P(RATE)), room) - speed, change);
-    law->left = room - law->speed * tick / 2.0f;
-    if (fabsf(speed) <= change && fabsf(room) <= change * tick / 4.0f) {
-        law->left = law->speed = 0.0f;
-    }
+    const float speed = law->path.speed;
+    lr_trajectory_advance(&law->path, P(RATE), P(ACCELERATION), setpoint, tick);
     /* The integral has learnt an error of flow, which shrinks with the speed. */
-    if (fabsf(law->speed) < fabsf(speed)) {
-        law->integral *= law->speed / speed;
+    if (fabsf(law->path.speed) < fabsf(speed)) {
+        law->integral *= law->path.speed / speed;
     }
-    (void)rate(&law->acceleration, (law->speed - speed) / tick, tick, lag);
+    (void)rate(&law->acceleration, (law->path.speed - speed) / tick, tick, lag);
 }
 
 typedef struct {
@@ -142,7 +126,7 @@ static bool holds(const float *parameters, lr_law *law)
     const float error = fabsf(law->mean_error), band = P(HOLD_BAND);
     const float coasted = fabsf(law->mean_error + COASTING / P(OBSERVER) * law->error_rate);
     const bool inside = law->holding ? error < band : error < band / 2.0f && coasted < band;
-    law->holding = law->speed == 0.0f && law->left == 0.0f && inside;
+    law->holding = law->path.speed == 0.0f && law->path.left == 0.0f && inside;
     return law->holding;
 }
 
@@ -168,24 +152,25 @@ static float least_value(int index)
     }
 }
 
-bool lr_law_accepts(const float *parameters)
+static float most_value(int index)
 {
-    for (int index = 0; index < LR_LAW_PARAMETER_COUNT; index++) {
-        if (!(parameters[index] >= least_value(index) && parameters[index] <= LARGEST)) {
+    return index == LR_LAW_OVERLAP ? 0.6f : index == LR_LAW_OVERLAP_SHARE ? 1.5f : LARGEST;
+}
+
+bool lr_law_accepts(const float *parameters, int first, int end)
+{
+    for (int index = first; index < end; index++) {
+        if (!(parameters[index] >= least_value(index) && parameters[index] <= most_value(index))) {
             return false;
         }
     }
-    return P(OVERLAP) <= 0.6f && P(OVERLAP_SHARE) <= 1.5f;
+    return true;
 }
 
 void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sample)
 {
-    /* A setpoint inside the hold band is met already, and starts no move. */
-    const bool met = fabsf(sample->setpoint - sample->output) < fabsf(sample->gear_ratio) * P(HOLD_BAND);
-    const float reference = met ? sample->setpoint : sample->output;
     *law = (lr_law){
-        .reference = reference,
-        .setpoint = reference,
+        .path = lr_trajectory_begin(sample, fabsf(sample->gear_ratio) * P(HOLD_BAND)),
         .demand = P(LOAD_SHARE) * sample->load,
         .unexplained = rod_force(parameters, sample) - P(LOAD_SHARE) * sample->load,
         .holding = true,
@@ -195,24 +180,24 @@ void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sam
 
 void lr_law_skip(const float *parameters, lr_law *law, float lost)
 {
-    advance(parameters, law, law->setpoint, lost, P(SMOOTHING) + lost);
+    advance(parameters, law, law->path.setpoint, lost, P(SMOOTHING) + lost);
 }
 
 float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sample, float tick)
 {
-    const float ratio = with_sign(greater(fabsf(sample->gear_ratio), LEAST_RATIO), sample->gear_ratio);
+    const float ratio = lr_gear_ratio(sample);
     const float mass = greater(sample->reduced_mass, LEAST_MASS);
     const float stiffness = stiffness_a(parameters, sample->stroke) + stiffness_b(parameters, sample->stroke);
     const float lag = P(SMOOTHING) + tick;
 
     advance(parameters, law, sample->setpoint, tick, lag);
-    const float planned = (law->speed + P(PREVIEW) * law->acceleration) / ratio;
-    const float error = (law->reference - sample->output) / ratio;
+    const float planned = (law->path.speed + P(PREVIEW) * law->acceleration) / ratio;
+    const float error = (law->path.reference - sample->output) / ratio;
 
     /* The oil is squeezed to the computed load, no faster than the valve can pass it. */
     const float demand = P(LOAD_SHARE) * sample->load;
     const float fastest = MOST_SQUEEZE * lesser(law->extending, law->retracting);
-    const float squeezing = clip((demand - law->demand) / lag / stiffness, fastest);
+    const float squeezing = lr_clip((demand - law->demand) / lag / stiffness, fastest);
     law->demand += squeezing * stiffness * tick;
 
     const estimate now = observe(parameters, law, error, rod_force(parameters, sample), mass, tick);
@@ -231,15 +216,15 @@ float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sam
     if (stuck) {
         const float friction = P(OUTPUT_FRICTION) * fabsf(ratio) + P(ROD_FRICTION);
         const float coming = error + STUCK_AHEAD / P(OBSERVER) * planned;
-        speed += P(BREAKAWAY) * clip(coming, MOST_WIND_UP * friction / stiffness);
+        speed += P(BREAKAWAY) * lr_clip(coming, MOST_WIND_UP * friction / stiffness);
     }
     const float full = speed > 0.0f ? law->extending : law->retracting;
     const float opening = speed / full;
     if (fabsf(opening) < 1.0f && P(POSITION) > 0.0f) {
-        law->integral = clip(law->integral + P(INTEGRAL) * error * tick, MOST_TRIM * full / P(POSITION));
+        law->integral = lr_clip(law->integral + P(INTEGRAL) * error * tick, MOST_TRIM * full / P(POSITION));
     }
 
     const float overlap = P(OVERLAP_SHARE) * P(OVERLAP);
-    const float spool = clip(opening, 1.0f) * (1.0f - overlap) + overlap * clip(opening / CREEP, 1.0f);
-    return clip(spool + P(VALVE_LEAD) * rate(&law->spool, spool, tick, lag), 1.0f);
+    const float spool = lr_clip(opening, 1.0f) * (1.0f - overlap) + overlap * lr_clip(opening / CREEP, 1.0f);
+    return lr_clip(spool + P(VALVE_LEAD) * rate(&law->spool, spool, tick, lag), 1.0f);
 }

@@ -4,6 +4,8 @@
 
 #include <stdbool.h>
 
+#include "trajectory.h"
+
 /* Indices into the array of parameters, which are SI, in the order in which they are uploaded. */
 enum {
     /* the drive */
@@ -18,7 +20,7 @@ enum {
     LR_LAW_TANK_PRESSURE,
     LR_LAW_ROD_FRICTION,
     LR_LAW_OUTPUT_FRICTION,
-    /* the gains */
+    /* the gains, whose places another law's take if that is chosen */
     LR_LAW_POSITION,
     LR_LAW_INTEGRAL,
     LR_LAW_VELOCITY,
@@ -40,25 +42,18 @@ enum {
     LR_LAW_PARAMETER_COUNT
 };
 
-/* One tick's inputs. gear_ratio is d output / d stroke, and load what the rod must push. */
+/* All that the law remembers. Only its path is for others to read. */
 typedef struct {
-    float setpoint, output, stroke;
-    float pressure_a, pressure_b, pressure_supply;
-    float gear_ratio, load, reduced_mass;
-} lr_law_sample;
-
-/* All that the law remembers. Only reference, the trajectory's position now, is for others to read. */
-typedef struct {
-    float reference;
-    float setpoint, left, speed, acceleration;
+    lr_trajectory path;
+    float acceleration;
     float demand, error, error_rate, unexplained, mean_error;
     float stood_at, stood_for, integral, feedback, spool;
     float extending, retracting;
     bool holding;
 } lr_law;
 
-/* Whether each parameter is within the range in which the arithmetic is sound. */
-bool lr_law_accepts(const float *parameters);
+/* Whether the parameters from first up to end are within the range in which the arithmetic is sound. */
+bool lr_law_accepts(const float *parameters, int first, int end);
 
 /* Take over the machine as it stands, at rest, without a bump. */
 void lr_law_start(const float *parameters, lr_law *law, const lr_law_sample *sample);

@@ -6,6 +6,14 @@
 #include "protocol.h"
 
 #define LIMIT(name) (controller->limits[LR_SAFETY_##name])
+#define GAINS (controller->parameters + LR_LAW_POSITION)
+#define BIT(group) (1u << LR_GROUP_##group)
+#define LAW_GROUPS (BIT(GAINS) | BIT(PID) | BIT(THREE_POINT))
+#define ALWAYS_NEEDED (BIT(SAFETY) | BIT(TRAJECTORY) | BIT(DRIVE))
+
+enum { GAIN_PLACES = LR_LAW_RATE - LR_LAW_POSITION };
+
+typedef char every_law_must_fit[(int)LR_PID_COUNT <= GAIN_PLACES && (int)LR_THREE_POINT_COUNT <= GAIN_PLACES ? 1 : -1];
 
 /* Zero if later is not ahead of earlier, the short way round the clock. */
 static int32_t elapsed_between(uint32_t later, uint32_t earlier)
@@ -55,30 +63,58 @@ static float limit_command(const lr_controller *controller, float command, float
     return outward ? 0.0f : command;
 }
 
+static void start_law(lr_controller *controller, const lr_law_sample *sample)
+{
+    if (controller->law_group == LR_GROUP_PID)
+        lr_pid_start(GAINS, &controller->pid, &controller->law.path, sample);
+    else if (controller->law_group == LR_GROUP_THREE_POINT)
+        lr_three_point_start(GAINS, &controller->three_point, &controller->law.path, sample);
+    else
+        lr_law_start(controller->parameters, &controller->law, sample);
+}
+
+/* The chosen law's command for the next tick, after the lost seconds of ticks that never came. */
+static float steer(lr_controller *controller, const lr_law_sample *sample, float lost, float tick)
+{
+    const float *const parameters = controller->parameters;
+    if (controller->law_group == LR_GROUP_GAINS) {
+        if (lost > 0.0f)
+            lr_law_skip(parameters, &controller->law, lost);
+        return lr_law_step(parameters, &controller->law, sample, tick);
+    }
+    lr_trajectory *const path = &controller->law.path;
+    if (lost > 0.0f)
+        lr_trajectory_advance(path, parameters[LR_LAW_RATE], parameters[LR_LAW_ACCELERATION], path->setpoint, lost);
+    lr_trajectory_advance(path, parameters[LR_LAW_RATE], parameters[LR_LAW_ACCELERATION], sample->setpoint, tick);
+    if (controller->law_group == LR_GROUP_PID)
+        return lr_pid_step(GAINS, &controller->pid, path, sample, tick);
+    lr_three_point_wait(&controller->three_point, lost);
+    return lr_three_point_step(GAINS, &controller->three_point, path, sample, tick);
+}
+
 static void run(lr_controller *controller, const lr_law_sample *sample, int32_t elapsed)
 {
-    if (trip(controller, lr_range_faults(controller->limits, sample))
+    if (trip(controller, lr_range_faults(controller->limits, controller->circuit, sample))
         || trip(controller, lr_monitor_check(&controller->monitor, sample, controller->command, elapsed)))
         return;
     lr_law_sample limited = *sample;
     limited.setpoint = fminf(fmaxf(sample->setpoint, LIMIT(OUTPUT_MIN)), LIMIT(OUTPUT_MAX));
     const int32_t tick = elapsed < controller->period ? elapsed : controller->period;
-    if (elapsed > tick)
-        lr_law_skip(controller->parameters, &controller->law, (float)(elapsed - tick) / 1e6f);
-    const float command = lr_law_step(controller->parameters, &controller->law, &limited, (float)tick / 1e6f);
+    const float lost = elapsed > tick ? (float)(elapsed - tick) / 1e6f : 0.0f;
+    const float command = steer(controller, &limited, lost, (float)tick / 1e6f);
     if (trip(controller, fabsf(command) <= 1.0f ? 0 : LR_FAULT_BAD_DEMAND))
         return;
-    controller->reference = controller->law.reference;
+    controller->reference = controller->law.path.reference;
     set_valve(controller, limit_command(controller, command, sample->stroke));
 }
 
 static void enable(lr_controller *controller, const lr_law_sample *sample)
 {
-    if (trip(controller, lr_range_faults(controller->limits, sample)))
+    if (trip(controller, lr_range_faults(controller->limits, controller->circuit, sample)))
         return;
     controller->state = LR_STATE_ACTIVE;
-    lr_monitor_start(&controller->monitor, controller->limits, controller->parameters, sample);
-    lr_law_start(controller->parameters, &controller->law, sample);
+    lr_monitor_start(&controller->monitor, controller->limits, controller->parameters, controller->circuit, sample);
+    start_law(controller, sample);
     run(controller, sample, controller->period);
 }
 
@@ -124,19 +160,55 @@ float *lr_controller_group(lr_controller *controller, uint8_t group, uint8_t *co
         *count = LR_LAW_POSITION;
         return controller->parameters;
     case LR_GROUP_GAINS:
-        *count = LR_LAW_RATE - LR_LAW_POSITION;
-        return controller->parameters + LR_LAW_POSITION;
+        *count = GAIN_PLACES;
+        return GAINS;
+    case LR_GROUP_PID:
+        *count = LR_PID_COUNT;
+        return GAINS;
+    case LR_GROUP_THREE_POINT:
+        *count = LR_THREE_POINT_COUNT;
+        return GAINS;
+    case LR_GROUP_CIRCUIT:
+        *count = LR_CIRCUIT_COUNT;
+        return controller->circuit;
     default:
         *count = 0;
         return NULL;
     }
 }
 
+static bool can_run_its_law(const lr_controller *controller)
+{
+    switch (controller->law_group) {
+    case LR_GROUP_GAINS:
+        return controller->circuit[LR_CIRCUIT_PRESSURE_SENSORS] != 0.0f
+            && lr_law_accepts(controller->parameters, LR_LAW_POSITION, LR_LAW_RATE);
+    case LR_GROUP_PID:
+        return lr_pid_accepts(GAINS);
+    case LR_GROUP_THREE_POINT:
+        return lr_none_negative(GAINS, LR_THREE_POINT_COUNT);
+    default:
+        return false;
+    }
+}
+
 void lr_controller_stored(lr_controller *controller, uint8_t group)
 {
-    controller->stored_groups = (uint8_t)(controller->stored_groups | 1 << group);
-    controller->ready = controller->stored_groups == LR_FEATURE_ALL_GROUPS
-        && lr_law_accepts(controller->parameters) && lr_safety_is_sound(controller->limits);
+    const float *const parameters = controller->parameters;
+    unsigned stored = controller->stored_groups;
+    /* A host that knows no later group must not inherit one from the host before it. */
+    if (LAW_GROUPS >> group & 1u) {
+        stored &= ~LAW_GROUPS;
+        controller->law_group = group;
+    } else if (group == LR_GROUP_DRIVE) {
+        stored &= ~BIT(CIRCUIT);
+        lr_plain_circuit(controller->circuit, parameters[LR_LAW_OVERLAP]);
+    }
+    controller->stored_groups = (uint8_t)(stored | 1u << group);
+    controller->ready = (controller->stored_groups & ALWAYS_NEEDED) == ALWAYS_NEEDED && can_run_its_law(controller)
+        && lr_law_accepts(parameters, 0, LR_LAW_POSITION)
+        && lr_law_accepts(parameters, LR_LAW_RATE, LR_LAW_PARAMETER_COUNT)
+        && lr_safety_is_sound(controller->limits) && lr_circuit_is_sound(controller->circuit);
     disable(controller);
 }
 

@@ -6,7 +6,9 @@
 
 #include "control_law.h"
 #include "hardware.h"
+#include "pid.h"
 #include "safety.h"
+#include "three_point.h"
 
 typedef struct {
     const lr_hardware *hardware;
@@ -14,12 +16,15 @@ typedef struct {
     uint16_t faults, real_faults;
     float command, reference;
     bool greeted, simulated, lockstep, ready, ticked;
-    uint8_t stored_groups, control;
+    uint8_t stored_groups, law_group, control;
     uint16_t sequence;
     int32_t period;
     uint32_t time, heard;
-    float limits[LR_SAFETY_COUNT], parameters[LR_LAW_PARAMETER_COUNT];
+    float limits[LR_SAFETY_COUNT], parameters[LR_LAW_PARAMETER_COUNT], circuit[LR_CIRCUIT_COUNT];
+    /* Every law follows law.path. */
     lr_law law;
+    lr_pid pid;
+    lr_three_point three_point;
     lr_monitor monitor;
 } lr_controller;
 
@@ -35,7 +40,8 @@ void lr_controller_greet(lr_controller *controller, bool simulated, bool lockste
 /* Where a group's values lie, and how many they are. NULL for an unknown group. */
 float *lr_controller_group(lr_controller *controller, uint8_t group, uint8_t *count);
 
-/* Call this after filling a group. The controller is ready once all are there and sound. */
+/* Call this after filling a group. The last group of gains chooses the law, and the controller is ready
+ * once all that it needs is there and sound. */
 void lr_controller_stored(lr_controller *controller, uint8_t group);
 
 /* Act on one tick. Of one that is repeated or overtaken, only a stop counts. */

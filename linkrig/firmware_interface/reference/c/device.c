@@ -1,12 +1,13 @@
 #include "device.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "protocol.h"
 
 enum { LONGEST_NAME = 64 };
 
-typedef char every_group_must_fit[3 + 4 * LR_LAW_PARAMETER_COUNT <= LR_MAX_ANSWER ? 1 : -1];
+typedef char every_group_must_fit[3 + 4 * LR_CIRCUIT_COUNT <= LR_MAX_ANSWER ? 1 : -1];
 
 static lr_writer *begin_answer(lr_device *device, uint8_t kind, const lr_frame *request)
 {
@@ -47,10 +48,14 @@ static uint8_t on_hello(lr_device *device, lr_frame *request)
                         (int32_t)period);
 
     lr_writer *const writer = begin_answer(device, LR_IDENTITY, request);
-    const uint16_t features = LR_FEATURE_ALL_GROUPS | LR_FEATURE_SILENCE | LR_FEATURE_RESTART;
+    uint16_t features = LR_FEATURE_FIRST_GROUPS | LR_FEATURE_SILENCE | LR_FEATURE_RESTART;
+    if (hardware->read)
+        features |= LR_FEATURE_SENSORS;
+    if (mode & LR_MODE_ALL_FEATURES)
+        features |= LR_FEATURE_PID | LR_FEATURE_THREE_POINT | LR_FEATURE_CIRCUIT;
     const size_t whole = strlen(hardware->name);
     const uint8_t length = (uint8_t)(whole < LONGEST_NAME ? whole : LONGEST_NAME);
-    lr_put_u16(writer, hardware->read ? features | LR_FEATURE_SENSORS : features);
+    lr_put_u16(writer, features);
     lr_put_u8(writer, length);
     for (uint8_t at = 0; at < length; at++)
         lr_put_u8(writer, (uint8_t)hardware->name[at]);
@@ -149,10 +154,15 @@ static uint8_t on_demand(lr_device *device, lr_frame *request, uint32_t now)
     if (!controller->hardware->read || controller->simulated)
         return LR_NOT_NOW;
 
-    lr_readings readings;
+    lr_readings readings = {NAN, NAN, NAN, NAN};
     controller->hardware->read(&readings);
-    /* The host worked the output out from the last report, and the rod has moved on since. */
-    sample.output = output_then + sample.gear_ratio * (readings.stroke - stroke_then);
+    /* The host worked out one output for one stroke, and the rod has moved on since. */
+    if (device->measures_output) {
+        sample.output = readings.stroke;
+        readings.stroke = stroke_then + (sample.output - output_then) / sample.gear_ratio;
+    } else {
+        sample.output = output_then + sample.gear_ratio * (readings.stroke - stroke_then);
+    }
     sample.stroke = readings.stroke;
     sample.pressure_a = readings.pressure_a;
     sample.pressure_b = readings.pressure_b;

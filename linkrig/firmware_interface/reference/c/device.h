@@ -14,6 +14,8 @@ typedef struct {
     lr_controller controller;
     lr_reader reader;
     lr_writer writer;
+    /* Set this after lr_device_start if the board reads the output, in rad or m, in the stroke's place. */
+    bool measures_output;
 } lr_device;
 
 /* The hardware must outlive the device, and the device must not be moved afterwards. */

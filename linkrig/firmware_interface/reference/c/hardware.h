@@ -5,7 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The stroke in m, and gauge pressures in Pa. Chamber A increases the stroke. */
+/* The stroke in m, and gauge pressures in Pa. Chamber A increases the stroke. A machine with no pressure
+ * sensors leaves those alone. */
 typedef struct {
     float stroke, pressure_a, pressure_b, pressure_supply;
 } lr_readings;

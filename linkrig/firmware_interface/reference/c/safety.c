@@ -8,10 +8,12 @@
 #define S(name) (limits[LR_SAFETY_##name])
 #define LIMIT(name) (monitor->limits[LR_SAFETY_##name])
 #define DRIVE(name) (monitor->parameters[LR_LAW_##name])
+#define CIRCUIT(name) (monitor->circuit[LR_CIRCUIT_##name])
 
 #define LARGEST 1e12f
 #define LEAST_TIME 1e-3f
 #define MOST_TIME 60.0f
+#define LATEST_START 0.99f
 #define NOISE_LAG 0.1f
 #define KNOCK 3.0f
 /* One chamber's pressure may change this many times as fast as the other's. */
@@ -44,13 +46,41 @@ bool lr_safety_is_sound(const float *limits)
         && S(PRESSURE_NOISE) > 0.0f && S(PRESSURE_MAX) > 0.0f && S(MISMATCH) > 0.0f;
 }
 
-uint16_t lr_range_faults(const float *limits, const lr_law_sample *sample)
+bool lr_none_negative(const float *values, uint8_t count)
+{
+    while (count)
+        if (!within(values[--count], 0.0f, LARGEST))
+            return false;
+    return true;
+}
+
+bool lr_circuit_is_sound(const float *circuit)
+{
+    for (const float *way = circuit + LR_CIRCUIT_EXTEND; way < circuit + LR_CIRCUIT_COUNT; way += LR_WAY_COUNT)
+        if (way[LR_WAY_LEAST_CURVE] > LATEST_START || way[LR_WAY_MOST_CURVE] > LATEST_START)
+            return false;
+    return lr_none_negative(circuit, LR_CIRCUIT_COUNT);
+}
+
+void lr_plain_circuit(float *circuit, float overlap)
+{
+    memset(circuit, 0, LR_CIRCUIT_COUNT * sizeof *circuit);
+    circuit[LR_CIRCUIT_PRESSURE_SENSORS] = 1.0f;
+    for (float *way = circuit + LR_CIRCUIT_EXTEND; way < circuit + LR_CIRCUIT_COUNT; way += LR_WAY_COUNT) {
+        for (uint8_t knot = 0; knot < 4; knot++)
+            way[LR_WAY_LEAST_CURVE + knot] = way[LR_WAY_MOST_CURVE + knot] = knot ? (float)knot / 3.0f : overlap;
+        way[LR_WAY_INLET] = way[LR_WAY_OUTLET] = 1.0f;
+    }
+}
+
+uint16_t lr_range_faults(const float *limits, const float *circuit, const lr_law_sample *sample)
 {
     const float low = S(PRESSURE_LOW), high = S(PRESSURE_HIGH);
     if (!within(sample->stroke, S(STROKE_LOW), S(STROKE_HIGH)))
         return LR_FAULT_STROKE_SENSOR;
-    if (!within(sample->pressure_a, low, high) || !within(sample->pressure_b, low, high)
-        || !within(sample->pressure_supply, low, high))
+    if (circuit[LR_CIRCUIT_PRESSURE_SENSORS] != 0.0f
+        && !(within(sample->pressure_a, low, high) && within(sample->pressure_b, low, high)
+             && within(sample->pressure_supply, low, high)))
         return LR_FAULT_PRESSURE_SENSOR;
     const float size = fabsf(sample->setpoint) + fabsf(sample->output) + fabsf(sample->gear_ratio)
         + fabsf(sample->load) + fabsf(sample->reduced_mass);
@@ -64,12 +94,13 @@ static void note_change(lr_monitor *monitor, const lr_law_sample *sample)
     monitor->changed_b = sample->pressure_b;
 }
 
-void lr_monitor_start(lr_monitor *monitor, const float *limits, const float *parameters,
+void lr_monitor_start(lr_monitor *monitor, const float *limits, const float *parameters, const float *circuit,
                       const lr_law_sample *sample)
 {
     memset(monitor, 0, sizeof *monitor);
     monitor->limits = limits;
     monitor->parameters = parameters;
+    monitor->circuit = circuit;
     monitor->stroke.reading = monitor->moved_stroke = sample->stroke;
     monitor->a.reading = sample->pressure_a;
     monitor->b.reading = sample->pressure_b;
@@ -89,20 +120,29 @@ static float follow(lr_channel *channel, float reading, float share, float most,
     return channel->zigzag;
 }
 
-static uint16_t check_sensors(lr_monitor *monitor, const lr_law_sample *sample, float tick)
+static uint16_t check_stroke_sensor(lr_monitor *monitor, const lr_law_sample *sample, float share, float tick)
 {
-    const float share = tick / (NOISE_LAG + tick);
-    const float stroke = follow(&monitor->stroke, sample->stroke, share, LARGEST, 0.0f);
+    const float zigzag = follow(&monitor->stroke, sample->stroke, share, LARGEST, 0.0f);
+    const float area = fminf(DRIVE(AREA_A), DRIVE(AREA_B));
+    const float fastest = DRIVE(VALVE_GAIN) * sqrtf(LIMIT(PRESSURE_MAX)) / area;
+    const bool jumped = fabsf(monitor->stroke.change) > LIMIT(MISMATCH) + fastest * tick;
+    return jumped || zigzag > LIMIT(STROKE_NOISE) ? LR_FAULT_STROKE_SENSOR : 0;
+}
+
+static uint16_t check_noisy_pressure(lr_monitor *monitor, const lr_law_sample *sample, float share)
+{
     /* Oil that rings moves the two chambers opposite ways, and one hard knock is no noise either. */
     const float most = KNOCK * LIMIT(PRESSURE_NOISE), change_b = sample->pressure_b - monitor->b.reading;
     const float a = follow(&monitor->a, sample->pressure_a, share, most, change_b);
     const float b = follow(&monitor->b, sample->pressure_b, share, most, monitor->a.change);
     const float supply = follow(&monitor->supply, sample->pressure_supply, share, most, 0.0f);
-    const float area = fminf(DRIVE(AREA_A), DRIVE(AREA_B));
-    const float fastest = DRIVE(VALVE_GAIN) * sqrtf(LIMIT(PRESSURE_MAX)) / area;
-    if (fabsf(monitor->stroke.change) > LIMIT(MISMATCH) + fastest * tick || stroke > LIMIT(STROKE_NOISE))
-        return LR_FAULT_STROKE_SENSOR;
     return fmaxf(fmaxf(a, b), supply) > LIMIT(PRESSURE_NOISE) ? LR_FAULT_PRESSURE_SENSOR : 0;
+}
+
+/* A load-sensing or open-centre supply reads far less than it can give. */
+static float full_supply(const lr_monitor *monitor, const lr_law_sample *sample)
+{
+    return fmaxf(sample->pressure_supply, CIRCUIT(SUPPLY_PRESSURE));
 }
 
 /* One chamber reads exactly the same, clear of tank and supply, while the rod and the other move. */
@@ -114,9 +154,9 @@ static uint16_t check_frozen_pressure(lr_monitor *monitor, const lr_law_sample *
         note_change(monitor, sample);
         return 0;
     }
-    const float swing = SWING * sample->pressure_supply;
+    const float supply = full_supply(monitor, sample), swing = SWING * supply;
     const float frozen = swing_a > 0.0f ? sample->pressure_b : sample->pressure_a;
-    const bool clear = DRIVE(TANK_PRESSURE) + swing < frozen && frozen < sample->pressure_supply - swing;
+    const bool clear = DRIVE(TANK_PRESSURE) + swing < frozen && frozen < supply - swing;
     const bool moved = fabsf(sample->stroke - monitor->changed_stroke) > LIMIT(MISMATCH);
     return clear && moved && swing_a + swing_b > swing ? LR_FAULT_PRESSURE_SENSOR : 0;
 }
@@ -134,11 +174,46 @@ static uint16_t check_overpressure(lr_monitor *monitor, const lr_law_sample *sam
     return monitor->overpressed >= OVERPRESSURE_MICROSECONDS ? LR_FAULT_OVERPRESSURE : 0;
 }
 
-/* Sum how far the stroke runs ahead of the most that the oil explains, and behind the least. */
-static void compare_travel(lr_monitor *monitor, bool extending, float opening, float shorter, float longer)
+/* The value at a command of this size, on a curve whose knots are spread evenly from its start to 1. */
+static float opening(const float *curve, float size)
 {
-    const float least = LEAST_FLOW * opening * shorter - SLACK * longer;
-    const float most = (MOST_FLOW * opening + SLACK) * longer;
+    const float thirds = 3.0f * fmaxf(size - curve[0], 0.0f) / (1.0f - curve[0]);
+    const uint8_t piece = thirds < 1.0f ? 0 : thirds < 2.0f ? 1 : 2;
+    const float before = piece ? curve[piece] : 0.0f;
+    return before + (thirds - (float)piece) * (curve[piece + 1] - before);
+}
+
+/* How far the oil of one tick would move the rod through a fully open valve. */
+typedef struct {
+    float shorter, longer;
+} travel;
+
+/* The lesser and greater travel that the two edges explain. It also sums the missing oil. */
+static travel follow_oil(lr_monitor *monitor, const lr_law_sample *sample, const float *way, bool extending,
+                         float open, float tick)
+{
+    const float fed = extending ? sample->pressure_a : sample->pressure_b;
+    const float drained = extending ? sample->pressure_b : sample->pressure_a;
+    const float fed_area = extending ? DRIVE(AREA_A) : DRIVE(AREA_B);
+    const float drained_area = extending ? DRIVE(AREA_B) : DRIVE(AREA_A);
+    const float inlet = way[LR_WAY_INLET], outlet = way[LR_WAY_OUTLET], tank = DRIVE(TANK_PRESSURE);
+    const float most_drop = CIRCUIT(COMPENSATOR) > 0.0f ? CIRCUIT(COMPENSATOR) : LARGEST;
+    const float drop = fminf(fmaxf(sample->pressure_supply - fed, 0.0f), most_drop);
+    const float oil = DRIVE(VALVE_GAIN) * tick;
+    const float filling = oil * inlet * sqrtf(drop) / fed_area;
+    const float draining = oil * outlet * sqrtf(fmaxf(drained - tank, 0.0f)) / drained_area;
+
+    const bool empty = open * inlet > 0.0f && fed - tank < EMPTY * full_supply(monitor, sample);
+    /* A reading that jumps back is no oil lost. */
+    const float advance = fmaxf(extending ? monitor->stroke.change : -monitor->stroke.change, -filling);
+    monitor->unfilled = empty ? monitor->unfilled + LEAST_FLOW * open * filling - advance : 0.0f;
+    const float longer = fmaxf(filling, draining);
+    return (travel){inlet > 0.0f && outlet > 0.0f ? fminf(filling, draining) : longer, longer};
+}
+
+/* Sum how far the stroke runs ahead of the most that the oil explains, and behind the least. */
+static void compare_travel(lr_monitor *monitor, bool extending, float least, float most)
+{
     monitor->ahead = fmaxf(monitor->ahead + monitor->stroke.change - (extending ? most : -least), 0.0f);
     monitor->behind = fmaxf(monitor->behind + (extending ? least : -most) - monitor->stroke.change, 0.0f);
 }
@@ -154,28 +229,19 @@ static void time_standstill(lr_monitor *monitor, float stroke, bool pushing, boo
 }
 
 /* Hold the rod's motion against what the valve was told to pass. */
-static uint16_t check_response(lr_monitor *monitor, const lr_law_sample *sample, float command,
+static uint16_t check_response(lr_monitor *monitor, const lr_law_sample *sample, float command, float tick,
                                int32_t elapsed)
 {
-    const float supply = sample->pressure_supply, tank = DRIVE(TANK_PRESSURE);
-    const float opening = fmaxf(fabsf(command) - DRIVE(OVERLAP), 0.0f) / (1.0f - DRIVE(OVERLAP));
-    const bool extending = command >= 0.0f;
-    const float fed = extending ? sample->pressure_a : sample->pressure_b;
-    const float drained = extending ? sample->pressure_b : sample->pressure_a;
-    const float fed_area = extending ? DRIVE(AREA_A) : DRIVE(AREA_B);
-    const float drained_area = extending ? DRIVE(AREA_B) : DRIVE(AREA_A);
-    /* How far the oil of one tick would move the rod through a fully open valve. */
-    const float oil = DRIVE(VALVE_GAIN) * (float)elapsed / 1e6f;
-    const float filling = oil * sqrtf(fmaxf(supply - fed, 0.0f)) / fed_area;
-    const float draining = oil * sqrtf(fmaxf(drained - tank, 0.0f)) / drained_area;
-
-    const bool supply_low = supply < LIMIT(SUPPLY_MIN);
-    const bool empty = opening > 0.0f && fed - tank < EMPTY * supply;
-    /* A reading that jumps back is no oil lost. */
-    const float advance = fmaxf(extending ? monitor->stroke.change : -monitor->stroke.change, -filling);
-    monitor->unfilled = empty ? monitor->unfilled + LEAST_FLOW * opening * filling - advance : 0.0f;
-    compare_travel(monitor, extending, opening, fminf(filling, draining), fmaxf(filling, draining));
-    time_standstill(monitor, sample->stroke, opening > WELL_OPEN, supply_low, elapsed);
+    const bool sensed = CIRCUIT(PRESSURE_SENSORS) != 0.0f, extending = command >= 0.0f;
+    const float *const way = extending ? &CIRCUIT(EXTEND) : &CIRCUIT(RETRACT);
+    const float least = opening(way + LR_WAY_LEAST_CURVE, fabsf(command));
+    const float most = opening(way + LR_WAY_MOST_CURVE, fabsf(command));
+    const travel full = sensed ? follow_oil(monitor, sample, way, extending, least, tick)
+                               : (travel){way[LR_WAY_SLOWEST] * tick, way[LR_WAY_FASTEST] * tick};
+    const bool supply_low = sensed && sample->pressure_supply < LIMIT(SUPPLY_MIN);
+    compare_travel(monitor, extending, LEAST_FLOW * least * full.shorter - SLACK * full.longer,
+                   (MOST_FLOW * most + SLACK) * full.longer);
+    time_standstill(monitor, sample->stroke, least > WELL_OPEN, supply_low, elapsed);
 
     const int32_t stall_time = lr_microseconds(LIMIT(STALL_TIME));
     const bool stands = monitor->pushing >= stall_time;
@@ -187,15 +253,21 @@ static uint16_t check_response(lr_monitor *monitor, const lr_law_sample *sample,
         return LR_FAULT_SUPPLY_LOST;
     if (burst)
         return LR_FAULT_HOSE_BURST;
-    return stands && supply - fed < STALLED_DROP * supply ? LR_FAULT_STALL : LR_FAULT_MOTION_MISMATCH;
+    const float fed = extending ? sample->pressure_a : sample->pressure_b;
+    const bool stalled = stands && sensed && fed > (1.0f - STALLED_DROP) * full_supply(monitor, sample);
+    return stalled ? LR_FAULT_STALL : LR_FAULT_MOTION_MISMATCH;
 }
 
 uint16_t lr_monitor_check(lr_monitor *monitor, const lr_law_sample *sample, float command, int32_t elapsed)
 {
-    uint16_t faults = check_sensors(monitor, sample, (float)elapsed / 1e6f);
-    if (!faults)
-        faults = check_frozen_pressure(monitor, sample);
-    if (!faults)
-        faults = check_overpressure(monitor, sample, elapsed);
-    return faults ? faults : check_response(monitor, sample, command, elapsed);
+    const float tick = (float)elapsed / 1e6f, share = tick / (NOISE_LAG + tick);
+    uint16_t faults = check_stroke_sensor(monitor, sample, share, tick);
+    if (!faults && CIRCUIT(PRESSURE_SENSORS) != 0.0f) {
+        faults = check_noisy_pressure(monitor, sample, share);
+        if (!faults)
+            faults = check_frozen_pressure(monitor, sample);
+        if (!faults)
+            faults = check_overpressure(monitor, sample, elapsed);
+    }
+    return faults ? faults : check_response(monitor, sample, command, tick, elapsed);
 }
