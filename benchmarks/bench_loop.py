@@ -19,10 +19,9 @@ from pathlib import Path
 
 from linkrig.firmware_interface.host.launching import launch
 from linkrig.firmware_interface.reference.sources import write_firmware
-from linkrig.hil.bench.clocks import wait_until
 from linkrig.hil.bench.results import Snapshot
 from linkrig.hil.bench.set_up import open_bench
-from linkrig.hil.bench.timing import Timing
+from linkrig.hil.bench.timing import Timing, wait_until
 from linkrig.hil.rig.rig_file import load_rig
 
 RATE = 1000

@@ -36,7 +36,7 @@ def read_text(path: FilePath, *, encoding: str | None = None, max_bytes: int = M
     Without `encoding`, a byte-order mark decides, then the pattern of UTF-16, then what the file
     declares; otherwise it must be UTF-8. A legacy code page is never guessed.
     """
-    data = _read_bytes(Path(path), max_bytes)
+    data = read_bytes(Path(path), max_bytes)
     codec = encoding or _detect(data)
     try:
         text = data.decode(codec)
@@ -84,7 +84,7 @@ def write_keeping(path: FilePath, text: str) -> list[Path]:
     return [target, *kept]
 
 
-def _read_bytes(path: Path, max_bytes: int) -> bytes:
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         if path.is_dir():
             raise InputError("this is a folder; name a file in it", path)

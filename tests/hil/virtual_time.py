@@ -5,7 +5,7 @@ from collections import deque
 from linkrig.firmware_interface.host import link
 from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.firmware_interface.reference.device import Device
-from linkrig.hil.bench import bench, clocks, link_faults
+from linkrig.hil.bench import bench, clocks, link_faults, timing
 
 
 class VirtualLine:
@@ -18,10 +18,9 @@ class VirtualLine:
         self.name, self.delay, self.latency = name, delay, latency
         self.now = self._free = 0.0
         self._device, self._answers = device or Device(ReferenceController()), deque()
-        for module in (clocks, link, bench):
+        for module in (clocks, link, link_faults, bench, timing):
             monkeypatch.setattr(module, "perf_counter", self.clock)
-        for module in (clocks, link_faults):
-            monkeypatch.setattr(module, "sleep", self.sleep)
+        monkeypatch.setattr(timing, "sleep", self.sleep)
 
     def clock(self):
         self.now += 1e-5

@@ -12,7 +12,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import IO
+from typing import IO, Any
 
 from linkrig.common.errors import NoVerdictError
 from linkrig.firmware_interface.host.serving import open_served_port, serve
@@ -25,6 +25,13 @@ _CHILD = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
     f"from {__name__} import _serve_parent; _serve_parent()"
 )
+
+
+def own_process_group() -> dict[str, Any]:
+    """Arguments for `Popen` that keep our Ctrl-C from the child, which can then still be told to stop."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
 
 
 @contextmanager
@@ -44,13 +51,12 @@ def launch(command: Sequence[str | os.PathLike[str]], orders: bytes = b"") -> It
     It is killed on leaving. Its standard input gets `orders`, and closes if this process dies.
     """
     try:
-        # In a session of its own it does not get our Ctrl-C, and so can still be told to stop.
         process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            start_new_session=True,
+            **own_process_group(),
         )
     except OSError as error:
         raise NoVerdictError(f"cannot start {command[0]} ({error.strerror}); check the path") from None

@@ -5,11 +5,13 @@ from __future__ import annotations
 import errno
 import math
 import os
+import re
 import select
 import socket
+import sys
 from contextlib import suppress
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, sleep
 from typing import Any, Protocol
 
 import serial
@@ -21,6 +23,8 @@ from linkrig.firmware_interface.reference.device import Device
 DEFAULT_BAUD = 115_200
 WRITE_TIMEOUT = 2.0
 CHUNK = 4096
+TIMER_STEP = 0.016 if sys.platform == "win32" else 0.0
+"""How long past its timeout (s) a wait may last. Windows ends one only at its next 15.6 ms clock tick."""
 
 _BAUD_RATES = (9600, 19_200, 38_400, 57_600, 115_200, 230_400, 460_800, 921_600, 2_000_000, 3_000_000)
 _MOST_BAUD = 100_000_000
@@ -29,6 +33,8 @@ _BITS_PER_BYTE = 10
 _WIRE_SHARE = 0.9
 _POLL = 0.001
 _LONGEST_ANSWER = 160
+# A USB adapter takes bytes from the driver some milliseconds before it sends them.
+_ADAPTER_DELAY = 0.005
 
 _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
 with suppress(ImportError):
@@ -79,13 +85,19 @@ class SerialPort:
     def __init__(self, url: str, baud: int = DEFAULT_BAUD, *, lossy: bool = False):
         _check_baud(baud)
         self.name, self._lossy = url, lossy
-        self._serial = _open(url, baud, _POLL + wire_time(_LONGEST_ANSWER, baud) if lossy else WRITE_TIMEOUT)
+        self._baud, self._last_write = baud, 0
+        # A controller only waits, and has no deadline that is worth a processor.
+        self._overrun = 0.0 if lossy else TIMER_STEP
+        patience = _POLL + wire_time(_LONGEST_ANSWER, baud) if lossy else WRITE_TIMEOUT
+        # A pseudo-terminal ignores its baud rate, but on macOS it refuses those above 230 400.
+        self._serial = _open(url, DEFAULT_BAUD if is_pseudo_terminal(url) else baud, patience)
         self._descriptor = _descriptor_of(self._serial)
         # Set once, because pyserial reconfigures the port each time.
         self._serial.timeout = _POLL if self._descriptor is None else 0
         _shorten_latency(self._serial)
 
     def write(self, data: bytes) -> None:
+        self._last_write = len(data)
         try:
             self._serial.write(data)
         except serial.SerialTimeoutException:
@@ -100,29 +112,53 @@ class SerialPort:
 
     def read(self, deadline: float) -> bytes:
         try:
-            if self._descriptor is not None:
-                ready = select.select([self._descriptor], [], [], max(deadline - perf_counter(), 0.0))[0]
-                return self._serial.read(CHUNK) if ready else b""
             while True:
-                waiting = self._serial.in_waiting
-                if not waiting and perf_counter() >= deadline:
-                    return b""
-                if data := self._serial.read(waiting or 1):
+                # The stretch that a wait could overrun is spent looking, or a slow peer would make us late.
+                left = deadline - perf_counter()
+                if data := self._read_within(max(left - self._overrun, 0.0)):
                     return data
+                if left <= 0 or perf_counter() >= deadline:
+                    return b""
         except _PORT_ERRORS as error:
             raise self._lost(error) from None
 
     def close(self) -> None:
-        with suppress(*_PORT_ERRORS):
-            # Closing waits for unsent bytes, which a blocked port never sends.
-            if getattr(self._serial, "fd", None) is not None and self._serial.out_waiting:
+        """What has been written leaves the line first, since the last of it is an order to stop."""
+        try:
+            with suppress(*_PORT_ERRORS):
+                self._drain()
+        finally:
+            with suppress(*_PORT_ERRORS):
+                self._serial.close()
+
+    def _read_within(self, timeout: float) -> bytes:
+        if self._descriptor is not None:
+            return self._serial.read(CHUNK) if select.select([self._descriptor], [], [], timeout)[0] else b""
+        waiting = self._serial.in_waiting
+        return self._serial.read(waiting or 1) if waiting or timeout > 0 else b""
+
+    def _drain(self) -> None:
+        if "://" in self.name or not self._serial.is_open:
+            return
+        give_up = perf_counter() + min(
+            2 * wire_time(self._serial.out_waiting, self._baud) + 0.1, WRITE_TIMEOUT
+        )
+        while self._serial.out_waiting:
+            if perf_counter() > give_up:
+                # Closing would wait for the unsent bytes, which a blocked port never sends.
                 self._serial.reset_output_buffer()
-        with suppress(*_PORT_ERRORS):
-            self._serial.close()
+                return
+            sleep(_POLL)
+        # The driver does not count what the UART itself still holds.
+        sleep(wire_time(min(self._last_write, _LONGEST_ANSWER), self._baud) + _ADAPTER_DELAY)
 
     def _lost(self, error: Exception) -> NoVerdictError:
         cause = f"the port failed ({error}); check the cable and the controller"
         return NoVerdictError(f"{self.name}: {cause}{other_users(self.name)}")
+
+
+def is_pseudo_terminal(name: str) -> bool:
+    return any(re.match(r"/dev/(?:pts/|ttys\d)", path) for path in (name, os.path.realpath(name)))
 
 
 def wire_time(size: int, baud: int) -> float:

@@ -39,6 +39,10 @@ class Codec(ABC):
 
     _how_to_add = "pass it on in your Codec, and name it in its sent_controls or sent_sensors"
 
+    @property
+    def _title(self) -> str:
+        return type(self).__name__
+
     @abstractmethod
     def encode(self, tick: Tick) -> bytes:
         """The bytes to send."""

@@ -8,88 +8,36 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.errors import unknown_name
 from linkrig.common.toml_files import BadKey, TomlSection
-from linkrig.common.units import si_factor
 from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
-from linkrig.firmware_interface.wire.messages import Control, Readings, Reply, Sample, Tick
+from linkrig.firmware_interface.wire.fields import (
+    REPLY_FIELDS,
+    SENT_FIELDS,
+    SEQUENCE_WRAP,
+    WHOLE_FIELDS,
+    ScaledField,
+    controls_among,
+    sensors_among,
+    sent_values,
+    under_key,
+)
+from linkrig.firmware_interface.wire.messages import Reply, Tick
+from linkrig.firmware_interface.wire.user_codec import split_codec_name
 
-SENT_FIELDS = ("sequence", "time", "enable", "reset", "stop", *Sample._fields)
-REPLY_FIELDS = ("command", "sequence", "state", "faults", "reference", "ignore")
-
-# The most that fits an `int` on an 8-bit board.
-_SEQUENCE_WRAP = 1 << 15
 _LONGEST_LINE = 1024
-_MOST_SCALE = 1e15
-_POSITIONS = ("setpoint", "output", "reference")
-_WHOLE = {"sequence", "enable", "reset", "stop", "state", "faults"}
 # How C and Arduino print a float that has gone wrong.
 _NO_NUMBER = re.compile(r"[-+]?(?:nan|inf|ovf)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-# Each field's possible SI units, and a large value for counting its digits.
-_QUANTITIES: dict[str, tuple[tuple[str, ...], float]] = {
-    "time": (("s",), 999.0),
-    **dict.fromkeys(_POSITIONS, (("rad", "m"), -6.0)),
-    "stroke": (("m",), 0.9),
-    **dict.fromkeys(("pressure_a", "pressure_b", "pressure_supply"), (("Pa",), 3e7)),
-    "gear_ratio": (("rad/m", "m/m"), -50.0),
-    "load": (("N",), -9e4),
-    "reduced_mass": (("kg",), 9e5),
-    "command": ((), -1.0),
-    "sequence": ((), _SEQUENCE_WRAP - 1),
-}
-
-
-class TextField(TomlSection):
-    """One number of a line: the value in `unit` (SI without one), times `scale`, plus `offset`."""
-
-    field: str
-    unit: str | None = None
-    scale: float = 1.0
-    offset: float = 0.0
-    decimals: Annotated[int, Field(ge=0, le=12)] | None = None
-
-    @model_validator(mode="after")
-    def _converts(self) -> Self:
-        if not 1 / _MOST_SCALE <= abs(self.scale) <= _MOST_SCALE:
-            raise BadKey(f"a scale of {self.scale:g} loses the value; give another, or leave it out", "scale")
-        if self.field in _WHOLE and (self.scale, self.offset) != (1.0, 0.0):
-            raise BadKey(f"{self.field} is a whole number that is never scaled; leave out scale and offset")
-        if self.field in (*SENT_FIELDS, *REPLY_FIELDS):
-            self.factor()
-        return self
-
-    def factor(self) -> float:
-        """What an SI value is multiplied by."""
-        if self.unit is None:
-            return self.scale
-        problem = f"{self.field} has no unit; use scale instead"
-        for unit in reversed(_QUANTITIES.get(self.field, ((), 0.0))[0]):
-            try:
-                return self.scale / si_factor(self.unit, unit, self.field)
-            except InputError as error:
-                problem = error.message
-        raise BadKey(problem, "unit")
-
-    def places(self) -> int:
-        """The decimals that are written: by default, enough for six digits of a large value."""
-        if self.decimals is not None:
-            return self.decimals
-        return 0 if self.field in _WHOLE else max(5 - math.floor(math.log10(abs(self._large()))), 0)
-
-    def width(self) -> int:
-        return len(f"{self._large() + self.offset:.{self.places()}f}")
-
-    def _large(self) -> float:
-        return _QUANTITIES.get(self.field, ((), 1.0))[1] * self.factor()
 
 
 class CodecSection(TomlSection):
     """A rig's ``[codec]`` table. A field may be given by its name alone."""
 
-    kind: Literal["frames", "text"] = "frames"
-    send: Annotated[tuple[TextField, ...], Field(max_length=32)] = ()
-    reply: Annotated[tuple[TextField, ...], Field(max_length=32)] = ()
+    kind: Literal["frames", "text", "python"] = "frames"
+    class_name: Annotated[str, Field(alias="class")] = ""
+    send: Annotated[tuple[ScaledField, ...], Field(max_length=32)] = ()
+    reply: Annotated[tuple[ScaledField, ...], Field(max_length=32)] = ()
     separator: Annotated[str, Field(min_length=1)] = ","
     send_prefix: str = ""
     reply_prefix: str = ""
@@ -108,8 +56,13 @@ class CodecSection(TomlSection):
 
     @model_validator(mode="after")
     def _describes_lines(self) -> Self:
-        if self.kind == "frames":
-            if extra := sorted(self.model_fields_set - {"kind"}):
+        if self.class_name and self.kind != "python":
+            raise BadKey('class names a codec in Python; write kind = "python"', "class")
+        if self.kind == "python":
+            with under_key("class"):
+                split_codec_name(self.class_name)
+        if self.kind != "text":
+            if extra := sorted(self.model_fields_set - {"kind", "class_name"}):
                 raise BadKey(f'{extra[0]} describes lines of text; add kind = "text"', extra[0])
             return self
         for key, known in (("send", SENT_FIELDS), ("reply", REPLY_FIELDS)):
@@ -140,14 +93,12 @@ class CodecSection(TomlSection):
         """Refuse a length for an output that turns (`unit` is ``rad``), or an angle for one that slides."""
         for key in ("send", "reply"):
             for index, item in enumerate(getattr(self, key)):
-                if item.unit is not None and item.field in (*_POSITIONS, "gear_ratio"):
-                    try:
-                        si_factor(item.unit, unit if item.field in _POSITIONS else f"{unit}/m", item.field)
-                    except InputError as error:
-                        raise BadKey(error.message, key, index) from None
+                with under_key(key, index):
+                    item.require_output(unit)
 
     def build(self) -> Codec:
-        """A new codec, for one link."""
+        """A new codec, for one link. One in Python is not built here, since that needs the user's consent."""
+        assert self.kind != "python"
         return TextCodec(self) if self.kind == "text" else FrameCodec()
 
 
@@ -165,19 +116,17 @@ class TextCodec(Codec):
         self._replied = [(it.field, it.factor(), it.offset) for it in section.reply]
         self._unfinished = b""
         replied = {item.field for item in section.reply}
-        sent = {"stroke" if item.field == "output" else item.field for item in section.send}
-        self.sent_controls = Control(sum(bit for bit in Control if str(bit.name).lower() in sent))
-        self.sent_sensors = tuple(name for name in Readings._fields if name in sent)
+        sent = {item.field for item in section.send}
+        self.sent_controls, self.sent_sensors = controls_among(sent), sensors_among(sent)
         self.has_states = "state" in replied
-        self.sequence_wrap = _SEQUENCE_WRAP if "sequence" in replied else None
+        self.sequence_wrap = SEQUENCE_WRAP if "sequence" in replied else None
         fields = (*section.send, *section.reply)
         around = section.send_prefix + section.line_end + section.reply_prefix + "\r\n"
         separators = (len(fields) - 2) * len(section.separator)
         self.exchange_size = sum(item.width() for item in fields) + separators + len(around.encode())
 
     def encode(self, tick: Tick) -> bytes:
-        bits = (bool(tick.control & bit) for bit in (Control.ENABLE, Control.RESET, Control.STOP))
-        values = (tick.sequence % _SEQUENCE_WRAP, tick.time, *bits, *tick.sample)
+        values = sent_values(tick)
         numbers = (f"{values[at] * factor + offset:z.{places}f}" for at, factor, offset, places in self._sent)
         return (
             self._section.send_prefix + self._section.separator.join(numbers) + self._section.line_end
@@ -202,7 +151,7 @@ class TextCodec(Codec):
         for (name, factor, offset), word in zip(self._replied, words, strict=True):
             if name == "ignore":
                 continue
-            if name in _WHOLE:
+            if name in WHOLE_FIELDS:
                 if not (_NUMBER.fullmatch(word) and float(word).is_integer() and 0 <= float(word) <= 0xFFFF):
                     return None
                 values[name] = int(float(word))

@@ -4,33 +4,21 @@ from __future__ import annotations
 
 import math
 from collections import deque
-from time import perf_counter, sleep
+from time import perf_counter
 
 from linkrig.firmware_interface.host.link import Link
 from linkrig.firmware_interface.wire.messages import Reply, Sample
 from linkrig.hil.bench.connection import FellBehind
 from linkrig.hil.bench.link_faults import FaultInjector
-from linkrig.hil.bench.timing import Durations, Timing
+from linkrig.hil.bench.timing import SPIN, Durations, Timing, wait_until
 
 CLOCKS = ("lockstep", "realtime")
 
 _RESEND = 0.5
-# A sleep can overrun by about this much, so the last stretch is spent awake.
-_SPIN = 0.001
 # With more ticks unanswered, writes could block on the port's buffer, and the bench would seem late.
 _MOST_UNANSWERED = 200
 # A pseudo-terminal has two processes to wake, which is no fault of the controller's.
 _WAKING = 0.0005
-
-
-def wait_until(due: float) -> float:
-    """Return at the `perf_counter` time `due`, or at once if it has passed, and give the time."""
-    now = perf_counter()
-    if due - now > _SPIN:
-        sleep(due - now - _SPIN)
-    while now < due:
-        now = perf_counter()
-    return now
 
 
 class Lockstep:
@@ -98,7 +86,7 @@ class RealTime:
         self.round_trip = math.nan
         if self._unanswered:
             # A late reply is timed when it comes, and not when the next one is looked for.
-            self._collect(due - _SPIN)
+            self._collect(due - SPIN)
         sent = wait_until(due)
         self.lateness = sent - due
         punctual = self.lateness <= self._tick / 2

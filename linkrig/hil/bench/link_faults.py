@@ -1,32 +1,98 @@
-"""Sends ticks over a serial line, and drops, delays or damages them as a scenario's faults say."""
+"""Drops, delays, repeats or damages what is sent to a controller, as a scenario's faults say."""
 
 from __future__ import annotations
 
 import random
 from collections import deque
-from collections.abc import Iterator
-from time import sleep
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from time import perf_counter
 
 from linkrig.firmware_interface.host.frame_link import FrameLink
 from linkrig.firmware_interface.host.link import Link
 from linkrig.firmware_interface.wire.framing import TIME_WRAP
 from linkrig.firmware_interface.wire.messages import Control, Feature, Reply, Sample
+from linkrig.hil.bench.timing import wait_until
 from linkrig.hil.scenarios.faults import DEFAULT_DELAY, DEFAULT_SHARE, TimedFault
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 
 _SPLIT_PAUSE = 0.001
 
 
+class LinkFaults:
+    """The faults that act on messages at present, and which messages they hit."""
+
+    def __init__(self, seed: int):
+        self.active: dict[str, TimedFault] = {}
+        self.random = random.Random(seed)
+        self._credit: dict[tuple[str, Hashable], float] = {}
+
+    def set(self, fault: TimedFault, active: bool) -> None:
+        if not active:
+            self.active.pop(fault.kind, None)
+        elif fault.kind == "cable-pulled" or fault.kind.startswith("frames-"):
+            self.active[fault.kind] = fault
+
+    @property
+    def pulled(self) -> bool:
+        return "cable-pulled" in self.active
+
+    @property
+    def delay(self) -> float:
+        late = self.active.get("frames-delayed")
+        return late.size or DEFAULT_DELAY if late else 0.0
+
+    def hits(self, kind: str, message: Hashable = None) -> bool:
+        """True for the fault's share of each `message`, evenly spread so that the worst gap is known."""
+        if kind not in self.active:
+            return False
+        credit = self._credit.get((kind, message), 0.0) + (self.active[kind].size or DEFAULT_SHARE)
+        hit = credit >= 1 - TIME_SLACK
+        self._credit[kind, message] = credit - hit
+        return hit
+
+    def corrupted(self, frame: bytes) -> bytes:
+        """One bit flipped behind the header, where only a checksum can find it."""
+        damaged, first = bytearray(frame), len(frame) // 3
+        damaged[self.random.randrange(first, max(len(frame) - 1, first + 1))] ^= 1 << self.random.randrange(8)
+        return bytes(damaged)
+
+
+class PeriodicSender:
+    """Says which periodic messages are due, and holds their frames for as long as `faults` delay them."""
+
+    def __init__(self, periods: Sequence[float], faults: LinkFaults, start: float):
+        self._periods, self._faults, self._start = periods, faults, start
+        self._counts = [0] * len(periods)
+        self._held: deque[tuple[float, int, bytes]] = deque()
+
+    def frames(self, time: float, encode: Callable[[int, int], bytes]) -> Iterator[tuple[int, bytes]]:
+        """Each message's place and frame that gets through at `time`.
+
+        `encode` is given a message's place and how many of it came before. An infinite period means once.
+        """
+        faults, held = self._faults, self._held
+        for place, (period, count) in enumerate(zip(self._periods, self._counts, strict=True)):
+            if self._start + (count and count * period) > time + TIME_SLACK:
+                continue
+            self._counts[place] += 1
+            if not faults.hits("frames-dropped", place):
+                frame = encode(place, count)
+                frame = faults.corrupted(frame) if faults.hits("frames-corrupted", place) else frame
+                held += [(time + faults.delay, place, frame)] * (1 + faults.hits("frames-repeated", place))
+        if faults.pulled:
+            held.clear()
+        while held and held[0][0] <= time + TIME_SLACK:
+            yield held.popleft()[1:]
+
+
 class FaultInjector:
-    """Sends one scenario's ticks. `answered_damaged` counts replies to frames that it had corrupted."""
+    """Sends a run's ticks over a link. `answered_damaged` counts replies to frames that it corrupted."""
 
     def __init__(self, link: Link, scenario: Scenario, tick: float, seed: int, lockstep: bool):
         self.answered_damaged = 0
         self.last_frame = b""
         self._link, self._tick = link, tick
-        self._random = random.Random(seed)
-        self._active: dict[str, TimedFault] = {}
-        self._credit: dict[str, float] = {}
+        self._faults = LinkFaults(seed)
         self._held: deque[tuple[float, tuple[float, int, Sample]]] = deque()
         self._damaged: deque[int] = deque(maxlen=64)
         self._restart_due = False
@@ -40,12 +106,8 @@ class FaultInjector:
                 link.sequence = (-round(fault.at / tick) - 2) % wrap
 
     def set_fault(self, fault: TimedFault, active: bool) -> None:
-        if fault.kind == "controller-reset":
-            self._restart_due = True
-        elif not active:
-            self._active.pop(fault.kind, None)
-        elif fault.kind != "counters-wrap":
-            self._active[fault.kind] = fault
+        self._restart_due |= fault.kind == "controller-reset"
+        self._faults.set(fault, active)
 
     def send(self, time: float, control: int, sample: Sample) -> Iterator[int]:
         """Write what gets through at `time`. After each frame that earns a reply, give its number."""
@@ -55,7 +117,7 @@ class FaultInjector:
             self._restart_due, self.last_frame = False, b""
             self._held.clear()
             yield link.send_restart(time)
-        elif self._active or self._held:
+        elif self._faults.active or self._held:
             yield from self._mistreat(time, control, sample)
         else:
             self.last_frame = link.encode(time, control, sample)
@@ -72,16 +134,15 @@ class FaultInjector:
 
     def _mistreat(self, time: float, control: int, sample: Sample) -> Iterator[int]:
         link, held, self.last_frame = self._link, self._held, b""
-        if "cable-pulled" in self._active:
+        if self._faults.pulled:
             held.clear()
-        if "cable-pulled" in self._active or self._hits("frames-dropped"):
+        if self._faults.pulled or self._faults.hits("frames-dropped"):
             link.sequence += 1
-        elif self._hits("frames-corrupted"):
-            link.port.write(self._corrupted(link.encode(time, control, sample)))
+        elif self._faults.hits("frames-corrupted"):
+            link.port.write(self._faults.corrupted(link.encode(time, control, sample)))
             self._damaged.append(link.sequence)
         else:
-            late = self._active.get("frames-delayed")
-            held.append((time + (late.size or DEFAULT_DELAY if late else 0.0), (time, control, sample)))
+            held.append((time + self._faults.delay, (time, control, sample)))
         silent = True
         while held and held[0][0] <= time + TIME_SLACK:
             # A late frame is numbered only now, or the silences before it would make it stale.
@@ -92,29 +153,14 @@ class FaultInjector:
 
     def _deliver(self, frame: bytes, sequence: int) -> Iterator[int]:
         port, cut = self._link.port, 0
-        if self._hits("frames-split"):
-            cut = self._random.randrange(len(frame))
+        if self._faults.hits("frames-split"):
+            cut = self._faults.random.randrange(len(frame))
             port.write(frame[:cut])
-            sleep(min(_SPLIT_PAUSE, self._tick / 20))
+            wait_until(perf_counter() + min(_SPLIT_PAUSE, self._tick / 20))
         port.write(frame[cut:])
         yield sequence
-        if self._hits("frames-repeated"):
+        if self._faults.hits("frames-repeated"):
             port.write(frame)
             # The link itself discards a second reply, if it can tell it by its number.
             if self._link.codec.sequence_wrap is None:
                 yield sequence
-
-    def _hits(self, kind: str) -> bool:
-        """True for the fault's share of the frames, evenly spread so that the worst gap is known."""
-        if kind not in self._active:
-            return False
-        credit = self._credit.get(kind, 0.0) + (self._active[kind].size or DEFAULT_SHARE)
-        hit = credit >= 1 - TIME_SLACK
-        self._credit[kind] = credit - hit
-        return hit
-
-    def _corrupted(self, frame: bytes) -> bytes:
-        """One bit flipped behind the header, where only a checksum can find it."""
-        damaged = bytearray(frame)
-        damaged[self._random.randrange(len(frame) // 3, len(frame) - 1)] ^= 1 << self._random.randrange(8)
-        return bytes(damaged)

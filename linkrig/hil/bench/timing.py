@@ -1,21 +1,36 @@
-"""How punctual a real-time run was, in memory that does not grow with its length."""
+"""Waits for a time on the wall clock, and records how punctual a real-time run was."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from time import perf_counter, sleep
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.checks import Check
+from linkrig.firmware_interface.host import ports
 
 TIMING_COLUMNS = {"lateness": "s", "round_trip": "s"}
 """What a run in real time adds to its log."""
 
+SPIN = 0.001
+"""A sleep can overrun by about this much (s), so the last stretch of a wait is spent awake."""
+
 _SHORTEST = 1e-6
 _DECADES = 8
 _BINS_PER_DECADE = 100
+
+
+def wait_until(due: float) -> float:
+    """Return at the `perf_counter` time `due`, or at once if it has passed, and give the time."""
+    now, awake = perf_counter(), SPIN + ports.TIMER_STEP
+    if due - now > awake:
+        sleep(due - now - awake)
+    while now < due:
+        now = perf_counter()
+    return now
 
 
 class Durations:

@@ -78,7 +78,7 @@ def drive(
     """
     loaded = load_rig(rig, gains=gains, rate=rate)
     task = Task(loaded, scenario, to, speed)
-    if port != REHEARSAL and not isinstance(loaded.codec.build(), FrameCodec):
+    if port != REHEARSAL and loaded.codec.kind != "frames":
         raise InputError("a real rig needs linkrig's own protocol; take the [codec] out", loaded.file)
     baud = loaded.bench.baud if baud is None else baud
     require_baud(FrameCodec.real_rig_exchange_size, loaded.rate, baud)

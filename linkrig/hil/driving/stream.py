@@ -11,8 +11,7 @@ from linkrig.common.errors import NoVerdictError
 from linkrig.firmware_interface.host.frame_link import FrameLink
 from linkrig.firmware_interface.wire.framing import TIME_WRAP
 from linkrig.firmware_interface.wire.messages import Control, Demand, Reply, Sample, State
-from linkrig.hil.bench.clocks import wait_until
-from linkrig.hil.bench.timing import Timing
+from linkrig.hil.bench.timing import Timing, wait_until
 from linkrig.hil.driving.route import Aim
 from linkrig.sim.hydraulics.nominal import Computed, NominalModel
 
