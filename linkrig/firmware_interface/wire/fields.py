@@ -130,3 +130,13 @@ def under_key(*keys: str | int) -> Iterator[None]:
         raise BadKey(str(error), *keys, *error.keys) from None
     except InputError as error:
         raise BadKey(error.message, *keys) from None
+
+
+def require_period(period: float | None, tick: float) -> None:
+    """A message is sent at a tick, so at most once in each."""
+    if period is not None and period < tick * (1 - 1e-9):
+        raise BadKey(
+            f"a period of {1e3 * period:g} ms is shorter than the bench's tick of {1e3 * tick:g} ms; "
+            f"lengthen it, or set rate in [bench] to {math.ceil(1 / period - 1e-9)}",
+            "period",
+        )
