@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
+from linkrig.common.units import to_si
+from linkrig.formats import xacro_files
 from linkrig.formats.loop_requests import HOW_TO_CLOSE, Loops, with_requested_loops
+from linkrig.formats.mjcf import read_mjcf
 from linkrig.formats.parameters import parameters_of, with_parameters
 from linkrig.formats.rounding import as_planar, as_spatial
+from linkrig.formats.sdf import read_sdf
 from linkrig.formats.sidecar import with_new_types, with_sidecar
 from linkrig.mechanisms.description import Description
 from linkrig.mechanisms.from_description import driven_model
 from linkrig.mechanisms.model import Model
-from linkrig.urdf.elements import read_xml, refuse_xacro
+from linkrig.urdf.elements import Element, read_xml, refuse_xacro
 from linkrig.urdf.extension import check_extension, with_extension
+from linkrig.urdf.notes import listed
 from linkrig.urdf.reader import read_robot
 
 Parameters = Mapping[str, float | str]
@@ -31,17 +38,24 @@ def read_model(
     return driven_model(read_description(path, loops=loops, parameters=parameters), input)
 
 
-def file_parameters(path: FilePath, *, loops: Loops = ()) -> dict[str, tuple[float, str]]:
-    """The value and SI unit of each JOINT.x|y|z|roll|pitch|yaw, LOOP.LINK.x|y|z and LINK.mass."""
-    return parameters_of(_as_written(Path(path), loops)[0])
+def file_parameters(
+    path: FilePath, *, loops: Loops = (), parameters: Parameters | None = None
+) -> dict[str, tuple[float | str, str]]:
+    """The value and SI unit of each xacro argument, joint origin, loop point and link mass."""
+    top, arguments, given = _open(Path(path), parameters or {})
+    found: dict[str, tuple[float | str, str]] = {name: (_plain(text), "") for name, text in arguments.items()}
+    for name, (value, unit) in parameters_of(_as_written(top, loops)[0]).items():
+        found[name] = to_si(given[name], unit, name) if name in given else value, unit
+    return found
 
 
 def read_description(
     path: FilePath, *, loops: Loops = (), parameters: Parameters | None = None
 ) -> Description:
     """The file with its rounding taken out, and with a plane if it is planar. Its loops need not close."""
-    description, new_types = _as_written(Path(path), loops)
-    description = with_parameters(description, parameters or {})
+    top, _, given = _open(Path(path), parameters or {})
+    description, new_types = _as_written(top, loops)
+    description = with_parameters(description, given).noted(*[xacro_files.WARNING] * top.expanded)
     _check(description)
     planar = as_planar(description)
     if planar is None:
@@ -55,12 +69,43 @@ def read_description(
     return description if description.exact else description.noted(*_notes(description))
 
 
-def _as_written(path: Path, loops: Loops) -> tuple[Description, dict[str, str]]:
+def _open(path: Path, parameters: Parameters) -> tuple[Element, dict[str, str], Parameters]:
+    """The file's top element, the arguments of a xacro, and the parameters that are not such arguments."""
+    if path.suffix.lower() != ".xacro":
+        top = read_xml(path)
+        if path.suffix.lower() == ".urdf" and top.tag != "robot":
+            raise top.error(
+                f"the file holds <{top.tag}>, and a URDF holds <robot>; export the model as URDF, or give "
+                "the file the ending of its format"
+            )
+        if top.tag != "mujoco":
+            refuse_xacro(top)
+        return top, {}, parameters
+    given = {name: value for name, value in parameters.items() if "." in name}
+    expansion = xacro_files.expand_xacro(path, {k: v for k, v in parameters.items() if k not in given})
+    top = read_xml(path, expansion.text)
+    if not top.children():
+        raise InputError(
+            "this xacro only defines macros or properties; name the file that includes and uses it", path
+        )
+    return top, expansion.arguments, given
+
+
+def _plain(text: str) -> float | str:
+    try:
+        return float(text) if math.isfinite(float(text)) else text
+    except ValueError:
+        return text
+
+
+def _as_written(top: Element, loops: Loops) -> tuple[Description, dict[str, str]]:
     """The description, and the new types that a YAML gives its joints."""
-    top = read_xml(path)
+    if top.tag in ("sdf", "gazebo", "mujoco"):
+        return with_requested_loops(read_mjcf(top) if top.tag == "mujoco" else read_sdf(top), loops), {}
     if top.tag != "robot":
-        raise top.error(f"the file holds <{top.tag}>, and a URDF holds <robot>; export the model as URDF")
-    refuse_xacro(top)
+        raise top.error(
+            f"the file holds <{top.tag}>, and not <robot>, <sdf> or <mujoco>; name the robot's own file"
+        )
     check_extension(top)
     description = read_robot(top)
     is_whole = top.find("linkrig", "plane") or top.find("linkrig", "spatial")
@@ -95,5 +140,4 @@ def _notes(description: Description) -> Iterator[str]:
         yield f"The file closes no loop, so this is an open tree{geared}. Close one with {HOW_TO_CLOSE}."
     links = description.links.values()
     if bare := [k.name for k in links if any(s.solid == "mesh" and not s.file for s in k.collisions)]:
-        listed = ", ".join(bare[:3]) + (f" and {len(bare) - 3} more links" if len(bare) > 3 else "")
-        yield f"Collision meshes of {listed} were not found. They touch nothing, and the motion is the same."
+        yield f"Collision meshes of {listed(bare, 3)} were not found, so they touch nothing."

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
+from linkrig.common.arrays import Floats
 from linkrig.formats.change_points import restore_change_points
 from linkrig.formats.flattening import NotPlanarError, flatten
 from linkrig.mechanisms.description import Closure, Description, LinkTorque, PointSpring, TreeJoint
-from linkrig.mechanisms.poses import moved, normal_of, rotation_between
+from linkrig.mechanisms.poses import inverse, moved, normal_of, rotation_between, unit
+
+_ROUNDED = 1e-3  # of a length: two that differ by less were meant to be equal
 
 
 def as_planar(description: Description) -> Description | None:
@@ -40,6 +46,8 @@ def as_spatial(description: Description) -> Description:
     description = replace(description, plane=None)
     for group in [] if description.exact else _planar_groups(description):
         description = _with_group_flattened(description, group)
+    if not description.exact:
+        description = replace(description, closures=tuple(_with_hinges_of_two_points(description)))
     notes = [
         f"Loop {closure.name} is spatial and has no axis, so it only holds two points together."
         for closure in description.closures
@@ -103,6 +111,28 @@ def _with_group_flattened(description: Description, group: list[Closure]) -> Des
         joints=tuple(joints.get(joint.name, joint) for joint in description.joints),
         closures=tuple(closures.get(closure.name, closure) for closure in kept),
     ).noted(*flat.notes)
+
+
+def _with_hinges_of_two_points(description: Description) -> Iterator[Closure]:
+    """Two point closures between the same two bodies are a hinge, which rounding would otherwise strain."""
+    body, poses = replace(description, closures=()).bodies(), description.poses()
+    pairs = defaultdict(list)
+    for closure in description.closures:
+        if closure.kind == "ball":
+            pairs[frozenset((body[closure.parent], body[closure.child]))].append(closure)
+    hinges: dict[Closure, Closure | None] = {}
+    for first, second in (pair for pair in pairs.values() if len(pair) == 2):
+        ends = {body[link]: poses[link] @ pose for link, pose in _ends(second)}
+        spans = [(inverse(poses[link] @ pose) @ ends[body[link]])[:3, 3] for link, pose in _ends(first)]
+        lengths = np.linalg.norm(spans, axis=1)
+        if lengths.min() > 1e-9 and np.ptp(lengths) < _ROUNDED * lengths.min():
+            hinge = replace(first, kind="revolute", axis=unit(spans[0]), second_axis=unit(spans[1]))
+            hinges |= {first: hinge, second: None}
+    return filter(None, (hinges.get(closure, closure) for closure in description.closures))
+
+
+def _ends(closure: Closure) -> tuple[tuple[str, Floats], ...]:
+    return (closure.parent, closure.parent_pose), (closure.child, closure.child_pose)
 
 
 def _complete(closure: Closure) -> Closure:

@@ -200,7 +200,7 @@ def read_xml(path: Path, expansion: str | None = None) -> Element:
     """The top element of a file, or of its `expansion`. No entity is expanded and nothing is fetched."""
     text = read_text(path) if expansion is None else expansion
     # The text is already decoded, so its declaration would only mislead the parser.
-    text = re.sub(r"\A\s*<\?xml\b[^>]*>", lambda found: "\n" * found[0].count("\n"), text)
+    text = re.sub(r"<\?xml\s[^<>]*>", lambda found: "\n" * found[0].count("\n"), text, count=1)
     if "<!DOCTYPE" in text and "<!ENTITY" in text:
         line = text.count("\n", 0, text.index("<!ENTITY")) + 1
         raise InputError("XML entities are never expanded; write their values in place", path, line)

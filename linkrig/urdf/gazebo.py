@@ -13,6 +13,7 @@ from linkrig.mechanisms.description import Closure, Description
 from linkrig.mechanisms.poses import Y, Z, from_origin, from_quaternion, inverse, translation, turned
 from linkrig.urdf.closures import LOOP_KINDS, named_link
 from linkrig.urdf.elements import MAX_DISTANCE, Element, intended_angle
+from linkrig.urdf.notes import gravity_notes
 from linkrig.urdf.restructuring import with_joint_changed
 from linkrig.urdf.tree import as_limits, read_axis
 
@@ -131,13 +132,3 @@ def with_references(tree: Description, robot: Element) -> Description:
         if name in tree.links and {("turnGravityOff", True), ("gravity", False)}.intersection(switches):
             weightless.append(name)
     return tree.noted(*gravity_notes(weightless))
-
-
-def gravity_notes(weightless: list[str]) -> Iterator[str]:
-    if weightless:
-        yield f"The file takes gravity off {', '.join(weightless)}. That is left out, so it acts on all."
-
-
-def friction_notes(rubbing: list[str]) -> Iterator[str]:
-    if rubbing:
-        yield f"The dry friction that the file gives for {', '.join(rubbing)} is left out."

@@ -15,6 +15,11 @@ from linkrig.common.arrays import Floats
 
 _HEADER = "# linkrig plate\n"
 _PARENTS_SEARCHED = 4
+# Environment variables that list folders, and where packages and models lie below each.
+_SEARCH_PATHS = {
+    "ROS_PACKAGE_PATH": "", "AMENT_PREFIX_PATH": "share", "GZ_SIM_RESOURCE_PATH": "", "GAZEBO_MODEL_PATH": "",
+    "SDF_PATH": "",
+}  # fmt: skip
 
 
 def plate_mesh(corners: Floats, thickness: float) -> str:
@@ -80,9 +85,12 @@ def stl_from_text(path: Path) -> bytes | None:
     return struct.pack("<80xI", len(facets)) + b"".join(facets) if facets else None
 
 
-def find_file(name: str, urdf: Path) -> Path | None:
-    """The mesh or texture that a URDF names, if it is on this machine. Nothing is fetched."""
-    for path in _places(name.replace("\\", "/"), urdf.absolute().parent):
+def find_file(name: str, urdf: Path, *, by_name: bool = True) -> Path | None:
+    """The mesh or texture that a robot file names, if it is on this machine. Nothing is fetched.
+
+    With `by_name`, a file of that name nearby will do, in whichever folder it was said to be.
+    """
+    for path in _places(name.replace("\\", "/"), urdf.absolute().parent, by_name):
         try:
             if path.is_file() and os.access(path, os.R_OK):
                 return path
@@ -91,17 +99,20 @@ def find_file(name: str, urdf: Path) -> Path | None:
     return None
 
 
-def _places(name: str, folder: Path) -> Iterator[Path]:
+def _places(name: str, folder: Path, by_name: bool) -> Iterator[Path]:
     found = re.match(r"(?:package://|model://|(?:file://)?\$\(find )([^/)]*)\)?/(.*)", name)
     package, rest = (found[1], found[2]) if found else ("", name.removeprefix("file://"))
     roots = [folder, *list(folder.parents)[:_PARENTS_SEARCHED]] if found else [folder]
-    for variable, below in (("ROS_PACKAGE_PATH", ""), ("AMENT_PREFIX_PATH", "share")) if package else ():
+    for variable, below in _SEARCH_PATHS.items() if package else ():
         roots += [Path(root, below) for root in os.environ.get(variable, "").split(os.pathsep) if root]
     for path in dict.fromkeys((rest, unquote(rest))):
         for root in roots:
             yield root / package / path
             # The package's folder may have been renamed.
-            yield root / path
+            if by_name or not package:
+                yield root / path
         # Exports are often moved without the folders that they name.
-        for near in (folder, folder / "meshes", folder / "assets", folder.parent / "meshes"):
+        for near in (
+            (folder, folder / "meshes", folder / "assets", folder.parent / "meshes") if by_name else ()
+        ):
             yield near / path.rpartition("/")[2]

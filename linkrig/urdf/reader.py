@@ -9,6 +9,7 @@ from linkrig.mechanisms.description import Description, LinkFrame
 from linkrig.urdf import drake, gazebo
 from linkrig.urdf.closures import closing_frames, with_closures, written_couplings, written_loops
 from linkrig.urdf.elements import Element
+from linkrig.urdf.notes import friction_notes
 from linkrig.urdf.restructuring import with_joint_changed
 from linkrig.urdf.tree import read_tree
 
@@ -58,7 +59,7 @@ def _with_rotors(tree: Description, robot: Element) -> Description:
 
 def _left_out(robot: Element) -> Iterator[str]:
     joints = (*robot.children("joint", "loop", "loop_joint"), *robot.find("gazebo", "joint"))
-    yield from gazebo.friction_notes(
+    yield from friction_notes(
         [joint.get("name") for joint in joints if joint.get("type") != "fixed" and gazebo.has_friction(joint)]
     )
     if robot.find("mujoco", "equality"):

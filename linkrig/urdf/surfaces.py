@@ -25,7 +25,7 @@ def with_surfaces(tree: Description, robot: Element) -> Description:
     materials = {material.get("name"): material for material in robot.children("material")}
     links = dict(tree.links)
     notes: list[str] = []
-    for element in robot.children("link"):
+    for element in (link for link in robot.children("link") if link.get("name") in links):
         visuals, collisions = (
             tuple(readable(element.children(tag), lambda part: _geometry(part, materials), notes))
             for tag in ("visual", "collision")

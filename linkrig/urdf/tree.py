@@ -14,6 +14,7 @@ from linkrig.common.errors import InputError
 from linkrig.mechanisms.description import Coupling, Description, Inertial, Kind, Link, TreeJoint
 from linkrig.mechanisms.poses import X, Y, Z, perpendicular, unit
 from linkrig.urdf.elements import Element
+from linkrig.urdf.notes import free_base_note, loose_notes
 from linkrig.urdf.restructuring import Freedom, in_series
 from linkrig.urdf.surfaces import with_surfaces
 
@@ -47,11 +48,18 @@ def read_tree(robot: Element) -> Description:
     if not links:
         raise robot.error("<robot> has no <link>; export the model again")
     # Drake never declares the world.
-    if "world" not in links and any(end.get("link") == "world" for end in robot.find("joint", "parent")):
-        links = {"world": Link("world"), **links}
-    root, joints = _parents_first(robot, links, [_joint(element, links) for element in named.values()])
+    is_implicit = "world" not in links and any(
+        e.get("link") == "world" for e in robot.find("joint", "parent")
+    )
+    links = {"world": Link("world"), **links} if is_implicit else links
+    written = [_joint(element, links) for element in named.values()]
+    scenery = _scenery(written) if is_implicit else []
+    links = {name: link for name, link in links.items() if name not in scenery}
+    root, joints = _parents_first(robot, links, [joint for joint in written if joint.child in links])
     lines = {} if robot.line is None else {"": robot.line}
     tree = Description(robot.get("name") or robot.file.stem, robot.file, root, links, joints, lines=lines)
+    if scenery:
+        tree = replace(tree, floating=True).noted(free_base_note(root), *loose_notes(scenery[1:]))
     tree = _with_base_held(with_surfaces(tree, robot), named)
     tree = replace(tree, couplings=tuple(_mimics(tree, named)), motors=_motors(robot, tree, named))
     for joint in tree.joints:
@@ -139,6 +147,16 @@ def _joint(element: Element, links: Collection[str]) -> TreeJoint:
         limits=read_limits(element.child("limit")) if written in ("revolute", "prismatic", "screw") else None,
         damping=0.0 if dynamics is None or written == "floating" else dynamics.number("damping", 0.0),
     )
+
+
+def _scenery(joints: list[TreeJoint]) -> list[str]:
+    """The world and what is fixed to it, if the machine itself floats free of them."""
+    found = ["world"]
+    for link in found:
+        found += [joint.child for joint in joints if joint.parent == link and joint.child not in found]
+    moving = [joint for joint in joints if joint.kind != "fixed"]
+    touched = any(joint.parent in found or joint.child in found for joint in moving)
+    return found if moving and not touched else []
 
 
 def _mimics(tree: Description, named: dict[str, Element]) -> Iterator[Coupling]:
