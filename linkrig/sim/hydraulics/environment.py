@@ -12,6 +12,7 @@ from pydantic import Field, field_validator
 from linkrig.common.arrays import Floats
 from linkrig.common.toml_files import TomlSection, quantity
 from linkrig.mechanisms.model import Vec3
+from linkrig.sim.hydraulics.quantities import Voltage
 
 RATED_TEMPERATURE = 313.15
 """K. Data sheets rate valves and oil at 40 °C."""
@@ -29,6 +30,7 @@ class Environment(TomlSection):
     `effort` is a steady torque or force on the output, such as the mean wind's. `gust` is the standard
     deviation of one that varies at random over about `gust_time`. A stream of `crop_flow` leaves the output
     at `crop_speed`, `crop_radius` from its axis, on a line that misses the axis by `crop_offset`.
+    The valve's coil has its own `voltage` and the oil's temperature, unless they are given here.
     """
 
     slope: Annotated[float, quantity("rad")] = 0.0
@@ -41,6 +43,8 @@ class Environment(TomlSection):
     crop_offset: Annotated[float, quantity("m"), Field(ge=-100, le=100)] = 0.0
     crop_radius: Annotated[float, quantity("m"), Field(ge=0, le=100)] = 0.0
     oil_temperature: Annotated[float, quantity("K")] = RATED_TEMPERATURE
+    voltage: Voltage | None = None
+    coil_temperature: Annotated[float, quantity("K")] | None = None
 
     @field_validator("slope")
     @classmethod
@@ -55,6 +59,15 @@ class Environment(TomlSection):
         if not 233.0 <= temperature <= 423.2:
             raise ValueError(
                 f'oil at {temperature - 273.15:g} °C is outside -40 to 150 °C; write one such as "40 degC"'
+            )
+        return temperature
+
+    @field_validator("coil_temperature")
+    @classmethod
+    def _within_insulation(cls, temperature: float | None) -> float | None:
+        if temperature is not None and not 233.0 <= temperature <= 473.2:
+            raise ValueError(
+                f'a coil at {temperature - 273.15:g} °C is outside -40 to 200 °C; write one such as "80 degC"'
             )
         return temperature
 

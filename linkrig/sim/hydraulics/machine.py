@@ -9,37 +9,23 @@ from typing import TypeVar
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.errors import InputError
 from linkrig.common.toml_files import BadKey, TomlSection
-from linkrig.common.units import show, to_si
-from linkrig.mechanisms.analysis import outputs_of
+from linkrig.common.units import to_si
 from linkrig.mechanisms.applied import dot
-from linkrig.mechanisms.assembly import drive_by
-from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.joints import Slide
-from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.model import Model, Vec3
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.sim.hydraulics.environment import RATED_TEMPERATURE, Environment
 from linkrig.sim.hydraulics.equations import ATMOSPHERE
-from linkrig.sim.hydraulics.linkage_curves import LinkageCurves, linkage_curves
-from linkrig.sim.hydraulics.sections import (
-    Cylinder,
-    Load,
-    MachineSections,
-    Oil,
-    Protection,
-    SensorSet,
-    Supply,
-    Valve,
-)
+from linkrig.sim.hydraulics.linkage_curves import LinkageCurves
+from linkrig.sim.hydraulics.sections import Cylinder, Load, Oil, Protection, Supply
+from linkrig.sim.hydraulics.sensor_sections import SensorSet
+from linkrig.sim.hydraulics.spool import PULL_IN
+from linkrig.sim.hydraulics.valve_section import EDGES, Valve
 
-MAX_RESONANCE = 2000.0
-"""Hz. Above it the oil's own mass and the waves in it matter, and neither is modelled."""
-
-_LOCK_CLEARANCE = 0.002  # of the stroke
-_SENSOR_OVERTRAVEL = 0.05  # of the stroke, so that a reading past a stop can be told from one on it
+_SENSOR_OVERTRAVEL = 0.05  # of the travel, so that a reading past a stop can be told from one on it
 _MOST_LOAD = 1e12  # in the SI unit of any effort or damping
+_AJAR = 1e-6  # of the travel; a valve that a coil cannot open keeps its figures finite
 _SOFTENING = 0.005  # of the bulk modulus, per kelvin
 
 _Section = TypeVar("_Section", bound=TomlSection)
@@ -48,7 +34,10 @@ _Values = TypeVar("_Values", float, Floats)
 
 @dataclass(frozen=True, eq=False)
 class Machine:
-    """The slide `joint` is the cylinder, with its end stops at `stroke` (m), and moves the joint `output`."""
+    """The slide `joint` is the cylinder, with its end stops at `stroke` (m), and moves the joint `output`.
+
+    `notes` say what was assumed or left unused when it was built.
+    """
 
     model: Model
     joint: str
@@ -63,6 +52,7 @@ class Machine:
     load: Load
     environment: Environment
     sensors: SensorSet
+    notes: tuple[str, ...] = ()
 
     @property
     def output_unit(self) -> str:
@@ -86,6 +76,12 @@ class Machine:
         return self.sensors.stroke.range or (self.stroke[0] - margin, self.stroke[1] + margin)
 
     @property
+    def output_sensor_range(self) -> tuple[float, float]:
+        low, high = sorted(self.curves.output[[0, -1]].tolist())
+        margin = _SENSOR_OVERTRAVEL * (high - low)
+        return (self.sensors.output and self.sensors.output.range) or (low - margin, high + margin)
+
+    @property
     def pressure_sensor_range(self) -> tuple[float, float]:
         return self.sensors.pressure.range or (0.0, 2.5 * self.supply.pressure)
 
@@ -107,8 +103,96 @@ class Machine:
 
     @property
     def seal_damping(self) -> float:
-        """The cylinder's viscous friction (N·s/m) at the oil's temperature."""
-        return self.cylinder.viscous * math.sqrt(self.thickening)
+        """The cylinders' viscous friction (N·s/m) at the oil's temperature."""
+        return self.cylinder.count * self.cylinder.viscous * math.sqrt(self.thickening)
+
+    @property
+    def rod_friction(self) -> float:
+        """The sliding friction (N) of all the cylinders' seals."""
+        return self.cylinder.count * self.cylinder.friction
+
+    @property
+    def rod_breakaway(self) -> float:
+        return self.cylinder.count * (self.cylinder.breakaway or self.cylinder.friction)
+
+    @property
+    def piston_leak(self) -> float:
+        """Past all the pistons (m³/s/Pa), at the oil's temperature."""
+        return self.cylinder.count * self.cylinder.leakage / self.cylinder.leakage_at / self.thickening
+
+    @property
+    def valve_leak(self) -> float:
+        """Over each edge (m³/s/Pa), at the oil's temperature."""
+        return self.valve.leakage / self.valve.leakage_at / self.thickening
+
+    @property
+    def standby_pressure(self) -> float:
+        """The supply's pressure (Pa) with the valve centred."""
+        idle = self.supply.load_sensing or self.supply.open_centre
+        return self.supply.pressure if idle is None else self.supply.tank + idle
+
+    @property
+    def centre_gain(self) -> float:
+        """The open centre's flow for each root of its drop (m³/s/√Pa), with the spool centred; or zero."""
+        drop = self.supply.open_centre
+        return 0.0 if drop is None else self.valve.gain_of(self.supply.pump_flow or 0.0, drop)
+
+    @property
+    def inlet_drop(self) -> float:
+        """The most (Pa) that a compensator or a load-sensing pump leaves over the inlet edge."""
+        return min(self.valve.compensator or math.inf, self.supply.load_sensing or math.inf)
+
+    def holding_gain(self, side: int) -> float:
+        """Of the counterbalance valve on A (0) or B (1) when wide open (m³/s/√Pa); infinite without one."""
+        holding = self.protection.counterbalances[side]
+        if holding is None:
+            return math.inf
+        return self.valve.gain_of(holding.rated_flow or self.valve.rated_flow, holding.rated_drop)
+
+    @property
+    def coil_gain(self) -> float:
+        """The steady current at full duty, as a share of the rated current; 1 without a coil."""
+        coil = self.valve.coil
+        if coil is None:
+            return 1.0
+        return (self.environment.voltage or coil.voltage) / self._coil_resistance / coil.rated_current
+
+    @property
+    def coil_lag(self) -> float:
+        """L/R (s)."""
+        return self.valve.coil.inductance / self._coil_resistance if self.valve.coil else 0.0
+
+    @property
+    def _coil_resistance(self) -> float:
+        temperature = self.environment.coil_temperature or self.environment.oil_temperature
+        return self.valve.coil.resistance_at(temperature) if self.valve.coil else math.inf
+
+    @property
+    def valve_lag(self) -> float:
+        """The mean time (s) from a command to the spool: dead time, coil, switching and the spool's lag."""
+        valve = self.valve
+        spool = 0.0 if valve.frequency is None else 2 * valve.damping / (math.tau * valve.frequency)
+        return valve.dead_time + self.coil_lag + (valve.opening_time + valve.closing_time) / 4 + spool
+
+    def dead_band(self, direction: int) -> float:
+        """The size of command at which the rod starts to move; `direction` is +1 to extend."""
+        if self.valve.kind == "on-off":
+            return PULL_IN / self.coil_gain
+        laps = (self.valve.overlaps[edge] for edge in self.working_edges(direction))
+        return max(0.0, *laps) / self.coil_gain
+
+    def full_opening(self, direction: int) -> float:
+        """The share of its rated opening that a full command gives the valve. A weak coil lessens it."""
+        if self.coil_gain >= 1 or self.valve.kind == "on-off":
+            return self.valve.full_opening(direction)
+        lap = max(self.valve.overlaps[edge] for edge in self.working_edges(direction))
+        travel = max((self.coil_gain - lap) / (1 - lap), _AJAR)
+        return float(np.interp(travel, *self.valve.shape(direction)))
+
+    def working_edges(self, direction: int) -> list[int]:
+        """The places in `EDGES` of those that pass oil: the inlet and the outlet, or one if single-acting."""
+        edges = (0, 3) if direction > 0 else (2, 1)
+        return [edge for edge in edges if not self.cylinder.vented[edge // 2]]
 
     @property
     def output_effort(self) -> float:
@@ -150,21 +234,27 @@ class Machine:
         weight = dot(curves.mass_ratio, np.array(self.model.plane.project(self.gravity)))
         return curves.static - self.load.weight_factor * weight - self.output_effort * curves.gear_ratio
 
+    def load_pressure(self, side: int) -> Floats:
+        """What the static load alone puts on A (0) or B (1), in Pa; negative where it rests on the other."""
+        return (1 - 2 * side) * self.static_load() / self.cylinder.areas[side]
+
     def damping(self) -> Floats:
         """All viscous friction, reduced to the rod (N·s/m), at each of ``curves.stroke``."""
         return self.curves.damping + self.seal_damping + self.output_damping * self.curves.gear_ratio**2
 
     def resonance(self) -> Floats:
-        """Of the reduced mass on the two columns of oil (Hz), at each of ``curves.stroke``."""
-        capacity_a, capacity_b = self.capacities(self.curves.stroke)
-        stiffness = self.area_a**2 / capacity_a + self.area_b**2 / capacity_b
+        """Of the reduced mass on the columns of oil (Hz), at each of ``curves.stroke``."""
+        chambers = zip(
+            self.cylinder.areas, self.capacities(self.curves.stroke), self.cylinder.vented, strict=True
+        )
+        stiffness = sum(area**2 / capacity for area, capacity, vented in chambers if not vented)
         return np.asarray(np.sqrt(stiffness / np.maximum(self.reduced_mass(), 1e-30)) / math.tau)
 
     def under(self, conditions: Environment | None) -> Machine:
         """This machine with those keys of its environment changed that `conditions` sets."""
         if conditions is None:
             return self
-        given = _in_si(conditions, {"effort": self.effort_unit, "gust": self.effort_unit})
+        given = section_in_si(conditions, {"effort": self.effort_unit, "gust": self.effort_unit})
         changes = {key: getattr(given, key) for key in conditions.model_fields_set}
         return replace(self, environment=self.environment.model_copy(update=changes))
 
@@ -184,7 +274,11 @@ class Machine:
         `friction` is the dry and `viscous` the viscous friction of both seals and bearing. `bulk_modulus`
         is that of both oil and hoses.
         """
-        laps = dict.fromkeys(("overlap", "overlap_pa", "overlap_at", "overlap_pb", "overlap_bt"), overlap)
+        valve, lap_keys = self.valve, [f"overlap_{edge}" for edge in EDGES]
+        if overlap != 1.0 and (valve.curve or valve.curve_retract):
+            valve = valve.model_copy(update=dict(zip(lap_keys, valve.centred_overlaps, strict=True)))
+        laps = dict.fromkeys(("overlap", *lap_keys), overlap)
+        flows = dict.fromkeys(("rated_flow", *(f"rated_flow_{edge}" for edge in EDGES)), valve_gain)
         return replace(
             self,
             cylinder=_times(
@@ -194,44 +288,12 @@ class Machine:
                 viscous=viscous,
                 hose_modulus=bulk_modulus,
             ),
-            valve=_times(self.valve, rated_flow=valve_gain, **laps),
+            valve=_times(valve, **flows, **laps),
             oil=_times(self.oil, bulk_modulus=bulk_modulus),
             load=_times(
                 self.load, friction=friction, viscous=viscous, inertia_factor=inertia, weight_factor=weight
             ),
         )
-
-
-def build_machine(model: Model, sections: MachineSections) -> Machine:
-    """Put the cylinder on an assembled model. What does not fit raises `BadKey` with its table and key."""
-    joint = _cylinder_joint(model, sections.cylinder.joint)
-    model = drive_by(model, joint)
-    output = sections.cylinder.output or _default_output(model, joint)
-    if output not in model.joint_names:
-        raise BadKey(unknown_name("joint", output, model.joint_names), "cylinder", "output")
-    stroke = sections.cylinder.stroke or model.inputs[0].travel or model.joint(joint).limits
-    if stroke is None or stroke[0] == stroke[1]:
-        raise BadKey(
-            f'the model gives \'{joint}\' no range; add its end stops, as stroke = ["350 mm", "510 mm"]',
-            "cylinder",
-        )
-    stroke = min(stroke), max(stroke)
-    branch = Branch(model, joint)
-    _refuse_lock_up(branch, stroke)
-
-    effort, speed = ("N*m", "s/rad") if coordinate_unit(model, output) == "rad" else ("N", "s/m")
-    machine = Machine(
-        *(model, joint, output, stroke, linkage_curves(branch, output, stroke)),
-        *(sections.cylinder, sections.valve, sections.supply, sections.oil, sections.protection),
-        _in_si(sections.load, {"friction": effort, "viscous": f"{effort}*{speed}"}, "load"),
-        _in_si(sections.environment, {"effort": effort, "gust": effort}, "environment"),
-        sections.sensors,
-    )
-    _check_output(machine)
-    _check_swinging(machine)
-    _check_mass(machine)
-    _check_stroke_sensor(machine)
-    return machine
 
 
 def _times(section: _Section, **factors: float) -> _Section:
@@ -241,7 +303,7 @@ def _times(section: _Section, **factors: float) -> _Section:
     )
 
 
-def _in_si(section: _Section, units: dict[str, str], *table: str) -> _Section:
+def section_in_si(section: _Section, units: dict[str, str], *table: str) -> _Section:
     """Convert the keys whose unit depends on whether the output turns or slides."""
     values = {}
     for key, unit in units.items():
@@ -254,98 +316,3 @@ def _in_si(section: _Section, units: dict[str, str], *table: str) -> _Section:
         if values[key] < 0 and key != "effort":
             raise BadKey(f"{key} is negative; give its size", *table, key)
     return section.model_copy(update=values)
-
-
-def _cylinder_joint(model: Model, named: str | None) -> str:
-    slides = [joint.name for joint in model.joints if isinstance(joint, Slide)]
-    if not slides:
-        raise BadKey(f"the model '{model.name}' has no slide for a cylinder to sit on; add one", "cylinder")
-    if named is None:
-        driven = [entry.joint for entry in model.inputs if entry.joint in slides] or slides
-        if len(driven) > 1:
-            raise BadKey(
-                f"say which slide is the cylinder; add joint = one of {', '.join(driven)}", "cylinder"
-            )
-        return driven[0]
-    if named not in slides:
-        raise BadKey(unknown_name("slide", named, slides), "cylinder", "joint")
-    return named
-
-
-def _default_output(model: Model, joint: str) -> str:
-    """The model's first. If it names none, the pins on which the cylinder itself swivels do not count."""
-    if model.outputs:
-        return model.outputs[0]
-    slide = model.joint(joint)
-    own = {slide.parent, slide.child} - {model.ground.name}
-    others = (model.joint(name) for name in outputs_of(model))
-    return next((other.name for other in others if own.isdisjoint((other.parent, other.child))), joint)
-
-
-def _refuse_lock_up(branch: Branch, stroke: tuple[float, float]) -> None:
-    below, above = branch.limits()
-    least, most = below.q if below else -math.inf, above.q if above else math.inf
-    clearance = _LOCK_CLEARANCE * min(stroke[1] - stroke[0], most - least)
-    if stroke[0] < least + clearance:
-        locks, way_out = least, f"start it at {show(least + 2 * clearance, 'm', 5)} or more"
-        if stroke[0] <= 0 < least:
-            way_out += ", and count it as the model does, which is usually from pin to pin"
-    elif stroke[1] > most - clearance:
-        locks, way_out = most, f"end it at {show(most - 2 * clearance, 'm', 5)} or less"
-    else:
-        return
-    raise BadKey(
-        f"the stroke reaches {show(locks, 'm')}, where the linkage locks up; {way_out}", "cylinder", "stroke"
-    )
-
-
-def _check_output(machine: Machine) -> None:
-    curves = machine.curves
-    ratio = curves.gear_ratio
-    if np.abs(ratio).max() < 1e-9:
-        raise BadKey(
-            f"the cylinder does not move '{machine.output}'; name another joint as output",
-            "cylinder",
-            "output",
-        )
-    stalled = ratio * np.sign(np.median(ratio)) <= 1e-6 * np.abs(ratio).max()
-    if stalled.any():
-        turn = curves.stroke[np.abs(np.diff(stalled.astype(int))).argmax()]
-        raise BadKey(
-            f"'{machine.output}' stops and turns back at a stroke of {show(turn, 'm')}, so it cannot be "
-            "controlled there; keep the stroke to one side of that, or name another output",
-            "cylinder",
-            "output" if machine.cylinder.stroke is None else "stroke",
-        )
-
-
-def _check_swinging(machine: Machine) -> None:
-    model = machine.model
-    for name in machine.load.swinging:
-        others = [entry.joint for entry in model.inputs[1:]]
-        if name not in others:
-            raise BadKey(unknown_name("spare input", name, others), "load", "swinging")
-        if abs(kinematic_response(model, model.joint(name).q0, input=name).ratio[machine.output][0]) > 1e-9:
-            raise BadKey(
-                f"'{name}' moves the output, which the stroke alone must decide; name another output",
-                "load",
-                "swinging",
-            )
-
-
-def _check_mass(machine: Machine) -> None:
-    if machine.resonance().max() > MAX_RESONANCE:
-        raise BadKey(
-            f"the rod feels as little as {machine.reduced_mass().min():.2g} kg, too light for this cylinder "
-            "to be simulated; give the model's links their masses",
-            "cylinder",
-        )
-
-
-def _check_stroke_sensor(machine: Machine) -> None:
-    (low, high), (least, most) = machine.stroke, machine.stroke_sensor_range
-    if least > low or most < high:
-        raise BadKey(
-            f"the sensor misses part of the stroke; cover {show(low, 'm')} to {show(high, 'm')}",
-            *("sensors", "stroke", "range"),
-        )

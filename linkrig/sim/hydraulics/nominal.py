@@ -34,6 +34,10 @@ class NominalModel:
         """The stroke (m) that gives `output`, or else the nearer end stop."""
         return float(np.interp(output, self._outputs, self._strokes))
 
+    def stroke_read_as(self, output: float) -> float:
+        """The stroke (m) at which `at` gives `output`, even past an end stop."""
+        return stroke_giving(self.table, float(output))
+
 
 def stroke_table(machine: Machine) -> Floats:
     """A row for each of evenly spaced strokes, with the columns `STROKE` to `FRICTION`."""
@@ -67,6 +71,23 @@ def look_up(table: Floats, stroke: float) -> Computed:
     beyond = stroke - min(max(stroke, table[0, STROKE]), table[-1, STROKE])
     output = between(table, row, share, OUTPUT) + ratio * beyond
     return output, ratio, between(table, row, share, LOAD), between(table, row, share, MASS)
+
+
+@compiled
+def stroke_giving(table: Floats, output: float) -> float:
+    """The inverse of `look_up`'s output."""
+    way, first, last = math.copysign(1.0, table[0, GEAR_RATIO]), 0, len(table) - 1
+    for end, outwards in ((first, -way), (last, way)):
+        if outwards * (output - table[end, OUTPUT]) >= 0.0:
+            return table[end, STROKE] + (output - table[end, OUTPUT]) / table[end, GEAR_RATIO]
+    while last - first > 1:
+        middle = (first + last) // 2
+        if way * (output - table[middle, OUTPUT]) >= 0.0:
+            first = middle
+        else:
+            last = middle
+    share = (output - table[first, OUTPUT]) / (table[last, OUTPUT] - table[first, OUTPUT])
+    return between(table, first, share, STROKE)
 
 
 @compiled

@@ -3,54 +3,46 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from linkrig.common.toml_files import BadKey, TomlSection, quantity
 from linkrig.common.units import show
 from linkrig.sim.hydraulics.environment import Environment
-
-
-def _within(unit: str, least: float, most: float, span: str) -> Any:
-    """Refuses what no real part has, which is most often a bare number that was not meant as SI."""
-
-    def check(value: float, info: ValidationInfo) -> float:
-        if not least <= value <= most:
-            raise ValueError(
-                f"{info.field_name} = {f'{value:g} {unit}'.strip()} is not plausible; give {span}, "
-                "in quotes with its unit"
-            )
-        return value
-
-    return AfterValidator(check)
-
-
-Length = Annotated[float, quantity("m")]
-Diameter = Annotated[float, quantity("m"), _within("m", 1e-3, 3, "1 mm to 3 m")]
-Volume = Annotated[float, quantity("m^3"), _within("m^3", 1e-8, 0.04, "0.01 mL to 40 L")]
-Flow = Annotated[float, quantity("m^3/s"), _within("m^3/s", 1e-9, 0.2, "0.001 to 12000 L/min")]
-Leak = Annotated[float, quantity("m^3/s"), _within("m^3/s", 0, 1e-3, "0 to 60 L/min")]
-Pressure = Annotated[float, quantity("Pa"), _within("Pa", 1e4, 1e8, "0.1 to 1000 bar")]
-Modulus = Annotated[float, quantity("Pa"), _within("Pa", 1e7, 1e11, "10 MPa to 100 GPa")]
-Force = Annotated[float, quantity("N"), _within("N", 0, 1e8, "0 N to 100 MN")]
-Lap = Annotated[float, quantity(""), _within("", -1, 0.6, "-100 % to 60 %")]
-Viscosity = Annotated[float, quantity("m^2/s"), _within("m^2/s", 2e-6, 2e-3, "2 to 2000 cSt")]
-Factor = Annotated[float, quantity(""), Field(ge=0.01, le=100)]
+from linkrig.sim.hydraulics.quantities import (
+    Diameter,
+    Duration,
+    Factor,
+    Flow,
+    Force,
+    Leak,
+    Length,
+    Modulus,
+    Pressure,
+    Viscosity,
+    Volume,
+    within,
+)
+from linkrig.sim.hydraulics.sensor_sections import SensorSection
+from linkrig.sim.hydraulics.valve_section import Valve
 
 
 class Cylinder(TomlSection):
     """Chamber A increases the stroke. With a single rod, `rod_side` is the chamber that the rod runs through.
 
-    `hose_volume` is all the oil between the valve and the piston at that end stop.
+    `hose_volume` is all the oil between the valve and the piston at that end stop. Every key is that of one
+    of the `count` cylinders, and every property that of them all. A single-acting one is fed at `port`.
     """
 
     joint: str | None = None
     output: str | None = None
     stroke: tuple[Length, Length] | None = None
     bore: Diameter
-    rod: Diameter
-    kind: Literal["single-rod", "double-rod"] = "single-rod"
+    rod: Diameter = 0.0
+    count: Annotated[int, Field(ge=1, le=16)] = 1
+    kind: Literal["single-rod", "double-rod", "single-acting"] = "single-rod"
+    port: Literal["a", "b"] = "a"
     rod_side: Literal["a", "b"] = "b"
     hose_volume: Volume
     hose_volume_b: Volume | None = None
@@ -59,21 +51,25 @@ class Cylinder(TomlSection):
     leakage_at: Pressure = 1e7
     friction: Force = 0.0
     breakaway: Force | None = None
-    stribeck_speed: Annotated[float, quantity("m/s"), _within("m/s", 1e-5, 0.5, "0.01 to 500 mm/s")] = 0.005
+    stribeck_speed: Annotated[float, quantity("m/s"), within("m/s", 1e-5, 0.5, "0.01 to 500 mm/s")] = 0.005
     viscous: Annotated[float, quantity("N*s/m"), Field(ge=0, le=1e10)] = 0.0
 
     @field_validator("kind", mode="before")
     @classmethod
     def _counts_rods(cls, kind: object) -> object:
-        if kind in ("single", "double") or "acting" in str(kind):
+        if kind in ("single", "double", "double-acting"):
             raise ValueError(
-                'every cylinder here is double-acting, and kind counts its rods; give "single-rod" or '
-                '"double-rod"'
+                'for a double-acting cylinder, kind counts its rods; give "single-rod" or "double-rod", '
+                'or else "single-acting"'
             )
         return kind
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
+        if not self.rod and not self.vented[self.rod_side == "b"]:
+            raise BadKey("cylinder lacks the key 'rod'; add it")
+        if "port" in self.model_fields_set and self.kind != "single-acting":
+            raise BadKey('this cylinder has both ports; add kind = "single-acting", or take out port', "port")
         if self.rod >= self.bore:
             raise BadKey(
                 f"a rod of {show(self.rod, 'm')} does not fit a bore of {show(self.bore, 'm')}; "
@@ -91,69 +87,67 @@ class Cylinder(TomlSection):
     @property
     def areas(self) -> tuple[float, float]:
         """The working areas of A and B (m²)."""
-        piston, annulus = math.pi / 4 * self.bore**2, math.pi / 4 * (self.bore**2 - self.rod**2)
+        piston = self.count * math.pi / 4 * self.bore**2
+        annulus = self.count * math.pi / 4 * (self.bore**2 - self.rod**2)
         if self.kind == "double-rod":
             return annulus, annulus
         return (piston, annulus) if self.rod_side == "b" else (annulus, piston)
 
     @property
     def hose_volumes(self) -> tuple[float, float]:
-        return self.hose_volume, self.hose_volume_b or self.hose_volume
-
-
-class Valve(TomlSection):
-    """A four-way proportional valve. One fully open edge passes `rated_flow` at `rated_drop`.
-
-    `overlap` is the share of the spool's travel that opens nothing; underlap is negative. The four keys
-    after it set single edges, and `offset` moves the dead band towards positive commands. Without a
-    `frequency` the spool follows its command at once.
-    """
-
-    rated_flow: Flow
-    rated_drop: Pressure
-    overlap: Lap = 0.0
-    overlap_pa: Lap | None = None
-    overlap_at: Lap | None = None
-    overlap_pb: Lap | None = None
-    overlap_bt: Lap | None = None
-    offset: Annotated[float, quantity(""), _within("", -0.3, 0.3, "-30 % to 30 %")] = 0.0
-    frequency: Annotated[float, quantity("Hz"), _within("Hz", 0.1, 2000, "0.1 to 2000 Hz")] | None = None
-    damping: Annotated[float, Field(ge=0.1, le=10)] = 0.7
-    hysteresis: Annotated[float, quantity(""), _within("", 0, 0.5, "0 % to 50 %")] = 0.0
-    leakage: Leak = 0.0
-    leakage_at: Pressure = 1e7
-    laminar_drop: Annotated[float, quantity("Pa"), _within("Pa", 1, 1e6, "1 Pa to 10 bar")] = 5e3
+        return self.count * self.hose_volume, self.count * (self.hose_volume_b or self.hose_volume)
 
     @property
-    def gain(self) -> float:
-        """A fully open edge's flow for each root of its drop (m³/s/√Pa), well above `laminar_drop`."""
-        return self.rated_flow * math.sqrt(self.rated_drop + self.laminar_drop) / self.rated_drop
-
-    @property
-    def overlaps(self) -> tuple[float, ...]:
-        """Of the edges P→A, A→T, P→B and B→T, with the offset."""
-        edges = self.overlap_pa, self.overlap_at, self.overlap_pb, self.overlap_bt
-        shifts = self.offset, -self.offset, -self.offset, self.offset
-        laps = (self.overlap if edge is None else edge for edge in edges)
-        return tuple(lap + shift for lap, shift in zip(laps, shifts, strict=True))
+    def vented(self) -> tuple[bool, bool]:
+        """Whether A and B are open to the air, as one side of a single-acting cylinder is."""
+        single = self.kind == "single-acting"
+        return single and self.port == "b", single and self.port == "a"
 
 
 class Supply(TomlSection):
     """A constant `pressure` or, with `pump_flow`, a fixed pump whose relief valve holds that pressure.
 
     The relief valve opens `relief_rise` below `pressure`, and passes the whole pump's flow at `pressure`.
+    A `load_sensing` pump stays that much above the load, up to `pressure` and `pump_flow`. With
+    `open_centre`, the fixed pump's flow passes the centred valve at that drop.
     """
 
     pressure: Pressure
     tank: Annotated[float, quantity("Pa"), Field(ge=0)] = 0.0
     pump_flow: Flow | None = None
-    relief_rise: Annotated[float, quantity(""), _within("", 0.001, 0.5, "0.1 % to 50 %")] = 0.05
+    relief_rise: Annotated[float, quantity(""), within("", 0.001, 0.5, "0.1 % to 50 %")] = 0.05
     volume: Volume = 1e-3
+    load_sensing: Pressure | None = None
+    response_time: Annotated[float, quantity("s"), within("s", 0.005, 0.9, "5 to 900 ms")] = 0.05
+    open_centre: Pressure | None = None
+    centre_closes: Annotated[float, quantity(""), within("", 0.05, 1, "5 % to 100 %")] = 0.8
+
+    @field_validator("load_sensing", "open_centre", mode="before")
+    @classmethod
+    def _is_a_pressure(cls, given: object) -> object:
+        if given is True:
+            raise ValueError(
+                'give a pressure: the pump\'s margin, as load_sensing = "20 bar", or the drop through the '
+                'centred valve, as open_centre = "4 bar"'
+            )
+        return None if given is False else given
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
         if self.tank >= self.pressure / 2:
             raise BadKey(f"the tank is too near the supply; give under {self.pressure / 2e5:g} bar", "tank")
+        if self.load_sensing and self.open_centre:
+            raise BadKey("a load-sensing pump needs a closed centre; take out one of the two", "open_centre")
+        if self.open_centre and not self.pump_flow:
+            raise BadKey('an open centre needs a fixed pump; add pump_flow, as "40 L/min"', "open_centre")
+        for key, parent in (("response_time", "load_sensing"), ("centre_closes", "open_centre")):
+            if key in self.model_fields_set and not getattr(self, parent):
+                raise BadKey(f"{key} does nothing without {parent}; add that, or take this out", key)
+            if self.tank + (getattr(self, parent) or 0.0) >= self.pressure:
+                raise BadKey(
+                    f"{parent} leaves nothing for the load; give well under {self.pressure / 1e5:g} bar",
+                    parent,
+                )
         return self
 
 
@@ -162,7 +156,7 @@ class Oil(TomlSection):
 
     bulk_modulus: Modulus = 1.4e9
     bulk_slope: Annotated[float, Field(ge=0, le=30)] = 0.0
-    air: Annotated[float, quantity(""), _within("", 0, 0.1, "0 % to 10 %")] = 0.0
+    air: Annotated[float, quantity(""), within("", 0, 0.1, "0 % to 10 %")] = 0.0
     viscosity_40: Viscosity = 46e-6
     viscosity_100: Viscosity = 6.8e-6
 
@@ -180,13 +174,52 @@ class Oil(TomlSection):
         return (math.exp(min(math.exp(warm + share * (hot - warm)), 20.0)) - 0.7) * 1e-6
 
 
+class Counterbalance(TomlSection):
+    """A load-holding valve on the cylinder, which lets oil in freely.
+
+    It starts to let oil out when its chamber's pressure plus `pilot_ratio` times the other line's reaches
+    `setting`, and is wide open `band` above that. It then passes `rated_flow` at `rated_drop`.
+    """
+
+    setting: Pressure
+    pilot_ratio: Annotated[float, Field(ge=0, le=20)]
+    band: Pressure | None = None
+    rated_flow: Flow | None = None
+    rated_drop: Pressure = 1e6
+    pilot_lag: Duration = 0.1
+
+    @property
+    def opening_band(self) -> float:
+        return self.band or self.setting / 2
+
+
 class Protection(TomlSection):
     """Valves in each line to the cylinder. A shock valve passes `shock_flow` at 10 % above its setting."""
 
     shock_pressure: Pressure | None = None
+    shock_pressure_a: Pressure | None = None
+    shock_pressure_b: Pressure | None = None
     shock_flow: Flow | None = None
     anti_cavitation: bool = False
     pilot_ratio: Annotated[float, Field(ge=1, le=20)] | None = None
+    counterbalance_a: Counterbalance | None = None
+    counterbalance_b: Counterbalance | None = None
+
+    @property
+    def shock_pressures(self) -> tuple[float, float]:
+        """The settings (Pa) at A and B; infinite where there is no shock valve."""
+        both = self.shock_pressure or math.inf
+        return self.shock_pressure_a or both, self.shock_pressure_b or both
+
+    @property
+    def counterbalances(self) -> tuple[Counterbalance | None, Counterbalance | None]:
+        return self.counterbalance_a, self.counterbalance_b
+
+    @property
+    def check_ratios(self) -> tuple[float, float]:
+        """Of the pilot-operated checks at A and B, or zero. A counterbalance valve takes a check's place."""
+        a, b = (0.0 if valve else self.pilot_ratio or 0.0 for valve in self.counterbalances)
+        return a, b
 
 
 class Load(TomlSection):
@@ -202,47 +235,6 @@ class Load(TomlSection):
     swinging: tuple[str, ...] = ()
 
 
-class _Sensor(TomlSection):
-    """Without `bits` or `resolution` the reading is not rounded. `noise` is a standard deviation."""
-
-    bits: Annotated[int, Field(ge=4, le=32)] | None = None
-    delay: Annotated[float, quantity("s"), _within("s", 0, 0.9, "0 to 900 ms")] = 0.0
-    resolution: float | None = None
-    noise: float = 0.0
-    range: tuple[float, float] | None = None
-
-    @model_validator(mode="after")
-    def _possible(self) -> Self:
-        if self.bits is not None and self.resolution is not None:
-            raise BadKey("bits and resolution say the same thing; give one of them", "resolution")
-        if self.range is not None and self.range[0] >= self.range[1]:
-            raise BadKey("the range must rise; give the lower end first, then the higher", "range")
-        return self
-
-    def step(self, span: tuple[float, float]) -> float:
-        """The distance between two readings over the range `span`; zero if they are not rounded."""
-        return (span[1] - span[0]) / (2**self.bits - 1) if self.bits else self.resolution or 0.0
-
-
-class StrokeSensor(_Sensor):
-    resolution: Annotated[float, quantity("m"), _within("m", 1e-9, 0.009, "1 nm to 9 mm")] | None = None
-    noise: Annotated[float, quantity("m"), _within("m", 0, 0.009, "0 to 9 mm")] = 0.0
-    range: tuple[Length, Length] | None = None
-
-
-class PressureSensor(_Sensor):
-    resolution: Annotated[float, quantity("Pa"), Field(gt=0, le=1e7)] | None = None
-    noise: Annotated[float, quantity("Pa"), Field(ge=0, le=1e7)] = 0.0
-    range: tuple[Annotated[float, quantity("Pa")], Annotated[float, quantity("Pa")]] | None = None
-
-
-class SensorSet(TomlSection):
-    """One stroke sensor, and one kind of pressure sensor on both chambers and the supply."""
-
-    stroke: StrokeSensor = StrokeSensor()
-    pressure: PressureSensor = PressureSensor()
-
-
 class MachineSections(TomlSection):
     """All the physical tables."""
 
@@ -253,16 +245,23 @@ class MachineSections(TomlSection):
     protection: Protection = Protection()
     load: Load = Load()
     environment: Environment = Environment()
-    sensors: SensorSet = SensorSet()
+    sensors: SensorSection = SensorSection()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        supply, shock, sensed = self.supply, self.protection.shock_pressure, self.sensors.pressure.range
-        if shock is not None and shock <= supply.tank:
+        supply, sensed = self.supply, self.sensors.pressure.range
+        for key in ("shock_pressure", "shock_pressure_a", "shock_pressure_b"):
+            if (getattr(self.protection, key) or math.inf) <= supply.tank:
+                raise BadKey(
+                    f"the shock valves would never close; "
+                    f"set them above the tank's {supply.tank / 1e5:g} bar",
+                    *("protection", key),
+                )
+        if (self.valve.compensator or 0.0) >= supply.pressure - supply.tank:
             raise BadKey(
-                f"the shock valves would never close; set them above the tank's {supply.tank / 1e5:g} bar",
-                "protection",
-                "shock_pressure",
+                f"the supply has only {supply.pressure / 1e5:g} bar, so the compensator would never act; "
+                'give the drop that it holds over the inlet edge, such as "7 bar"',
+                *("valve", "compensator"),
             )
         if sensed is not None and sensed[1] < supply.pressure:
             raise BadKey(

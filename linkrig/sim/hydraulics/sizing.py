@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.sim.hydraulics.equations import CAVITATION
 from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.steady_motion import path_gains, steady_motion
 
 LOAD_SHARE = 2 / 3
 """Of the supply's pressure. A valve passes the most power to a load that takes this much."""
@@ -16,8 +20,26 @@ LOAD_SHARE = 2 / 3
 INCH = 0.0254
 
 _EVERY = 8
+_STEADY_EVERY = 16
+_LEAST_RESERVE = 0.1  # of the supply
 _MILLIMETRE_BORES = (8, 10, 12, 16, 20, 25, 32, 40, 50, 63, 80, 100, 125, 160, 200, 250, 320, 400, 500)
 _INCH_BORES = (0.75, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20)
+
+
+class Overrun(NamedTuple):
+    """The inlet cannot keep up with a load that pulls the rod in `direction` (+1 extends).
+
+    The `effect` is that the driving chamber ``cavitates``, or that the pilot-operated ``check slams`` shut.
+    """
+
+    effect: str
+    direction: int
+
+
+class _OneWay(NamedTuple):
+    stall: Floats
+    speed: Floats
+    pressure: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +49,8 @@ class Sizing:
     `stall_*` is the output's torque or force from the supply's pressure, or the shock valves' if that is
     less. `speed_*` is the output's steady speed with the valve wide open. `pressure_*` is what the driving
     chamber needs, with the other at tank, for the static load, breakaway, and the output's `rate` and
-    `acceleration` together.
+    `acceleration` together; it includes what a counterbalance valve needs to open. Where the load returns
+    a single-acting cylinder, `stall_*` is the load's own effort and `pressure_*` is zero.
     """
 
     machine: Machine
@@ -59,9 +82,45 @@ class Sizing:
         return float(min(self.stall_extending.min(), self.stall_retracting.min()))
 
     @property
+    def usable_pressure(self) -> float:
+        """What the load may take (Pa): `LOAD_SHARE` of the supply, or more if the flow ignores the load."""
+        machine, supply = self.machine, self.machine.supply
+        reserve = max(machine.valve.compensator or 0.0, supply.load_sensing or 0.0, supply.open_centre or 0.0)
+        if not reserve:
+            return LOAD_SHARE * supply.pressure
+        return supply.pressure - max(reserve, _LEAST_RESERVE * supply.pressure)
+
+    @property
+    def opened_shock_valve(self) -> float | None:
+        """The setting (Pa) of a shock valve that the move would open."""
+        needed = self.pressure_extending.max(), self.pressure_retracting.max()
+        settings = zip(self.machine.protection.shock_pressures, needed, strict=True)
+        return next((setting for setting, pressure in settings if pressure > setting), None)
+
+    @property
     def too_weak(self) -> bool:
-        machine = self.machine
-        return self.peak_pressure > min(LOAD_SHARE * machine.supply.pressure, _most_pressure(machine))
+        return self.peak_pressure > self.usable_pressure or self.opened_shock_valve is not None
+
+    @cached_property
+    def overrun(self) -> Overrun | None:
+        """What goes wrong, if anything, where the load pulls the rod along at the output's `rate`."""
+        machine, every = self.machine, slice(None, None, _STEADY_EVERY)
+        for direction in (1, -1):
+            inlet, outlet = (0, 1)[::direction]
+            if any(machine.cylinder.vented) or machine.protection.counterbalances[outlet]:
+                continue
+            ratio, tank = machine.protection.check_ratios[outlet], machine.supply.tank
+            for stroke, gear, load in zip(
+                self.stroke[every], self.gear_ratio[every], self.load[every], strict=True
+            ):
+                if direction * load >= 0:
+                    continue
+                pressures = steady_motion(machine, stroke, direction, self.rate / abs(gear)).pressures
+                if ratio and ratio * (pressures[inlet] - tank) < pressures[outlet] - tank:
+                    return Overrun("check slams", direction)
+                if pressures[inlet] < CAVITATION and not machine.protection.anti_cavitation:
+                    return Overrun("cavitates", direction)
+        return None
 
     @property
     def too_slow(self) -> bool:
@@ -78,10 +137,17 @@ def size_drive(machine: Machine, rate: float | None = None, acceleration: float 
     """The drive along its stroke, when the output is to reach `rate` and `acceleration` (by default 0)."""
     curves, rate, acceleration = machine.curves, rate or 0.0, acceleration or 0.0
     extending, retracting = (_one_way(machine, sign, rate, acceleration) for sign in (1, -1))
-    arrays = [curves.stroke, curves.output, curves.gear_ratio]
-    arrays += [machine.reduced_mass(), machine.static_load(), machine.resonance()]
-    arrays += [curve for pair in zip(extending, retracting, strict=True) for curve in pair]
-    return Sizing(machine, rate, acceleration, *(array[::_EVERY] for array in arrays))
+    arrays = {
+        "stroke": curves.stroke,
+        "output": curves.output,
+        "gear_ratio": curves.gear_ratio,
+        "reduced_mass": machine.reduced_mass(),
+        "load": machine.static_load(),
+        "resonance": machine.resonance(),
+        **{f"{name}_extending": curve for name, curve in extending._asdict().items()},
+        **{f"{name}_retracting": curve for name, curve in retracting._asdict().items()},
+    }
+    return Sizing(machine, rate, acceleration, **{name: array[::_EVERY] for name, array in arrays.items()})
 
 
 def nearby_bores(sizing: Sizing) -> list[Sizing]:
@@ -103,30 +169,42 @@ def _with_bore(sizing: Sizing, bore: float) -> Sizing:
     return size_drive(replace(sizing.machine, cylinder=other), sizing.rate, sizing.acceleration)
 
 
-def _most_pressure(machine: Machine) -> float:
-    return min(machine.supply.pressure, machine.protection.shock_pressure or math.inf)
-
-
-def _one_way(machine: Machine, sign: int, rate: float, acceleration: float) -> tuple[Floats, ...]:
+def _one_way(machine: Machine, sign: int, rate: float, acceleration: float) -> _OneWay:
     """Stall effort, top speed and pressure needed, in one direction."""
-    cylinder, supply, curves = machine.cylinder, machine.supply, machine.curves
-    driving, opposing = cylinder.areas[::sign]
+    supply, curves = machine.supply, machine.curves
+    driving, opposing = machine.cylinder.areas[::sign]
+    fed, drained = (not vented for vented in machine.cylinder.vented[::sign])
+    tank, holding = supply.tank * drained, machine.protection.counterbalances[sign > 0]
     ratio = np.abs(curves.gear_ratio)
-    stall, push = (p * driving - supply.tank * opposing for p in (_most_pressure(machine), supply.pressure))
     resisting = sign * machine.static_load() + float(machine.load.friction) * ratio
+
+    def push_at(pressure: float) -> float:
+        held = max(holding.setting - holding.pilot_ratio * (pressure - tank), 0.0) if holding else 0.0
+        return fed * pressure * driving - (tank + held) * opposing
+
+    stall = push_at(min(supply.pressure, machine.protection.shock_pressures[sign < 0]))
 
     # At a steady output speed the rod itself accelerates, wherever the gear ratio changes.
     speed, mass = rate / ratio, machine.reduced_mass()
     ratio_slope = np.gradient(ratio, curves.stroke, edge_order=2)
     turning = (machine.load.inertia_factor * curves.mass_slope / 2 - mass * ratio_slope / ratio) * speed**2
-    force = resisting + (cylinder.breakaway or cylinder.friction) + machine.damping() * speed
+    force = resisting + machine.rod_breakaway + machine.damping() * speed
     force += mass * acceleration / ratio + sign * turning
-    pressure = np.maximum((force + supply.tank * opposing) / driving, 0.0)
+    pressure = np.maximum((force + tank * opposing) / driving, 0.0) * fed
+    if holding:
+        # p₁·A₁ − p₂·A₂ = force, and p₂ + R·p₁ = setting, each above the tank's.
+        opening = (force + (holding.setting + tank) * opposing - tank * driving) / (
+            driving + holding.pilot_ratio * opposing
+        )
+        pressure = np.maximum(pressure, tank + opening)
 
-    # Both edges take their drop: push − load = (A₁³ + A₂³)·v²/K² + damping·v.
-    load, damping = resisting + cylinder.friction, machine.damping()
-    spare = np.where(stall > load, push - load, 0.0)
-    throttling = (driving**3 + opposing**3) / machine.valve.gain**2
+    # Every orifice takes its drop: push − load = Σ A³·v²/K² + damping·v.
+    load, damping = resisting + machine.rod_friction, machine.damping()
+    spare = np.where(stall > load, push_at(supply.pressure) - load, 0.0)
+    inlet, outlet = (gain * machine.full_opening(sign) for gain in path_gains(machine, sign))
+    throttling = driving**3 / inlet**2 + opposing**3 * (outlet**-2 + machine.holding_gain(sign > 0) ** -2)
     top = (np.sqrt(damping**2 + 4 * throttling * spare) - damping) / (2 * throttling)
-    top = np.minimum(top, (supply.pump_flow or np.inf) / driving)
-    return stall / ratio, top * ratio, pressure
+    if not fed:
+        return _OneWay(np.maximum(stall - sign * machine.static_load(), 0.0) / ratio, top * ratio, pressure)
+    most_flow = min(supply.pump_flow or math.inf, inlet * math.sqrt(machine.inlet_drop))
+    return _OneWay(stall / ratio, np.minimum(top, most_flow / driving) * ratio, pressure)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from linkrig.common.arrays import Floats
 from linkrig.common.compiled import compiled
 from linkrig.common.errors import InputError
 from linkrig.sim.hydraulics.circuit import circuit_constants, resting_state
 from linkrig.sim.hydraulics.environment import gust_history
 from linkrig.sim.hydraulics.equations import (
-    Record,
     advance_oil,
     dry_friction,
     gust_effort,
@@ -30,6 +31,7 @@ from linkrig.sim.hydraulics.nominal import (
     look_up,
     stroke_table,
 )
+from linkrig.sim.hydraulics.records import Record
 from linkrig.sim.plants.plant import Plant
 
 
@@ -47,9 +49,11 @@ class CompiledPlant(Plant):
         self._constants, self._table, self._gusts, self._state = start(
             machine, stroke, seed, self._asked_step
         )
+        # numba takes an array ten times as fast as a record, and these are passed on every tick.
+        self._arrays = self._constants.base, self._table, self._gusts, self._state.base
 
     def _advance(self, command: float, tick: float) -> bool:
-        return advance(self._constants, self._table, self._gusts, self._state, command, tick)
+        return _advance_arrays(*self._arrays, command, tick)
 
     def _output(self, stroke: float) -> float:
         return look_up(self._table, stroke)[0]
@@ -94,6 +98,13 @@ def advance(
         if not is_sound(constants, state):
             return False
     return True
+
+
+@compiled
+def _advance_arrays(
+    constants: np.ndarray, table: Floats, gusts: Floats, state: np.ndarray, command: float, tick: float
+) -> bool:
+    return advance(constants[0], table, gusts, state[0], command, tick)
 
 
 @compiled

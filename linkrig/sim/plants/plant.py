@@ -9,8 +9,8 @@ from typing import ClassVar, NamedTuple, Self
 from linkrig.common.errors import InputError, NoVerdictError, unknown_name
 from linkrig.sim.hydraulics.circuit import MAX_PRESSURE, MAX_SPEED, natural_step
 from linkrig.sim.hydraulics.environment import Environment
-from linkrig.sim.hydraulics.equations import Record
 from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.records import Record
 
 _SWITCHES = {
     "spool-stuck": "spool_stuck",
@@ -22,6 +22,7 @@ _SWITCHES = {
 PLANT_FAULTS = tuple(_SWITCHES)
 
 _ON_STOP = 1e-6  # m
+_SHOWN = ["time", "stroke", "speed", "pressure_a", "pressure_b", "pressure_supply", "spool"]
 
 
 class PlantState(NamedTuple):
@@ -67,7 +68,7 @@ class Plant(ABC):
 
     @property
     def state(self) -> PlantState:
-        time, stroke, speed, pressure_a, pressure_b, pressure_supply, spool, *_ = self._state.item()
+        time, stroke, speed, pressure_a, pressure_b, pressure_supply, spool = self._shown.item()
         low, high = self.machine.stroke
         at_stop = not low + _ON_STOP < stroke < high - _ON_STOP
         output = self._output(stroke)
@@ -78,6 +79,7 @@ class Plant(ABC):
     def reset(self, stroke: float, conditions: Environment | None = None, seed: int = 0) -> PlantState:
         """Start again at `stroke` (m): at rest, in balance and without faults. `seed` picks the gusts."""
         self._start(self.machine.under(conditions), stroke, seed)
+        self._shown = self._state.base[_SHOWN]
         return self.state
 
     def advance(self, command: float, tick: float) -> PlantState:

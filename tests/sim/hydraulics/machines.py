@@ -9,9 +9,9 @@ import pytest
 from linkrig.formats.loading import load_model
 from linkrig.mechanisms.joints import Slide
 from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.sim.hydraulics.building import build_machine
 from linkrig.sim.hydraulics.circuit import circuit_constants, resting_state
 from linkrig.sim.hydraulics.equations import advance_oil
-from linkrig.sim.hydraulics.machine import build_machine
 from linkrig.sim.hydraulics.sections import MachineSections
 from linkrig.sim.plants import PLANTS, PlantState, make_plant
 

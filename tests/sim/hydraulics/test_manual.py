@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from linkrig.sim.hydraulics.sections import MachineSections, StrokeSensor
+from linkrig.sim.hydraulics.sections import MachineSections
+from linkrig.sim.hydraulics.sensor_sections import StrokeSensor
 from linkrig.sim.hydraulics.sensors import SENSOR_FAULTS
 from linkrig.sim.plants import PLANT_FAULTS
 

@@ -55,7 +55,7 @@ def rig_with(folder, table, line):
         ("cylinder", 'stroke = ["0 mm", "160 mm"]', "from pin to pin"),
         ("cylinder", 'kind = "duoble-rod"', "did you mean 'double-rod'"),
         ("cylinder", 'kind = "double"', "kind counts its rods"),
-        ("cylinder", 'kind = "single-acting"', "every cylinder here is double-acting"),
+        ("cylinder", 'kind = "single-acting"', "nothing pushes this single-acting cylinder back"),
         ("valve", 'rated_drop = "2 L/min"', "is a flow; give a pressure"),
         ("valve", "rated_flow = 2", "not plausible"),
         ("valve", "overlap = 10", "give -100 % to 60 %"),
