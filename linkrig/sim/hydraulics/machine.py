@@ -18,7 +18,7 @@ from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.sim.hydraulics.environment import RATED_TEMPERATURE, Environment
 from linkrig.sim.hydraulics.equations import ATMOSPHERE
 from linkrig.sim.hydraulics.linkage_curves import LinkageCurves
-from linkrig.sim.hydraulics.sections import Cylinder, Load, Oil, Protection, Supply
+from linkrig.sim.hydraulics.sections import Cylinder, Load, MachineSections, Oil, Protection, Supply
 from linkrig.sim.hydraulics.sensor_sections import SensorSet
 from linkrig.sim.hydraulics.spool import PULL_IN
 from linkrig.sim.hydraulics.valve_section import EDGES, Valve
@@ -294,6 +294,12 @@ class Machine:
                 self.load, friction=friction, viscous=viscous, inertia_factor=inertia, weight_factor=weight
             ),
         )
+
+
+def build_machine(model: Model, sections: MachineSections) -> Machine:
+    from linkrig.sim.hydraulics import building
+
+    return building.build_machine(model, sections)
 
 
 def _times(section: _Section, **factors: float) -> _Section:
