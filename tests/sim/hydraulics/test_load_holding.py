@@ -1,4 +1,4 @@
-"""Parallel and single-acting cylinders, and the valves at their ports, each against a figure worked by hand."""
+"""Parallel and single-acting cylinders, and the valves at their ports, against figures by hand."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Flow curves, dead time, compensators, solenoids and mobile supplies, each against a figure worked by hand."""
+"""Flow curves, dead time, compensators, solenoids and mobile supplies, against figures by hand."""
 
 import math
 
