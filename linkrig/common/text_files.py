@@ -6,6 +6,7 @@ import codecs
 import itertools
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,8 @@ FilePath = str | os.PathLike[str]
 
 MAX_FILE_BYTES = 20_000_000
 
+_ENOUGH_TO_TELL = 400
+_BLOCK = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -60,6 +63,26 @@ def read_text(path: FilePath, *, encoding: str | None = None, max_bytes: int = M
     return text
 
 
+def first_bytes(path: FilePath, *, max_bytes: int) -> bytes:
+    """Enough of a file to tell its format."""
+    return read_bytes(Path(path), max_bytes, _ENOUGH_TO_TELL)
+
+
+def text_blocks(path: FilePath, *, encoding: str | None = None) -> Iterator[str]:
+    """A long file's text, decoded as by `read_text`, in blocks of whole lines unless one is endless.
+
+    It is lenient, for what instruments write: NULs are dropped, and what cannot be decoded becomes U+FFFD.
+    """
+    codec = encoding or _detect(first_bytes(path, max_bytes=sys.maxsize))
+    try:
+        with Path(path).open(encoding=codec, errors="replace", newline="") as file:
+            while block := file.read(_BLOCK):
+                block = (block + file.readline(_BLOCK)).replace("\r\r\n", "\n").replace("\r\n", "\n")
+                yield block.replace("\r", "\n").replace("\0", "").replace("\ufeff", "").rstrip("\x1a")
+    except (LookupError, UnicodeError):
+        raise InputError(f"cannot read it as '{codec}'; give an encoding such as cp1252", path, 1) from None
+
+
 @contextmanager
 def writing(path: FilePath) -> Iterator[Path]:
     """Make the folder for a file that is about to be written, and turn a failure into a clear error."""
@@ -84,14 +107,15 @@ def write_keeping(path: FilePath, text: str) -> list[Path]:
     return [target, *kept]
 
 
-def read_bytes(path: Path, max_bytes: int) -> bytes:
+def read_bytes(path: Path, max_bytes: int, count: int | None = None) -> bytes:
     try:
         if path.is_dir():
             raise InputError("this is a folder; name a file in it", path)
         if path.exists() and not path.is_file():
             raise InputError("this is not an ordinary file; save the text to a file first", path)
         with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
+            data = file.read(count or max_bytes + 1)
+            size = max(len(data), os.fstat(file.fileno()).st_size)
     except FileNotFoundError:
         siblings = sorted(other.name for other in path.parent.glob(f"*{path.suffix}") if other.is_file())
         hint = unknown_name("file", path.name, siblings) if siblings else "no such file; check the path"
@@ -100,7 +124,7 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
         raise InputError(
             f"cannot read it ({error.strerror}); check the path and its permissions", path
         ) from None
-    if len(data) > max_bytes:
+    if size > max_bytes:
         raise InputError(
             f"the file is over the limit of {max_bytes / 1e6:g} MB; split it or cut it down", path
         )
@@ -111,7 +135,7 @@ def _detect(data: bytes) -> str:
     for mark, codec in _MARKS:
         if data.startswith(mark):
             return codec
-    head = data[:400]
+    head = data[:_ENOUGH_TO_TELL]
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if abs(even - odd) > len(head) // 8:
         return "utf-16-be" if even > odd else "utf-16-le"

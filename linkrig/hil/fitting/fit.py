@@ -127,6 +127,7 @@ class Fit:
             )
         if self.rig.machine.under(_conditions(self.rig, self.scenario)).environment.gust:
             yield "Gusts acted during this log. They are not known to the fit, and count as noise."
+        yield from self.recording.notes
         if lines := self.recording.glitches:
             listed = ", ".join(map(str, lines[:5])) + (f" and {len(lines) - 5} more" if lines[5:] else "")
             yield f"Single readings that leap far from their neighbours were left out, on line {listed}."

@@ -5,38 +5,31 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import chain, compress
 
 import numpy as np
 from scipy.ndimage import median_filter
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
-from linkrig.common.text_files import FilePath, read_text
+from linkrig.common.text_files import FilePath
 from linkrig.common.units import show, si_factor, to_si
-from linkrig.hil.logs.cells import clock_seconds, decimal_mark, is_blank, number_and_unit
+from linkrig.hil.fitting.columns import CHANNELS, REQUIRED, choose_columns
+from linkrig.hil.logs.data_log import Channel, DataLog
+from linkrig.hil.logs.headers import unit_spelling
 from linkrig.hil.logs.log_file import FORMAT
-from linkrig.hil.logs.sheet import CHANNELS, REQUIRED, Column, Sheet, read_sheet
+from linkrig.hil.logs.reading import open_log
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.faults import LINK_KINDS, TimedFault
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 from linkrig.sim.hydraulics.machine import Machine
 
-MAX_BYTES = 200_000_000
 MAX_DURATION = 3600.0
 MIN_ROWS = 50
 
-_UNREADABLE = "\ufffd"
 _LONGEST_INTERVAL = 0.25  # s
 _LEAST_DURATION = 0.3  # s
 _GLITCH = 0.2  # of the stroke or of the supply
-_DAY = 86400.0
-_SI = {"time": "s", "command": "", "stroke": "m"}
-_SPELLINGS = {
-    "-": "", "1": "", "pct": "%", "percent": "%", "sec": "s", "s": "s", "ms": "ms", "msec": "ms", "m": "m",
-    "mm": "mm", "pa": "Pa", "kpa": "kPa", "mpa": "MPa", "bar": "bar", "barg": "bar", "bar(g)": "bar",
-    "psi": "psi", "psig": "psi", "sek": "s",
-}  # fmt: skip
+_SI = {"command": "", "stroke": "m"}
 
 
 @dataclass(frozen=True)
@@ -60,7 +53,7 @@ class Recording:
 
     A blank cell is NaN. `supply` (Pa) is None if it was not logged. `scenario` is the one of the rig's that a
     log of linkrig's own names. If that stages a `fault` of the machine or its sensors, the rows end there.
-    `glitches` are the lines on which a reading was blanked.
+    `glitches` are the lines on which a reading was blanked, and `notes` what the log's reader assumed.
     """
 
     file: str
@@ -71,6 +64,7 @@ class Recording:
     scenario: str | None
     fault: TimedFault | None
     glitches: tuple[int, ...]
+    notes: tuple[str, ...] = ()
 
 
 def read_recording(path: FilePath, rig: Rig, layout: LogLayout | None = None) -> Recording:
@@ -78,55 +72,59 @@ def read_recording(path: FilePath, rig: Rig, layout: LogLayout | None = None) ->
     for channel in (*layout.columns, *layout.units):
         if channel not in CHANNELS:
             raise InputError(unknown_name("channel", channel, CHANNELS))
-    try:
-        return _read(_text(path, layout.encoding), path, rig, layout)
-    except InputError as error:
-        if _UNREADABLE not in error.message:
-            raise
-        remedy = "the log is not UTF-8, so it may only need its code page, as in --encoding cp1252"
-        raise InputError(f"{error.message}; {remedy}", path, error.line) from None
-
-
-def _read(text: str, path: FilePath, rig: Rig, layout: LogLayout) -> Recording:
+    log = open_log(
+        path, encoding=layout.encoding, time=layout.columns.get("time"), time_unit=layout.units.get("time")
+    )
     machine = rig.machine
-    scenario = rig.scenarios.get(_named_scenario(text, path))
+    scenario = rig.scenarios.get(_named_scenario(log))
     fault = _first_fault(scenario) if scenario else None
-    sheet = read_sheet(text, path, layout.columns)
+    columns = choose_columns(log, layout.columns)
+    channels = dict(zip(columns, log.read(list(columns.values())), strict=True))
     if fault is not None:
-        sheet = _before(fault, sheet, _Reader(sheet, path, layout).time(), path)
-    reader = _Reader(sheet, path, layout)
-    time = reader.time()
-    order = slice(None, None, 1 if time[-1] > time[0] else -1)
-    values = {channel: reader.values(channel) for channel in sheet.columns if channel != "time"}
-    command = reader.command(values["command"])[order]
+        channels = {name: _before(fault, channel, path) for name, channel in channels.items()}
+    reader = _Reader(log, channels, layout)
+    reader.check_time()
+    values = {channel: reader.values(channel) for channel in channels}
+    values["command"] = reader.command(values["command"])
     glitches = reader.blank_glitches(values, machine)
-    stroke = reader.stroke(values["stroke"], machine)
-    logged = [name for name in values if "pressure" in name and np.isfinite(values[name]).any()]
-    pressures = {name: reader.pressure(name, values[name], machine) for name in logged}
-    time = time[order] - time.min()
-    measured = np.array([stroke, pressures["pressure_a"], pressures["pressure_b"]])[:, order].copy()
-    supply = _held(pressures["pressure_supply"][order]) if "pressure_supply" in pressures else None
-    name = scenario.name if scenario else None
-    recording = Recording(str(path), time, command, measured, supply, name, fault, glitches)
+    values["stroke"] = reader.stroke(values["stroke"], machine)
+    values = {name: each for name, each in values.items() if np.isfinite(each).any()}
+    for name in (name for name in values if "pressure" in name):
+        reader.pressure(name, values[name], machine)
+    time, values = _on_one_clock({name: channels[name].time for name in values}, values)
+    recording = Recording(
+        file=str(path),
+        time=time - time[0],
+        command=values["command"],
+        measured=np.array([values["stroke"], values["pressure_a"], values["pressure_b"]]),
+        supply=_held(values["pressure_supply"]) if "pressure_supply" in values else None,
+        scenario=scenario.name if scenario else None,
+        fault=fault,
+        glitches=glitches,
+        notes=tuple(log.notes),
+    )
     _check_direction(recording, machine)
     return recording
 
 
-def _text(path: FilePath, encoding: str | None) -> str:
-    """Numbers are the same in every code page, so text in an unknown one is blotted out, not guessed at."""
-    try:
-        return read_text(path, encoding=encoding, max_bytes=MAX_BYTES)
-    except InputError as error:
-        if encoding is not None or "is not UTF-8" not in error.message:
-            raise
-    return re.sub("[\x80-\xff]", _UNREADABLE, read_text(path, encoding="latin-1", max_bytes=MAX_BYTES))
+def _on_one_clock(times: Mapping[str, Floats], values: dict[str, Floats]) -> tuple[Floats, dict[str, Floats]]:
+    """Rows at the times of all the channels, which are blank for a channel that has no reading then."""
+    if all(np.array_equal(time, times["stroke"]) for time in times.values()):
+        return times["stroke"], values
+    rounded = {name: np.round(time, 6) for name, time in times.items()}
+    every = np.unique(np.concatenate(list(rounded.values())))
+    merged = {name: np.full(len(every), np.nan) for name in values}
+    for name, time in rounded.items():
+        merged[name][np.searchsorted(every, time)] = values[name]
+    return every, merged
 
 
-def _named_scenario(text: str, path: FilePath) -> str:
+def _named_scenario(log: DataLog) -> str:
     """Looked for loosely, since a spreadsheet may have saved the log again."""
+    text = "\n".join(log.comments)
     version = re.search(r"# linkrig log\W+format (\d{1,9})", text[:200])
     if version and int(version[1]) > FORMAT:
-        raise InputError(f"this log has the newer format {version[1]}; upgrade linkrig", path, 1)
+        raise InputError(f"this log has the newer format {version[1]}; upgrade linkrig", log.file, 1)
     named = version and re.search(r'^"?# scenario: (.*?)[",;\t ]*$', text, re.MULTILINE)
     return named[1] if named else ""
 
@@ -136,59 +134,33 @@ def _first_fault(scenario: Scenario) -> TimedFault | None:
     return min(physical, key=lambda fault: fault.at, default=None)
 
 
-def _before(fault: TimedFault, sheet: Sheet, time: Floats, path: FilePath) -> Sheet:
-    sound = (time < fault.at - TIME_SLACK).tolist()
-    if sum(sound) < MIN_ROWS:
+def _before(fault: TimedFault, channel: Channel, path: FilePath) -> Channel:
+    sound = channel.time < fault.at - TIME_SLACK
+    if sound.sum() < MIN_ROWS:
         raise InputError(f"this run has a fault ({fault.label}) from its start; fit a log without one", path)
-    columns = {
-        channel: replace(column, cells=list(compress(column.cells, sound)))
-        for channel, column in sheet.columns.items()
-    }
-    return replace(sheet, lines=list(compress(sheet.lines, sound)), columns=columns)
+    lines = None if channel.lines is None else channel.lines[sound]
+    return replace(channel, time=channel.time[sound], values=channel.values[sound], lines=lines)
 
 
 class _Reader:
-    """Turns a sheet's cells into SI, and names the line of whatever is wrong."""
+    """Turns a log's channels into SI, and names the line of whatever is wrong."""
 
-    def __init__(self, sheet: Sheet, file: FilePath, layout: LogLayout):
-        self._sheet, self._file, self._layout = sheet, file, layout
-        if len(sheet.lines) < MIN_ROWS:
-            raise self._error(f"the log has {len(sheet.lines)} rows of data; a fit needs {MIN_ROWS} or more")
-        self._mark = decimal_mark(chain.from_iterable(column.cells for column in sheet.columns.values()))
+    def __init__(self, log: DataLog, channels: Mapping[str, Channel], layout: LogLayout):
+        self._log, self._channels, self._layout = log, channels, layout
+        if (rows := len(channels["stroke"].time)) < MIN_ROWS:
+            raise self._error(f"the log has {rows} rows of data; a fit needs {MIN_ROWS} or more")
 
     def values(self, channel: str) -> Floats:
-        column = self._sheet.columns[channel]
-        mark, factors = decimal_mark(column.cells) or self._mark, {}
-        values = np.full(len(column.cells), np.nan)
-        for row, cell in enumerate(column.cells):
-            if is_blank(cell):
-                continue
-            try:
-                number, unit = number_and_unit(cell, mark)
-            except ValueError as error:
-                raise self._error(f"'{cell[:40]}' under '{column.header}' {error}", row) from None
-            if unit not in factors:
-                factors[unit] = self._factor(channel, column, unit, row)
-            values[row] = number * factors[unit]
+        read = self._channels[channel]
         least = 1 if channel == "command" else MIN_ROWS // 2
-        if np.isfinite(values).sum() < least and channel in REQUIRED:
-            raise self._error(f"the column '{column.header}' is all but empty; a fit needs {channel} too")
-        return values
+        if np.isfinite(read.values).sum() < least and channel in REQUIRED:
+            raise self._error(
+                f"the column '{read.column.header}' is all but empty; a fit needs {channel} too"
+            )
+        return read.values * self._factor(channel)
 
-    def time(self) -> Floats:
-        """Rising or, for a log with its newest row first, falling."""
-        cells = self._sheet.columns["time"].cells
-        if clock_seconds(cells[0]) is None:
-            time = self.values("time")
-        else:
-            clock = [clock_seconds(cell) for cell in cells]
-            if None in clock:
-                raise self._error("this time is not written like the first; correct it", clock.index(None))
-            time = np.unwrap(np.array(clock, float), period=_DAY)
-        intervals = np.diff(time) * (1 if np.sign(np.diff(time)).sum() >= 0 else -1)
-        if (intervals < 0).any():
-            row = int((intervals < 0).argmax()) + 1
-            raise self._error("time runs backwards here; sort the rows, or fit each run by itself", row)
+    def check_time(self) -> None:
+        intervals = np.diff(self._channels["stroke"].time)
         if not 0 < np.median(intervals) <= _LONGEST_INTERVAL:
             raise self._error(
                 f"the rows are {np.median(intervals):g} s apart; give the unit, as in --unit time=ms, or log "
@@ -201,7 +173,6 @@ class _Reader:
             )
         if intervals.sum() > MAX_DURATION:
             raise self._error(f"the log is over the limit of {MAX_DURATION:g} s; cut out the part to fit")
-        return time
 
     def command(self, values: Floats) -> Floats:
         low, high = self._layout.command_range or (-1.0, 1.0)
@@ -213,6 +184,7 @@ class _Reader:
             raise self._error(
                 f"a command of {values[row]:g} is outside {low:g} to {high:g}; say what the log holds at "
                 "full command each way, as in --command-range=-100,100",
+                "command",
                 row,
             )
         return np.clip(command, -1.0, 1.0)
@@ -226,7 +198,8 @@ class _Reader:
             known = values[channel][rows]
             leaping = rows[np.abs(known - median_filter(known, 3, mode="mirror")) > _GLITCH * span]
             values[channel][leaping] = np.nan
-            lines |= {self._sheet.lines[row] for row in leaping}
+            own = self._channels[channel].lines
+            lines |= set((leaping + 1 if own is None else own[leaping]).tolist())
         return tuple(sorted(lines))
 
     def stroke(self, values: Floats, machine: Machine) -> Floats:
@@ -244,6 +217,7 @@ class _Reader:
             raise self._error(
                 f"a stroke of {show(stroke[row], 'm')} is outside the rig's {show(low, 'm')} to "
                 f"{show(high, 'm')}; {remedy}",
+                "stroke",
                 None if throughout else row,
             )
         return stroke
@@ -254,13 +228,13 @@ class _Reader:
             raise self._error(
                 f"{channel} peaks at {values[row] / 1e5:.3g} bar, and the supply is {supply / 1e5:g} bar; "
                 f"give the unit, as in --unit {channel}=bar",
+                channel,
                 row,
             )
         return values
 
-    def _factor(self, channel: str, column: Column, in_cell: str, row: int) -> float:
-        unit = self._layout.units.get(channel) or in_cell or column.unit
-        unit = _SPELLINGS.get(unit.casefold(), unit)
+    def _factor(self, channel: str) -> float:
+        unit = unit_spelling(self._layout.units.get(channel) or self._channels[channel].unit)
         if channel == "command":
             if self._layout.command_range is not None or not unit or re.fullmatch(r"\W*1\W+1", unit):
                 return 1.0
@@ -272,14 +246,11 @@ class _Reader:
         try:
             return si_factor(unit, _SI.get(channel, "Pa"), f"the unit of {channel}") if unit else 1.0
         except InputError as error:
-            raise self._error(
-                f"{error.message}, or use --unit {channel}=UNIT", row if in_cell else None
-            ) from None
+            raise self._error(f"{error.message}, or use --unit {channel}=UNIT") from None
 
-    def _error(self, message: str, row: int | None = None) -> InputError:
-        return InputError(
-            message, self._file, self._sheet.header_line if row is None else self._sheet.lines[row]
-        )
+    def _error(self, message: str, channel: str = "stroke", row: int | None = None) -> InputError:
+        lines = self._channels[channel].lines
+        return self._log.error(message, None if row is None or lines is None else lines[row])
 
 
 def _held(values: Floats) -> Floats:

@@ -7,14 +7,16 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_BLANKS = {"", "-", "--", "?", "nan", "na", "n/a", "#n/a", "#nv", "null", "none"}
+_BLANKS = {"", "-", "--", "?", "nan", "na", "n/a", "#n/a", "#nv", "null", "none", "inf", "-inf", "ovf"}
 _NUMBER = re.compile(r"([+-]?) ?((?:\d|[.,]\d)(?:[\d.,]|[ '’](?=\d{3}))*)(e[+-]?\d+)?\s*([^\d.,+-].*)?", re.I)
 _CLOCK = re.compile(
     r"(?:(?:(?:\d{1,4}|[^\W\d]{3,9})[./, -]{1,2}){2,3}\d{1,4}[ T,]+)?"
     r"(?:(\d{1,4}):)?(\d{1,2}):(\d\d(?:[.,]\d+|:\d{3})?)"
-    r" ?([ap]m)?(?:z| ?[+-]\d\d:?\d\d)?",
+    r" ?([ap]m)?(?: ?(?:z|utc|gmt|[a-z]{1,3}[tz]))?(?: ?[+-]\d\d?(?::?\d\d)?)?",
     re.I,
 )
+_UNIT = re.compile(r"[^\d\s,;|:]{0,8}[23]?")
+_DATE = re.compile(r"\d\d?\.\d\d?\.(?:\d\d){1,2}|\d{4}\.\d\d\.\d\d")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -29,8 +31,14 @@ def is_blank(cell: str) -> bool:
     return cell.casefold() in _BLANKS
 
 
-def is_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
+def is_value(cell: str) -> bool:
+    """Whether it is a time of day, or a number with at most a short unit after it."""
+    found = _NUMBER.fullmatch(cell)
+    return _UNIT.fullmatch(found[4] or "") is not None if found and ":" not in cell else is_clock(cell)
+
+
+def is_clock(cell: str) -> bool:
+    return clock_seconds(cell) is not None
 
 
 def clock_seconds(cell: str) -> float | None:
@@ -47,7 +55,7 @@ def clock_seconds(cell: str) -> float | None:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The point or the comma, from the first cell that can be read only one way."""
     for cell in cells:
-        found = _NUMBER.fullmatch(cell)
+        found = None if ":" in cell or _DATE.fullmatch(cell) else _NUMBER.fullmatch(cell)
         marks = re.findall("[.,]", found[2]) if found else []
         if found and marks and (found[3] or not _THOUSANDS.fullmatch(found[2])):
             repeated = marks.count(marks[-1]) > 1
