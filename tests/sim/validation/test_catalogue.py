@@ -96,13 +96,12 @@ def test_no_verdict_of_pybullets_is_so_near_its_limit_that_rounding_could_turn_i
 @pytest.mark.parametrize("share", [0.995, 1.01])
 def test_a_cam_whose_work_is_near_its_limit_is_refined_further(results, share):
     result, work = results["fairchild"], DRIVEN_CAM[-1]
-    *earlier, last = result.driven[0].trials
-    earlier = [
-        replace(each, errors={**each.errors, work.name: Error(3 ** (len(earlier) - count) * work.limit)})
-        for count, each in enumerate(earlier)
-    ]
-    tipped = replace(last, errors={**last.errors, work.name: Error(share * work.limit)})
-    replayed, asked = iter([*earlier, tipped, last]), []
+    *_, before, last = result.driven[0].trials
+    missed, tipped = (
+        replace(trial, errors={**trial.errors, work.name: Error(times * work.limit)})
+        for trial, times in ((before, 1.5), (last, share))
+    )
+    replayed, asked = iter([missed, tipped, last]), []
 
     def attempt(steps, _):
         asked.append(steps)
