@@ -1,4 +1,5 @@
 from .common.checks import Check as Check
+from .common.doubts import InputWarning as InputWarning
 from .common.errors import AssemblyError as AssemblyError
 from .common.errors import InputError as InputError
 from .common.errors import NoVerdictError as NoVerdictError

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, ValidationInfo, model_validator
 
+from linkrig.common.doubts import InputWarning, doubt, holding_doubts
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import FilePath, read_text
 from linkrig.common.toml_lines import Keys, key_lines
@@ -81,6 +82,7 @@ class TomlFile:
     def __init__(self, text: str, file: FilePath, *, newest_format: int = 1):
         self.text = text
         self.file = str(file)
+        self.doubts: list[InputWarning] = []
         self.data = parse(text, file)
         self.format = self.data.pop("format", 1)
         if type(self.format) is not int or self.format < 1:
@@ -109,7 +111,8 @@ class TomlFile:
     def blaming(self, *keys: str | int) -> Iterator[None]:
         """Put a `BadKey`, or an `InputError` that names no file, on the line of `keys`."""
         try:
-            yield
+            with self.placing_doubts(*keys):
+                yield
         except BadKey as error:
             raise self.error(str(error), *keys, *error.keys) from None
         except InputError as error:
@@ -117,13 +120,35 @@ class TomlFile:
                 raise
             raise type(error)(error.message, self.file, self.line(*keys)) from None
 
+    @contextmanager
+    def placing_doubts(self, *keys: str | int) -> Iterator[None]:
+        """Give each warning of the block the line of its value, at or below `keys`. `doubts` keeps them."""
+        try:
+            with holding_doubts() as held:
+                yield
+        finally:
+            for warning in held:
+                for placed in [warning] if warning.file else self._placed(warning, keys):
+                    if placed.file == self.file and str(placed) not in map(str, self.doubts):
+                        self.doubts.append(placed)
+                    doubt(placed)
+
+    def _placed(self, warning: InputWarning, keys: Keys) -> list[InputWarning]:
+        def names_it(path: Keys) -> bool:
+            return next(key for key in reversed(path) if isinstance(key, str)) in warning.name.split()
+
+        same = [path for path, value in _leaves(_follow(self.data, keys)[1], keys) if value == warning.given]
+        paths = [path for path in same if names_it(path)] or same[:1] or [(*keys, warning.name)]
+        return [InputWarning(warning.message, self.file, self.line(*path), path) for path in paths[:5]]
+
     def validate(self, section: type[_SectionT], *keys: str | int, context: Any = None) -> _SectionT:
         """The table at `keys`, or the whole file, as a `section`. An absent table counts as empty."""
         table: Any = self.data
         for key in keys:
             table = table[key] if _holds(table, key) else {}
         try:
-            return section.model_validate(table, context=context)
+            with self.placing_doubts(*keys):
+                return section.model_validate(table, context=context)
         except ValidationError as failure:
             raise self._explain(failure, table, keys) from None
 
@@ -152,6 +177,14 @@ def _with_tuples(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _with_tuples(item) for key, item in value.items()}
     return tuple(map(_with_tuples, value)) if isinstance(value, list) else value
+
+
+def _leaves(value: Any, path: Keys) -> Iterator[tuple[Keys, Any]]:
+    if isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(item, (*path, key))
+    else:
+        yield path, value
 
 
 def _holds(container: Any, key: str | int) -> bool:

@@ -9,6 +9,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from linkrig.common.errors import InputError
+from linkrig.common.unit_slips import check_ambiguous, check_bare
 
 if TYPE_CHECKING:
     import pint
@@ -16,6 +17,14 @@ if TYPE_CHECKING:
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 _FACTOR = r"(?:[^\W\d]|[°%])+(?:(?:\^|\*\*)?-?\d)?"
 _UNIT = re.compile(rf"(?:1?\s*/\s*)?\(?{_FACTOR}\)?(?:\s*[*/ ]\s*\(?{_FACTOR}\)?){{0,7}}")
+_INCHES = re.compile(r"([+-]?)(?:(\d{1,4})[ -]+)?(\d{1,2})/(2|4|8|16|32|64) *(?:in|inch|inches)")
+_PER_MINUTE = re.compile(r"(?:1|U|r|tr)?\s*/\s*min|min(?:\^|\*\*)?-1")
+# Tried only where a unit makes no sense in the case in which it is written.
+_IN_ANY_CASE = {
+    word.casefold(): word
+    for word in ("bar", "mbar", "kPa", "MPa", "GPa", "Pa", "psi", "kg", "mm", "cm", "in", "deg", "rad", "rpm",
+                 "Hz", "kN", "Nm", "kNm", "ms", "sec", "min", "L", "cc", "cSt", "lb", "lbf", "ft")
+} | {"grad": "deg"}  # fmt: skip
 _SPELLINGS = {
     "Nm": "N*m", "kNm": "kN*m", "Nmm": "N*mm", "Ns": "N*s", "Nms": "N*m*s", "kgm": "kg*m",
     "lpm": "(L/min)", "LPM": "(L/min)", "gpm": "(gallon/min)", "RPM": "rpm", "rev": "revolution",
@@ -42,15 +51,20 @@ _KINDS = {
 }
 
 
-def to_si(value: object, unit: str, name: str = "value") -> float:
+def to_si(value: object, unit: str, name: str = "value", nominal: float = 0.0) -> float:
     """Read a number, or text such as ``63 mm``, as a finite quantity in the SI `unit` (``""`` for none).
 
-    A bare number is already SI. `name` is what an error calls the value.
+    A bare number is already SI, with a warning if it is absurd so, or beside the `nominal` value that it
+    replaces. `name` is what a message calls the value.
     """
     number, written = split_quantity(value, name)
     converted = _convert(number, written, unit, f"{name} = {value}") if written else number
     if not math.isfinite(converted):
         raise InputError(f"{name} = {value} is not finite; give an ordinary number")
+    if written:
+        check_ambiguous(str(value), name, f"{converted:.4g} {unit}")
+    else:
+        check_bare(number, unit, name, value, nominal)
     return converted
 
 
@@ -92,10 +106,14 @@ def show(value: float, unit: str, digits: int = 4) -> str:
 
 
 def _plain(text: str) -> str:
-    """Undo what word processors do: superscripts, hard spaces, true minus signs and dots."""
-    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    """Undo what word processors and drawings do: superscripts, true minus signs, Ø and fractions."""
+    text = unicodedata.normalize("NFKC", re.sub(r"(?<=\d)(?=[¼-¾⅛-⅞])", " ", text.replace("º", "°")))
     text = re.sub(r'(?<=\d) ?(?:"|”|′′)', " in", text)
-    return text.translate(str.maketrans("−–·⋅×", "--***")).strip()
+    text = text.translate(str.maketrans("−–·⋅×⁄", "--***/", "Øø⌀∅")).strip()
+    if inches := _INCHES.fullmatch(text):
+        sign, whole, above, below = inches.groups("0")
+        return f"{sign}{int(whole) + int(above) / int(below)!r} in"
+    return text
 
 
 @cache
@@ -126,8 +144,13 @@ def _roots(unit: str) -> dict[str, Any] | None:
 
 
 def _convert(number: float, written: str, unit: str, subject: str) -> float:
-    written = re.sub(r"(?<=[a-zA-Z])-(?=[a-zA-Z])", "*", written)  # as in ft-lb
+    written = re.sub(r"(?<=[a-zA-Z])[-.](?=[a-zA-Z])", "*", written)  # as in ft-lb and N.m
+    if unit == "rad/s" and _PER_MINUTE.fullmatch(written):
+        written = "rpm"
     given, wanted = _roots(written), _roots(unit)
+    recased = re.sub(r"[a-zA-Z]+", lambda word: _IN_ANY_CASE.get(word[0].casefold(), word[0]), written)
+    if given is None or (given != wanted and _roots(recased) == wanted):
+        written, given = recased, _roots(recased)
     needed = _KINDS.get(unit, f"a value in {unit}")
     if given is None or wanted is None:
         raise InputError(f"{subject} has the unknown unit '{written}'; give {needed}")

@@ -9,9 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeGuard
 
+from linkrig.common.doubts import InputWarning, doubt
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import FilePath
-from linkrig.common.units import to_si
+from linkrig.common.units import split_quantity, to_si
 from linkrig.mechanisms.assembly import assemble, drive_by
 from linkrig.mechanisms.mobility import check_inputs
 from linkrig.mechanisms.model import Model
@@ -20,6 +21,8 @@ from linkrig.mechanisms.travel import Quantity
 
 if TYPE_CHECKING:
     from linkrig.mechanisms.catalog import Entry
+
+_MOST_GRAVITY = 30.0  # m/s²
 
 Settings = Mapping[str, Quantity]
 
@@ -120,6 +123,9 @@ def _with_gravity(model: Model, components: Sequence[Quantity]) -> Model:
     if isinstance(components, str) or len(components) != 3:
         raise InputError("gravity needs three parts; give X,Y,Z with decimal points, such as 0,-9.81,0")
     x, y, z = (to_si(component, "m/s^2", "gravity") for component in components)
+    if math.hypot(x, y, z) > _MOST_GRAVITY and not any(split_quantity(part)[1] for part in components):
+        remedy = "write decimals with a point, as in 0,-9.81,0, or add the unit m/s^2 if that is meant"
+        doubt(InputWarning(f"gravity is read as {x:g}, {y:g} and {z:g} m/s²; {remedy}", keys=("gravity",)))
     notes = model.notes
     if abs(model.plane.project((x, y, z))) < 1e-9 * math.hypot(x, y, z):
         notes += ("The gravity that was given is square to the plane of motion, so it moves nothing.",)

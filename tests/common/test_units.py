@@ -61,6 +61,7 @@ def test_wrong_quantities_are_named(value, unit, message):
 
 @settings(max_examples=300)
 @given(st.text("0123456789.-e mskgNh/*^()°C%", max_size=14))
+@pytest.mark.filterwarnings("ignore::linkrig.InputWarning")
 def test_any_text_gives_a_finite_number_or_a_clear_error(text):
     with contextlib.suppress(InputError):
         assert math.isfinite(to_si("1" + text, "m"))

@@ -77,6 +77,8 @@ def drive(
     `DriveInterrupted`. A rig that is unfit to start raises `NoVerdictError`.
     """
     loaded = load_rig(rig, gains=gains, rate=rate)
+    if arm is not False and loaded.doubtful_safety:
+        raise InputError(loaded.doubtful_safety)
     task = Task(loaded, scenario, to, speed)
     if port != REHEARSAL and loaded.codec.kind != "frames":
         raise InputError("a real rig needs linkrig's own protocol; take the [codec] out", loaded.file)
@@ -293,7 +295,8 @@ class _Run:
             ),
             armed=session.enabled,
             halted=self._halted,
-            no_verdict=no_verdict,
+            no_verdict=no_verdict
+            or (self._rig.doubtful_limit if all(check.passed for check in checks) else None),
             stop_confirmed=self._confirmed,
             checks=tuple(checks),
             warnings=tuple(warnings),

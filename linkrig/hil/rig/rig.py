@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from linkrig.common.doubts import InputWarning
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.toml_files import TomlSection, quantity
 from linkrig.firmware_interface.host.ports import DEFAULT_BAUD
@@ -60,6 +61,22 @@ class Rig:
     groups: Mapping[str, tuple[str, ...]]
     text: str
     file: str
+    doubts: tuple[InputWarning, ...] = ()
+
+    @property
+    def doubtful_limit(self) -> str | None:
+        """Why no run can pass, if a limit that it is judged by was probably meant in another unit."""
+        return self._doubt_in({"limits", "bench", "within"}, "nothing can pass by a limit that is in doubt")
+
+    @property
+    def doubtful_safety(self) -> str | None:
+        """Why a real machine must not be armed, if a value of ``[safety]`` is in doubt."""
+        return self._doubt_in({"safety"}, "the machine is not armed on a safety value that is in doubt")
+
+    def _doubt_in(self, keys: set[str], consequence: str) -> str | None:
+        found = [each for each in self.doubts if keys.intersection(each.keys)]
+        places = ", ".join(f"{each.name} on line {each.line}" for each in found)
+        return f"{self.file}: {consequence}; give the unit of {places}" if found else None
 
     @property
     def rate(self) -> float:

@@ -67,7 +67,13 @@ def load_rig(
     `gains` is a file, such as `tune` writes, whose gains replace the rig's. `rate` (Hz) replaces its rate.
     """
     ticks = None if rate is None else _tick_rate(rate)
-    rig = source if isinstance(source, Rig) else _read(_open(source), ticks)
+    if isinstance(source, Rig):
+        rig = source
+    else:
+        file = _open(source)
+        with file.placing_doubts():
+            rig = _read(file, ticks)
+        rig = replace(rig, doubts=tuple(file.doubts))
     if ticks not in (None, rig.rate):
         raise InputError(
             f"this rig was loaded at {rig.rate:g} Hz, and its gains and watchdog follow from that; "

@@ -35,7 +35,7 @@ class Parameter:
             if choice not in self.choices:
                 raise InputError(unknown_name(self.name, str(given), self.choices))
             return choice
-        value = to_si(given, self.unit, self.name)
+        value = to_si(given, self.unit, self.name, float(self.default))
         least = {"positive": _SMALLEST, "not negative": 0.0, "any": -_LARGEST}[self.sign]
         if (self.sign == "positive" and value <= 0) or (self.sign == "not negative" and value < 0):
             bound = "more than 0" if self.sign == "positive" else "0 or more"

@@ -10,9 +10,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from linkrig.common.doubts import InputWarning, doubt
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.toml_files import TomlFile
 from linkrig.common.toml_lines import Keys
+from linkrig.common.unit_slips import check_ambiguous
 from linkrig.common.units import si_factor, split_quantity, to_si
 from linkrig.mechanisms.toml_model.dimensions import PLAIN, POWERS, Measure, kind_of
 from linkrig.mechanisms.toml_model.formulas import NAME, evaluate
@@ -20,6 +22,7 @@ from linkrig.mechanisms.toml_model.schema import ModelFile, Value
 
 MAX_ROWS = 10_000
 LARGEST = 1e15
+_MOST_BARE_METRES = 20.0
 
 Sign = Literal["any", "positive", "not negative"]
 
@@ -30,10 +33,12 @@ class Values:
     def __init__(self, file: TomlFile, tables: ModelFile, settings: Mapping[str, float | str]):
         self.file = file
         self._angle_unit_is_stated = tables.angle_unit is not None
+        self._doubts_lengths = "length_unit" not in tables.model_fields_set
         with file.blaming("length_unit"):
             length = si_factor(tables.length_unit, "m", "length_unit")
         with file.blaming("angle_unit"):
             angle = si_factor(tables.angle_unit or "rad", "rad", "angle_unit")
+            check_ambiguous(tables.angle_unit or "", "angle_unit", f"{math.degrees(angle):g} deg")
         self._bare = {"m": length, "m/s": length, "rad": angle, "rad/s": angle}
         self.parameters: dict[str, Measure] = {}
         self._read_parameters(tables.parameters, settings)
@@ -60,6 +65,11 @@ class Values:
         if unit == "rad" and not self._angle_unit_is_stated and np.max(np.abs(found.size)) > 6.3:
             remedy = f'write "{found.size:g} deg" or "{found.size:g} rad", or set angle_unit'
             raise self._error(given, keys, f"would be more than a turn in radians; {remedy}")
+        if unit == "m" and self._doubts_lengths and (size := np.max(np.abs(found.size))) >= _MOST_BARE_METRES:
+            self._doubts_lengths = False
+            remedy = 'put length_unit = "mm" at the top, or length_unit = "m" if that is meant'
+            found_at = self._error(given, keys, f"has no unit, so it is read as {size:g} m; {remedy}")
+            doubt(InputWarning(found_at.message, found_at.file, found_at.line, keys))
         return found.size * self._bare.get(unit, 1.0)
 
     def pair(self, given: Value, units: str | tuple[str, str], keys: Keys) -> tuple[float, float]:
@@ -114,8 +124,11 @@ class Values:
                     raise self._error(given, keys, f"uses '{later}' too soon; define that above it") from None
                 raise
             if name in settings:
-                with self.file.blaming(*keys):
-                    value = Measure(np.float64(to_si(settings[name], value.unit, name)), value.powers)
+                try:
+                    size = to_si(settings[name], value.unit, name, float(value.size))
+                except InputError as error:
+                    raise self.file.error(error.message, *keys) from None
+                value = Measure(np.float64(size), value.powers)
             self.parameters[name] = value
 
     def _measure(self, given: Value, keys: Keys, variables: Mapping[str, Measure]) -> Measure:
@@ -134,6 +147,14 @@ class Values:
             raise self._error(given, keys, f"is not finite; {remedy or 'give an ordinary number'}")
         if largest > LARGEST:
             raise self._error(given, keys, f"is past the limit of {LARGEST:g}; check its unit")
+        if isinstance(given, str):
+            with self.file.placing_doubts(*keys):
+                reading = (
+                    f"{math.degrees(largest):.4g} deg"
+                    if found.unit == "rad"
+                    else f"{largest:.4g} {found.unit}"
+                )
+                check_ambiguous(given, next(key for key in reversed(keys) if isinstance(key, str)), reading)
         return found
 
     def _error(self, given: Value, keys: Keys, problem: str) -> InputError:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.common.doubts import holding_doubts
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.units import to_si
 from linkrig.formats.loading import load_model
@@ -66,7 +67,9 @@ class Recipe:
 
     def __call__(self, changes: Mapping[str, Quantity]) -> Case:
         try:
-            return self.case(changes, self.subject.analysis(changes, self.angles))
+            # The nominal case has already warned of whatever the user wrote.
+            with holding_doubts():
+                return self.case(changes, self.subject.analysis(changes, self.angles))
         except InputError as error:
             return Case(changes, dict.fromkeys(self.units, math.nan), problem=error.message)
 

@@ -80,16 +80,16 @@ def _values(name: str, variation: Variation, nominal: Quantity, unit: str) -> li
             raise InputError(f"{name} is a choice, such as {nominal}, and has no range; list the choices")
         return [str(item).strip() for item in items]
     if not isinstance(variation, str):
-        numbers = [to_si(item, unit, name) for item in items]
+        numbers = [to_si(item, unit, name, nominal) for item in items]
     elif sign := _PLUS_OR_MINUS.match(variation.strip()):
         numbers = _around(name, variation.strip()[sign.end() :], nominal, unit)
     elif ".." in variation:
         ends, count = _with_count(name, variation, _DEFAULT_COUNT)
-        first, last = (to_si(end, unit, name) for end in ends.split("..", 1))
+        first, last = (to_si(end, unit, name, nominal) for end in ends.split("..", 1))
         numbers = np.linspace(first, last, count).tolist()
     else:
         _refuse_decimal_comma(name, variation, unit)
-        numbers = [to_si(item, unit, name) for item in items]
+        numbers = [to_si(item, unit, name, nominal) for item in items]
     return [nominal if math.isclose(value, nominal, rel_tol=1e-12) else value for value in numbers]
 
 
@@ -98,7 +98,7 @@ def _around(name: str, text: str, nominal: float, unit: str) -> list[float]:
     number, written = split_quantity(amount, name)
     if written == "%" and nominal == 0:
         raise InputError(f"{name} is 0, so a percentage of it is nothing; give an amount, with its unit")
-    reach = to_si(number, "", name) / 100 * nominal if written == "%" else to_si(amount, unit, name)
+    reach = to_si(number, "", name) / 100 * nominal if written == "%" else to_si(amount, unit, name, nominal)
     return (nominal + abs(reach) * np.linspace(-1, 1, count)).tolist()
 
 
