@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import errno
 import importlib
 import json
 import os
 import sys
+import traceback
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
 from typing import Annotated, NoReturn
 
 import typer
 
 from linkrig import __version__
+from linkrig.cli.output import show_doubts
+from linkrig.cli.safeguards import safeguarded
 from linkrig.common.errors import InputError, NoVerdictError
+from linkrig.common.terminal_text import SPELL_OUT, printable
 
 _COMMANDS = {
     "Start here": ("demo", "list", "init"),
@@ -19,6 +26,7 @@ _COMMANDS = {
     "Hydraulic drives": ("simulate", "tune", "fit"),
     "Controllers": ("bench", "drive", "controller", "firmware"),
 }
+_WITHOUT_REPORT = ("urdf", "firmware")
 
 app = typer.Typer(
     add_completion=False,
@@ -48,7 +56,8 @@ def _linkrig(
 
 for _panel, _names in _COMMANDS.items():
     for _name in _names:
-        app.command(_name, rich_help_panel=_panel)(importlib.import_module(f"linkrig.cli.{_name}").command)
+        _command = importlib.import_module(f"linkrig.cli.{_name}").command
+        app.command(_name, rich_help_panel=_panel)(safeguarded(_command, _name not in _WITHOUT_REPORT))
 
 
 def main() -> None:
@@ -56,17 +65,37 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELL_OUT)
+    show_doubts()
     try:
         app(prog_name="linkrig")
     except InputError as error:
         _fail(error, 2)
     except NoVerdictError as error:
         _fail(error, 3)
+    except Exception as error:
+        # Python would exit with 1, which blames the thing under test.
+        if os.environ.get("LINKRIG_TRACEBACK"):
+            traceback.print_exc()
+        _fail(_explain_crash(error), 3)
 
 
-def _fail(error: Exception, status: int) -> NoReturn:
-    print(error, file=sys.stderr)
-    if "--json" in sys.argv:
-        print(json.dumps({"passed": False, "checks": [], "error": str(error)}))
+def _explain_crash(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "memory ran out; ask for fewer steps or a shorter run"
+    if isinstance(error, BrokenExecutor):
+        return "a worker process was killed, perhaps for lack of memory; free some and run this again"
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG):
+        return f"the disk is full ({error}); free some space, also in the folder for temporary files"
+    return (
+        f"linkrig itself failed ({type(error).__name__}: {error}), so there is no verdict; "
+        "to report it, run this again with LINKRIG_TRACEBACK=1 in the environment"
+    )
+
+
+def _fail(error: object, status: int) -> NoReturn:
+    with suppress(OSError):
+        print(printable(error), file=sys.stderr)
+        if "--json" in sys.argv:
+            print(json.dumps({"passed": False, "checks": [], "error": str(error)}), flush=True)
     sys.exit(status)

@@ -37,6 +37,9 @@ OptionalOut = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="
 Csv = Annotated[Path | None, typer.Option("--csv", metavar="FILE", help="Write the table here, in SI.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Full = Annotated[bool, typer.Option("--full", help="Also print the checks that passed, and every table.")]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")
+]
 Junit = Annotated[
     Path | None, typer.Option("--junit", metavar="FILE", help="Write the verdicts as JUnit XML.")
 ]

@@ -5,17 +5,39 @@ from __future__ import annotations
 import json
 import math
 import sys
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
 
+from linkrig.common.doubts import InputWarning
 from linkrig.common.progress import Progress
+from linkrig.common.terminal_text import printable
 
 if TYPE_CHECKING:
     from linkrig.report.document import Section
+
+
+_DOUBTS: list[str] = []
+
+
+def show_doubts() -> None:
+    """From now on print each doubtful value once, at once, and keep it for the report and the JSON."""
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, *details: Any, **more: Any) -> None:
+        if not isinstance(message, InputWarning):
+            show_others(message, *details, **more)
+        elif str(message) not in _DOUBTS:
+            _DOUBTS.append(str(message))
+            print(printable(f"Warning: {message}"), file=sys.stderr)
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show
 
 
 @contextmanager
@@ -66,7 +88,8 @@ def conclude(
     if out is not None:
         from linkrig.report.html import write_page
 
-        written.append(write_page(sections, out, title=title, no_verdict=no_verdict))
+        warned = [replace(first, notes=(*_DOUBTS, *first.notes)) for first in sections[:1]]
+        written.append(write_page([*warned, *sections[1:]], out, title=title, no_verdict=no_verdict))
 
     passed = all(check.passed for section in sections for check in section.checks)
     if as_json:
@@ -80,13 +103,14 @@ def conclude(
             verdict = {"passed": passed and not no_verdict, "counts": counts(sections), "checks": checks}
             verdict["notes"] = [note for section in sections for note in section.notes]
             verdict["advice"] = advice_of(sections)
+        verdict |= {"warnings": _DOUBTS} if _DOUBTS else {}
         print_json({**verdict, **data, "files": written, **({"error": no_verdict} if no_verdict else {})})
     else:
         from linkrig.report.terminal import print_sections
 
         print_sections(sections, written, details=details, full=full, judged=not no_verdict)
     if no_verdict:
-        print(no_verdict, file=sys.stderr)
+        print(printable(no_verdict), file=sys.stderr)
     raise typer.Exit(3 if no_verdict else 0 if passed else 1)
 
 

@@ -33,6 +33,7 @@ def command(
     set_: options.Set = None,
     start: options.Start = None,
     loop: options.Loop = None,
+    scheduler: options.Scheduler = None,
     csv: options.Csv = None,
     out: options.OptionalOut = None,
     as_json: options.Json = False,
@@ -41,6 +42,10 @@ def command(
     from linkrig.report.sections.sweep import sweep_section
     from linkrig.sim.sweeps import sweep
 
+    kept_beside = csv or (out and out / "sweep.csv")
+    # A device such as /dev/stdout has no folder in which to keep anything.
+    is_device = csv is not None and csv.parts[1:2] in (("dev",), ("proc",))
+    partial = None if is_device or not kept_beside else kept_beside.with_suffix(".partial.csv")
     with progress_display() as progress:
         found = sweep(
             model,
@@ -52,9 +57,13 @@ def command(
             to_q=to_q,
             steps=steps,
             speed=speed,
+            scheduler=scheduler,
+            partial_csv=partial,
             progress=progress,
         )
     files = [] if csv is None else [found.write_csv(csv)]
+    if partial is not None:
+        partial.unlink(missing_ok=True)
     section = sweep_section(found)
     conclude(section.title, [section], _data(found), out=out, as_json=as_json, files=files, details=True)
 

@@ -29,8 +29,28 @@ def compiled(function: Function) -> Function:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
         index = dispatcher._cache._cache_file
         index._source_stamp = index._source_stamp, _imports_digest(function.__module__)
+        _tolerate_damage(dispatcher._cache)
         return cast(Function, dispatcher)
     return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def _tolerate_damage(cache: Any) -> None:
+    """A cache that a full disk or a killed run has cut short is compiled again, and not a crash."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_if_whole(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # unpickling raises many unrelated types
+            with contextlib.suppress(OSError):
+                cache.flush()
+            return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        with contextlib.suppress(Exception):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_if_whole, save_if_possible
 
 
 @contextlib.contextmanager

@@ -1,11 +1,27 @@
-"""Spreading work over the cores."""
+"""Spreading work over this machine's cores, or over a Dask cluster's."""
 
 from __future__ import annotations
 
+import hashlib
+import os
 import signal
-from collections.abc import Iterator
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from linkrig import __version__
+from linkrig.common.doubts import InputWarning
+from linkrig.common.errors import InputError, NoVerdictError
+from linkrig.common.extras import missing_package
+from linkrig.common.text_files import FilePath
+
+_LOOK_FOR_PARENT = 0.5  # s
+_CONNECT_TIMEOUT = 10  # s
 
 
 def core_count() -> int:
@@ -17,7 +33,7 @@ def core_count() -> int:
 
 @contextmanager
 def process_pool(jobs: int) -> Iterator[Executor]:
-    """A worker for each core, or for each job if they are fewer.
+    """A worker for each core, or for each job if they are fewer. They end when this process does.
 
     Ctrl-C is left to the caller, and then ends the workers at once. They do not import the caller's main
     script, so it needs no ``if __name__`` guard.
@@ -26,8 +42,8 @@ def process_pool(jobs: int) -> Iterator[Executor]:
 
     pool = loky.ProcessPoolExecutor(
         max(1, min(jobs, core_count())),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
+        initializer=_become_worker,
+        initargs=(os.getpid(),),
         env={"OPENBLAS_NUM_THREADS": "1"},
     )
     try:
@@ -36,3 +52,67 @@ def process_pool(jobs: int) -> Iterator[Executor]:
         pool.shutdown(kill_workers=True)
         raise
     pool.shutdown()
+
+
+def _become_worker(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The parent has read the same input, and has warned of it.
+    warnings.simplefilter("ignore", InputWarning)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    if sys.platform == "win32":
+        import _winapi
+
+        _winapi.WaitForSingleObject(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent), _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(_LOOK_FOR_PARENT)
+    os._exit(0)
+
+
+@contextmanager
+def dask_executor(scheduler: str | None, files: Sequence[FilePath] = ()) -> Iterator[Executor | None]:
+    """The cluster whose `scheduler` has this address, if one is given. It does a dead worker's tasks again.
+
+    Its workers must have this version of linkrig, and the same `files` at the same absolute paths.
+    """
+    if scheduler is None:
+        yield None
+        return
+    try:
+        import distributed
+    except ImportError:
+        raise missing_package("a Dask cluster", "distributed") from None
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECT_TIMEOUT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"no Dask scheduler answers at {scheduler} ({error}); give the address that `dask scheduler` "
+            "prints, such as tcp://127.0.0.1:8786"
+        ) from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_TIMEOUT)
+        except TimeoutError:
+            raise NoVerdictError(
+                f"the cluster has no worker; start one with: dask worker {scheduler}"
+            ) from None
+        paths = [os.fspath(Path(file).absolute()) for file in files]
+        found = client.run(_fingerprint, paths, on_error="return")
+        if unlike := [worker for worker, theirs in found.items() if theirs != _fingerprint(paths)]:
+            needed = " and ".join([f"linkrig {__version__}", *(f"the same {path}" for path in paths)])
+            raise InputError(f"the Dask worker at {unlike[0]} differs from this machine; it needs {needed}")
+        try:
+            yield client.get_executor(pure=False)
+        except (distributed.KilledWorker, distributed.client.FutureCancelledError) as error:
+            raise NoVerdictError(f"the cluster gave up on a task ({error}); see its workers' logs") from None
+
+
+def _fingerprint(paths: Sequence[str]) -> str:
+    digest = hashlib.sha256(__version__.encode())
+    for path in paths:
+        with suppress(OSError):
+            digest.update(Path(path).read_bytes())
+    return digest.hexdigest()

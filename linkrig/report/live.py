@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 from linkrig.common.progress import Progress
 from linkrig.common.units import engineering_unit
 from linkrig.firmware_interface.wire.messages import fault_names, state_name
-from linkrig.report.terminal import compile_notice, progress_bar
+from linkrig.report.terminal import compile_notice, obeys_escape_codes, progress_bar
 
 if TYPE_CHECKING:
     from linkrig.hil.bench.results import Snapshot, Watcher
@@ -45,8 +45,8 @@ def live_lines(now: Snapshot) -> list[str]:
 
 @contextmanager
 def live_view() -> Iterator[tuple[Progress, Watcher | None]]:
-    """The `progress` and `watch` to give a run. Off a terminal, progress is shown as lines instead."""
-    if not sys.stderr.isatty():
+    """The `progress` and `watch` to give a run. Where the cursor cannot move, only progress is shown."""
+    if not obeys_escape_codes():
         with compile_notice(), progress_bar() as progress:
             yield progress, None
         return

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from rich import box, progress
-from rich.console import Console
+from rich.console import Console, ConsoleOptions, RenderableType
 from rich.padding import Padding
+from rich.segment import Segment
 from rich.table import Table as Grid
 from rich.text import Text
 
@@ -17,6 +18,7 @@ from linkrig.common.checks import Check
 from linkrig.common.compiled import before_compiling
 from linkrig.common.figures import Table
 from linkrig.common.progress import Progress
+from linkrig.common.terminal_text import printable
 from linkrig.report.axes import cell
 from linkrig.report.document import Section
 from linkrig.report.verdicts import (
@@ -33,10 +35,24 @@ from linkrig.report.verdicts import (
 _PIPED_WIDTH = 120
 
 
+class _Console(Console):
+    """Escape codes in a name are shown, and not obeyed."""
+
+    def render(self, renderable: RenderableType, options: ConsoleOptions | None = None) -> Iterable[Segment]:
+        for segment in super().render(renderable, options):
+            yield segment if segment.control else segment._replace(text=printable(segment.text))
+
+
+def obeys_escape_codes() -> bool:
+    """Whether standard error is a terminal that can move its cursor, as Windows' older console cannot."""
+    console = _console(stderr=True)
+    return sys.stderr.isatty() and not (console.legacy_windows or console.is_dumb_terminal)
+
+
 def _console(stderr: bool = False) -> Console:
     stream = sys.stderr if stderr else sys.stdout
     width = None if stream.isatty() else _PIPED_WIDTH
-    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=width)
+    return _Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=width)
 
 
 def print_sections(
@@ -66,7 +82,7 @@ def print_sections(
             colour = "red" if found["failed"] else "yellow" if found["skipped"] else "green"
             console.print(Text(verdict, f"bold {colour}"), soft_wrap=True)
     for line in captured.get().splitlines():
-        print(line.rstrip())
+        print((Text.from_ansi(line).plain if console.legacy_windows else line).rstrip())
 
 
 def _print_details(console: Console, section: Section, full: bool) -> None:
@@ -143,7 +159,7 @@ def progress_bar() -> Iterator[Progress]:
             nonlocal last
             if task != last[0] and int(10 * fraction) != last[1]:
                 last = task, int(10 * fraction)
-                print(f"{fraction:4.0%} {task}", file=sys.stderr, flush=True)
+                print(f"{fraction:4.0%} {printable(task)}", file=sys.stderr, flush=True)
 
         yield print_line
         return

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import starmap
 from pathlib import Path
 
 import numpy as np
@@ -83,9 +84,13 @@ class Sweep:
 
     def write_csv(self, path: FilePath) -> Path:
         """A row for each case, in SI. A result that a case lacks is an empty cell."""
+        return self.write_cases(path, self.cases)
+
+    def write_cases(self, path: FilePath, cases: Iterable[Case]) -> Path:
+        """Like `write_csv`, for `cases` that may still be coming."""
         differences = [f"{name}.change" for name in self.differences(self.nominal)]
         header = ["case", *self.parameters, *self.nominal.results, *differences, "problem"]
-        return write_csv(path, header, (self._row(index, case) for index, case in enumerate(self.cases)))
+        return write_csv(path, header, starmap(self._row, enumerate(cases)), row_by_row=True)
 
     def _row(self, index: int, case: Case) -> list[object]:
         numbers = (*case.results.values(), *self.differences(case).values())

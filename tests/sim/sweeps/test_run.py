@@ -62,10 +62,10 @@ def test_processes_and_threads_give_what_one_loop_does(monkeypatch):
     alone = results()
     with ThreadPoolExecutor(2) as threads:
         assert results(executor=threads) == alone
-    pools, start_pool = [], run._run_in_pool
+    pools, start_pool = [], run._run_in_batches
     monkeypatch.setattr(run, "_WORTH_A_POOL", 0.0)
     monkeypatch.setattr(run, "core_count", lambda: 2)
-    monkeypatch.setattr(run, "_run_in_pool", lambda *given: pools.append(given[-1]) or start_pool(*given))
+    monkeypatch.setattr(run, "_run_in_batches", lambda *given: pools.append(given[-1]) or start_pool(*given))
     assert results() == alone
     assert pools == [2]
 
