@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from linkrig.cli import options
-from linkrig.cli.output import conclude, junit_on_error, progress_display
+from linkrig.cli.output import conclude, progress_display
 
 
 def command(
@@ -16,7 +16,7 @@ def command(
     from linkrig.report.results import sections_of
     from linkrig.workflows.demo import demo
 
-    with junit_on_error(junit), progress_display() as progress:
+    with progress_display() as progress:
         result = demo(out=out, progress=progress)
     data = {
         "models": [each.as_json() for each in result.validations],
@@ -31,5 +31,5 @@ def command(
         as_json=as_json,
         junit=junit,
         files=[run.log for run in result.bench.runs if run.log],
-        no_verdict=result.bench.no_verdict,
+        no_verdict=result.no_verdict,
     )

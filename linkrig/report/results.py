@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -48,20 +48,15 @@ def write_junit(results: Result | Sequence[Result], path: FilePath) -> Path:
 
 
 def sections_of(results: Result | Sequence[Result]) -> list[Section]:
-    return [section for result in _flattened(results) for section in _sections(result)]
+    return [section for result in _listed(results) for section in _sections(result)]
 
 
-def _flattened(results: Result | Sequence[Result]) -> Iterator[Result]:
-    for result in results if isinstance(results, Sequence) else [results]:
-        if isinstance(result, Demo):
-            yield from result.validations
-            yield result.bench
-        else:
-            yield result
+def _listed(results: Result | Sequence[Result]) -> Sequence[Result]:
+    return results if isinstance(results, Sequence) else [results]
 
 
 def _no_verdict(results: Result | Sequence[Result]) -> str | None:
-    reasons = (getattr(result, "no_verdict", None) for result in _flattened(results))
+    reasons = (getattr(result, "no_verdict", None) for result in _listed(results))
     return next(filter(None, reasons), None)
 
 
@@ -85,4 +80,9 @@ def _sections(result: Result) -> Sequence[Section]:
             return [fit_section(result)]
         case DriveResult():
             return [drive_section(result)]
+        case Demo():
+            left_out = (
+                [Section("PyBullet", skipped=(("validate", result.skipped),))] if result.skipped else []
+            )
+            return [*sections_of([*result.validations, *result.exact, result.bench]), *left_out]
     raise TypeError(f"{type(result).__name__} is not a result; pass what analyze, validate or bench returns")
