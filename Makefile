@@ -3,14 +3,23 @@ PYTHON ?= $(shell for python in python3.11 python3; do $$python -c '' 2>/dev/nul
 VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST = $(BIN)/pytest --numprocesses 2 --dist loadfile
+QUICK = tests/test_api.py tests/mechanisms/test_kinematics.py
 
-.PHONY: demo test lint benchmarks clean
+.PHONY: demo quick test test-all lint benchmarks clean
 
 demo: $(VENV)/installed
 	$(BIN)/linkrig demo
 
+# What answers in about a minute, once the hot loops are compiled.
+quick: lint
+	$(PYTEST) -m 'not slow' $(QUICK)
+
 test: $(VENV)/installed-test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(PYTEST) -m 'not slow'
+
+test-all: $(VENV)/installed-test
+	$(PYTEST)
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
