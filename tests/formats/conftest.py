@@ -1,0 +1,3 @@
+from tests.urdf.conftest import client, save
+
+__all__ = ["client", "save"]
