@@ -11,7 +11,9 @@ from linkrig.common.errors import InputError
 
 DEFAULT_OUT = Path("linkrig-out")
 
-ModelArgument = Annotated[str, typer.Argument(metavar="MODEL", help="A catalogue name, a .toml or a .urdf.")]
+ModelArgument = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A catalogue name, or a TOML, URDF, xacro, SDF or MJCF file.")
+]
 RigArgument = Annotated[
     str | None, typer.Argument(metavar="[RIG]", help="A rig's TOML file. The default is the built-in chute.")
 ]
@@ -24,7 +26,11 @@ Start = Annotated[
 ]
 Loop = Annotated[
     list[str] | None,
-    typer.Option("--loop", metavar="FRAME=FRAME", help="Pin two of a URDF's frames together. Repeatable."),
+    typer.Option(
+        "--loop",
+        metavar="FRAME=FRAME",
+        help="Join two frames, or points such as LINK@X,Y,Z. End in :point or :weld for no pin. Repeatable.",
+    ),
 ]
 InputJoint = Annotated[str | None, typer.Option("--input", metavar="JOINT", help="The joint to drive.")]
 From = Annotated[str | None, typer.Option("--from", metavar="Q", help="The input's first position.")]

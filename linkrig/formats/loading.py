@@ -1,4 +1,4 @@
-"""From a catalogue name, a TOML file or a URDF to an assembled model."""
+"""From a catalogue name, a TOML file or a robot file to an assembled model."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from linkrig.mechanisms.travel import Quantity
 if TYPE_CHECKING:
     from linkrig.mechanisms.catalog import Entry
 
+_ROBOT_FILES = (".urdf", ".xacro", ".sdf", ".world", ".xml", ".mjcf")
 _MOST_GRAVITY = 30.0  # m/s²
 
 Settings = Mapping[str, Quantity]
@@ -36,17 +37,17 @@ def load_model(
     gravity: Sequence[Quantity] | None = None,
     loops: Iterable[tuple[str, str]] = (),
 ) -> Model:
-    """The assembled model that `source` names: a catalogue entry, a ``.toml`` or a ``.urdf``.
+    """The assembled model that `source` names: a catalogue entry, or a TOML, URDF, xacro, SDF or MJCF file.
 
     `parameters` change its named dimensions. `start` gives joint coordinates to start from, `input` the
-    joint to drive, and `gravity` (m/s²) a vector in space. `loops` are pairs of a URDF's frames to pin
-    together. Values are SI numbers, or text with a unit.
+    joint to drive, and `gravity` (m/s²) a vector in space. `loops` are pairs of a robot file's frames to
+    join, written as for ``--loop``. Values are SI numbers, or text with a unit.
     """
     settings, frames = parameters or {}, tuple(loops)
     if is_urdf(source):
         from linkrig.formats.reading import read_model
 
-        # A URDF names no inputs, so its reader needs them before it can assemble.
+        # A robot file names no inputs, so its reader needs them before it can assemble.
         model, input = read_model(source, loops=frames, parameters=settings, input=input), None
     else:
         model = _built(source, settings, frames)
@@ -72,10 +73,7 @@ def model_parameters(
     if is_urdf(source):
         from linkrig.formats.reading import file_parameters
 
-        found: dict[str, tuple[Quantity, str]] = dict(file_parameters(source, loops=tuple(loops)))
-        for name in found.keys() & (settings := parameters or {}).keys():
-            found[name] = to_si(settings[name], found[name][1], name), found[name][1]
-        return found
+        return dict(file_parameters(source, loops=tuple(loops), parameters=parameters))
     if _suffix(source) == ".toml":
         from linkrig.mechanisms.toml_model import toml_parameters
 
@@ -90,8 +88,8 @@ def _suffix(source: FilePath | Model) -> str:
 
 
 def is_urdf(source: FilePath | Model) -> TypeGuard[FilePath]:
-    """Whether `source` names a URDF, or a file such as a xacro that the URDF reader will explain."""
-    return _suffix(source) in (".urdf", ".xacro", ".xml")
+    """Whether `source` names a robot file: URDF, xacro, SDF or MJCF."""
+    return _suffix(source) in _ROBOT_FILES
 
 
 def _built(source: FilePath | Model, parameters: Settings, loops: tuple[tuple[str, str], ...]) -> Model:
@@ -100,7 +98,7 @@ def _built(source: FilePath | Model, parameters: Settings, loops: tuple[tuple[st
             raise source.error("a built model has no parameters or frames; pass its name or file instead")
         return source
     if loops:
-        raise InputError("only a URDF has frames to pin together; leave out --loop", source)
+        raise InputError("only a URDF, SDF or MJCF file has frames to join; leave out --loop", source)
     if _suffix(source) == ".toml":
         from linkrig.mechanisms.toml_model import read_toml_model
 
@@ -113,9 +111,10 @@ def _entry(name: str) -> Entry[Any]:
 
     if name in CATALOG:
         return CATALOG[name]
-    files = [name + ending for ending in (".toml", ".urdf") if os.access(name + ending, os.F_OK)]
+    files = [name + ending for ending in (".toml", *_ROBOT_FILES) if os.access(name + ending, os.F_OK)]
     if _suffix(name) or (os.access(name, os.F_OK) and not files):
-        raise InputError(f"this is not a model; name a .toml, a .urdf or one of {', '.join(CATALOG)}", name)
+        kinds = "a .toml, a .urdf, a .xacro, an .sdf, a MuJoCo .xml"
+        raise InputError(f"this is not a model; name {kinds} or one of {', '.join(CATALOG)}", name)
     raise InputError(unknown_name("model", name, [*files, *CATALOG]))
 
 

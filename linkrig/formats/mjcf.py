@@ -65,7 +65,7 @@ class _Reader:
 
     def __init__(self, top: Element, compiled: Compiled):
         self.top, self.compiled, self.model = top, compiled, compiled.model
-        self.mujoco = import_mujoco(top.file)
+        self.mujoco = import_mujoco()
         model = self.model
         self.bodies = self.names([model.body(b).name for b in range(model.nbody)], ["body"] * model.nbody)
         usual = [f"{self.bodies[body]}_joint" for body in model.jnt_bodyid]

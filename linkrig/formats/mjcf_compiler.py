@@ -10,7 +10,7 @@ from typing import Any
 
 from lxml import etree
 
-from linkrig.common.errors import InputError
+from linkrig.common.extras import missing_package
 from linkrig.urdf.elements import MAX_ELEMENTS, Element, read_xml
 from linkrig.urdf.meshes import find_file
 from linkrig.urdf.tree import MAX_URDF_LINKS
@@ -35,16 +35,16 @@ class Compiled:
     tags: frozenset[str]
 
 
-def import_mujoco(file: Path) -> Any:
+def import_mujoco() -> Any:
     try:
         import mujoco
     except ImportError:
-        raise InputError("reading MJCF needs MuJoCo; run pip install 'linkrig[mjcf]'", file) from None
+        raise missing_package("reading MJCF", "mujoco") from None
     return mujoco
 
 
 def compile_mjcf(top: Element) -> Compiled:
-    mujoco = import_mujoco(top.file)
+    mujoco = import_mujoco()
     sources: list[Element] = []
     files, tags = [top.file], set[str]()
     root = etree.Element("mujoco", model=top.get("model") or top.file.stem)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.extras import missing_package
 from linkrig.common.text_files import read_text
 from linkrig.formats.xacro_process import MAX_CPU_SECONDS
 
@@ -39,7 +40,7 @@ _kept: dict[str, Expansion] = {}
 def expand_xacro(path: Path, arguments: Mapping[str, object]) -> Expansion:
     read_text(path)
     if importlib.util.find_spec("xacro") is None:
-        raise InputError("reading xacro needs the xacro package; run pip install 'linkrig[xacro]'", path)
+        raise missing_package("reading a .xacro", "xacro")
     given = {name: _as_text(value) for name, value in arguments.items()}
     request = json.dumps({"file": str(path.absolute()), "arguments": given, "environment": dict(os.environ)})
     expansion = _kept.get(request)

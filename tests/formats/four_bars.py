@@ -44,7 +44,8 @@ MJCF = """<mujoco model="machine">
   <geom type="plane" size="1 1 1"/>
   <body name="crank"><joint name="drive"/><geom fromto="0 0 0 0 0 0.1"/>
     <body name="coupler" pos="0.2 0 0.25"><joint name="elbow" pos="-0.2 0 -0.15"/>
-      <geom fromto="-0.2 0 -0.15 0.2 0 0.15"/><site name="pen" pos="0 0 0.1"/><site name="a" pos="0.2 0 0.15"/>
+      <geom fromto="-0.2 0 -0.15 0.2 0 0.15"/>
+      <site name="pen" pos="0 0 0.1"/><site name="a" pos="0.2 0 0.15"/>
     </body>
   </body>
   <body name="rocker" pos="0.4 0 0"><joint name="swing"/><geom fromto="0 0 0 0 0 0.4"/>

@@ -74,13 +74,14 @@ def test_links_lie_where_mujoco_puts_them(seed, describe):
         return " ".join(map(str, random.uniform(-1, 1, count)))
 
     def body(depth):
-        kinds = [*random.choice(["hinge", "slide"], random.integers(3)), *["ball"] * (depth == 2)]
-        joints = "".join(
-            f'<joint name="j{depth}{n}" type="{kind}" pos="{numbers()}" axis="{numbers()}" ref="{numbers(1)}"/>'
-            for n, kind in enumerate(["slide"] * ("ball" in kinds) + ["ball"] if "ball" in kinds else kinds)
-        )
-        inside = f'{joints}<geom type="box" size="0.1 0.2 0.3" pos="{numbers()}" quat="{numbers(4)}"/>'
-        return f'<body name="b{depth}" pos="{numbers()}" quat="{numbers(4)}">{inside}{body(depth - 1) if depth else ""}</body>'
+        kinds = ["slide", "ball"] if depth == 2 else random.choice(["hinge", "slide"], random.integers(3))
+        inside = ""
+        for count, kind in enumerate(kinds):
+            place = f'pos="{numbers()}" axis="{numbers()}" ref="{numbers(1)}"'
+            inside += f'<joint name="j{depth}{count}" type="{kind}" {place}/>'
+        inside += f'<geom type="box" size="0.1 0.2 0.3" pos="{numbers()}" quat="{numbers(4)}"/>'
+        inside += body(depth - 1) if depth else ""
+        return f'<body name="b{depth}" pos="{numbers()}" quat="{numbers(4)}">{inside}</body>'
 
     text = f'<mujoco><compiler angle="radian"/><worldbody>{body(4)}</worldbody></mujoco>'
     description, model = describe(text), mujoco.MjModel.from_xml_string(text)
@@ -118,9 +119,10 @@ def test_equalities_of_joints_and_tendons_are_couplings(describe):
 
 def test_what_is_left_out_is_named(describe):
     text = adding(
-        '<option viscosity="0.1"/><tendon><spatial name="rope" range="0 1"><site site="pen"/><site site="b"/>',
-        '</spatial></tendon><equality><joint name="cam" joint1="swing" joint2="drive" polycoef="0 1 2 0 0"/>',
-        "</equality>",
+        '<option viscosity="0.1"/><tendon><spatial name="rope" range="0 1">',
+        '<site site="pen"/><site site="b"/>',
+        "</spatial></tendon><equality>",
+        '<joint name="cam" joint1="swing" joint2="drive" polycoef="0 1 2 0 0"/></equality>',
         to=MJCF.replace('"swing"/>', '"swing" frictionloss="1"/>').replace(
             '"crank">', '"crank" gravcomp="1">'
         ),
@@ -136,7 +138,8 @@ def test_what_is_left_out_is_named(describe):
 
 
 def with_mesh(name):
-    asset = f'<compiler meshdir="parts"/><asset><mesh name="m" file="{name}"/><texture type="2d" file="no.png"/></asset>'
+    asset = f'<compiler meshdir="parts"/><asset><mesh name="m" file="{name}"/>'
+    asset += '<texture type="2d" file="no.png"/></asset>'
     return adding(
         asset, to=MJCF.replace('<site name="b"', '<geom type="mesh" mesh="m" pos="0 0 1"/><site name="b"')
     )
@@ -191,5 +194,5 @@ def test_a_mistake_is_named_at_its_line(old, new, message, read):
 
 def test_without_mujoco_the_install_command_is_given(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "mujoco", None)
-    with pytest.raises(InputError, match=r"pip install 'linkrig\[mjcf\]'"):
+    with pytest.raises(InputError, match="pip install mujoco"):
         read(MJCF)

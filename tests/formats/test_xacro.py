@@ -70,5 +70,5 @@ def test_an_expansion_that_does_not_end_is_stopped(save, monkeypatch):
 
 def test_without_xacro_the_install_command_is_given(save, monkeypatch):
     monkeypatch.setitem(sys.modules, "xacro", None)
-    with pytest.raises(InputError, match=r"pip install 'linkrig\[xacro\]'"):
+    with pytest.raises(InputError, match="pip install xacro"):
         read_model(save(xacro(), "machine.xacro"))
