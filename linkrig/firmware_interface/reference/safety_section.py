@@ -46,11 +46,16 @@ class SafetySection(TomlSection):
         pressure_range: float = math.inf,
         stroke_error: float = 0.0,
         pressure_error: float = 0.0,
+        standby: float | None = None,
+        inlet_drop: float = math.inf,
+        delay: float = 0.0,
     ) -> Safety:
         """The limits for a drive whose end stops are at `stroke` (m), ticking at `rate` (Hz).
 
         `supply` and the top of the pressure sensors' range are in Pa. Each error is a healthy sensor's
-        resolution plus the standard deviation of its noise.
+        resolution plus the standard deviation of its noise. `standby` is the supply's reading at rest, if
+        that is lower, `inlet_drop` the most (Pa) that is left over the inlet edge, and `delay` how long (s)
+        the flow may lag a command.
         """
         if self.watchdog is not None and self.watchdog * rate < _LEAST_TICKS:
             raise BadKey(
@@ -64,13 +69,16 @@ class SafetySection(TomlSection):
         output_min, output_max = sorted((output_at(stroke_min), output_at(stroke_max)))
         stroke_noise = self.stroke_noise or max(0.002 * travel, 2 * stroke_error)
         pressure_max = self.pressure_max or min(1.6 * supply, 0.98 * pressure_range)
-        speed = drive.valve_gain * math.sqrt(supply / 2) / max(drive.area_a, drive.area_b)
+        speed = drive.valve_gain * math.sqrt(min(supply / 2, inlet_drop)) / max(drive.area_a, drive.area_b)
         # How far the rod moves on trapped oil alone, from no pressure to the supply's.
         give = (
             supply
             / drive.bulk_modulus
             * (travel / 2 + max(drive.volume_a / drive.area_a, drive.volume_b / drive.area_b))
         )
+        # On a reversal the rod runs on the old way, while the checks expect it to have turned.
+        run_on = (0.1 + 2 * delay) * speed
+        least_supply = 0.25 * (supply if standby is None else standby)
         return Safety(
             watchdog=self.watchdog or min(max(_WATCHDOG, 2.5 / rate), MOST_TIME),
             output_min=output_min,
@@ -84,9 +92,9 @@ class SafetySection(TomlSection):
             pressure_high=min(1.02 * pressure_range, 3 * max(supply, pressure_max)),
             pressure_noise=self.pressure_noise or max(0.03 * supply, 2 * pressure_error),
             pressure_max=pressure_max,
-            supply_min=0.25 * supply if self.supply_min is None else self.supply_min,
-            stall_time=self.stall_time or min(max(0.4, 20 * stroke_noise / speed), MOST_TIME),
-            mismatch=self.mismatch or max(0.05 * travel, 1.5 * give, 0.1 * speed, 10 * stroke_error),
+            supply_min=least_supply if self.supply_min is None else self.supply_min,
+            stall_time=self.stall_time or min(max(0.4, 20 * stroke_noise / speed) + delay, MOST_TIME),
+            mismatch=self.mismatch or max(0.05 * travel, 1.5 * give, run_on, 10 * stroke_error),
         )
 
     def _soft_limits(self, first: float, last: float) -> tuple[float, float]:
