@@ -126,6 +126,6 @@ def _with_gravity(model: Model, components: Sequence[Quantity]) -> Model:
         remedy = "write decimals with a point, as in 0,-9.81,0, or add the unit m/s^2 if that is meant"
         doubt(InputWarning(f"gravity is read as {x:g}, {y:g} and {z:g} m/s²; {remedy}", keys=("gravity",)))
     notes = model.notes
-    if abs(model.plane.project((x, y, z))) < 1e-9 * math.hypot(x, y, z):
+    if not model.is_spatial and abs(model.plane.project((x, y, z))) < 1e-9 * math.hypot(x, y, z):
         notes += ("The gravity that was given is square to the plane of motion, so it moves nothing.",)
     return replace(model, gravity=(x, y, z), notes=notes)

@@ -19,8 +19,6 @@ _ROUNDED = 1e-3  # of a length: two that differ by less were meant to be equal
 
 def as_planar(description: Description) -> Description | None:
     """The description with its plane of motion, or None if the planar solver cannot take it."""
-    if any(len(coupling.drivers) != 1 for coupling in description.couplings):
-        return None
     try:
         flat = flatten(description)
     except NotPlanarError:

@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from linkrig.common.arrays import Floats
+from linkrig.common.arrays import Floats, Points
 from linkrig.common.csv_files import write_csv
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
 from linkrig.mechanisms.branch import Branch
 from linkrig.mechanisms.drive import DriveLoad, chunks, drive_load
+from linkrig.mechanisms.equations import DrivenEquations
 from linkrig.mechanisms.kinematics import DrivenMotion, check_steps, find_input, follow, repeated_lap
 from linkrig.mechanisms.limit_positions import LimitPosition
 from linkrig.mechanisms.mobility import Mobility, mobility
@@ -93,6 +94,12 @@ class Analysis:
     @property
     def notes(self) -> tuple[str, ...]:
         notes = [*self.model.notes, *broken_limits(self.motion), *met_limits(self.motion, self.motion.input)]
+        if self.model.idle:
+            torque = max(float(np.abs(self.reactions.effort[name]).max()) for name in self.model.idle)
+            notes.append(
+                f"These links can spin between their ends: {', '.join(self.mobility.idle)}. The spin is "
+                f"held at {', '.join(self.model.idle)}, which takes at most {round(torque, 12):.2g} N·m."
+            )
         if self.reactions.not_unique:
             notes.append(
                 f"Constraints are redundant, so the reactions of {', '.join(self.reactions.not_unique)} "
@@ -111,13 +118,13 @@ class Analysis:
 
     def summary(self) -> dict[str, float]:
         """Single figures: each column's ``.min``, ``.max``, ``.range`` and ``.peak``, and ``lock_margin``."""
-        figures = {"lock_margin": self.lock_margin}
+        figures, turning_points = {"lock_margin": self.lock_margin}, dict[str, list[float]]()
+        for centre in self.dead_centres:
+            turning_points.setdefault(f"{centre.joint}.q", []).append(centre.q)
         for name, values in self.columns().items():
-            least, most = float(values.min()), float(values.max())
             # The true extremes usually lie between samples.
-            for centre in self.dead_centres:
-                if name == f"{centre.joint}.q":
-                    least, most = min(least, centre.q), max(most, centre.q)
+            extremes = float(values.min()), float(values.max()), *turning_points.get(name, ())
+            least, most = min(extremes), max(extremes)
             figures |= {f"{name}.min": least, f"{name}.max": most, f"{name}.range": most - least}
             figures[f"{name}.peak"] = max(most, -least)
         return figures
@@ -149,30 +156,37 @@ class Analysis:
             columns[f"{name}.qd"] = motion.qd[name], f"{unit}/s"
             columns[f"{name}.qdd"] = motion.qdd[name], f"{unit}/s^2"
             columns[f"{name}.force"] = reactions.force[name], "N"
+            if self.model.is_spatial:
+                columns[f"{name}.moment"] = reactions.moment[name], "N*m"
         for entry in self.model.inputs:
             effort = drive.effort if entry.joint == motion.input else reactions.effort[entry.joint]
             columns[f"{entry.joint}.effort"] = effort, efforts[entry.joint]
         for gear in self.model.gears:
             columns[f"{gear.name}.effort"] = reactions.effort[gear.name], efforts[gear.follower]
-        for cam in self.model.cams:
-            columns[f"{cam.name}.force"] = reactions.force[cam.name], "N"
+        for name in [name for name in reactions.force if name not in units]:
+            columns[f"{name}.force"] = reactions.force[name], "N"
         for name in outputs_of(self.model):
             columns[f"{name}.ratio"] = motion.ratio[name], f"{units[name]}/{per}"
             columns[f"{name}.ratio_slope"] = motion.ratio_slope[name], f"{units[name]}/{per}^2"
         for name, angle in self.transmission_angles.items():
             columns[f"{name}.transmission_angle"] = angle, "rad"
         columns["reduced_inertia"] = drive.reduced_inertia, "kg*m^2" if per == "rad" else "kg"
-        columns["shaking_force.x"] = drive.shaking_force.real, "N"
-        columns["shaking_force.y"] = drive.shaking_force.imag, "N"
-        columns["shaking_moment"] = drive.shaking_moment, "N*m"
+        columns |= _components("shaking_force.", drive.shaking_force, "N")
+        if self.model.is_spatial:
+            columns |= _components("shaking_moment.", drive.shaking_moment, "N*m")
+        else:
+            columns["shaking_moment"] = drive.shaking_moment, "N*m"
         for name, track in motion.tracers().items():
-            rates = {"": track.position, "v": track.velocity, "a": track.acceleration}
-            for (prefix, vector), unit in zip(rates.items(), ("m", "m/s", "m/s^2"), strict=True):
-                columns[f"{name}.{prefix}x"], columns[f"{name}.{prefix}y"] = (
-                    (vector.real, unit),
-                    (vector.imag, unit),
-                )
+            columns |= _components(f"{name}.", track.position, "m")
+            columns |= _components(f"{name}.v", track.velocity, "m/s")
+            columns |= _components(f"{name}.a", track.acceleration, "m/s^2")
         return columns
+
+
+def _components(prefix: str, vectors: Points | Floats, unit: str) -> dict[str, tuple[Floats, str]]:
+    """A column for x and y, and in space for z."""
+    parts = (vectors.real, vectors.imag) if vectors.ndim == 1 else vectors.real.T
+    return {prefix + axis: (part, unit) for axis, part in zip("xyz", parts, strict=False)}
 
 
 def analyze(
@@ -186,7 +200,7 @@ def analyze(
     """Move the first input from `from_q` to `to_q` at `speed`, in `steps` poses with both ends included."""
     check_steps(model, steps)
     branch = Branch(model, find_input(model).joint)
-    first, last = study_range(model, from_q, to_q)
+    first, last = study_range(model, from_q, to_q, branch)
     if steps == 1 and first != last:
         raise InputError(
             "one step cannot hold both ends of a range; ask for 2 or more, or make the ends equal"
@@ -195,14 +209,25 @@ def analyze(
     motion = follow(branch, np.linspace(first, last, steps), rate)
     low, high = sorted((first, last))
     return Analysis(
-        motion, rate, branch.limits(), _dead_centres(branch, low, high), _speed_jumps(branch, rate)
+        motion=motion,
+        speed=rate,
+        limit_positions=branch.limits(),
+        dead_centres=_dead_centres(branch, low, high),
+        speed_jumps=_speed_jumps(branch, rate),
     )
 
 
 def outputs_of(model: Model) -> tuple[str, ...]:
     """The model's outputs or, if it names none, its undriven joints to the ground, or else all undriven."""
     driven = find_input(model).joint
-    others = [joint for joint in model.joints if joint.name not in {entry.joint for entry in model.inputs}]
+    held = {entry.joint for entry in model.inputs}.union(model.idle)
+    others = [joint for joint in model.joints if joint.name not in held]
+    if model.is_spatial:
+        # Most of a robot's joints stand still, and those of a gimbal are of little interest.
+        moved = DrivenEquations(model, model.joint_index(driven)).plan.joints
+        others = [joint for joint in others if model.joint_index(joint.name) in moved]
+        massless = {body.name for body in model.bodies[1:] if not body.mass}
+        others = [joint for joint in others if massless.isdisjoint((joint.parent, joint.child))] or others
     grounded = [joint.name for joint in others if model.ground.name in (joint.parent, joint.child)]
     named = [name for name in model.outputs if name != driven]
     return tuple(named or grounded or [joint.name for joint in others] or [driven])
@@ -214,32 +239,35 @@ def _dead_centres(branch: Branch, low: float, high: float) -> tuple[DeadCentre, 
     lap = find_input(model).repeats_after or branch.period()
     high = high if lap is None else min(high, low + lap)
     grid = follow(branch, np.linspace(low, high, 1441))
-    found = []
-    for name in outputs_of(model):
-        ratio, positions = grid.ratio[name], grid.q[grid.input]
-        noise = 1e-9 * np.abs(grid.ratio.array).max()
+    positions, noise = grid.q[grid.input], 1e-9 * np.abs(grid.ratio.array).max()
+    # Each output's dead centres lie between two positions, and it is rising at the first if its sign is 1.
+    brackets: list[tuple[int, float, float, float]] = []
+    for joint in map(model.joint_index, outputs_of(model)):
+        ratio = grid.ratio.array[joint]
         sign = np.where(np.abs(ratio) > noise, np.sign(ratio), 0.0)
         moving = np.flatnonzero(sign)
-        if not len(moving):
-            continue
-        turning = np.flatnonzero(np.diff(sign[moving]))
-        left, right, rising = (
-            positions[moving[turning]],
-            positions[moving[turning + 1]],
-            sign[moving[turning]],
-        )
-        for _ in range(32 if len(turning) else 0):
-            middle = (left + right) / 2
-            before = follow(branch, middle).ratio[name] * rising > 0
-            left, right = np.where(before, middle, left), np.where(before, right, middle)
-        places = list(zip((left + right) / 2, rising > 0, strict=True))
         # An end of the range may itself be a dead centre.
-        places = [(low, sign[moving[0]] < 0)] * int(sign[0] == 0) + places
-        places += [(high, sign[moving[-1]] > 0)] * int(sign[-1] == 0 and high - low != lap)
-        found += [
-            DeadCentre(name, float(at), float(follow(branch, at).q[name][0]), bool(top)) for at, top in places
-        ]
-    return tuple(found)
+        if len(moving) and sign[0] == 0:
+            brackets.append((joint, low, low, -sign[moving[0]]))
+        for turn in np.flatnonzero(np.diff(sign[moving])):
+            brackets.append((joint, positions[moving[turn]], positions[moving[turn + 1]], sign[moving[turn]]))
+        if len(moving) and sign[-1] == 0 and high - low != lap:
+            brackets.append((joint, high, high, sign[moving[-1]]))
+    if not brackets:
+        return ()
+    joints, left, right, rising = map(np.array, zip(*brackets, strict=True))
+    # Brackets of many outputs often coincide, and the solver is quickest on positions in order.
+    for _ in range(32):
+        middle = (left + right) / 2
+        distinct, column = np.unique(middle, return_inverse=True)
+        before = follow(branch, distinct).ratio.array[joints, column] * rising > 0
+        left, right = np.where(before, middle, left), np.where(before, right, middle)
+    places = (left + right) / 2
+    extremes = follow(branch, places).q.array[joints, np.arange(len(places))]
+    return tuple(
+        DeadCentre(joint=model.joint_names[joint], input_q=float(at), q=float(q), greatest=bool(sign > 0))
+        for joint, at, q, sign in zip(joints, places, extremes, rising, strict=True)
+    )
 
 
 def _speed_jumps(branch: Branch, speed: float) -> tuple[SpeedJump, ...]:

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import cmath
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from linkrig.common.arrays import Floats, Ints
+from linkrig.common.arrays import Floats
 from linkrig.common.errors import AssemblyError
 from linkrig.common.units import show
+from linkrig.mechanisms.assembly_search import AssemblySearch
 from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.equations import Equations
-from linkrig.mechanisms.joints import Joint, Pin, Slide
+from linkrig.mechanisms.equations import TOLERANCE, Equations
+from linkrig.mechanisms.joints import Joint, Slide
 from linkrig.mechanisms.kinematics import follow
 from linkrig.mechanisms.loads import Force, Load, Spring
 from linkrig.mechanisms.mobility import independent_joints
@@ -22,14 +22,13 @@ from linkrig.mechanisms.model import Input, Model
 from linkrig.mechanisms.motion import Motion, coordinate_unit
 from linkrig.mechanisms.shapes import Bar, Disc, Shape, Vec2
 
-_ATTEMPTS = 40
-
 
 def assemble(model: Model, start: Mapping[str, float] | None = None) -> Model:
     """The model redrawn at the assembled pose nearest its drawing. One that is assembled stays as it is.
 
     `start` gives joint coordinates (m or rad). Inputs take theirs exactly. Other joints take theirs as far
-    as the linkage's freedom allows, and beyond that they choose between its assemblies.
+    as the linkage's freedom allows, and beyond that they choose between its assemblies. An assembly
+    within the joints' limits comes before a nearer one that is not.
     """
     start = dict(start or {})
     for name, value in start.items():
@@ -38,10 +37,12 @@ def assemble(model: Model, start: Mapping[str, float] | None = None) -> Model:
             raise model.error(f"the start of '{name}' is not finite; give an ordinary number", name)
     inputs = [entry.joint for entry in model.inputs]
     drawn_open = any(joint.child_at is not None or getattr(joint, "twist", 0) for joint in model.joints)
-    if drawn_open or Equations(model).misfit(np.zeros(len(model.joints))) > 1e-12:
-        return _nearest(model, start)
+    # Redrawing a planar model takes up what rounded dimensions leave over. In space that gap remains.
+    closed = TOLERANCE if model.is_spatial else 1e-12
+    if drawn_open or Equations(model).misfit(np.zeros(len(model.joints))) > closed:
+        return nearest_assembly(model, start)
     if any(name not in inputs for name in start):
-        return _nearest(model, start)
+        return nearest_assembly(model, start)
     # Driving there keeps the assembly that was drawn.
     for name, value in start.items():
         moved = follow(Branch(model, name), [value])
@@ -56,6 +57,9 @@ def drive_by(model: Model, joint: str | None) -> Model:
     if joint is None or (model.inputs and model.inputs[0].joint == joint):
         return model
     model.joint_index(joint)
+    if joint in model.idle:
+        idle = tuple(name for name in model.idle if name != joint)
+        model = replace(model, inputs=(*model.inputs, Input(joint)), idle=idle)
     entries = {entry.joint: entry for entry in model.inputs}
     wanted = (joint, *(name for name in entries if name != joint))
     if joint not in entries:
@@ -70,76 +74,30 @@ def drive_by(model: Model, joint: str | None) -> Model:
     )
 
 
-def _nearest(model: Model, start: dict[str, float]) -> Model:
-    equations = Equations(model)
-    topology = equations.topology
-    target = np.zeros(len(model.joints))
-    for name, value in start.items():
-        index = model.joint_index(name)
-        target[index] = (value - topology.q0[index]) / topology.unit[index]
-    inputs = [entry.joint for entry in model.inputs]
-    asked_inputs = [name for name in start if name in inputs]
-    weights = np.array([1e4 if name in start else 1.0 for name in model.joint_names])
-
-    # Hold as much as can be held, letting go first of the inputs that were not asked for.
-    for held in dict.fromkeys(map(frozenset, ([*start, *inputs], start, asked_inputs))):
-        x = _search(equations, target, held, weights)
-        if x is not None:
-            return redraw(model, topology.q0 + topology.unit * x)
-    if asked_inputs:
-        return assemble(_nearest(model, {}), {name: start[name] for name in asked_inputs})
-    residual = np.abs(equations.linearise(target)[0])
-    loops = topology.tables.steps[len(model.bodies) - 1 :, 0]
-    gaps = residual[: 3 * len(loops)].reshape(-1, 3).max(axis=1, initial=0.0)
-    worst = model.joint_names[loops[gaps.argmax()]] if len(loops) else ""
+def nearest_assembly(model: Model, start: Mapping[str, float]) -> Model:
+    """As `assemble`, by a search that does not take the drawn assembly for granted."""
+    search = AssemblySearch(model, start)
+    x, open_constraint = search.run()
+    if open_constraint is None:
+        return redraw(model, search.topology.q0 + search.topology.unit * x)
+    if asked_inputs := {entry.joint: start[entry.joint] for entry in model.inputs if entry.joint in start}:
+        return assemble(nearest_assembly(model, {}), asked_inputs)
     asked = "".join(f" at {name} = {show(q, coordinate_unit(model, name))}" for name, q in start.items())
-    where = f"the loop through '{worst}'" if worst else "a gear or cam"
+    is_loop = len(open_constraint.rows) > 1
+    where = f"the loop through '{open_constraint.name}'" if is_loop else "a gear or cam"
     raise model.error(
         f"the linkage cannot assemble{asked}: {where} does not close in any pose; check its links' lengths",
-        worst,
+        open_constraint.name if is_loop else "",
         AssemblyError,
     )
 
 
-def _search(equations: Equations, target: Floats, held: frozenset[str], weights: Floats) -> Floats | None:
-    """The assembly nearest `target`, from starts scattered ever wider around it."""
-    model, topology = equations.model, equations.topology
-    free = np.array([index for index, name in enumerate(model.joint_names) if name not in held], np.int64)
-    geared = {name for gear in model.gears for name in (gear.driver, gear.follower)}
-    wraps = np.array([isinstance(joint, Pin) and joint.name not in geared for joint in model.joints])
-    limits = np.array([joint.limits or (-math.inf, math.inf) for joint in model.joints]).T
-    random = np.random.default_rng(0)
-    best, least = None, math.inf
-    for spread in (0.0, *np.geomspace(0.05, 2.5, _ATTEMPTS)):
-        guess = target.copy()
-        guess[free] += spread * random.standard_normal(len(free))
-        x = equations.project(_without_whole_turns(equations, guess, free), free)
-        if x is None:
-            continue
-        x = np.where(wraps, target + (x - target + math.pi) % math.tau - math.pi, x)
-        q = topology.q0 + topology.unit * x
-        broken_limits = np.count_nonzero((q < limits[0] - 1e-9) | (q > limits[1] + 1e-9))
-        distance = float(weights @ (x - target) ** 2) + 100.0 * broken_limits
-        if distance < least - 1e-9:
-            best, least = x, distance
-        if least < 1e-3:
-            break
-    return best
-
-
-def _without_whole_turns(equations: Equations, guess: Floats, free: Ints) -> Floats:
-    """Let each loop's closing pin take up the loop's angle, so that it need not be wound round."""
-    tables = equations.topology.tables
-    closing = tables.steps[len(tables.steps) - len(tables.loops) :, 0]
-    gaps = equations.linearise(guess)[0][: 3 * len(closing) : 3]
-    for joint, gap in zip(closing, gaps, strict=True):
-        if joint in free:
-            guess[joint] -= gap * tables.geometry[joint, 6]
-    return guess
-
-
 def redraw(model: Model, q: Floats) -> Model:
     """The same linkage drawn at the assembled pose `q`, with every joint's zero where it was."""
+    gears = tuple(replace(gear, offset=0.0) for gear in model.gears)
+    if model.is_spatial:
+        joints = (replace(joint, q0=float(at)) for joint, at in zip(model.joints, q, strict=True))
+        return replace(model, joints=tuple(joints), gears=gears)
     poses = Motion.at_rest(model, q[:, None]).poses()
     turns = {name: float(pose[0, 2]) for name, pose in poses.items()}
 
@@ -187,7 +145,7 @@ def redraw(model: Model, q: Floats) -> Model:
         model,
         bodies=bodies,
         joints=tuple(map(joint_at, model.joints, q)),
-        gears=tuple(replace(gear, offset=0.0) for gear in model.gears),
+        gears=gears,
         cams=cams,
         loads=tuple(map(load_at, model.loads)),
     )

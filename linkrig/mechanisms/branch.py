@@ -14,8 +14,9 @@ import numpy as np
 from linkrig.common.arrays import Floats, Ints
 from linkrig.common.errors import AssemblyError
 from linkrig.common.units import show
-from linkrig.mechanisms.equations import Equations, Pose
+from linkrig.mechanisms.equations import DrivenEquations, Pose
 from linkrig.mechanisms.kernels import poses
+from linkrig.mechanisms.kernels.tables import Knots
 from linkrig.mechanisms.limit_positions import LimitPosition, describe_limit, out_of_reach
 from linkrig.mechanisms.mobility import check_inputs
 from linkrig.mechanisms.model import Model
@@ -46,30 +47,34 @@ class Branch:
 
     def __init__(self, model: Model, input: str):
         self.model, self.input = model, input
-        self._equations = Equations(model)
-        self._topology = topology = self._equations.topology
+        check_inputs(model)
         self._driver = model.joint_index(input)
+        self._equations = DrivenEquations(model, self._driver)
+        self._topology = topology = self._equations.topology
         self._q0, self._unit = float(topology.q0[self._driver]), float(topology.unit[self._driver])
         self._bridges: list[Bridge] = []
         self._limits: list[LimitPosition | None] = [None, None]
         self._cycle: tuple[float, Floats] | None = None
         self._tabulated: tuple[int, tuple] | None = None
-        check_inputs(model)
+        self._crossings: dict[Bridge, float] = {}
+        self._scratch: tuple[int, tuple] = (0, ())
         self._knots = self._first_knots()
         self._seed = self._position(self._knots[0])
 
     def solve(self, q: Floats) -> Floats:
         """Every joint's coordinate and its two derivatives by the input: (3, joints, len(q))."""
-        topology = self._topology
+        topology, equations = self._topology, self._equations
         wanted = (q - self._q0) / self._unit
         cycles = self._cover(float(wanted.min()), float(wanted.max()))
         if cycles is not None:
             laps = np.floor(wanted / cycles[0])
             wanted -= laps * cycles[0]
-        scaling = np.array([topology.q0, *(topology.unit / self._unit**order for order in range(3))])
+        factors = np.array([topology.unit / self._unit**order for order in range(3)])
         out = np.empty((3, len(topology.q0), len(q)))
-        space = tuple(poses.workspace(topology, block_size(topology, len(q))))
-        if not poses.sample(self._equations.tables, space, self._table(), self._driver, wanted, scaling, out):
+        if self._scratch[0] < (block := block_size(topology, len(q))):
+            self._scratch = block, tuple(equations.workspace(block))
+        arrays = *equations.tables, self._scratch[1], tuple(equations.plan), self._table()
+        if not poses.sample(*arrays, self._driver, wanted, topology.q0, factors, out):
             raise self.model.error(
                 "the range comes too close to a limit position to solve; shorten it",
                 self.input,
@@ -79,7 +84,7 @@ class Branch:
             low, high = (self._position(end) for end in bridge.ends)
             inside = (wanted >= low) & (wanted <= high)
             if inside.any():
-                out[:, :, inside] = bridge.states(wanted[inside]) * scaling[1:, :, None]
+                out[:, :, inside] = bridge.states(wanted[inside]) * factors[:, :, None]
                 out[0][:, inside] += topology.q0[:, None]
         if cycles is not None:
             for row, advance in zip(out[0], cycles[1] * topology.unit, strict=True):
@@ -105,7 +110,9 @@ class Branch:
         """The input's positions in a range, ends included, at which two motions cross (the first 1000)."""
         low, high = ((q - self._q0) / self._unit for q in sorted((low, high)))
         cycle = self._cover(low, high)
-        found = [singular_position(self._equations, bridge) for bridge in self._bridges]
+        for bridge in self._bridges[len(self._crossings) :]:
+            self._crossings[bridge] = singular_position(self._equations, bridge)
+        found = list(self._crossings.values())
         if cycle is not None:
             first = math.floor(low / cycle[0]) - 1
             laps = range(first, min(math.ceil(high / cycle[0]) + 1, first + 1000))
@@ -119,12 +126,13 @@ class Branch:
 
     def _first_knots(self) -> list[Pose]:
         equations, driver, topology = self._equations, self._driver, self._topology
-        x = equations.project(np.zeros(len(topology.q0)), topology.dependents)
+        drawn = np.zeros(len(topology.q0))
+        x = drawn if equations.misfit(drawn) < 2e-15 else equations.project(drawn, topology.dependents)
         if x is None:
             raise self.model.error(
                 "the loops do not close as drawn; assemble the model first", kind=AssemblyError
             )
-        start = equations.solve(x, driver)
+        start = equations.solve(x)
         if start is not None and start.regularity > _NEARLY_SINGULAR:
             return [start]
 
@@ -135,8 +143,8 @@ class Branch:
             per_x = self._unit / topology.unit
             first_input = driver == topology.inputs[0]
             rates = {joint: rate * per_x[joint] for joint, rate in hinted.items() if first_input}
-        beside = leave(equations, driver, x, rates)
-        bridge = None if beside is None else build_bridge(equations, driver, beside.state, 0.0)
+        beside = leave(equations, x, rates)
+        bridge = None if beside is None else build_bridge(equations, beside.state, 0.0)
         if bridge is not None:
             self._bridges.append(bridge)
             return list(bridge.ends)
@@ -181,7 +189,7 @@ class Branch:
             if abs(position - bridge.centre) <= bridge.half_width:
                 return bridge.state(position)
         knot = min(self._knots, key=lambda knot: abs(self._position(knot) - position))
-        pose = self._equations.solve(extrapolate(knot.state, position - self._position(knot)), self._driver)
+        pose = self._equations.solve(extrapolate(knot.state, position - self._position(knot)))
         return (pose or knot).state
 
     def _extend(self, target: float, direction: int = 0) -> bool:
@@ -210,7 +218,7 @@ class Branch:
                     continue
             knot, step = self._advance(last, direction, 1.6 * step)
             if knot is None:
-                self._limits[side] = describe_limit(self._equations, self._driver, last)
+                self._limits[side] = describe_limit(self._equations, last)
             else:
                 self._knots.insert(len(self._knots) * side, knot)
 
@@ -223,7 +231,7 @@ class Branch:
         step = min(step, reach / np.abs(rate).max(), math.sqrt(reach / (np.abs(bend).max() + 1e-30)))
         while last.regularity > _STUCK and step > 1e-14 * (1 + abs(x[self._driver])):
             guess = extrapolate(last.state, direction * step)
-            knot = self._equations.solve(guess, self._driver, last.order)
+            knot = self._equations.solve(guess, last.order)
             if knot is not None:
                 change = knot.pivots / last.pivots
                 close = np.abs(knot.state[0] - guess).max() < 0.01 * step * np.abs(rate).max() + 1e-9
@@ -233,19 +241,25 @@ class Branch:
         return None, step
 
     def _repivoted(self, knot: Pose) -> Pose:
-        """Keep an order of pivots while it serves: poses that share one are solved together."""
-        order, pivots = self._equations.best_pivots(knot.state[0])
-        best = Pose(knot.state, order, pivots)
-        # In a long chain of loops a stale order multiplies rounding error from each loop to the next.
-        serves = len(pivots) <= _MOST_STALE_PIVOTS and knot.regularity >= 0.4 * best.regularity
-        return knot if serves else best
+        """Keep each group's order of pivots while it serves: poses that share one are solved together."""
+        if not len(knot.pivots):
+            return knot
+        best, sizes = self._equations.repivoted(knot), self._equations.group_sizes
+        least = np.minimum.reduceat(
+            np.abs([knot.pivots, best.pivots]), self._equations.plan.pivot_starts[:-1], 1
+        )
+        # In a large group a stale order multiplies rounding error from each loop to the next.
+        serves = np.repeat((sizes <= _MOST_STALE_PIVOTS) & (least[0] >= 0.4 * least[1]), sizes)
+        return Pose(
+            knot.state, np.where(serves, knot.order, best.order), np.where(serves, knot.pivots, best.pivots)
+        )
 
     def _cross(self, direction: int) -> bool:
         """Bridge the singular pose just ahead, in place of the knots that crept up to it."""
         inward = self._knots[::-direction]
         centre = self._position(inward[0])
         known = next((knot for knot in inward if knot.regularity > 30 * _NEARLY_SINGULAR), inward[-1])
-        bridge = build_bridge(self._equations, self._driver, known.state, centre)
+        bridge = build_bridge(self._equations, known.state, centre)
         if bridge is None:
             return False
         near, far = bridge.ends[::direction]
@@ -273,7 +287,14 @@ class Branch:
                 tables.append(order)
             bridged = any(abs(middle - bridge.centre) < bridge.half_width for bridge in self._bridges)
             order_of_span.append(-1 if bridged else orders[order.tobytes()])
-        table = at, _quintics(states, np.diff(at)[:, None]), np.array(order_of_span), np.array(tables)
+        table = tuple(
+            Knots(
+                positions=at,
+                quintics=_quintics(states, np.diff(at)[:, None]),
+                order_of_span=np.array(order_of_span),
+                orders=np.array(tables),
+            )
+        )
         self._tabulated = len(self._knots), table
         return table
 

@@ -174,6 +174,16 @@ class PointSpring:
     damping: float = 0.0
 
 
+@dataclass(frozen=True)
+class RotaryDamper:
+    """A torque of `damping` (N·m·s/rad) against the angular velocity of one link relative to another."""
+
+    name: str
+    first: str
+    second: str
+    damping: float
+
+
 @dataclass(frozen=True, eq=False)
 class LinkForce:
     """`size` (N) times `direction`, which is in the root's frame, or in the link's if it `follows`."""
@@ -230,7 +240,7 @@ class Description:
     closures: tuple[Closure, ...] = ()
     couplings: tuple[Coupling, ...] = ()
     cams: tuple[CamContact, ...] = ()
-    loads: tuple[LinkForce | LinkTorque | PointSpring | JointLoad, ...] = ()
+    loads: tuple[LinkForce | LinkTorque | PointSpring | RotaryDamper | JointLoad, ...] = ()
     gravity: Vec3 = GRAVITY
     floating: bool = False
     exact: bool = False

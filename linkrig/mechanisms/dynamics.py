@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import AssemblyError, InputError
-from linkrig.mechanisms.applied import applied_wrenches, dot, kinetic_energy, masses
+from linkrig.mechanisms.applied import MovingBodies, kinetic_energy
 from linkrig.mechanisms.branch import Branch
 from linkrig.mechanisms.equations import Equations
 from linkrig.mechanisms.kinematics import check_steps, find_input
 from linkrig.mechanisms.loads import Tabulated
 from linkrig.mechanisms.mobility import check_inputs
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import ByName, Motion, Track
+from linkrig.mechanisms.model import Input, Model
+from linkrig.mechanisms.motion import ByName, Motion
+from linkrig.mechanisms.topology import topology_of
 
 Effort = float | Callable[[float], float]
 
 _PIECEWISE_SHARE = 0.03  # of the tolerance: LSODA is less accurate than DOP853 at the same one
+_MASSLESS = 1e-11  # of the greatest inertia
+_STIFF = 3000.0  # the duration, in the time constants of the fastest damper
 MAX_EVALUATIONS = 400_000
 
 
@@ -51,6 +54,7 @@ def free_response(
 
     `effort` gives joints a torque (N·m) or force (N), constant or as a function of time. `speed` gives
     inputs a starting speed. With one input the motion keeps to the smooth branch through singular poses.
+    A link that is free to spin between two balls does so, if it has any inertia about that axis.
     """
     times = np.asarray(time, float)
     check_steps(model, times.size)
@@ -59,13 +63,31 @@ def free_response(
     check_inputs(model)
     efforts = {model.joint_index(name): value for name, value in (effort or {}).items()}
     given = {find_input(model, name).joint: value for name, value in (speed or {}).items()}
-    speeds = np.array([given.get(entry.joint, 0.0) for entry in model.inputs])
-    if len(model.inputs) == 1:
+    released = _with_spins_released(model)
+    speeds = np.array([given.get(entry.joint, 0.0) for entry in released.inputs])
+    if len(released.inputs) == 1:
         try:
             return _integrate(_AlongBranch(model), speeds, times, efforts, tolerance)
         except AssemblyError:
             pass  # The input reached a limit position, where it fails as a coordinate but the motion goes on.
-    return _integrate(_InAllJoints(model), speeds, times, efforts, tolerance)
+    return replace(_integrate(_InAllJoints(released), speeds, times, efforts, tolerance), model=model)
+
+
+def _with_spins_released(model: Model) -> Model:
+    """The model with its idle hinges as further inputs, but for those whose spin moves no mass."""
+    if not model.idle:
+        return model
+
+    def released(names: tuple[str, ...]) -> Model:
+        held = tuple(name for name in model.idle if name not in names)
+        return replace(model, inputs=(*model.inputs, *map(Input, names)), idle=held)
+
+    coordinates = _InAllJoints(released(model.idle))
+    q0, each_alone = topology_of(model).q0, coordinates.velocities_by_input()
+    each_alone *= topology_of(model).unit[coordinates.inputs]
+    inertia = _Dynamics(model, q0, 0 * q0, 0 * q0, each_alone).mass.diagonal()
+    spins = zip(model.idle, inertia[len(model.inputs) :], strict=True)
+    return released(tuple(name for name, own in spins if own > _MASSLESS * inertia.max()))
 
 
 class _AlongBranch:
@@ -93,11 +115,15 @@ class _InAllJoints:
         self.model = model
         self._equations = Equations(model)
         self._topology = self._equations.topology
-        self.kept = np.arange(len(model.joints))
+        self.kept, self.inputs = np.arange(len(model.joints)), list(self._topology.inputs)
 
     def start(self, speeds: Floats) -> tuple[Floats, Floats]:
-        q, _, _, allowed = self.expand(self._topology.q0, 0 * self._topology.q0)
-        return q, allowed @ np.linalg.lstsq(allowed[list(self._topology.inputs)], speeds)[0]
+        return self.expand(self._topology.q0, 0 * self._topology.q0)[0], self.velocities_by_input() @ speeds
+
+    def velocities_by_input(self) -> Floats:
+        """At the drawn pose, a column of q̇ for each input at a speed of 1."""
+        allowed = self.expand(self._topology.q0, 0 * self._topology.q0)[3]
+        return np.asarray(allowed @ np.linalg.pinv(allowed[self.inputs]))
 
     def expand(self, position: Floats, velocity: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         q0, unit, rank = self._topology.q0, self._topology.unit, len(self._topology.dependents)
@@ -107,6 +133,8 @@ class _InAllJoints:
             left, singular, right = np.linalg.svd(jacobian)
             inverse = right[:rank].T / np.maximum(singular[:rank], 1e-9) @ left[:, :rank].T
             x = x - inverse @ residual
+            if not np.abs(residual).max(initial=0.0) > 1e-13:
+                break
         allowed = right[rank:].T
         xd = allowed @ (allowed.T @ (velocity / unit))
         return q0 + unit * x, unit * xd, -unit * (inverse @ self._equations.bias(xd)), unit[:, None] * allowed
@@ -129,7 +157,7 @@ def _integrate(
         pushes = np.zeros(len(q))
         for joint, value in efforts.items():
             pushes[joint] = value(time) if callable(value) else value
-        return q, qd, *_accelerations(model, q, qd, drift, allowed, pushes)
+        return q, qd, *_Dynamics(model, q, qd, drift, allowed).accelerations(pushes)
 
     def rates(time: float, state: Floats) -> Floats:
         nonlocal evaluations
@@ -140,13 +168,17 @@ def _integrate(
         return np.concatenate([qd[kept], qdd[kept], [power]])
 
     position, velocity = coordinates.start(speeds)
-    unit = Equations(model).topology.unit[kept]
+    unit = topology_of(model).unit[kept]
     # The work only rides along: its scale is unknown, so it does not choose the steps.
     floor = tolerance * np.concatenate([unit, unit / (times[-1] - times[0]), [np.inf]])
     start = np.concatenate([position, velocity, [0.0]])
     # DOP853's estimate of its error assumes smooth rates. At a table's corners it can be out by a factor of
     # thousands, depending on where rounding puts a step; LSODA drops its order there instead.
-    method, share = ("LSODA", _PIECEWISE_SHARE) if _is_piecewise(model, efforts) else ("DOP853", 1.0)
+    # It also turns implicit where a damper acts on a link with next to no inertia.
+    is_stiff = _fastest_decay(coordinates, position) * (times[-1] - times[0]) > _STIFF
+    method, share = (
+        ("LSODA", _PIECEWISE_SHARE) if is_stiff or _is_piecewise(model, efforts) else ("DOP853", 1.0)
+    )
     solved = solve_ivp(
         rates, times[[0, -1]], start, method, times, rtol=share * tolerance, atol=share * floor
     )
@@ -159,31 +191,48 @@ def _integrate(
 
 def _is_piecewise(model: Model, efforts: Mapping[int, Effort]) -> bool:
     """Whether the forces may have corners or jumps."""
-    tabulated = any(isinstance(value, Tabulated) for load in model.loads for value in vars(load).values())
+    loads = *model.loads, *(model.description.loads if model.description else ())
+    tabulated = any(isinstance(value, Tabulated) for load in loads for value in vars(load).values())
     return tabulated or bool(model.cams) or any(map(callable, efforts.values()))
 
 
-def _accelerations(
-    model: Model, q: Floats, qd: Floats, drift: Floats, allowed: Floats, pushes: Floats
-) -> tuple[Floats, float]:
-    """q̈ by virtual work over the allowed velocities, and the power that is being put in."""
-    count = 1 + allowed.shape[1]
-    velocities = np.column_stack([qd, allowed])
-    both = Motion.of(model, np.repeat(q[:, None], count, 1), velocities, np.repeat(drift[:, None], count, 1))
-    centres = both.centres()
-    real = Track(centres.array[:, :, :1])
-    applied = applied_wrenches(both.part(slice(1)), real)
-    powers = applied.power(centres, velocities) + pushes @ velocities
+def _fastest_decay(coordinates: _AlongBranch | _InAllJoints, position: Floats) -> float:
+    """A bound on the rate (1/s) at which the dampers stop any motion from this pose."""
+    model = coordinates.model
+    q, rest, _, allowed = coordinates.expand(position, 0 * position)
+    still = _Dynamics(model, q, rest, rest, allowed)
+    drags = [still.applied_effort - _Dynamics(model, q, qd, rest, allowed).applied_effort for qd in allowed.T]
+    return float(np.trace(still.solve(np.array(drags))))
 
-    mass, inertia = masses(model)
-    velocity, spin = centres.velocity[:, 1:], centres.angular_velocity[:, 1:]
-    matrix = ((mass * velocity).T @ velocity.conj()).real + (inertia * spin).T @ spin
-    drifting = (mass * dot(real.acceleration, velocity) + inertia * real.angular_acceleration * spin).sum(
-        axis=0
-    )
-    least, *_ = spectrum = np.linalg.eigvalsh(matrix)
-    if not least > 1e-14 * spectrum[-1]:
-        raise model.error(
-            "some motion of the linkage moves no mass; give the moving links a mass and an inertia"
+
+class _Dynamics:
+    """The equations of motion at one state, by virtual work over the columns of `allowed` velocities."""
+
+    def __init__(self, model: Model, q: Floats, qd: Floats, drift: Floats, allowed: Floats):
+        self._model, self._drift, self._allowed = model, drift, allowed
+        # The first column is the real motion, and the others are virtual.
+        self._velocities = velocities = np.column_stack([qd, allowed])
+        count = velocities.shape[1]
+        both = Motion.of(
+            model, np.repeat(q[:, None], count, 1), velocities, np.repeat(drift[:, None], count, 1)
         )
-    return drift + allowed @ np.linalg.solve(matrix, powers[1:] - drifting), float(powers[0])
+        bodies = MovingBodies(both, one_pose=True)
+        powers, virtual = bodies.applied().power(bodies.velocity, velocities), bodies.velocity[:, 1:]
+        self._power, self.applied_effort = float(powers[0]), powers[1:]
+        self._drift_effort = bodies.inertial().power(virtual, allowed)
+        self.mass = np.einsum("bpd,bqd->pq", bodies.momentum(virtual), virtual)
+        self.mass += (bodies.rotors * allowed).T @ allowed
+
+    def accelerations(self, pushes: Floats) -> tuple[Floats, float]:
+        """q̈ with further efforts on the joints, and the power that is being put in."""
+        powers = pushes @ self._velocities
+        effort = self.applied_effort + powers[1:] - self._drift_effort
+        return self._drift + self._allowed @ self.solve(effort), self._power + float(powers[0])
+
+    def solve(self, effort: Floats) -> Floats:
+        least, *_ = spectrum = np.linalg.eigvalsh(self.mass)
+        if not least > 1e-14 * spectrum[-1]:
+            raise self._model.error(
+                "some motion of the linkage moves no mass; give the moving links a mass and an inertia"
+            )
+        return np.asarray(np.linalg.solve(self.mass, effort))

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
-from linkrig.mechanisms.kernels import elimination, poses
+from linkrig.mechanisms.groups import Group, elimination, independent_parts, moved_by, structural_groups
+from linkrig.mechanisms.kernels import poses
+from linkrig.mechanisms.kernels.elimination import choose_pivots
+from linkrig.mechanisms.kernels.tables import Workspace
 from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.topology import Topology, build_topology
+from linkrig.mechanisms.topology import topology_of
+
+__all__ = ["TOLERANCE", "DrivenEquations", "Equations", "Pose", "topology_of"]
 
 TOLERANCE = 1e-6
 """Of the linkage's size. Redundant equations may disagree by this much, as rounded dimensions make them."""
@@ -30,95 +36,172 @@ class Pose:
         return float(np.abs(self.pivots).min(initial=1.0))
 
 
-class _ByIdentity:
-    """A cache key that spares hashing a whole model, cam tables and all, on every call."""
-
-    def __init__(self, model: Model):
-        self.model = model
-
-    def __hash__(self) -> int:
-        return id(self.model)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _ByIdentity) and other.model is self.model
-
-
-@lru_cache(maxsize=64)
-def _topology(key: _ByIdentity) -> Topology:
-    return build_topology(key.model)
-
-
-def topology_of(model: Model) -> Topology:
-    return _topology(_ByIdentity(model))
-
-
 class Equations:
-    """Holds scratch space, so each thread needs its own."""
+    """Holds scratch space, so each thread needs its own.
 
-    def __init__(self, model: Model):
+    With `whole_turns`, a planar loop also counts as closed if its angles are out by whole turns.
+    """
+
+    def __init__(self, model: Model, whole_turns: bool = False):
         self.model = model
-        self.topology = topology_of(model)
-        # Plain tuples reach compiled code several times faster than named ones.
-        self.tables = tuple(self.topology.tables)
-        self._named = poses.workspace(self.topology, 1)
-        self._space = tuple(self._named)
+        self.topology = topology = topology_of(model)
+        self.tables = topology.kernel_tables
+        self._use(poses.workspace(topology.tables, 1, topology.equations))
+        self._angle_rows = topology.tables.loops["row"] if whole_turns and not model.is_spatial else None
+
+    def _use(self, space: Workspace) -> None:
+        self._space, self._scratch = space, tuple(space)
+
+    def _evaluate(self, x: Floats) -> tuple[Floats, Floats]:
+        """Views of the residuals and their Jacobian, which the next call overwrites."""
+        self._space.x[:, 0] = x
+        poses.evaluate(*self.tables, self._scratch, 1)
+        residual = self._space.residual[:, 0]
+        if self._angle_rows is not None:
+            # The loop's other two residuals hold the angle's too, times the second frame's shift.
+            turns = np.round(residual[self._angle_rows] / math.tau) * math.tau
+            shifts = self._space.frames[self.topology.tables.loops["second"], :, 0]
+            residual[self._angle_rows] -= turns
+            residual[self._angle_rows + 1] -= turns * shifts[:, poses.planar.SHIFT_Y]
+            residual[self._angle_rows + 2] += turns * shifts[:, poses.planar.SHIFT_X]
+        return residual, self._space.jacobian[:, :, 0]
 
     def linearise(self, x: Floats) -> tuple[Floats, Floats]:
         """The residuals and their Jacobian."""
-        self._named.state[0, :, 0] = x
-        poses.evaluate(self.tables, self._space, 1)
-        rows = self._named.rows[:, :, 0].copy()
-        return rows[:, -1], rows[:, :-1]
+        residual, jacobian = self._evaluate(x)
+        return residual.copy(), jacobian.copy()
 
     def bias(self, xd: Floats) -> Floats:
         """J̇·ẋ at the pose last linearised."""
-        self._named.state[1, :, 0] = xd
-        poses.evaluate_bias(self.tables, self._space, 1)
-        self._named.state[1] = 0.0
-        return self._named.bias[:, 0].copy()
+        self._space.xd[:, 0] = xd
+        poses.evaluate_bias(*self.tables, self._scratch, 1)
+        return self._space.bias[:, 0].copy()
 
-    def misfit(self, x: Floats) -> float:
-        return float(np.abs(self.linearise(x)[0]).max(initial=0.0))
+    def misfit(self, x: Floats, rows: Ints | slice = slice(None)) -> float:
+        return float(np.abs(self._evaluate(x)[0][rows]).max(initial=0.0))
 
-    def best_pivots(self, x: Floats) -> tuple[Ints, Floats]:
-        """The order of elimination that suits a pose best, and its pivots."""
-        dependents = self.topology.dependents
-        order, pivots = np.zeros((2, len(dependents)), np.int64), np.zeros(len(dependents))
-        elimination.choose_pivots(np.ascontiguousarray(self.linearise(x)[1][:, dependents]), order, pivots)
-        order[1] = dependents[order[1]]
+    def groups(self, part: Group) -> list[Group]:
+        """A part's structural groups, in the order of solution."""
+        derived = self.topology.derived
+        if "random jacobian" not in derived and len(part.constraints) > 1:
+            anywhere = np.random.default_rng(0).uniform(-1.0, 1.0, len(self.topology.q0))
+            derived["random jacobian"] = self.linearise(anywhere)[1]
+        return structural_groups(part, derived.get("random jacobian"))
+
+    def dependent_groups(self) -> list[Group]:
+        """The groups that fix the other joints once the inputs are given."""
+        topology = self.topology
+        if "groups" not in topology.derived:
+            parts = independent_parts(topology.constraints, set(topology.dependents.tolist()))
+            topology.derived["groups"] = [group for part in parts for group in self.groups(part)]
+        return list(topology.derived["groups"])
+
+    def best_pivots(self, x: Floats, groups: tuple) -> tuple[Ints, Floats]:
+        """The order of elimination that suits a pose best, and its pivots. `groups` is an `Elimination`."""
+        size = len(groups[1])
+        order, pivots = np.zeros((2, size), np.int64), np.zeros(size)
+        self._evaluate(x)
+        choose_pivots(self._space.jacobian, groups, order, pivots)
         return order, pivots
 
-    def solve(self, guess: Floats, driver: int, order: Ints | None = None) -> Pose | None:
-        """Newton's method from a good guess with the inputs held, or None if it does not converge."""
-        if order is None:
-            order, pivots = self.best_pivots(guess)
-            if not pivots.all():
-                return None
-        space = self._named
-        space.state[0, :, 0], space.state[1:] = guess, 0.0
-        if not poses.solve(self.tables, self._space, order, driver, 1):
-            return None
-        if not np.abs(space.rows[:, -1]).max(initial=0.0) <= TOLERANCE:
-            return None
-        return Pose(space.state[:3, :, 0].copy(), order, 1 / space.lu[:, :, 0].diagonal())
+    def regularity(self, x: Floats, groups: Sequence[Group]) -> float:
+        """The least pivot of these groups, each of which must have as many equations as joints or more."""
+        pivots = self.best_pivots(x, tuple(elimination(groups, self.topology.equations)))[1]
+        return float(np.abs(pivots).min(initial=1.0))
 
-    def project(self, guess: Floats, free: Ints | None = None) -> Floats | None:
-        """The assembled pose near a rough guess, moving only the `free` joints; None if there is none."""
+    def project(
+        self, guess: Floats, free: Ints | None = None, rows: Ints | None = None, bounds: Floats | None = None
+    ) -> Floats | None:
+        """The assembled pose near a rough guess, as `least_squares` finds it; None if there is none."""
+        x = self.least_squares(guess, free, rows, bounds)
+        return x if self.misfit(x, slice(None) if rows is None else rows) <= TOLERANCE else None
+
+    def least_squares(
+        self, guess: Floats, free: Ints | None = None, rows: Ints | None = None, bounds: Floats | None = None
+    ) -> Floats:
+        """Shrink the residuals in `rows` by moving the `free` joints, between two rows of `bounds` on x."""
         columns = np.arange(len(guess)) if free is None else free
-        x, damping = guess.astype(float), 1e-2
-        residual, jacobian = self.linearise(x)
+        rows = np.arange(self.topology.equations) if rows is None else rows
+        block = np.ix_(rows, columns)
+
+        def linearised(x: Floats) -> tuple[Floats, Floats, float]:
+            residual, jacobian = self._evaluate(x)
+            residual = residual[rows]
+            return residual, jacobian[block], math.sqrt(residual @ residual)
+
+        x, damping, factors = guess.astype(float), 1e-2, None
+        residual, jacobian, error = linearised(x)
+        stalls = 0
         # Levenberg–Marquardt, which also converges, if only linearly, on a singular pose.
         for _ in range(150):
-            error = float(np.linalg.norm(residual))
-            if not error > 1e-15 or damping > 1e5 or not len(columns) or not np.isfinite(jacobian).all():
+            if not error > 1e-15 or damping > 1e5 or stalls > 5 or not len(columns):
                 break
-            left, singular, right = np.linalg.svd(jacobian[:, columns], full_matrices=False)
-            step = right.T @ (singular / (singular**2 + damping * error + 1e-22) * (left.T @ residual))
+            if factors is None:
+                if not np.isfinite(jacobian).all():
+                    break
+                if bounds is not None:
+                    slope = residual @ jacobian
+                    jacobian[:, x[columns] == np.where(slope > 0, *bounds[:, columns])] = 0.0
+                factors = np.linalg.svd(jacobian, full_matrices=False)
+            left, singular, right = factors
+            step = (singular / (singular**2 + damping * error + 1e-22) * (residual @ left)) @ right
             trial = x.copy()
             trial[columns] -= step / max(1.0, 2 * np.abs(step).max())
-            trial_residual, trial_jacobian = self.linearise(trial)
-            if np.linalg.norm(trial_residual) < error:
-                x, residual, jacobian, damping = trial, trial_residual, trial_jacobian, max(damping / 3, 1e-4)
+            if bounds is not None:
+                trial[columns] = np.clip(trial[columns], *bounds[:, columns])
+            outcome = linearised(trial)
+            if outcome[2] < error:
+                stalls = stalls + 1 if outcome[2] > (1 - 1e-5) * error else 0
+                x, (residual, jacobian, error), damping, factors = (
+                    trial,
+                    outcome,
+                    max(damping / 3, 1e-4),
+                    None,
+                )
+            elif error < 1e-13:
+                break
             else:
                 damping *= 10
-        return x if np.abs(residual).max(initial=0.0) <= TOLERANCE else None
+        return x
+
+
+class DrivenEquations(Equations):
+    """The equations of the `moving` groups, as the input `driver` moves and the other inputs hold still."""
+
+    def __init__(self, model: Model, driver: int):
+        super().__init__(model)
+        self.driver = driver
+        self.moving = moved_by(self.dependent_groups(), driver)
+        self.plan = elimination(self.moving, self.topology.equations)
+        self._plan = tuple(self.plan)
+        self.group_sizes = np.diff(self.plan.pivot_starts)
+        pivots = np.arange(len(self.plan.joints))
+        self._diagonal = pivots, pivots - np.repeat(self.plan.pivot_starts[:-1], self.group_sizes), 0
+        self._use(self.workspace(1))
+
+    def workspace(self, block: int) -> Workspace:
+        widest = int(self.group_sizes.max(initial=0))
+        return poses.workspace(self.topology.tables, block, self.topology.equations, widest)
+
+    def repivoted(self, pose: Pose) -> Pose:
+        return Pose(pose.state, *self.best_pivots(pose.state[0], self._plan))
+
+    def solve(self, guess: Floats, order: Ints | None = None) -> Pose | None:
+        """Newton's method from a good guess, or None if it does not converge."""
+        if order is None:
+            order, pivots = self.best_pivots(guess, self._plan)
+            if not pivots.all():
+                return None
+        space = self._space
+        space.x[:, 0], space.xd[:], space.xdd[:] = guess, 0.0, 0.0
+        if not poses.solve(*self.tables, self._scratch, self._plan, order, self.driver, 1):
+            return None
+        if not np.abs(space.residual).max(initial=0.0) <= TOLERANCE:
+            return None
+        return Pose(np.array([space.x, space.xd, space.xdd])[:, :, 0], order, 1 / space.lu[self._diagonal])
+
+    def least_singular_value(self, x: Floats) -> float:
+        """Of the Jacobian of any moving group."""
+        jacobian = self._evaluate(x)[1]
+        blocks = (jacobian[np.ix_(group.rows, group.joints)] for group in self.moving)
+        return min(float(np.linalg.svd(block, compute_uv=False)[-1]) for block in blocks)

@@ -35,7 +35,7 @@ def _roller_freedom(motion: Motion, cam: Cam) -> Floats:
     topology, joints = equations.topology, len(model.joints)
     scaled = (motion.q.array.T - topology.q0) / topology.unit
     jacobians = np.array([equations.linearise(x)[1] for x in scaled])
-    contacts = jacobians.shape[1] - len(model.cams)
+    contacts = 3 * len(topology.closing) + np.arange(len(model.cams))
 
     # How the cam and the roller's centre move with each joint alone: (poses, x y angle, joints).
     q = np.repeat(motion.q.array, joints, axis=1)
@@ -49,9 +49,9 @@ def _roller_freedom(motion: Motion, cam: Cam) -> Floats:
         return np.asarray(_SOFTNESS * roller @ np.linalg.solve(stiffness, roller.swapaxes(1, 2)))
 
     # Inputs and other cams hold still too, unless they alone would fix the roller, as a conjugate cam does.
-    held, roller = np.concatenate([jacobians[:, :contacts], on_cam], axis=1), on_roller[:, :2]
+    held, roller = np.concatenate([np.delete(jacobians, contacts, axis=1), on_cam], axis=1), on_roller[:, :2]
     others = [np.broadcast_to(np.eye(joints)[index], (len(motion), joints)) for index in topology.inputs]
-    others += [jacobians[:, contacts + index] for index, other in enumerate(model.cams) if other != cam]
+    others += [jacobians[:, row] for row, other in zip(contacts, model.cams, strict=True) if other != cam]
     probes = slice(None, None, max(1, len(motion) // 7))
     for row in others:
         more = np.concatenate([held, row[:, None]], axis=1)

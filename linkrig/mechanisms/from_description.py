@@ -2,81 +2,116 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from linkrig.mechanisms.assembly import assemble, drive_by
-from linkrig.mechanisms.description import Description
-from linkrig.mechanisms.joints import Joint, Slide
+import numpy as np
+
+from linkrig.common.units import show
+from linkrig.mechanisms.assembly import assemble, drive_by, nearest_assembly
+from linkrig.mechanisms.description import Description, LinkPoint
+from linkrig.mechanisms.equations import Equations
+from linkrig.mechanisms.input_choice import driven_by, likely_inputs, off_singular_pose, with_sound_inputs
 from linkrig.mechanisms.mimics import without_jamming_mimics
-from linkrig.mechanisms.mobility import check_inputs, independent_joints
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.mobility import check_inputs
+from linkrig.mechanisms.model import Body, Model
+from linkrig.mechanisms.motion import Motion, coordinate_unit
 from linkrig.mechanisms.planar_drawing import draw
 from linkrig.mechanisms.planar_parts import with_loads, with_shapes
 from linkrig.mechanisms.poses import Placement
-from linkrig.mechanisms.topology import idle_bodies
+from linkrig.mechanisms.spatial_drawing import draw_in_space
+from linkrig.mechanisms.topology import idle_bodies, topology_of
+from linkrig.mechanisms.travel import broken_limits
 
-_SOUNDS_DRIVEN = re.compile(r"crank|motor|mot\d|drive|input|actuat|servo|cylinder", re.I)
 _FRAME_MASS = 1e-6  # kg: exporters give a link that is only a frame a token mass
+_MOST_LISTED = 12
 
 
 def driven_model(description: Description, input: str | None = None) -> Model:
     """The assembled model with an input for each degree of freedom, as the exact solver needs it."""
     model = assembled_model(description, input)
-    _check_enough_inputs(description, model)
+    if not model.inputs and description.closures:
+        last = description.closures[-1]
+        raise description.error(
+            f"with loop '{last.name}' closed this is a structure that cannot move; free a joint", last.line
+        )
     check_inputs(model)
     return model
 
 
 def assembled_model(description: Description, input: str | None = None) -> Model:
-    """The model at its start pose. It may have fewer inputs than degrees of freedom."""
-    if description.plane is None:
-        raise description.error("the linkage is spatial, and only planar ones are solved")
-    drawn, placement = draw(description, description.start)
-    model = with_loads(with_shapes(drawn, description, placement), description, placement)
+    """The model at its start pose, which may be a structure. `input` names joints, with commas between."""
+    model = _drawn(description)
     if description.closures and not description.exact:
-        model = without_jamming_mimics(model)
+        model = without_jamming_mimics(model, {one.name for one in description.couplings if one.approximate})
     named = _named_inputs(model, input)
-    if model.inputs and len(named) < 2:
+    if model.inputs and len(named) < 2 and not model.is_spatial:
         return drive_by(assemble(model), named[0] if named else None)
 
-    model = _with_frames_traced(model, description, placement)
     marked = tuple(entry.joint for entry in model.inputs) or description.motors
     marked = tuple(name for name in marked if name in model.joint_names)
-    likely = (*named, *marked) or _likely_inputs(model)
+    likely = likely_inputs(model)
     held = (named if len(named) >= len(marked) else marked) or likely[:1]
-    assembled = assemble(_driven(model, held))
-    free = independent_joints(assembled, likely)
-    inputs = tuple(dict.fromkeys((*named, *(name for name in marked if name in free))))
-    inputs = inputs or (free if len(free) == 1 else ())
+    assembled = with_sound_inputs(_closed(driven_by(model, held)), named, marked, likely)
+    inputs = tuple(entry.joint for entry in assembled.inputs)
     # Inputs keep their zeros if the linkage can assemble there, so a wrong guess at them must be undone.
-    if set(inputs) != set(held):
-        assembled = assemble(_driven(model, inputs))
-    notes = (*_input_notes(inputs, named, marked), *_start_notes(model, assembled), *_mass_notes(model))
-    return replace(assembled, inputs=_driven(model, inputs).inputs, notes=model.notes + notes)
+    if set(inputs) != set(held) and _is_moved(model, assembled):
+        assembled = with_sound_inputs(_closed(driven_by(model, inputs)), named, marked, (*inputs, *likely))
+        inputs = tuple(entry.joint for entry in assembled.inputs)
+    assembled = replace(assembled, inputs=driven_by(model, inputs).inputs)
+    started = assembled if description.exact else off_singular_pose(assembled)
+    notes = (
+        *_input_notes(inputs, named, marked),
+        *_start_notes(model, assembled, started),
+        *_mass_notes(description, model),
+    )
+    return replace(started, notes=tuple(dict.fromkeys(model.notes + (() if description.exact else notes))))
 
 
-def _driven(model: Model, joints: tuple[str, ...]) -> Model:
-    own = {entry.joint: entry for entry in model.inputs}
-    return replace(model, inputs=tuple(own.get(name, Input(name)) for name in joints))
+def _drawn(description: Description) -> Model:
+    frames = (
+        {}
+        if description.inputs
+        else {name: LinkPoint(name, np.zeros(3)) for name in _bare_frames(description)}
+    )
+    if description.plane is None:
+        return draw_in_space(replace(description, tracers={**description.tracers, **frames}))
+    drawn, placement = draw(description, description.start)
+    model = with_loads(with_shapes(drawn, description, placement), description, placement)
+    return _with_tracers(model, list(frames), description, placement)
 
 
-def _with_frames_traced(model: Model, description: Description, placement: Placement) -> Model:
-    """A fixed link that is only a frame, such as a tool's tip, becomes a tracer."""
-    body_of, still = description.bodies(), (model.ground.name, *idle_bodies(model))
+def _closed(model: Model) -> Model:
+    """The model itself if its loops are closed within the joints' limits, or else its nearest assembly."""
+    q0 = topology_of(model).q0
+    if Equations(model).misfit(0 * q0) > 1e-12 or broken_limits(Motion.at_rest(model, q0[:, None])):
+        return nearest_assembly(model, {})
+    return assemble(model)
+
+
+def _bare_frames(description: Description) -> list[str]:
+    """The fixed links that are only frames on a moving body, such as a tool's tip. They become tracers."""
+    body_of = description.bodies()
     used = {name for closure in description.closures for name in (closure.parent, closure.child)}
-    used |= {f"{name}_z" for name in used} | {joint.parent for joint in description.joints}
-    used |= {name for body in model.bodies for name, _ in body.tracers}
-    frames = [
+    used |= (
+        {f"{name}_z" for name in used}
+        | {joint.parent for joint in description.joints}
+        | {*description.tracers}
+    )
+    return [
         link.name
         for link in (description.links[joint.child] for joint in description.joints if joint.kind == "fixed")
-        if link.name not in used and not (link.inertial and link.inertial.mass > _FRAME_MASS)
+        if link.name not in used and body_of[link.name] != description.root
+        if not (link.inertial and link.inertial.mass > _FRAME_MASS)
     ]
+
+
+def _with_tracers(model: Model, frames: list[str], description: Description, placement: Placement) -> Model:
+    body_of, idle = description.bodies(), idle_bodies(model)
 
     def traced(body: Body) -> Body:
         points = ((name, placement.point(name, (0, 0, 0))) for name in frames if body_of[name] == body.name)
-        return body if body.name in still else replace(body, tracers=(*body.tracers, *points))
+        return body if body.name in idle else replace(body, tracers=(*body.tracers, *points))
 
     return replace(model, bodies=tuple(map(traced, model.bodies)))
 
@@ -88,52 +123,48 @@ def _named_inputs(model: Model, input: str | None) -> tuple[str, ...]:
     return tuple(dict.fromkeys(model.joint(name).name for name in names))
 
 
-def _likely_inputs(model: Model) -> tuple[str, ...]:
-    """All the joints, those that a designer would drive first."""
-    followers, idle = {gear.follower for gear in model.gears}, set(idle_bodies(model))
+def _is_moved(one: Model, other: Model, by: float = 1e-12) -> bool:
+    return any(abs(first.q0 - second.q0) > by for first, second in zip(one.joints, other.joints, strict=True))
 
-    def unlikely(joint: Joint) -> tuple[bool, ...]:
-        is_grounded = model.ground.name in (joint.parent, joint.child)
-        is_ram = isinstance(joint, Slide) and not is_grounded and joint.limits is not None
-        sounds_driven = bool(_SOUNDS_DRIVEN.search(joint.name)) and (is_grounded or isinstance(joint, Slide))
-        is_spare = joint.name in followers or not idle.isdisjoint((joint.parent, joint.child))
-        return is_spare, not sounds_driven, not is_ram, not is_grounded
 
-    return tuple(joint.name for joint in sorted(model.joints, key=unlikely))
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_LISTED
+    return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def _input_notes(inputs: tuple[str, ...], named: tuple[str, ...], marked: tuple[str, ...]) -> Iterator[str]:
-    if inputs and not named and not marked:
+    chosen = [name for name in inputs if name not in (*named, *marked)]
+    if len(chosen) == len(inputs) == 1:
         yield f"The file marks no joint as driven, so {inputs[0]} is the input. --input chooses another."
-    if not named and (spare := [name for name in marked if name not in inputs]):
-        yield f"More joints are marked as driven than can be. These follow the others: {', '.join(spare)}."
-
-
-def _start_notes(drawn: Model, assembled: Model) -> Iterator[str]:
-    if any(abs(one.q0 - other.q0) > 1e-3 for one, other in zip(drawn.joints, assembled.joints, strict=True)):
-        yield "The file's zero pose is open, so the nearest assembly is the start. --start chooses another."
-
-
-def _mass_notes(model: Model) -> Iterator[str]:
-    if massless := [body.name for body in model.bodies[1:] if not body.mass]:
-        yield f"These links have no mass in the file, and are taken to have none: {', '.join(massless)}."
-
-
-def _check_enough_inputs(description: Description, model: Model) -> None:
-    named = tuple(entry.joint for entry in model.inputs)
-    needed = independent_joints(model, (*named, *_likely_inputs(model)))
-    if not needed and description.closures:
-        last = description.closures[-1]
-        raise description.error(
-            f"with loop '{last.name}' closed this is a structure that cannot move; free a joint", last.line
+    elif chosen:
+        given = f"only {len(inputs) - len(chosen)}" if len(chosen) < len(inputs) else "no joint"
+        yield (
+            f"The linkage has {len(inputs)} degrees of freedom, and {given} named as driven, "
+            f"so these were chosen as inputs: {_listed(chosen)}. --input A,B,… chooses others."
         )
-    if len(needed) <= len(named):
-        return
-    remedy = f'give --input {",".join(needed)}, or mark them independent="true"'
-    if not description.closures:
-        remedy = f"the file closes no loop, so pin two frames together with --loop FRAME=FRAME, or {remedy}"
-    missing = next(name for name in needed if name not in named)
-    raise model.error(
-        f"too few inputs: the linkage has {len(needed)} degrees of freedom and {len(named)} driven; {remedy}",
-        missing,
-    )
+    if not named and (spare := [name for name in marked if name not in inputs]):
+        yield f"More joints are marked as driven than can be. These follow the others: {_listed(spare)}."
+
+
+def _start_notes(drawn: Model, assembled: Model, started: Model) -> Iterator[str]:
+    if is_open := _is_moved(drawn, assembled, 1e-3):
+        yield "The file's zero pose is open, so the nearest assembly is the start. --start chooses another."
+    moved = [
+        f"{name} = {show(started.joint(name).q0, coordinate_unit(started, name))}"
+        for name in (entry.joint for entry in started.inputs)
+        if abs(started.joint(name).q0 - assembled.joint(name).q0) > 1e-9
+    ]
+    if moved:
+        yield (
+            f"The {'nearest assembly' if is_open else 'zero pose'} is singular: with the inputs held, a loop "
+            f"could go either way. So the start is moved to {_listed(moved)}."
+        )
+    if broken := broken_limits(Motion.at_rest(started, topology_of(started).q0[:, None])):
+        yield f"No assembly was found within every joint's limits: the start breaks {len(broken)} of them."
+
+
+def _mass_notes(description: Description, model: Model) -> Iterator[str]:
+    if massless := [
+        body.name for body in model.bodies[1:] if not body.mass and body.name in description.links
+    ]:
+        yield f"These links have no mass in the file, and are taken to have none: {_listed(massless)}."

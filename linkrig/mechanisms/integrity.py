@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from linkrig.common.errors import unknown_name
-from linkrig.mechanisms.joints import Pin, Slide
-from linkrig.mechanisms.loads import Force, Tabulated
+from linkrig.mechanisms.joints import Gear, Pin, Slide
+from linkrig.mechanisms.loads import Force, JointLoad, Tabulated
 from linkrig.mechanisms.model import Model
 
 MAX_LINKS = 200
@@ -41,7 +40,7 @@ def _problems(model: Model) -> Iterator[tuple[str, str]]:
         for name, count in Counter(names).items():
             if count > 1:
                 yield name, f"{kind} '{name}' is defined {count} times; rename or remove all but one"
-    for name in (*inputs, *model.outputs, *(name for name, _ in model.branch)):
+    for name in (*inputs, *model.outputs, *model.idle, *(name for name, _ in model.branch)):
         if name not in model.joint_names:
             yield name, unknown_name("joint", name, model.joint_names)
     if not _finite(model.gravity):
@@ -71,6 +70,11 @@ def _part_problems(model: Model, part: Any) -> Iterator[str]:
             yield f"it joins link '{part.child}' to itself; name two different links"
         if part.limits is not None and not part.limits[0] <= part.limits[1]:
             yield "its lower limit is above its upper one; swap them"
+    if isinstance(part, Gear):
+        unknown = (name for name, _ in part.others if name not in model.joint_names)
+        yield from (unknown_name("joint", name, model.joint_names) for name in unknown)
+    if isinstance(part, JointLoad) and part.inertia < 0:
+        yield "its rotor's inertia is negative; give 0 or more"
     if isinstance(part, Pin) and part.sign not in (1, -1):
         yield "its sign must be 1 (anticlockwise) or -1 (clockwise)"
     if (isinstance(part, Slide) and not any(part.axis)) or (
@@ -91,10 +95,10 @@ def _table_problems(model: Model, table: Tabulated) -> Iterator[str]:
 
 
 def _finite(value: Any) -> bool:
-    if isinstance(value, float | int):
-        return math.isfinite(value) and abs(value) < MAX_MAGNITUDE
+    if isinstance(value, (float, int)):
+        return abs(value) < MAX_MAGNITUDE
     if isinstance(value, tuple):
-        return all(_finite(item) for item in value)
-    if dataclasses.is_dataclass(value):
+        return all(map(_finite, value))
+    if not isinstance(value, str) and dataclasses.is_dataclass(value):
         return all(_finite(getattr(value, field.name)) for field in dataclasses.fields(value))
     return True

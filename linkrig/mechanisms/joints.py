@@ -56,7 +56,8 @@ class Gear:
 
     A pin and a slide make a rack, with the ratio in m/rad or rad/m. A gear passes effort between the
     two coordinates; the load that teeth put on the bearings is not modelled. In a drawing that is not
-    assembled, `offset` is how far the follower must move to come into mesh.
+    assembled, `offset` is how far the follower must move to come into mesh. A differential has
+    `others`: further drivers, each with its ratio.
     """
 
     name: str
@@ -64,6 +65,15 @@ class Gear:
     follower: str
     ratio: float
     offset: float = 0.0
+    others: tuple[tuple[str, float], ...] = ()
+
+    @property
+    def drivers(self) -> tuple[tuple[str, float], ...]:
+        return (self.driver, self.ratio), *self.others
+
+    @property
+    def joints(self) -> tuple[str, ...]:
+        return *(name for name, _ in self.drivers), self.follower
 
 
 @dataclass(frozen=True)

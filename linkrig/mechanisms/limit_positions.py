@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import AssemblyError, InputError
 from linkrig.common.units import engineering_unit, show
-from linkrig.mechanisms.equations import Equations, Pose
+from linkrig.mechanisms.equations import DrivenEquations, Pose
 from linkrig.mechanisms.joints import Pin
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import Motion, coordinate_unit
+from linkrig.mechanisms.topology import topology_of
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,9 @@ class LimitPosition:
     cause: str
 
 
-def describe_limit(equations: Equations, driver: int, last: Pose) -> LimitPosition:
+def describe_limit(equations: DrivenEquations, last: Pose) -> LimitPosition:
     """The limit position that lies just beyond the last pose that could be solved."""
-    topology = equations.topology
+    topology, driver = equations.topology, equations.driver
     x, rate, bend = last.state
     fastest = int(np.abs(rate).argmax())
     # Near a limit x ≈ x* + c·√(s* − s), so s* − s = x'/(2·x'').
@@ -44,26 +44,32 @@ def describe_limit(equations: Equations, driver: int, last: Pose) -> LimitPositi
 
 def _cause(model: Model, q: Floats, loose: list[str]) -> str:
     """Look among the joints that can move with the input held for two links in line."""
-    posed = Motion.at_rest(model, q[:, None])
-    pins = [joint for joint in model.joints if isinstance(joint, Pin) and joint.name in loose]
-    place = {pin.name: complex(posed.track(pin.parent, pin.at).position[0]) for pin in pins}
-    held = [joint for joint in model.joints if joint.name not in loose]
+    places, axes = (lines[:, 0] for lines in Motion.at_rest(model, q[:, None]).joint_lines())
+    moving = set(loose)
+    pins = [
+        (index, joint)
+        for index, joint in enumerate(model.joints)
+        if isinstance(joint, Pin) and joint.name in moving
+    ]
 
-    def arms(knee: Pin, body: str) -> list[complex]:
-        """From the knee to the other loose pins on this link and on those that are held fast to it."""
-        rigid = {body}
-        for _ in held:
-            rigid |= {end for j in held if rigid & {j.parent, j.child} for end in (j.parent, j.child)}
-        if model.ground.name in rigid:
-            return []
-        return [place[pin.name] - place[knee.name] for pin in pins if rigid & {pin.parent, pin.child}]
+    def arms(knee: int, body: str) -> Floats:
+        """From the knee's axis to the other loose, parallel pins on this link and those held fast to it."""
+        rigid = [body]
+        for link in rigid:
+            held = (joint for joint in model.joints_on(link) if joint.name not in moving)
+            rigid += {end for joint in held for end in (joint.parent, joint.child)}.difference(rigid)
+        others = [index for index, pin in pins if pin.parent in rigid or pin.child in rigid]
+        others = [index for index in others if abs(axes[index] @ axes[knee]) > 1 - 1e-9]
+        spans = places[[] if model.ground.name in rigid else others] - places[knee]
+        spans -= np.outer(spans @ axes[knee], axes[knee])
+        return np.asarray(spans[np.linalg.norm(spans, axis=1) > 1e-12 * topology_of(model).size])
 
-    for knee in pins:
-        for first, second in product(arms(knee, knee.parent), arms(knee, knee.child)):
-            lean = first * second.conjugate()
-            if abs(lean) > 0 and abs(lean.imag) < 1e-3 * abs(lean):
-                state = "stretched straight" if lean.real < 0 else "folded into line"
-                return f"{knee.parent} and {knee.child} are {state}"
+    for index, knee in pins:
+        first, second = arms(index, knee.parent)[:, None], arms(index, knee.child)[None]
+        along, across = (first * second).sum(axis=-1), np.cross(first, second) @ axes[index]
+        for lean in along[np.abs(across) < 1e-3 * np.hypot(along, across)]:
+            state = "stretched straight" if lean < 0 else "folded into line"
+            return f"{knee.parent} and {knee.child} are {state}"
     return f"joints {', '.join(loose[:6])} are at a dead centre"
 
 

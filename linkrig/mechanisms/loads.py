@@ -66,7 +66,10 @@ class Spring:
 
 @dataclass(frozen=True)
 class JointLoad:
-    """An effort along a joint's coordinate: `effort` − `stiffness`·(q − `rest`) − `damping`·q̇."""
+    """An effort along a joint's coordinate: `effort` − `stiffness`·(q − `rest`) − `damping`·q̇ − `inertia`·q̈.
+
+    The inertia is that of a rotor, as the joint feels it through its gears.
+    """
 
     name: str
     joint: str
@@ -74,6 +77,7 @@ class JointLoad:
     stiffness: float = 0.0
     rest: float = 0.0
     damping: float = 0.0
+    inertia: float = 0.0
 
 
 Load = Force | Torque | Spring | JointLoad

@@ -5,6 +5,7 @@ A mimic only approximates a loop that is not an exact parallelogram, and the two
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from linkrig.common.errors import AssemblyError
@@ -15,15 +16,17 @@ from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.topology import idle_bodies
 
 
-def without_jamming_mimics(model: Model) -> Model:
-    """The model itself if all its gears can turn, or else without those whose followers the loops move."""
-    if not model.gears or all({gear.driver} & _free(model, gear) for gear in model.gears):
+def without_jamming_mimics(model: Model, mimics: Collection[str]) -> Model:
+    """The model itself if its `mimics` can turn, or else without those whose followers the loops move."""
+    doubtful = [gear for gear in model.gears if gear.name in mimics]
+    assembled = _assembled(model) if doubtful else None
+    if all(gear.driver in _free(assembled, gear) for gear in doubtful):
         return model
-    kept: tuple[Gear, ...] = ()
-    for gear in model.gears:
+    kept = tuple(gear for gear in model.gears if gear not in doubtful)
+    for gear in doubtful:
         without, follower = replace(model, gears=kept), model.joint(gear.follower)
         # A wheel that only this gear turns would count as held still.
-        if follower.child in idle_bodies(without) or _free(without, gear) != {gear.driver}:
+        if follower.child in idle_bodies(without) or _free(_assembled(without), gear) != {gear.driver}:
             kept += (gear,)
     if not (spare := [gear.follower for gear in model.gears if gear not in kept]):
         return model
@@ -31,13 +34,19 @@ def without_jamming_mimics(model: Model) -> Model:
         f"The <mimic> of {', '.join(spare)} is left out. The loops already move these joints, "
         "and with both the linkage would jam."
     )
-    return replace(model, gears=kept, notes=(*model.notes, note))
+    if (description := model.description) is not None:
+        couplings = tuple(one for one in description.couplings if one.name in {gear.name for gear in kept})
+        description = replace(description, couplings=couplings)
+    return replace(model, gears=kept, notes=(*model.notes, note), description=description)
 
 
-def _free(model: Model, gear: Gear) -> set[str]:
-    """Which of a gear's joints can be set at will, its driver first."""
-    ends = gear.driver, gear.follower
+def _assembled(model: Model) -> Model | None:
     try:
-        return set(independent_joints(assemble(model), ends)) & set(ends)
+        return assemble(model)
     except AssemblyError:
-        return set()
+        return None
+
+
+def _free(assembled: Model | None, gear: Gear) -> set[str]:
+    """Which of a gear's joints can be set at will, its driver first."""
+    return set() if assembled is None else set(independent_joints(assembled, gear.joints)) & set(gear.joints)

@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import AssemblyError
 from linkrig.mechanisms.equations import TOLERANCE, Equations
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.topology import topology_of
+
+_SIGNIFICANT = 10 * TOLERANCE
+_REGULAR = 1e-4
+_WELL_MOVED = 0.02  # of the liveliest joint's share in the freedom that is left
 
 
 @dataclass(frozen=True)
 class Mobility:
-    """`counted` is 3·links − 2·lower pairs − higher pairs. `true` comes from the rank of the constraints.
+    """`counted` is Grübler's: 3 freedoms a link in a plane and 6 in space, less what the pairs take.
 
-    `idle` names the bodies, such as rollers, whose free spin is part of `true` but needs no input.
+    `true` comes from the rank of the constraints. `idle` names the bodies, such as rollers or rods between
+    two balls, whose free spin is part of `true` but needs no input.
     """
 
     links: int
     lower_pairs: int
     higher_pairs: int
+    counted: int
     true: int
     idle: tuple[str, ...]
-
-    @property
-    def counted(self) -> int:
-        return 3 * self.links - 2 * self.lower_pairs - self.higher_pairs
 
     @property
     def redundant(self) -> int:
@@ -38,27 +41,45 @@ class Mobility:
 
 def mobility(model: Model) -> Mobility:
     """The mobility near the drawn pose. It does not depend on whether that pose is singular."""
-    equations = Equations(model)
-    idle = equations.topology.idle_bodies
-    true = len(model.joints) - _rank(ordinary_pose(equations)[1]) + len(idle)
-    return Mobility(len(model.bodies) - 1, len(model.joints), len(model.gears) + len(model.cams), true, idle)
+    from linkrig.mechanisms.idle_spins import spinning_links
+
+    topology = topology_of(model)
+    spins = len(topology.idle_bodies) + len(model.idle)
+    driven = len(model.inputs) if _is_plainly_driven(model) else freedom(model).shape[1]
+    return Mobility(
+        links=len(model.bodies) - 1,
+        lower_pairs=len(model.joints) + (len(topology.geometry.balls) if topology.geometry else 0),
+        higher_pairs=len(model.gears) + len(model.cams),
+        counted=len(model.joints) - topology.equations + spins,
+        true=driven + spins,
+        idle=topology.idle_bodies + spinning_links(model),
+    )
 
 
-def independent_joints(model: Model, preferred: tuple[str, ...] = ()) -> tuple[str, ...]:
-    """Joints that together fix the pose, taken from `preferred` first and then in the model's order."""
-    jacobian = ordinary_pose(Equations(model))[1]
+def independent_joints(
+    model: Model, preferred: Iterable[str] = (), fallback: Iterable[str] = ()
+) -> tuple[str, ...]:
+    """Joints that together fix the pose: of `preferred` first, then of `fallback`, then of all the rest.
+
+    A joint that hardly moves would make a poor input, so it is passed over unless it is preferred.
+    """
+    left, noise = freedom(model).copy(), _ordinary(model).noise
     chosen: list[str] = []
-    rank = _rank(jacobian)
-    for name in dict.fromkeys((*preferred, *model.joint_names)):
-        held = np.vstack([jacobian, np.eye(len(model.joints))[model.joint_index(name)]])
-        if rank < len(model.joints) and _rank(held) > rank:
-            jacobian, rank = held, rank + 1
-            chosen.append(name)
+    for names, share in ((preferred, 0.0), (fallback, _WELL_MOVED), (model.joint_names, 0.0)):
+        for name in names:
+            index = model.joint_index(name)
+            sizes = np.linalg.norm(left, axis=1)
+            if len(chosen) < left.shape[1] and sizes[index] > max(noise[index], share * sizes.max()):
+                direction = left[index] / sizes[index]
+                left -= np.outer(left @ direction, direction)
+                chosen.append(name)
     return tuple(chosen)
 
 
 def check_inputs(model: Model) -> None:
     """Raise `InputError` unless the inputs, and no fewer, fix the pose."""
+    if _is_plainly_driven(model):
+        return
     named = tuple(entry.joint for entry in model.inputs)
     needed = independent_joints(model, named)
     part = named[0] if named else ""
@@ -74,11 +95,58 @@ def check_inputs(model: Model) -> None:
         raise model.error(f"too few inputs: {count} and {len(named)} driven; also drive {missing}", part)
 
 
-def ordinary_pose(equations: Equations) -> tuple[Floats, Floats]:
-    """An assembled pose close to the drawn one where the Jacobian has its usual rank, and that Jacobian."""
+def _is_plainly_driven(model: Model) -> bool:
+    """Whether no equation is redundant and the drawn pose is regular, which proves the inputs sound."""
+    topology = topology_of(model)
+    if "plainly driven" not in topology.derived:
+        is_plain = bool(model.inputs) and topology.equations == len(topology.dependents)
+        if is_plain:
+            equations, drawn = Equations(model), np.zeros(len(model.joints))
+            groups = equations.dependent_groups()
+            is_plain = (
+                all(len(group.rows) == len(group.joints) for group in groups)
+                and equations.misfit(drawn) < 1e-12
+                and equations.regularity(drawn, groups) > _REGULAR
+            )
+        topology.derived["plainly driven"] = is_plain
+    return bool(topology.derived["plainly driven"])
+
+
+def freedom(model: Model) -> Floats:
+    """Orthonormal columns that span the velocities ẋ which the constraints allow at the ordinary pose."""
+    return _ordinary(model).freedom
+
+
+def ordinary_pose(model: Model) -> Floats:
+    """The x of an assembled pose close to the drawn one where the Jacobian has its usual rank."""
+    return _ordinary(model).x
+
+
+@dataclass(frozen=True, eq=False)
+class _OrdinaryPose:
+    """`noise` is how far each joint could seem to move if the constraints gave way by a little."""
+
+    x: Floats
+    freedom: Floats
+    noise: Floats
+
+
+def _ordinary(model: Model) -> _OrdinaryPose:
+    derived = topology_of(model).derived
+    if "ordinary pose" not in derived:
+        x, jacobian = _search_ordinary_pose(Equations(model))
+        _, singular, right = np.linalg.svd(jacobian)
+        rank = np.count_nonzero(singular > _SIGNIFICANT)
+        compliance = ((right[:rank] / singular[:rank, None]) ** 2).sum(axis=0)
+        derived["ordinary pose"] = _OrdinaryPose(x, right[rank:].T, _SIGNIFICANT * np.sqrt(1 + compliance))
+    found: _OrdinaryPose = derived["ordinary pose"]
+    return found
+
+
+def _search_ordinary_pose(equations: Equations) -> tuple[Floats, Floats]:
     random = np.random.default_rng(0)
     joints, dependents = len(equations.model.joints), equations.topology.dependents
-    best, best_quality = None, (-1, -1, 0.0)
+    best, best_quality, repeats = None, (-1, -1, 0.0), 0
     for spread in (*[0.05, 0.1] * 5, 0.0):
         x = equations.project(spread * random.standard_normal(joints))
         if x is None:
@@ -86,10 +154,12 @@ def ordinary_pose(equations: Equations) -> tuple[Floats, Floats]:
         jacobian = equations.linearise(x)[1]
         # Of the motions that cross at a singular pose, prefer one that the inputs can drive.
         driven = _significant(jacobian[:, dependents])
-        quality = _rank(jacobian), len(driven), float(driven.min(initial=1.0))
+        quality = len(_significant(jacobian)), len(driven), float(driven.min(initial=1.0))
+        repeats = repeats + 1 if quality[:2] == best_quality[:2] else 0
         if quality > best_quality:
             best, best_quality = (x, jacobian), quality
-        if quality[:2] == (min(jacobian.shape), len(dependents)) and quality[2] > 0.01:
+        is_driven = quality[0] == quality[1] == len(dependents)
+        if (is_driven and quality[2] > 0.01) or (repeats > 1 and (is_driven or joints > 30)):
             break
     if best is None:
         raise equations.model.error(
@@ -98,10 +168,6 @@ def ordinary_pose(equations: Equations) -> tuple[Floats, Floats]:
     return best
 
 
-def _significant(matrix: ArrayLike) -> Floats:
-    singular = np.linalg.svd(np.asarray(matrix, float), compute_uv=False)
-    return np.asarray(singular[singular > 10 * TOLERANCE])
-
-
-def _rank(matrix: ArrayLike) -> int:
-    return len(_significant(matrix))
+def _significant(matrix: Floats) -> Floats:
+    singular = np.linalg.svd(matrix, compute_uv=False)
+    return np.asarray(singular[singular > _SIGNIFICANT])

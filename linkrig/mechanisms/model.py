@@ -1,7 +1,8 @@
-"""The one description of a linkage.
+"""A linkage at one pose, with the joints that drive it: what the exact solver takes.
 
-A model is a drawing: every point is given in the plane of motion, at one pose, the *drawn pose*. Each body's
-frame coincides with the plane's frame there, so a body's later pose is its displacement from the drawing.
+That pose is the *drawn pose*, and a body's later pose is its displacement from there. A planar model is a
+drawing, whose every point is given in the plane of motion. A spatial one takes its geometry from a file's
+description instead, with each joint at its `q0`, and the points and directions of its parts are unused.
 Everything is in SI units and radians.
 """
 
@@ -9,6 +10,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +19,9 @@ from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.joints import Cam, Gear, Joint
 from linkrig.mechanisms.loads import Load
 from linkrig.mechanisms.shapes import Shape, Vec2
+
+if TYPE_CHECKING:
+    from linkrig.mechanisms.description import Description
 
 Vec3 = tuple[float, float, float]
 
@@ -72,11 +78,14 @@ class Source:
 
 @dataclass(frozen=True)
 class Model:
-    """A planar linkage. The first body is the ground.
+    """A planar or spatial linkage. The first body is the ground.
 
     `gravity` (m/s²) is a vector in space. `outputs` name the joints of most interest. Where two motions
     cross at the drawn pose, `branch` chooses between them: it gives rough rates of some joints by the
     first input, and the nearest motion is taken. `notes` are what a reader of its results should know.
+
+    Only a spatial model has a `description`, which also holds its ball closures and the loads on its links.
+    `idle` are hinges that a driven motion holds still, one for each link that could spin between two balls.
     """
 
     name: str
@@ -92,16 +101,22 @@ class Model:
     branch: tuple[tuple[str, float], ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
     source: Source | None = field(default=None, compare=False)
+    description: Description | None = field(default=None, repr=False)
+    idle: tuple[str, ...] = ()
+
+    @property
+    def is_spatial(self) -> bool:
+        return self.description is not None
 
     @property
     def ground(self) -> Body:
         return self.bodies[0]
 
-    @property
+    @cached_property
     def joint_names(self) -> tuple[str, ...]:
         return tuple(joint.name for joint in self.joints)
 
-    @property
+    @cached_property
     def body_names(self) -> tuple[str, ...]:
         return tuple(body.name for body in self.bodies)
 
@@ -117,13 +132,25 @@ class Model:
     def body_index(self, name: str) -> int:
         return self._index("link", name, self.body_names)
 
+    def joints_on(self, body: str) -> tuple[Joint, ...]:
+        return self._joints_by_body.get(body, ())
+
     def error(self, message: str, part: str = "", kind: type[InputError] = InputError) -> InputError:
         """An error that points at the line where `part` is defined."""
         if self.source is None:
             return kind(message, self.name)
         return kind(message, self.source.file, self.source.lines.get(part))
 
+    @cached_property
+    def _joints_by_body(self) -> dict[str, tuple[Joint, ...]]:
+        found: dict[str, tuple[Joint, ...]] = {}
+        for joint in self.joints:
+            for body in {joint.parent, joint.child}:
+                found[body] = (*found.get(body, ()), joint)
+        return found
+
     def _index(self, kind: str, name: str, names: tuple[str, ...]) -> int:
-        if name not in names:
-            raise self.error(unknown_name(kind, name, names))
-        return names.index(name)
+        try:
+            return names.index(name)
+        except ValueError:
+            raise self.error(unknown_name(kind, name, names)) from None

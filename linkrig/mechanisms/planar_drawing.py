@@ -40,7 +40,7 @@ def draw(description: Description, start: Coordinates | None = None) -> tuple[Mo
         tuple(_body(name, links, placement) for name, links in members.items()),
         joints,
         inputs=(),
-        gears=tuple(_gears(description, joints)),
+        gears=tuple(gears_of(description, joints)),
         gravity=description.gravity,
         plane=description.plane,
         notes=description.notes,
@@ -135,12 +135,23 @@ def _tidied(joint: Joint, size: float) -> Joint:
     return joint if gap > _NO_GAP * size + 1e-14 * math.hypot(*joint.at) else replace(joint, child_at=None)
 
 
-def _gears(description: Description, joints: tuple[Joint, ...]) -> Iterator[Gear]:
+def gears_of(description: Description, joints: tuple[Joint, ...]) -> Iterator[Gear]:
     q0 = {joint.name: joint.q0 for joint in joints}
     for coupling in description.couplings:
-        ((driver, ratio),) = coupling.drivers
-        offset = ratio * q0[driver] + coupling.offset - q0[coupling.follower]
-        yield Gear(coupling.name, driver, coupling.follower, ratio, _moved_on(0.0, offset, 1.0))
+        (driver, ratio), *others = coupling.drivers
+        offset = (
+            sum(share * q0[name] for name, share in coupling.drivers)
+            + coupling.offset
+            - q0[coupling.follower]
+        )
+        yield Gear(
+            name=coupling.name,
+            driver=driver,
+            follower=coupling.follower,
+            ratio=ratio,
+            offset=_moved_on(0.0, offset, 1.0),
+            others=tuple(others),
+        )
 
 
 def _xy(point: Floats) -> tuple[float, float]:

@@ -15,6 +15,7 @@ from linkrig.mechanisms.description import (
     LinkPoint,
     LinkTorque,
     PointSpring,
+    RotaryDamper,
 )
 from linkrig.mechanisms.joints import Cam, Joint, Pin
 from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
@@ -36,7 +37,7 @@ def with_loads(model: Model, description: Description, placement: Placement) -> 
         points = ((name, *point(at)) for name, at in description.tracers.items())
         return replace(body, tracers=tuple((name, at) for name, on, at in points if on == body.name))
 
-    def projected(load: LinkForce | LinkTorque | PointSpring | JointLoad) -> Load:
+    def projected(load: LinkForce | LinkTorque | PointSpring | RotaryDamper | JointLoad) -> Load:
         if isinstance(load, LinkForce):
             direction = placement.direction(
                 load.at.link if load.follows else description.root, load.direction
@@ -50,6 +51,7 @@ def with_loads(model: Model, description: Description, placement: Placement) -> 
         if isinstance(load, PointSpring):
             ends = (*point(load.first), *point(load.second))
             return Spring(load.name, *ends, load.stiffness, load.free_length, load.damping)
+        assert isinstance(load, JointLoad), "only a ball in space has a rotary damper"
         return load
 
     cams = (
@@ -79,12 +81,14 @@ def with_loads(model: Model, description: Description, placement: Placement) -> 
 
 
 def joint_loads(description: Description) -> Iterator[JointLoad]:
-    """The dampers and springs of the joints that have a coordinate."""
+    """The dampers, springs and rotors of the joints that have a coordinate."""
     for part in (part for part in description.all_joints if part.has_coordinate):
         if part.damping:
             yield JointLoad(f"{part.name}_damping", part.name, damping=part.damping)
         if part.stiffness:
             yield JointLoad(f"{part.name}_spring", part.name, stiffness=part.stiffness, rest=part.rest)
+        if part.rotor_inertia:
+            yield JointLoad(f"{part.name}_rotor", part.name, inertia=part.rotor_inertia)
 
 
 def with_shapes(model: Model, description: Description, placement: Placement) -> Model:

@@ -7,13 +7,14 @@ velocities and accelerations on both sides continues it through the pose.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import polynomial
 
-from linkrig.common.arrays import Floats
-from linkrig.mechanisms.equations import Equations, Pose
+from linkrig.common.arrays import Flags, Floats, Ints
+from linkrig.mechanisms.equations import DrivenEquations, Pose
 
 CROSSING_MISFIT = 1e-9
 """Of the linkage's size. Two motions that miss each other by a greater error of length do not cross."""
@@ -23,6 +24,7 @@ WIDEST_BRIDGE = 0.05
 
 _NODES = np.array([-2.0, -1.0, 1.0, 2.0])
 _STEP_OFF = 0.01
+_SPREADS = (1.0, 3.0, 10.0) * 8
 
 
 def _powers(at: Floats) -> Floats:
@@ -61,12 +63,12 @@ def extrapolate(state: Floats, step: float) -> Floats:
     return np.asarray(state[0] + step * state[1] + step**2 / 2 * state[2])
 
 
-def build_bridge(equations: Equations, driver: int, state: Floats, centre: float) -> Bridge | None:
+def build_bridge(equations: DrivenEquations, state: Floats, centre: float) -> Bridge | None:
     """Continue the branch through `state` across `centre`, or None if it does not carry on."""
     widest = WIDEST_BRIDGE / float(np.abs(state[1]).max())
     best, least = None, np.inf
     for half_width in widest / 1.6 ** np.arange(9):
-        trial = _fit(equations, driver, state, centre, half_width)
+        trial = _fit(equations, state, centre, half_width)
         if trial is None:
             continue
         bridge, error = trial
@@ -82,13 +84,13 @@ def build_bridge(equations: Equations, driver: int, state: Floats, centre: float
 
 
 def _fit(
-    equations: Equations, driver: int, state: Floats, centre: float, half_width: float
+    equations: DrivenEquations, state: Floats, centre: float, half_width: float
 ) -> tuple[Bridge, float] | None:
     """A bridge, and its error in acceleration at two poses that it was not fitted to."""
-    solved = []
+    driver, solved = equations.driver, []
     for offset in half_width * np.array([*_NODES, -1.4, 1.4]):
         guess = extrapolate(state, centre + offset - state[0, driver])
-        pose = equations.solve(guess, driver)
+        pose = equations.solve(guess)
         if pose is None or np.abs(pose.state[0] - guess).max() > 0.2 * abs(offset) * np.abs(state[1]).max():
             return None
         solved.append(pose)
@@ -104,38 +106,66 @@ def _fit(
     return bridge, float(error / np.abs(state[1]).max() ** 2)
 
 
-def singular_position(equations: Equations, bridge: Bridge) -> float:
+def singular_position(equations: DrivenEquations, bridge: Bridge) -> float:
     """Where the least singular value, which falls and rises like a V, reaches zero."""
     position = bridge.centre
     for reach in bridge.half_width * np.array([0.9, 2e-2, 2e-4]):
-        before, after = (
-            np.linalg.svd(equations.linearise(x)[1][:, equations.topology.dependents], compute_uv=False)[-1]
-            for x in bridge.states(position + np.array([-reach, reach]))[0].T
+        before, after = map(
+            equations.least_singular_value, bridge.states(position + np.array([-reach, reach]))[0].T
         )
         position += reach * (before - after) / ((before + after) or 1.0)
     return float(position)
 
 
-def leave(equations: Equations, driver: int, x: Floats, rates: dict[int, float]) -> Pose | None:
+def leave(equations: DrivenEquations, x: Floats, rates: dict[int, float]) -> Pose | None:
     """An ordinary pose a little way from the singular pose `x`, on the motion whose x' is nearest `rates`.
 
     With no rates given, it is the gentlest motion that moves every joint: a parallelogram stays one.
     """
-    dependents = equations.topology.dependents
     random = np.random.default_rng(0)
     found: list[tuple[float, Pose]] = []
     for step in (_STEP_OFF, -_STEP_OFF, _STEP_OFF / 30, -_STEP_OFF / 30):
-        for spread in np.tile([1.0, 3.0, 10.0], 8):
-            guess = x.copy()
-            guess[driver] += step
-            guess[dependents] += step * spread * random.standard_normal(len(dependents))
-            near = equations.project(guess, dependents)
-            pose = None if near is None else equations.solve(near, driver)
+        for near in _assemblies_beside(equations, x, step, rates, random):
+            pose = equations.solve(near)
             if pose is not None and np.abs(pose.state[0] - x).max() < 0.7:
                 there = pose.state[1] - step * pose.state[2]
-                miss = sum((there[joint] - rate) ** 2 for joint, rate in rates.items())
-                still = np.count_nonzero(np.abs(pose.state[1:]).max(axis=0) < 1e-6)
-                found.append((miss + 1e-3 * still + 1e-6 * float(there @ there), pose))
+                still = np.abs(pose.state[1:]).max(axis=0) < 1e-6
+                found.append((_mismatch(there, still, rates), pose))
         if found:
             return min(found, key=lambda entry: entry[0])[1]
     return None
+
+
+def _mismatch(rate: Floats, still: Flags, wanted: dict[int, float]) -> float:
+    miss = sum((rate[joint] - given) ** 2 for joint, given in wanted.items())
+    return float(miss + 1e-3 * np.count_nonzero(still) + 1e-6 * (rate @ rate))
+
+
+def _assemblies_beside(
+    equations: DrivenEquations, x: Floats, step: float, rates: dict[int, float], random: np.random.Generator
+) -> Iterator[Floats]:
+    """Assembled poses with the driver a `step` from where it is in `x`."""
+
+    def scattered(start: Floats, joints: Ints, rows: Ints) -> Iterator[Floats]:
+        for spread in _SPREADS:
+            guess = start.copy()
+            guess[joints] += step * spread * random.standard_normal(len(joints))
+            near = equations.project(guess, joints, rows)
+            if near is not None and np.abs(near - x).max() < 0.7:
+                yield near
+
+    def mismatch(near: Floats) -> float:
+        return _mismatch((near - x) / step, np.abs(near - x) < 1e-7 * abs(step), rates)
+
+    stepped = x.copy()
+    stepped[equations.driver] += step
+    if len(equations.moving) < 4:
+        yield from scattered(stepped, equations.plan.joints, equations.plan.rows)
+    if len(equations.moving) > 1:
+        # Chance would seldom put many singular groups on the right motion at once, so each chooses its own.
+        for group in equations.moving:
+            best = min(scattered(stepped, group.joints, group.rows), key=mismatch, default=None)
+            if best is None:
+                return
+            stepped = best
+        yield stepped

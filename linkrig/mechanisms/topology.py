@@ -1,46 +1,54 @@
-"""A model as the solver sees it: a spanning tree, the loops that close it, and flat arrays.
+"""A model as the solver sees it: a spanning tree, the constraints on it, and flat arrays for the kernels.
 
 The unknowns x are the joints' displacements from the drawn pose, with lengths divided by the linkage's size.
-A joint that closes a loop moves a ghost copy of its child, and three equations lay the ghost on the child.
+A joint that closes a loop moves a copy of its child, and equations lay the copy on the child: three in a
+plane and six in space. A ball that closes a loop has three equations and no unknown.
 """
 
 from __future__ import annotations
 
 import cmath
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
 from linkrig.mechanisms.integrity import check_integrity
 from linkrig.mechanisms.joints import Joint, Pin, Slide
+from linkrig.mechanisms.kernels.tables import CAM, LOOP, PLANAR_JOINT, PlanarTables, SpatialTables
 from linkrig.mechanisms.loads import Force, JointLoad, Spring, Torque
 from linkrig.mechanisms.model import Body, Model
+from linkrig.mechanisms.poses import inverse, quaternion
 from linkrig.mechanisms.shapes import Vec2
+from linkrig.mechanisms.spatial_geometry import SpatialGeometry, spatial_geometry
+from linkrig.mechanisms.tree import SpanningTree, spanning_tree
 
 _COINCIDENT = 1e-6
 
 
-class Tables(NamedTuple):
-    """What the compiled loops read. Frames are the bodies and then one ghost for each loop."""
+class Constraint(NamedTuple):
+    """A loop, cam, gear or idle freedom: the `rows` of its equations, and the `joints` in them."""
 
-    steps: Ints  # joint, the frame that it starts from, the frame that it places
-    geometry: Floats  # by joint: point on each of those frames, slide direction, turn per x, fixed turn
-    loops: Ints  # ghost frame, body
-    chains: Floats  # by frame: 1 for each joint between it and the ground
-    linear: Floats  # gears and idle bodies: coefficients of x, then the constant
-    cams: Ints  # cam body, roller body, first piece, last piece + 1
-    cam_geometry: Floats  # centre, roller point, phase
-    pieces: Floats  # start angle, end angle, coefficients
+    name: str
+    rows: range
+    joints: frozenset[int]
 
 
 @dataclass(frozen=True, eq=False)
 class Topology:
-    """The tables and the scaling: q = `q0` + `unit`·x, and points are measured from `centre` in `size`."""
+    """The tables and the scaling: q = `q0` + `unit`·x, and points are measured from `centre` in `size`.
 
-    tables: Tables
-    centre: complex
+    `constraints` are the loops, then the cams, gears and idle freedoms. Only a spatial model has a
+    `geometry`. `derived` keeps what other modules have worked out from all this.
+    """
+
+    tables: PlanarTables | SpatialTables
+    geometry: SpatialGeometry | None
+    closing: tuple[int, ...]
+    constraints: tuple[Constraint, ...]
+    centre: Floats
     size: float
     q0: Floats
     unit: Floats
@@ -48,45 +56,81 @@ class Topology:
     inputs: tuple[int, ...]
     dependents: Ints
     idle_bodies: tuple[str, ...]
+    derived: dict[Any, Any] = field(default_factory=dict)
 
-    def scaled(self, point: Vec2) -> complex:
-        return (complex(*point) - self.centre) / self.size
+    @property
+    def equations(self) -> int:
+        return self.constraints[-1].rows.stop if self.constraints else 0
+
+    @property
+    def kernel_tables(self) -> tuple[tuple | None, tuple | None]:
+        """The kernels' first two arguments."""
+        return (tuple(self.tables), None) if self.geometry is None else (None, tuple(self.tables))
 
 
-def build_topology(model: Model) -> Topology:
+class _ByIdentity:
+    """A cache key that spares hashing a whole model, cam tables and all, on every call."""
+
+    def __init__(self, model: Model):
+        self.model = model
+
+    def __hash__(self) -> int:
+        return id(self.model)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByIdentity) and other.model is self.model
+
+
+def topology_of(model: Model) -> Topology:
+    return _topology(_ByIdentity(model))
+
+
+def geometry_of(model: Model) -> SpatialGeometry:
+    """Of a spatial model."""
+    geometry = topology_of(model).geometry
+    assert geometry is not None
+    return geometry
+
+
+@lru_cache(maxsize=64)
+def _topology(key: _ByIdentity) -> Topology:
+    model = key.model
     check_integrity(model)
-    centre, size = extent(model)
-    unit = np.array([1.0 if isinstance(joint, Pin) else size for joint in model.joints])
-    steps, geometry, loops, chains = _tree(model, centre, size)
-    idle = idle_bodies(model)
-
-    linear = np.zeros((len(model.gears) + len(idle), len(model.joints) + 1))
-    for row, gear in zip(linear, model.gears, strict=False):
-        follower, driver = model.joint_index(gear.follower), model.joint_index(gear.driver)
-        row[follower] += unit[follower]
-        row[driver] -= gear.ratio * unit[driver]
-        row[-1] = -gear.offset
-        row /= np.abs(row[:-1]).max() or 1.0
-    # Without friction an idle body keeps its heading.
-    for row, name in zip(linear[len(model.gears) :], idle, strict=True):
-        row[:-1] = chains[model.body_index(name)] * geometry[:, 6]
-
+    is_pin = tuple(isinstance(joint, Pin) for joint in model.joints)
+    geometry, idle = spatial_geometry(model) if model.is_spatial else None, idle_bodies(model)
+    tables: PlanarTables | SpatialTables
+    if geometry is None:
+        tree, (middle, size) = spanning_tree(model), extent(model)
+        centre, unit = np.array([middle.real, middle.imag]), np.where(is_pin, 1.0, size)
+        tables = _planar_tables(model, tree, middle, size, _linear_equations(model, unit), idle)
+    else:
+        tree, (centre, size) = geometry.tree, geometry.extent()
+        unit = np.where(is_pin, 1.0, size)
+        tables = _spatial_tables(model, geometry, centre, size, _linear_equations(model, unit))
+    loop_names = [model.joint_names[index] for index in tree.closing]
+    loop_names += [ball.name for ball in geometry.balls] if geometry else []
     inputs = tuple(model.joint_index(entry.joint) for entry in model.inputs)
     return Topology(
-        Tables(steps, geometry, loops, chains, linear, *_cams(model, centre, size)),
-        centre,
-        size,
-        np.array([joint.q0 for joint in model.joints], float),
-        unit,
-        tuple(isinstance(joint, Pin) for joint in model.joints),
-        inputs,
-        np.array([index for index in range(len(model.joints)) if index not in inputs], np.int64),
-        idle,
+        tables=tables,
+        geometry=geometry,
+        closing=tree.closing,
+        constraints=_constraints(model, tables, loop_names, idle),
+        centre=centre,
+        size=size,
+        q0=np.array([joint.q0 for joint in model.joints], float),
+        unit=unit,
+        is_pin=is_pin,
+        inputs=inputs,
+        dependents=np.array([index for index in range(len(model.joints)) if index not in inputs], np.int64),
+        idle_bodies=idle,
     )
 
 
 def extent(model: Model) -> tuple[complex, float]:
-    """The middle of the joints as drawn, and the greatest distance from there to one of them (m)."""
+    """The middle of the joints as drawn, as x + iy, and the greatest distance from there to one (m)."""
+    if model.is_spatial:
+        topology = topology_of(model)
+        return complex(*topology.centre[:2]), topology.size
     points = [complex(*at) for joint in model.joints for at in (joint.at, joint.child_at or joint.at)]
     points += [complex(*at) for cam in model.cams for at in (cam.centre, cam.roller_at)]
     centre = sum(points) / len(points)
@@ -102,20 +146,21 @@ def point_on(joint: Joint, body: str) -> Vec2:
 
 
 def joints_on(model: Model, body: str) -> list[Joint]:
-    return [joint for joint in model.joints if body in (joint.parent, joint.child)]
+    return list(model.joints_on(body))
 
 
 def idle_bodies(model: Model) -> tuple[str, ...]:
-    """Balanced bodies, such as rollers, that can spin without affecting anything else."""
+    """A planar model's balanced bodies, such as rollers, that can spin without affecting anything else."""
+    if model.is_spatial:
+        return ()
     tolerance = _COINCIDENT * extent(model)[1]
-    return tuple(body.name for body in model.bodies[1:] if _is_idle(model, body, tolerance))
-
-
-def _is_idle(model: Model, body: Body, tolerance: float) -> bool:
-    joints = joints_on(model, body.name)
-    engaged = {entry.joint for entry in model.inputs}
-    engaged |= {name for gear in model.gears for name in (gear.driver, gear.follower)}
+    engaged = {entry.joint for entry in model.inputs} | {name for gear in model.gears for name in gear.joints}
     engaged |= {load.joint for load in model.loads if isinstance(load, JointLoad)}
+    return tuple(body.name for body in model.bodies[1:] if _is_idle(model, body, engaged, tolerance))
+
+
+def _is_idle(model: Model, body: Body, engaged: set[str], tolerance: float) -> bool:
+    joints = model.joints_on(body.name)
     if not joints or any(isinstance(joint, Slide) or joint.name in engaged for joint in joints):
         return False
     if any(cam.cam == body.name for cam in model.cams):
@@ -135,59 +180,109 @@ def _is_idle(model: Model, body: Body, tolerance: float) -> bool:
     return all(abs(complex(*point) - complex(*points[0])) <= tolerance for point in points)
 
 
-def _tree(model: Model, centre: complex, size: float) -> tuple[Ints, Floats, Ints, Floats]:
-    ends = [(model.body_index(joint.parent), model.body_index(joint.child)) for joint in model.joints]
-    reached, steps = [0], []
-    waiting = list(range(len(model.joints)))
-    for body in reached:
-        for index in [index for index in waiting if body in ends[index]]:
-            other = sum(ends[index]) - body
-            if other not in reached:
-                reached.append(other)
-                waiting.remove(index)
-                steps.append((index, body, other))
-    for index, name in enumerate(model.body_names):
-        if index not in reached:
-            raise model.error(f"link '{name}' is not joined to the ground; add a pin or a slide to it", name)
-
-    loops = [(len(model.bodies) + count, ends[index][1]) for count, index in enumerate(waiting)]
-    steps += [(index, ends[index][0], ghost) for index, (ghost, _) in zip(waiting, loops, strict=True)]
-    geometry = np.zeros((len(model.joints), 8))
-    chains = np.zeros((len(model.bodies) + len(loops), len(model.joints)))
-    for index, source, target in steps:
-        geometry[index] = _step_geometry(model.joints[index], source == ends[index][0], centre, size)
-        chains[target] = chains[source]
-        chains[target, index] = 1.0
-    return np.array(steps, np.int64), geometry, np.array(loops, np.int64).reshape(-1, 2), chains
+def _linear_equations(model: Model, unit: Floats) -> Floats:
+    """A row for each gear and each idle hinge: the coefficients of x, then the constant."""
+    linear = np.zeros((len(model.gears) + len(model.idle), len(model.joints) + 1))
+    for row, gear in zip(linear, model.gears, strict=False):
+        for name, ratio in (*gear.drivers, (gear.follower, -1.0)):
+            row[model.joint_index(name)] -= ratio * unit[model.joint_index(name)]
+        row[-1] = -gear.offset
+        row /= np.abs(row[:-1]).max() or 1.0
+    for row, name in zip(linear[len(model.gears) :], model.idle, strict=True):
+        row[model.joint_index(name)] = 1.0
+    return linear
 
 
-def _step_geometry(joint: Joint, forwards: bool, centre: complex, size: float) -> tuple[float, ...]:
-    start, end = ((complex(*point_on(joint, body)) - centre) / size for body in (joint.parent, joint.child))
-    if isinstance(joint, Pin):
-        axis, turn, twist = 0j, float(joint.sign), 0.0
-    else:
-        axis, turn, twist = complex(*joint.axis) / abs(complex(*joint.axis)), 0.0, joint.twist
-    if not forwards:
-        start, end, axis, turn, twist = end, start, -axis * cmath.rect(1, -twist), -turn, -twist
-    return start.real, start.imag, end.real, end.imag, axis.real, axis.imag, turn, twist
+def _constraints(
+    model: Model, tables: PlanarTables | SpatialTables, loop_names: list[str], idle: tuple[str, ...]
+) -> tuple[Constraint, ...]:
+    chains, found = tables.chains, list[Constraint]()
 
+    def add(name: str, equations: int, coefficients: Floats) -> None:
+        first = found[-1].rows.stop if found else 0
+        joints = frozenset(np.flatnonzero(coefficients).tolist())
+        found.append(Constraint(name, range(first, first + equations), joints))
 
-def _cams(model: Model, centre: complex, size: float) -> tuple[Ints, Floats, Floats]:
-    terms = max((len(cam.curve.coefficients[0]) for cam in model.cams), default=1)
-    cams, geometry = [], []
-    pieces: list[Floats] = []
+    for name, loop in zip(loop_names, tables.loops, strict=True):
+        equations = 6 if model.is_spatial and loop["holds_turn"] else 3
+        add(name, equations, chains[loop["first"]] - chains[loop["second"]])
     for cam in model.cams:
-        first = len(pieces)
-        for index, coefficients in enumerate(cam.curve.coefficients):
-            piece = np.zeros(2 + terms)
-            piece[:2] = cam.curve.breaks[index : index + 2]
-            piece[2 : 2 + len(coefficients)] = np.array(coefficients) / size
-            pieces.append(piece)
-        cams.append((model.body_index(cam.cam), model.body_index(cam.roller), first, len(pieces)))
-        axis, roller = ((complex(*at) - centre) / size for at in (cam.centre, cam.roller_at))
-        geometry.append((axis.real, axis.imag, roller.real, roller.imag, cam.phase))
-    return (
-        np.array(cams, np.int64).reshape(-1, 4),
-        np.array(geometry, float).reshape(-1, 5),
-        np.array(pieces, float).reshape(-1, 2 + terms),
+        add(cam.name, 1, chains[model.body_index(cam.cam)] - chains[model.body_index(cam.roller)])
+    for name, row in zip(
+        (*(gear.name for gear in model.gears), *model.idle, *idle), tables.linear, strict=True
+    ):
+        add(name, 1, row[:-1])
+    return tuple(found)
+
+
+def _planar_tables(
+    model: Model, tree: SpanningTree, centre: complex, size: float, linear: Floats, idle: tuple[str, ...]
+) -> PlanarTables:
+    def scaled(point: Vec2) -> complex:
+        return (complex(*point) - centre) / size
+
+    def step(joint: Joint, forwards: bool) -> tuple[complex, complex, complex, float, float]:
+        start, end = (scaled(point_on(joint, body)) for body in (joint.parent, joint.child))
+        if isinstance(joint, Pin):
+            slide, turn, twist = 0j, float(joint.sign), 0.0
+        else:
+            slide, turn, twist = complex(*joint.axis) / abs(complex(*joint.axis)), 0.0, joint.twist
+        if forwards:
+            return start, end, slide, turn, twist
+        return end, start, -slide * cmath.rect(1, -twist), -turn, -twist
+
+    joints = np.array(list(map(step, model.joints, tree.forwards)), PLANAR_JOINT)
+    # Without friction an idle body keeps its heading.
+    headings = [[*(tree.chains[model.body_index(name)] * joints["turn"]), 0.0] for name in idle]
+
+    curves = [cam.curve for cam in model.cams]
+    pieces = [piece for curve in curves for piece in curve.coefficients]
+    coefficients = np.zeros((len(pieces), max(map(len, pieces), default=1)))
+    for row, piece in zip(coefficients, pieces, strict=True):
+        row[: len(piece)] = np.array(piece) / size
+    cams, first = np.zeros(len(curves), CAM), 0
+    for record, cam in zip(cams, model.cams, strict=True):
+        record["cam"], record["roller"] = model.body_index(cam.cam), model.body_index(cam.roller)
+        record["centre"], record["roller_at"] = scaled(cam.centre), scaled(cam.roller_at)
+        record["phase"], record["first_piece"] = cam.phase, first
+        record["end_piece"] = first = first + len(cam.curve.coefficients)
+    return PlanarTables(
+        steps=tree.steps,
+        loops=np.array([(*frames, 3 * count, True) for count, frames in enumerate(tree.loops)], LOOP),
+        chains=tree.chains,
+        linear=np.vstack([linear, *headings]),
+        joints=joints,
+        cams=cams,
+        piece_starts=np.array([angle for curve in curves for angle in curve.breaks[:-1]], float),
+        piece_ends=np.array([angle for curve in curves for angle in curve.breaks[1:]], float),
+        piece_coefficients=coefficients,
+    )
+
+
+def _spatial_tables(
+    model: Model, geometry: SpatialGeometry, centre: Floats, size: float, linear: Floats
+) -> SpatialTables:
+    tree, balls = geometry.tree, geometry.balls
+    first, second = geometry.parent_frames[list(tree.closing)], geometry.child_frames[list(tree.closing)]
+    loops = [(*frames, 6 * count, True) for count, frames in enumerate(tree.loops)]
+    loops += [
+        (model.body_index(ball.parent), model.body_index(ball.child), 6 * len(first) + 3 * count, False)
+        for count, ball in enumerate(balls)
+    ]
+
+    def scaled(*points: Floats) -> Floats:
+        return (np.array(points).reshape(-1, 3) - centre) / size
+
+    misalignments = [quaternion(one @ inverse(other)) for one, other in zip(first, second, strict=True)]
+    return SpatialTables(
+        steps=tree.steps,
+        loops=np.array(loops, LOOP),
+        chains=tree.chains,
+        linear=linear,
+        turns=np.array([isinstance(joint, Pin) for joint in model.joints], float),
+        axes=geometry.axes * np.where(tree.forwards, 1.0, -1.0)[:, None],
+        anchors=scaled(*geometry.parent_frames[:, :3, 3]),
+        first_points=scaled(*first[:, :3, 3], *(ball.at for ball in balls)),
+        second_points=scaled(*second[:, :3, 3], *(ball.child_at for ball in balls)),
+        misalignments=np.array(misalignments).reshape(-1, 4),
     )

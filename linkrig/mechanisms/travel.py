@@ -9,10 +9,10 @@ import numpy as np
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.units import show, to_si
 from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.equations import topology_of
 from linkrig.mechanisms.kinematics import find_input
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import Motion, coordinate_unit
+from linkrig.mechanisms.topology import topology_of
 
 Quantity = float | str
 
@@ -22,14 +22,17 @@ _SLACK = 1e-9  # m or rad: a joint that passes its limit by less is only resting
 
 
 def study_range(
-    model: Model, from_q: Quantity | None = None, to_q: Quantity | None = None
+    model: Model, from_q: Quantity | None = None, to_q: Quantity | None = None, branch: Branch | None = None
 ) -> tuple[float, float]:
     """The first input's range (m or rad). An end that is not given comes from the model's own travel or,
-    without one, from one whole cycle or all that the limit positions and joint limits allow.
+    without one, from one whole cycle or all that the limit positions and joint limits allow. Passing
+    that input's `branch` saves tracing it again.
     """
     entry = find_input(model)
     unit = coordinate_unit(model, entry.joint)
-    default = entry.travel or ((0.0, 0.0) if None not in (from_q, to_q) else _reach(model, entry.joint))
+    default = entry.travel or (0.0, 0.0)
+    if entry.travel is None and None in (from_q, to_q):
+        default = _reach(branch or Branch(model, entry.joint))
     return (
         default[0] if from_q is None else to_si(from_q, unit, "--from"),
         default[1] if to_q is None else to_si(to_q, unit, "--to"),
@@ -74,8 +77,9 @@ def met_limits(motion: Motion, input: str) -> list[str]:
     return sentences
 
 
-def _reach(model: Model, input: str) -> tuple[float, float]:
-    branch, joint = Branch(model, input), model.joint(input)
+def _reach(branch: Branch) -> tuple[float, float]:
+    model, input = branch.model, branch.input
+    joint = model.joint(input)
     below, above = branch.limits()
     stops = joint.limits or (-math.inf, math.inf)
     if below is None and above is None and coordinate_unit(model, input) == "rad":
@@ -100,6 +104,9 @@ def _within_joint_limits(branch: Branch, low: float, high: float) -> tuple[float
     """The part of a range, around the drawn pose, in which no joint leaves its limits."""
     model = branch.model
     limits = np.array([joint.limits or (-math.inf, math.inf) for joint in model.joints])
+
+    if np.isinf(limits).all():
+        return low, high
 
     def is_inside(positions: Floats) -> Flags:
         q = branch.solve(positions)[0]

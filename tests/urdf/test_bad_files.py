@@ -56,7 +56,6 @@ MISTAKES = {
     "too short": ('"0.32 0 0"', '"0.7 0 0"', "<loop", "cannot assemble.*'knee'"),
     "structure": ('"j1" type="continuous"', '"j1" type="fixed"', "<loop", "structure that cannot move"),
     "all fixed": ('"continuous"', '"fixed"', "<robot", "structure that cannot move"),
-    "no loop": (loop(), "", '"j1"', "too few inputs.*--loop FRAME=FRAME"),
     "loose link": (*added('<link name="spare"/>'), '"spare"', "'spare' is not joined to 'base'"),
     "two parents": (*added(joint("j4", "coupler", "rocker")), '"j4"', "child of both.*<loop>"),
     "ring": (*added(joint("j4", "coupler", "base")), '"j4"', "ring of joints.*<loop>"),

@@ -7,10 +7,9 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.formats.reading import file_parameters, read_description, read_model
+from linkrig.formats.reading import file_parameters, read_model
 from linkrig.mechanisms.analysis import analyze
 from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.mobility import mobility
 from linkrig.mechanisms.shapes import Bar, Disc
@@ -298,11 +297,10 @@ def test_inputs_come_from_the_file_and_the_flag_comes_first(read):
     assert said(every, "These follow the others: j1")
 
 
-def test_two_freedoms_need_two_inputs(read, save):
-    for input in (None, "left"):
-        with pytest.raises(InputError, match=r"too few inputs: .* 2 degrees .*--input left,right"):
-            read(FIVE_BAR, input=input)
-    assert assembled_model(read_description(save(FIVE_BAR))).inputs == ()
+def test_two_freedoms_get_two_inputs(read):
+    chosen, completed = read(FIVE_BAR), read(FIVE_BAR, input="right")
+    assert (inputs(chosen), inputs(completed)) == (["left", "right"], ["right", "left"])
+    assert said(chosen, "chosen as inputs: left, right.") and said(completed, "chosen as inputs: left.")
     model = read(FIVE_BAR, input="right, left")
     assert [(name, model.joint(name).q0) for name in inputs(model)] == [("right", 0), ("left", 0)]
     driven = FIVE_BAR.replace("</robot>", transmission("left") + transmission("right") + "</robot>")

@@ -11,7 +11,7 @@ from linkrig.common.toml_files import BadKey, TomlSection
 from linkrig.mechanisms.integrity import MAX_JOINTS, MAX_LINKS
 
 MAX_NAME_LENGTH = 80
-MAX_POINTS_ON_LINK = 50
+MAX_POINTS_ON_LINK = MAX_JOINTS
 
 Value = Any
 """A number, a quantity such as ``"63 mm"`` or a formula. What it may be is known only where it is used."""

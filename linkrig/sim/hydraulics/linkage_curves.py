@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from linkrig.common.arrays import Floats, Points
-from linkrig.mechanisms.applied import masses
+from linkrig.common.arrays import Floats
 from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.drive import drive_load
+from linkrig.mechanisms.drive import drive_load, mass_ratio
 from linkrig.mechanisms.kinematics import follow
 
 ROWS = 2049
@@ -20,7 +19,8 @@ class LinkageCurves:
     """Each term of the exact equation of motion at evenly spaced strokes (m), other inputs held as drawn.
 
     `mass` (kg) and `damping` (N·s/m) are reduced to the rod. `static` (N) is what the rod must push against
-    the model's loads. `mass_ratio` (kg) is Σ m·∂r/∂stroke, so gravity g pulls the rod with g·`mass_ratio`.
+    the model's loads. `mass_ratio` (kg) has a row (x, y, z) of Σ m·∂r/∂stroke for each stroke, so gravity g
+    pulls the rod with `mass_ratio`·g.
     """
 
     stroke: Floats
@@ -30,21 +30,20 @@ class LinkageCurves:
     mass_slope: Floats
     damping: Floats
     static: Floats
-    mass_ratio: Points
+    mass_ratio: Floats
 
 
 def linkage_curves(branch: Branch, output: str, stroke: tuple[float, float]) -> LinkageCurves:
     strokes = np.linspace(*stroke, ROWS)
     motion = follow(branch, strokes)
     terms = drive_load(replace(motion, model=replace(branch.model, gravity=(0.0, 0.0, 0.0))))
-    mass_ratio = (masses(branch.model)[0] * motion.centres().velocity).sum(axis=0)
     return LinkageCurves(
-        strokes,
-        motion.q[output].copy(),
-        motion.ratio[output].copy(),
-        terms.reduced_inertia,
-        terms.inertia_slope,
-        terms.damping,
-        terms.static_effort,
-        mass_ratio,
+        stroke=strokes,
+        output=motion.q[output].copy(),
+        gear_ratio=motion.ratio[output].copy(),
+        mass=terms.reduced_inertia,
+        mass_slope=terms.inertia_slope,
+        damping=terms.damping,
+        static=terms.static_effort,
+        mass_ratio=mass_ratio(motion),
     )

@@ -12,7 +12,6 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
 from linkrig.common.toml_files import BadKey, TomlSection
 from linkrig.common.units import to_si
-from linkrig.mechanisms.applied import dot
 from linkrig.mechanisms.model import Model, Vec3
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.sim.hydraulics.environment import RATED_TEMPERATURE, Environment
@@ -231,7 +230,7 @@ class Machine:
     def static_load(self) -> Floats:
         """What the rod must push (N) to hold still at each of ``curves.stroke``, without friction."""
         curves = self.curves
-        weight = dot(curves.mass_ratio, np.array(self.model.plane.project(self.gravity)))
+        weight = curves.mass_ratio @ self.gravity
         return curves.static - self.load.weight_factor * weight - self.output_effort * curves.gear_ratio
 
     def load_pressure(self, side: int) -> Floats:

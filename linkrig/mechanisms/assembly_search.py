@@ -1,0 +1,196 @@
+"""Among a linkage's many assemblies, find the one that is nearest its drawing and within its joints' limits.
+
+Twelve legs of eight assemblies each make 8¹² in all, so they are chosen one structural group at a time.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence, Set
+
+import numpy as np
+
+from linkrig.common.arrays import Floats, Ints
+from linkrig.mechanisms.equations import Equations
+from linkrig.mechanisms.groups import Group, independent_parts
+from linkrig.mechanisms.kernels.tables import PlanarTables
+from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.topology import Constraint
+
+_SPREADS = np.geomspace(0.05, 2.5, 40)
+_TRIES_WITHIN_LIMITS = 24
+_INPUT_POSITIONS = 12
+_SECOND_THOUGHTS = 20  # groups that are solved again, beyond one pass through a part
+_AS_DRAWN = 1e-3
+# Costs, beside 1 for each squared radian or size from the drawing.
+_OF_A_START, _OF_A_BROKEN_LIMIT = 1e4, 1e3
+_SLACK = 1e-9  # m or rad
+
+_Known = dict[bytes, list[tuple[float, Floats]]]
+
+
+class AssemblySearch:
+    """`start` gives joints the coordinates that they should have, as for `assemble`."""
+
+    def __init__(self, model: Model, start: Mapping[str, float]):
+        self._equations = Equations(model, whole_turns=True)
+        self.topology = topology = self._equations.topology
+        self._asked = {model.joint_index(name) for name in start}
+        self._target, self._weights = np.zeros(len(model.joints)), np.ones(len(model.joints))
+        for name, value in start.items():
+            index = model.joint_index(name)
+            self._target[index] = (value - topology.q0[index]) / topology.unit[index]
+            self._weights[index] = _OF_A_START
+        geared = {name for gear in model.gears for name in gear.joints} | set(model.idle)
+        self._wraps = np.array(topology.is_pin) & [name not in geared for name in model.joint_names]
+        limits = np.array([joint.limits or (-math.inf, math.inf) for joint in model.joints]).T
+        self._bounds = (limits - topology.q0) / topology.unit
+        self._random = np.random.default_rng(0)
+
+    def run(self) -> tuple[Floats, Constraint | None]:
+        """The assembly's x, and a constraint that cannot be met if there is one."""
+        inputs, x = set(self.topology.inputs), self._target.copy()
+        for part in independent_parts(self.topology.constraints, set(range(len(x))) - (self._asked & inputs)):
+            closed = self._close_part(x, part)
+            if closed is None:
+                return x, self._widest_open(x, part)
+            x = closed
+        return x, None
+
+    def _widest_open(self, x: Floats, part: Group) -> Constraint:
+        nearest = self._equations.least_squares(x, part.joints, part.rows)
+        gaps = np.abs(self._equations.linearise(nearest)[0])
+        return max(part.constraints, key=lambda one: (len(one.rows) > 1, gaps[one.rows].max()))
+
+    def _close_part(self, x: Floats, part: Group) -> Floats | None:
+        """Hold as much as can be held, letting go first of the inputs that were not asked for."""
+        joints = set(part.joints.tolist())
+        asked, unasked = self._asked & joints, (set(self.topology.inputs) & joints) - self._asked
+        for held in dict.fromkeys(map(frozenset, (asked | unasked, asked, ()))):
+            closed = self._close(x, part, joints - held)
+            if closed is not None:
+                if unasked and not asked and self._broken_limits(closed, part.joints):
+                    within = self._with_inputs_moved(closed, part, joints - unasked, unasked)
+                    return closed if within is None else within
+                return closed
+        return None
+
+    def _with_inputs_moved(self, x: Floats, part: Group, free: Set[int], inputs: Set[int]) -> Floats | None:
+        """An assembly within the limits, with the inputs where the loops come nearest to closing there."""
+        movable = np.array(sorted(free | inputs), np.int64)
+        for attempt in range(_INPUT_POSITIONS):
+            guess = self._within_limits(x, movable) if attempt else self._clipped(x, movable)
+            guess = self._equations.least_squares(guess, movable, part.rows, self._bounds)
+            closed = self._close(guess, part, free, strict=True)
+            if closed is not None:
+                return closed
+        return None
+
+    def _close(self, x: Floats, part: Group, free: Set[int], strict: bool = False) -> Floats | None:
+        """Close a part by its `free` joints, within their limits if it can be, and if `strict` only so."""
+        for piece in independent_parts(part.constraints, free):
+            groups, known = self._equations.groups(piece), _Known()
+            # A start that is asked for chooses the assembly, even one that breaks a limit.
+            is_chosen = not self._asked.isdisjoint(piece.joints.tolist())
+            closed = self._cheapest(x, groups, known, within_limits=not is_chosen)
+            if closed is None and not (strict or is_chosen):
+                closed = self._cheapest(x, groups, known, within_limits=False)
+            if closed is None:
+                return None
+            x = closed
+        return x
+
+    def _cheapest(
+        self, x: Floats, groups: Sequence[Group], known: _Known, within_limits: bool
+    ) -> Floats | None:
+        """Branch and bound over each group's assemblies."""
+        best, least, budget = None, math.inf, 4 * len(groups) + _SECOND_THOUGHTS
+
+        def descend(x: Floats, depth: int, cost: float) -> None:
+            nonlocal best, least, budget
+            if depth == len(groups):
+                best, least, budget = x, cost, min(budget, _SECOND_THOUGHTS if depth < 8 else 0)
+                return
+            budget -= 1
+            group = groups[depth]
+            for own, closed in self._assemblies(x, group, known):
+                if cost + own >= least - 1e-9:
+                    return
+                if not (within_limits and self._broken_limits(closed, group.joints)):
+                    descend(closed, depth + 1, cost + own)
+                    if budget <= 0 or least - cost < _AS_DRAWN:
+                        return
+
+        descend(x, 0, 0.0)
+        return best
+
+    def _assemblies(self, x: Floats, group: Group, known: _Known) -> Iterator[tuple[float, Floats]]:
+        """A group's assemblies with their costs, cheapest first. `known` keeps them from an earlier visit."""
+        joints, key = group.joints, group.rows.tobytes() + x.tobytes()
+        if key in known:
+            yield from known[key]
+            return
+        found: list[tuple[float, Floats]] = []
+
+        def attempt(guess: Floats, bounds: Floats | None = None) -> None:
+            closed = self._equations.project(guess, joints, group.rows, bounds)
+            if closed is not None:
+                closed[joints] = self._in_best_turn(closed)[joints]
+                if all(np.abs(closed - other).max() > 1e-5 for _, other in found):
+                    distance = float(self._weights[joints] @ (closed - self._target)[joints] ** 2)
+                    found.append(
+                        (distance + _OF_A_BROKEN_LIMIT * self._broken_limits(closed, joints), closed)
+                    )
+
+        def around_target(spread: float) -> Floats:
+            guess = x.copy()
+            guess[joints] = self._target[joints] + spread * self._random.standard_normal(len(joints))
+            return self._with_loops_turned(guess, group)
+
+        attempt(around_target(0.0))
+        given = found[:] if found and found[0][0] < _AS_DRAWN else []
+        yield from given
+        for spread in _SPREADS if len(joints) else ():
+            attempt(around_target(spread))
+        for count in range(_TRIES_WITHIN_LIMITS if np.isfinite(self._bounds[:, joints]).any() else 0):
+            if any(not self._broken_limits(closed, joints) for _, closed in found):
+                break
+            attempt(self._within_limits(x, joints) if count else self._clipped(x, joints), self._bounds)
+        known[key] = sorted(found, key=lambda entry: round(entry[0], 9))
+        yield from known[key][len(given) :]
+
+    def _with_loops_turned(self, guess: Floats, group: Group) -> Floats:
+        """Let each planar loop's closing pin take up the loop's angle."""
+        tables, closing = self.topology.tables, self.topology.closing
+        if isinstance(tables, PlanarTables):
+            gaps = self._equations.linearise(guess)[0]
+            for row in (constraint.rows.start for constraint in group.constraints):
+                if row < 3 * len(closing) and closing[row // 3] in group.joints:
+                    guess[closing[row // 3]] -= gaps[row] * tables.joints["turn"][closing[row // 3]]
+        return guess
+
+    def _clipped(self, x: Floats, joints: Ints) -> Floats:
+        clipped = x.copy()
+        clipped[joints] = np.clip(x[joints], *self._bounds[:, joints])
+        return clipped
+
+    def _within_limits(self, x: Floats, joints: Ints) -> Floats:
+        """`x` with these joints anywhere within their limits, or within half a turn of their target."""
+        low, high = self._bounds[:, joints]
+        middle, guess = np.clip(self._target[joints], low, high), x.copy()
+        guess[joints] = self._random.uniform(
+            np.maximum(low, middle - math.pi), np.minimum(high, middle + math.pi)
+        )
+        return guess
+
+    def _in_best_turn(self, x: Floats) -> Floats:
+        """Each pin in the turn that is nearest its target, of those within its limits if there are any."""
+        low, high = self._bounds + np.array([[-_SLACK], [_SLACK]])
+        turns = np.floor((self._target - x) / math.tau + 0.5)
+        fewest, most = np.ceil((low - x) / math.tau), np.floor((high - x) / math.tau)
+        turns = np.where((fewest <= most) & (self._weights == 1), np.clip(turns, fewest, most), turns)
+        return np.asarray(x + math.tau * turns * self._wraps)
+
+    def _broken_limits(self, x: Floats, joints: Ints) -> int:
+        (low, high), slack = self._bounds[:, joints], _SLACK / self.topology.unit[joints]
+        return int(np.count_nonzero((x[joints] < low - slack) | (x[joints] > high + slack)))

@@ -1,0 +1,130 @@
+"""Rewrite the balls of a description's tree, and its universal closures, as plain hinges."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.mechanisms.description import Closure, Description, Link, RotaryDamper, TreeJoint
+from linkrig.mechanisms.poses import X, Z, inverse, moved, perpendicular, rotation_between, turned, unit
+
+_NEARLY_IN_LINE = 0.8  # the cosine between a gimbal's outer axes
+
+
+def with_scalar_joints(description: Description) -> Description:
+    """A ball NAME in the tree becomes the hinges NAME_1, NAME_2 and NAME_3, all at 0 in its start pose.
+
+    A universal closure becomes the hinge NAME_1 and the revolute closure NAME_2. The links between have no
+    mass. Balls that close loops need no coordinates, and stay as they are.
+    """
+    balls = [joint for joint in description.joints if joint.kind == "ball"]
+    universals = [closure for closure in description.closures if closure.kind == "universal"]
+    if not balls and not universals:
+        return description
+    joints = [
+        hinge
+        for joint in description.joints
+        for hinge in (_gimbal(description, joint) if joint.kind == "ball" else (joint,))
+    ]
+    halves = {closure: _cross(description, closure) for closure in universals}
+    joints += [hinge for hinge, _ in halves.values()]
+    between = {
+        joint.child: Link(joint.child, line=joint.line)
+        for joint in joints
+        if joint.child not in description.links
+    }
+    dampers = (RotaryDamper(f"{b.name}_damping", b.parent, b.child, b.damping) for b in balls if b.damping)
+    return replace(
+        description,
+        links={**description.links, **between},
+        joints=tuple(joints),
+        closures=tuple(halves[one][1] if one in halves else one for one in description.closures),
+        loads=(*description.loads, *dampers),
+        start={name: q for name, q in description.start.items() if name not in {ball.name for ball in balls}},
+    )
+
+
+def _names(description: Description, stem: str, count: int) -> list[str]:
+    """Numbered names that no joint or link has."""
+    taken = {*description.links, *(part.name for part in description.all_joints)}
+    while not taken.isdisjoint(names := [f"{stem}_{number + 1}" for number in range(count)]):
+        stem += "_"
+    return names
+
+
+def _gimbal(description: Description, ball: TreeJoint) -> Iterator[TreeJoint]:
+    """Three hinges lock when the outer two come into line. So the first is parallel to the hinge that turns
+    the parent, about which the ball may have to turn without end, and the last lies along the child.
+    """
+    origin = ball.placement(description.start.get(ball.name, 0.0))
+    last = _lengthwise(description, ball.child)
+    carriers = [j for j in description.joints if j.child == ball.parent and j.kind == "revolute"]
+    first = unit(turned(inverse(origin), carriers[0].axis)) if carriers else last
+    if abs(first @ last) > _NEARLY_IN_LINE:
+        first = perpendicular(last)
+    names = _names(description, ball.name, 3)
+    links = ball.parent, *names[:2], ball.child
+    for index, axis in enumerate((first, unit(np.cross(last, first)), last)):
+        yield TreeJoint(
+            name=names[index],
+            kind="revolute",
+            parent=links[index],
+            child=links[index + 1],
+            origin=np.eye(4) if index else origin,
+            axis=axis,
+            line=ball.line,
+            position=ball.position,
+        )
+
+
+def _lengthwise(description: Description, link: str) -> Floats:
+    """From a link's origin towards the farthest joint on its body, or else towards its centre of mass."""
+    body, poses = description.bodies(), description.poses()
+    points = [
+        poses[j.parent] @ j.origin
+        for j in description.joints
+        if body[j.parent] == body[link] != body[j.child]
+    ]
+    for closure in description.closures:
+        ends = (closure.parent, closure.parent_pose), (closure.child, closure.child_pose)
+        points += [poses[name] @ pose for name, pose in ends if body[name] == body[link]]
+    local = [moved(inverse(poses[link]), pose[:3, 3]) for pose in points]
+    inertial = description.links[link].inertial
+    for candidates in (local, [inertial.pose[:3, 3]] if inertial else []):
+        farthest = max(candidates, key=lambda point: float(point @ point), default=0 * X)
+        if np.abs(farthest).max() > 1e-12:
+            return unit(farthest)
+    return Z
+
+
+def _cross(description: Description, closure: Closure) -> tuple[TreeJoint, Closure]:
+    """The hinge from the parent to a universal joint's cross, and the closure from that to the child."""
+    assert closure.axis is not None and closure.second_axis is not None
+    first, second = unit(closure.axis), unit(closure.second_axis)
+    square = second - (second @ first) * first
+    square = unit(square) if np.abs(square).max() > 1e-6 else perpendicular(first)
+    carrying, closing = _names(description, closure.name, 2)
+    hinge = TreeJoint(
+        name=carrying,
+        kind="revolute",
+        parent=closure.parent,
+        child=carrying,
+        origin=closure.parent_pose,
+        axis=first,
+        damping=closure.damping,
+        line=closure.line,
+        position=closure.position,
+    )
+    on_cross = rotation_between(second, square)
+    return hinge, replace(
+        closure,
+        name=closing,
+        kind="revolute",
+        parent=carrying,
+        parent_pose=on_cross,
+        axis=second,
+        second_axis=None,
+    )
