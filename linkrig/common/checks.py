@@ -30,6 +30,14 @@ class Check:
     def passed(self) -> bool:
         return bool(self.value >= self.limit if self.at_least else self.value <= self.limit)
 
+    def explained(self) -> str:
+        """All that is known of a failure, in whole sentences."""
+        unit = self.unit if self.unit in ("", "°") else f" {self.unit}"
+        when = "" if self.time is None else f" at {round(self.time, 3):.10g} s"
+        bound = f"at {'least' if self.at_least else 'most'} {self.limit:.6g}{unit}"
+        measured = f"{self.name} is {self.value:.6g}{unit}{when}, and must be {bound}."
+        return " ".join(filter(None, (measured, self.note, self.advice)))
+
     def as_json(self) -> dict[str, Any]:
         return {
             "name": self.name,

@@ -6,6 +6,7 @@ pytest loads this module in every run wherever linkrig is installed, so all else
 from __future__ import annotations
 
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from linkrig.hil.rig.rig import Selection
 
 _LONGEST_FOLDER_NAME = 80
+_NOTES = "linkrig notes"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -37,41 +39,63 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--linkrig-baud", metavar="N", type=int, help="The line's speed. Default: the rig's.")
     add("--linkrig-seed", metavar="N", type=int, default=0, help="Picks the gusts and the noise. Default: 0.")
     add("--linkrig-out", metavar="DIR", help="Keep each test's logs under here. Default: its tmp_path.")
+    add(
+        "--linkrig-strict", action="store_true", help="Fail a test if any of its scenarios has to be skipped."
+    )
+
+
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+    """What the verdicts leave open is said on a pass too, each thing once."""
+    reports = (report for reports in terminalreporter.stats.values() for report in reports)
+    sections = (section for report in reports for section in getattr(report, "sections", ()))
+    if notes := dict.fromkeys(text for title, text in sections if _NOTES in title):
+        terminalreporter.section(_NOTES)
+        for note in notes:
+            terminalreporter.line(note)
 
 
 class BenchFixture:
     """One test's use of the bench: its `rig`, its `setup`, and the folder for its `logs`."""
 
-    def __init__(self, bench: Bench, logs: Path):
+    def __init__(self, bench: Bench, logs: Path, request: pytest.FixtureRequest):
         self.rig, self.setup, self.logs = bench.rig, bench.setup, logs
-        self._bench = bench
+        self._bench, self._request = bench, request
 
     def run(self, scenarios: Selection = "slew") -> BenchResult:
         """Run scenarios, and leave it to the test to judge them.
 
-        The test is skipped if one cannot be staged with this controller, and fails if a run has no verdict.
+        Those that cannot be staged are left out with a warning, and the test is skipped if none can be. It
+        fails if a run has no verdict.
         """
         __tracebackhide__ = True
         with _plain_failure():
             chosen = self.rig.select(scenarios)
-            for scenario in chosen:
-                if why := self._bench.skip_reason(scenario):
-                    pytest.skip(f"{scenario.name} cannot be run: {why}")
+            reasons = ((each.name, self._bench.skip_reason(each)) for each in chosen)
+            skips = [f"{name} cannot be run: {why}" for name, why in reasons if why]
+            if skips and self._request.config.getoption("linkrig_strict"):
+                pytest.fail("\n".join(skips), pytrace=False)
+            if len(skips) == len(chosen):
+                pytest.skip("; ".join(skips))
             result = self._bench.run(chosen, logs=self.logs)
         if result.no_verdict:
             pytest.fail(f"No verdict: {result.no_verdict}", pytrace=False)
+        if skips:
+            warnings.warn(
+                "\n".join([f"{len(skips)} of {len(chosen)} scenarios were skipped.", *skips]), stacklevel=2
+            )
+        notes = [
+            *result.notes,
+            *(f"{run.scenario.name}: {note}" for run in result.runs for note in run.notes),
+        ]
+        for note in notes:
+            self._request.node.add_report_section("call", _NOTES, note)
         return result
 
     def check(self, scenarios: Selection = "slew") -> BenchResult:
         """Like `run`, and the test also fails if any check does, with each one's value and limit."""
         __tracebackhide__ = True
         result = self.run(scenarios)
-        failures = [
-            f"{check.name} is {check.value:.6g} {check.unit}".rstrip()
-            + f", and must be at {'least' if check.at_least else 'most'} {check.limit:.6g}. {check.note}"
-            for check in result.checks
-            if not check.passed
-        ]
+        failures = [check.explained() for check in result.checks if not check.passed]
         if failures:
             pytest.fail("\n".join([*failures, f"The logs are in {self.logs}"]), pytrace=False)
         return result
@@ -81,9 +105,8 @@ class BenchFixture:
 def linkrig_bench(_linkrig_session: Bench, request: pytest.FixtureRequest, tmp_path: Path) -> BenchFixture:
     """The simulated machine, and the controller on --linkrig-port or else the reference controller."""
     out = _path_option(request.config, "out")
-    return BenchFixture(
-        _linkrig_session, tmp_path if out is None else out / _folder_name(request.node.nodeid)
-    )
+    logs = tmp_path if out is None else out / _folder_name(request.node.nodeid)
+    return BenchFixture(_linkrig_session, logs, request)
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from lxml import etree
 
 from linkrig.common.text_files import FilePath, writing
 from linkrig.report.document import Section
-from linkrig.report.verdicts import failure_text, limit_text, value_text
+from linkrig.report.verdicts import limit_text, value_text
 
 _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -25,7 +25,7 @@ def write_suites(sections: Sequence[Section], path: FilePath, *, no_verdict: str
             case = _add(suite, "testcase", classname=f"linkrig.{section.title}", name=check.name)
             measured = f"{value_text(check)}, limit {limit_text(check)}. {check.note}".strip()
             if not check.passed:
-                _add(case, "failure", failure_text(check), message=measured)
+                _add(case, "failure", check.explained(), message=measured)
             _add(case, "system-out", measured)
         if section.notes:
             _add(suite, "system-out", "\n".join(section.notes))

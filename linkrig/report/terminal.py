@@ -108,8 +108,7 @@ def _print_findings(console: Console, sections: Sequence[Section]) -> None:
             console.print(Text.assemble((section.title, "bold"), ("  " + section.summary, "dim")))
             console.print(_indented(_checks(failed)))
             console.print()
-    several = len(sections) > 1
-    rows = [("Note:", f"{titles}: {note}" if several else note) for titles, note in notes_of(sections)]
+    rows = [("Note:", f"{titles}: {note}" if titles else note) for titles, note in notes_of(sections)]
     rows += [("Skipped:", f"{names}: {why}.") for names, why in skips_of(sections)]
     rows += [("Next:", line) for line in advice_of(sections)]
     for label, text in rows:

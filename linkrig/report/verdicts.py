@@ -28,15 +28,6 @@ def time_text(check: Check) -> str:
     return "" if check.time is None else f"at {round(check.time, 3):.10g} s"
 
 
-def failure_text(check: Check) -> str:
-    """All that is known of a failed check, in whole sentences."""
-    value = f"{with_unit(value_text(check), check.unit)} {time_text(check)}".rstrip()
-    limit = with_unit(f"at {'least' if check.at_least else 'most'} {number(check.limit, 4)}", check.unit)
-    return " ".join(
-        filter(None, (f"{check.name} is {value}, and must be {limit}.", check.note, check.advice))
-    )
-
-
 def counts(sections: Sequence[Section]) -> dict[str, int]:
     """How many checks `passed` and `failed`, and how many scenarios or other parts were `skipped`."""
     verdicts = [check.passed for section in sections for check in section.checks]
@@ -58,8 +49,9 @@ def tally(sections: Sequence[Section]) -> str:
 
 
 def notes_of(sections: Sequence[Section]) -> list[tuple[str, str]]:
-    """Each note once, after the titles of the sections that have it."""
-    return _grouped((section.title, note) for section in sections for note in section.notes)
+    """Each note once, after the titles of the sections that have it, unless there is only one section."""
+    notes = _grouped((section.title, note) for section in sections for note in section.notes)
+    return [(titles * (len(sections) > 1), note) for titles, note in notes]
 
 
 def skips_of(sections: Sequence[Section]) -> list[tuple[str, str]]:

@@ -21,15 +21,15 @@ def test_the_chute_turns_in_step_with_plots_that_mark_the_fault(tmp_path, open_r
     assert page.locator(".barlayer .point").count() >= 2
 
     def shown():
-        turn = page.locator(".part:has(title:text-is('chute'))").first.get_attribute("transform")
+        turn = page.locator("section .part:has(title:text-is('chute'))").first.get_attribute("transform")
         return float(turn.partition("rotate(")[2][:-1]), page.locator(".cursor").bounding_box()["x"]
 
     turn_before, cursor_before = shown()
-    page.locator("input[type=range]").fill("55")
+    page.locator("section input[type=range]").fill("55")
     turn, cursor = shown()
     trace = result.runs[0].trace
     moved = np.interp(
-        float(page.inner_text("output")), trace["time"], trace["true_output"] - trace["true_output"][0]
+        float(page.inner_text("section output")), trace["time"], trace["true_output"] - trace["true_output"][0]
     )
     assert (turn - turn_before) % 360 == pytest.approx(np.degrees(moved), abs=0.1)
     assert np.degrees(moved) > 20
@@ -45,4 +45,4 @@ def test_a_run_says_what_it_left_unjudged_and_what_the_controller_reported():
     result = benched(None, [replace(loaded().scenarios["slew"], duration=3.0), "sensor-open"])
     _, cut, broken = bench_sections(result)
     assert cut.notes[0].startswith("Rest was not judged")
-    assert broken.notes == ("The controller reported stroke-sensor at 2.00 s.",)
+    assert broken.facts == (("Fault reported", "stroke-sensor at 2.00 s"),)

@@ -14,17 +14,19 @@ import numpy as np
 from linkrig import __version__
 from linkrig.common.checks import Check
 from linkrig.common.errors import InputError, NoVerdictError
+from linkrig.common.outputs import exclusive_use
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
 from linkrig.firmware_interface.host.link import LinkErrors
 from linkrig.hil.bench.connection import Connection, FellBehind
+from linkrig.hil.bench.notes import bench_notes
 from linkrig.hil.bench.results import BenchResult, Run, Setup, Snapshot, Watcher
+from linkrig.hil.bench.skips import skip_reason
 from linkrig.hil.bench.tick_loop import TickLoop, column_units, holding
 from linkrig.hil.bench.trace import Trace
 from linkrig.hil.logs.log_file import LogWriter
 from linkrig.hil.rig.rig import Rig, Selection
 from linkrig.hil.scenarios.judge import NO_STATE, Judge
-from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.scenario import Programme, Scenario
 from linkrig.hil.scenarios.trajectory import Plan, plan_in_parts
 from linkrig.mechanisms.motion import ByName
@@ -44,13 +46,14 @@ class Bench:
         self._plant, self._nominal, self._tick = plant, NominalModel(rig.machine), 1 / rig.rate
         self._halted: str | None = None
         # Compiled code loads at its first call, which must not fall in a timed run.
-        idle = replace(rig.scenarios["slew"], duration=self._tick, commands=Programme(()), faults=())
+        idle = replace(
+            rig.scenarios["slew"], duration=self._tick, commands=Programme(()), faults=(), controls=()
+        )
         self._run(idle, None, None)
 
     def skip_reason(self, scenario: Scenario) -> str | None:
-        """Why a scenario cannot be staged with this controller and clock, if it cannot."""
-        unsupported = self.connection.capabilities.unsupported_faults
-        return next((unsupported[fault.kind] for fault in scenario.faults if fault.kind in unsupported), None)
+        """Why a scenario cannot be staged with this machine, controller and clock, if it cannot."""
+        return skip_reason(scenario, self.rig.machine, self.connection.capabilities)
 
     def run(
         self,
@@ -77,21 +80,23 @@ class Bench:
                 watch(now)
 
         self._halted = None
-        for scenario in staged:
-            if self._halted:
-                skipped[scenario.name] = self._halted
-                continue
-            runs.append(
-                self._run(scenario, None if logs is None else Path(logs, f"{scenario.name}.csv"), show)
-            )
-            done += scenario.duration
-        return BenchResult(self.rig, self.setup, tuple(runs), skipped)
+        with exclusive_use(logs):
+            for scenario in staged:
+                if self._halted:
+                    skipped[scenario.name] = self._halted
+                    continue
+                log = None if logs is None else Path(logs, f"{scenario.name}.csv")
+                runs.append(self._run(scenario, log, show))
+                done += scenario.duration
+        notes = bench_notes(self.rig, self.setup, self.connection, runs)
+        return BenchResult(self.rig, self.setup, tuple(runs), skipped, tuple(notes))
 
     def _run(self, scenario: Scenario, log: Path | None, watch: Watcher | None) -> Run:
         connection = self.connection if scenario.commands is None else None
         loop = TickLoop(scenario, self._plant, self._nominal, self._tick, self.setup.seed, connection)
         units = column_units(self.rig.machine.output_unit)
         units |= connection.extra_columns if connection else {}
+        units |= {"control": ""} if connection and scenario.controls else {}
         has_states = connection is not None and connection.capabilities.has_states
         judge = Judge(scenario, self.rig.machine, self._tick, has_states)
         trace, no_verdict = Trace([*units, "error"]), None
@@ -114,7 +119,8 @@ class Bench:
                 loop.log = stack.enter_context(closing(LogWriter(log, self._facts(scenario), units)))
             try:
                 with self._started(scenario) if connection else nullcontext():
-                    for plan in _paced(plan_in_parts(scenario, self._tick, _MOST_ROWS)):
+                    plans = plan_in_parts(scenario, self._tick, _MOST_ROWS, lambda: self._plant.state.output)
+                    for plan in _paced(plans):
                         try:
                             loop.play(plan)
                         finally:
@@ -127,7 +133,7 @@ class Bench:
             except NoVerdictError as error:
                 no_verdict = str(error)
                 self._halted = None if isinstance(error, DivergenceError) else "the link had failed"
-            run = self._outcome(scenario, loop, checks, judge.measures, trace, no_verdict)
+            run = self._outcome(scenario, loop, checks, judge, trace, no_verdict)
             if loop.log:
                 verdict = "passed" if run.passed else "failed"
                 loop.log.note("result", f"no verdict: {run.no_verdict}" if run.no_verdict else verdict)
@@ -153,7 +159,7 @@ class Bench:
         scenario: Scenario,
         loop: TickLoop,
         checks: list[Check],
-        measures: Measures,
+        judge: Judge,
         trace: Trace,
         no_verdict: str | None,
     ) -> Run:
@@ -163,10 +169,12 @@ class Bench:
             no_verdict = timing.why_no_verdict(budget.late_ticks, budget.longest_pause)
             # What a late bench makes a controller do must not be held against it.
             checks = [] if no_verdict else [*checks, *timing.checks(budget.late_replies, budget.backlog)]
+        if not no_verdict and all(check.passed for check in checks):
+            no_verdict = self.rig.doubtful_limit
         return Run(
             scenario=scenario,
             checks=tuple(checks),
-            measures=measures,
+            measures=judge.measures,
             trace=trace.columns(),
             changes=tuple(loop.changes),
             link_errors=connection.errors if connection else LinkErrors(damaged=0, stale=0),
@@ -174,6 +182,8 @@ class Bench:
             waits=connection.waits if connection and self.setup.baud else None,
             log=loop.log.path if loop.log else None,
             no_verdict=no_verdict,
+            fall=judge.fall.distance if judge.fall else None,
+            notes=tuple(judge.notes()) if checks else (),
         )
 
     def _facts(self, scenario: Scenario) -> dict[str, object]:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from linkrig.common.checks import Check
 from linkrig.firmware_interface.host.link import LinkErrors
+from linkrig.firmware_interface.wire.messages import State
 from linkrig.hil.bench.timing import Durations, Timing
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.measures import Measures
@@ -53,7 +54,8 @@ class Run:
 
     `trace` has the log's columns and `error`, the true output less the ideal. Past 40 000 ticks it is
     thinned to its peaks; the checks and the `log` have seen every tick. `timing` is None in lockstep,
-    where `waits` are the round trips to a controller on a port.
+    where `waits` are the round trips to a controller on a port. `fall` is how far the load moved the output
+    unasked during a stop, and `notes` say what no check does.
     """
 
     scenario: Scenario
@@ -66,10 +68,17 @@ class Run:
     waits: Durations | None
     log: Path | None
     no_verdict: str | None
+    fall: float | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
         return self.no_verdict is None and all(check.passed for check in self.checks)
+
+    @property
+    def first_fault(self) -> StateChange | None:
+        """The first report of a fault."""
+        return next((each for each in self.changes if each.faults or each.state == State.FAULT), None)
 
     def summary(self) -> dict[str, Any]:
         """Its figures, in SI, as plain data."""
@@ -78,6 +87,7 @@ class Run:
             "passed": self.passed,
             "duration": self.scenario.duration,
             "measures": self.measures._asdict(),
+            "fall": self.fall,
             "link_errors": self.link_errors._asdict(),
             "timing": self.timing and self.timing.summary(),
             "log": self.log,
@@ -102,12 +112,16 @@ class Setup:
 
 @dataclass(frozen=True, eq=False)
 class BenchResult:
-    """The `runs` of one bench, and why any scenario was `skipped`. Look a run up as ``result["slew"]``."""
+    """The `runs` of one bench, why any scenario was `skipped`, and `notes` on what the verdict leaves open.
+
+    Look a run up as ``result["slew"]``.
+    """
 
     rig: Rig
     setup: Setup
     runs: tuple[Run, ...]
     skipped: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     def __getitem__(self, scenario: str) -> Run:
         return {run.scenario.name: run for run in self.runs}[scenario]
@@ -127,5 +141,6 @@ class BenchResult:
 
     @property
     def no_verdict(self) -> str | None:
-        reasons = (f"{run.scenario.name}: {run.no_verdict}" for run in self.runs if run.no_verdict)
-        return "\n".join(reasons) or None
+        """Each reason once, after the first run that it holds for."""
+        first = {run.no_verdict: run.scenario.name for run in reversed(self.runs) if run.no_verdict}
+        return "\n".join(f"{name}: {why}" for why, name in reversed(first.items())) or None

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from linkrig.firmware_interface.wire.messages import Control, Reply, Sample
+from linkrig.firmware_interface.wire.messages import Reply, Sample
 from linkrig.hil.bench.connection import Connection
 from linkrig.hil.bench.results import StateChange
 from linkrig.hil.logs.log_file import LogWriter
@@ -84,7 +84,8 @@ class TickLoop:
         connection, log, tick, switches = self.connection, self.log, self._tick, self._switches
         read, look_up, advance = self._sensors.read, self._nominal.at, self._plant.advance
         self.rows = rows = []
-        orders, controls = self._orders(plan), self._controls(plan)
+        scripted = bool(self._scenario.controls)
+        orders, controls = self._orders(plan), self._scenario.control_words(plan.time)
         columns = plan.time, plan.setpoint, plan.ideal, orders, controls, plan.speed, plan.acceleration
         for time, setpoint, ideal, order, control, speed, acceleration in zip(
             *(column.tolist() for column in columns), strict=True
@@ -109,7 +110,7 @@ class TickLoop:
                 *(true.output, true.stroke, true.pressure_a, true.pressure_b, true.spool),
             )
             if connection is not None:
-                row += connection.extra_values
+                row += (*connection.extra_values, control) if scripted else connection.extra_values
             rows.append(row)
             if log:
                 log.add(row)
@@ -120,10 +121,6 @@ class TickLoop:
         if self._scenario.commands is not None:
             return self._scenario.commands.at(plan.time, 0.0)
         return plan.setpoint if self._sends_targets else plan.ideal
-
-    def _controls(self, plan: Plan) -> np.ndarray:
-        """The control word of each tick."""
-        return np.full(len(plan.time), int(Control.ENABLE))
 
     def _switch(self, active: bool, fault: TimedFault) -> None:
         if fault.kind in SENSOR_KINDS:

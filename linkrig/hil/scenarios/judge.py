@@ -1,115 +1,209 @@
-"""All the verdicts on one run, from rows that are seen once and not kept."""
+"""Takes all the checks of one run, from rows that are seen once and not kept."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.checks import Check
-from linkrig.firmware_interface.wire.messages import Fault, State
-from linkrig.hil.scenarios.faults import TimedFault
+from linkrig.common.units import engineering_unit
+from linkrig.firmware_interface.wire.messages import State
 from linkrig.hil.scenarios.measures import Gauge, Measures, motion_checks
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
+from linkrig.hil.scenarios.stop_checks import Fall, Rows, StopJudge
+from linkrig.hil.scenarios.stops import stops_of
 from linkrig.hil.scenarios.trajectory import Plan
+from linkrig.hil.scenarios.valve_use import Activity, Opening
+from linkrig.sim.hydraulics.equations import CAVITATION
 from linkrig.sim.hydraulics.machine import Machine
 
 NO_STATE = -1
 """In a log, the state of a controller that reports none."""
 
-_CENTRED = 0.01
-# Time for firmware that takes a few ticks to become active.
+# Seconds for firmware that takes a few ticks to become active.
 _ENABLING = 0.25
+# Seconds by which a state may be reported before the command that goes with it.
+_STATE_SKEW = 0.02
+# Of the output's range. A load that only swings on its oil after a stop drops by less.
+_NOTABLE_FALL = 0.03
 
-Rows = Mapping[str, Floats]
+_HOLD_THE_LOAD = "A counterbalance valve on the cylinder would hold it."
 
 
-class _Reaction:
-    """Watches for the stop that one fault calls for."""
+class _Duration:
+    """For how long something has been so, and when it first was."""
 
-    def __init__(self, fault: TimedFault, tick: float, has_states: bool):
-        self._fault, self._tick, self._has_states = fault, tick, has_states
-        # The host was last heard a tick before the first one that did not get through.
-        self._began = fault.at - tick * (fault.kind == "cable-pulled")
-        # A controller without states has nothing to latch a stop with.
-        self._ends = math.inf if has_states or fault.until is None else fault.until
-        self._centred = self._reported = fault.at
-        self._last = -math.inf
+    def __init__(self, tick: float):
+        self._tick, self._ticks = tick, 0
+        self.first: float | None = None
 
-    def add(self, rows: Rows) -> None:
-        time = rows["time"] + TIME_SLACK
-        watched = (time >= self._fault.at) & (time < self._ends)
-        if not watched.any():
-            return
-        self._last = float(rows["time"][watched][-1])
-        self._centred = self._after(rows, watched & (np.abs(rows["command"]) > _CENTRED), self._centred)
-        self._reported = self._after(rows, watched & ~self._shows_fault(rows), self._reported)
+    @property
+    def total(self) -> float:
+        return round(self._ticks * self._tick, 9)
 
-    def checks(self) -> Iterator[Check]:
-        fault = self._fault
-        yield self._check("valve centred", self._centred, "Until the valve is centred and stays so.")
-        if self._has_states and fault.kind != "controller-reset":
-            name = f"{fault.flag or 'fault'} reported"
-            yield self._check(name, self._reported, "Until the controller reports it and goes on doing so.")
-
-    def _shows_fault(self, rows: Rows) -> Flags:
-        if self._fault.flag is None:
-            return np.asarray((rows["state"] == State.FAULT) | (rows["faults"] > 0))
-        return rows["faults"].astype(int) & Fault[self._fault.flag.upper().replace("-", "_")] > 0
-
-    def _after(self, rows: Rows, wrong: Flags, so_far: float) -> float:
-        return float(rows["time"][wrong][-1]) + self._tick if wrong.any() else so_far
-
-    def _check(self, name: str, when: float, note: str) -> Check:
-        taken = math.inf if when > self._last + TIME_SLACK else round(1e3 * (when - self._began), 6)
-        within = round(1e3 * self._fault.within, 6)
-        return Check(f"{name} after {self._fault.label}", taken, within, "ms", note=note, figure="run")
+    def add(self, time: Floats, is_so: Flags) -> None:
+        if count := int(np.count_nonzero(is_so)):
+            self.first = self.first if self._ticks else float(time[is_so.argmax()])
+            self._ticks += count
 
 
 class Judge:
-    """Motion is judged up to the first fault that calls for a stop, and the reaction from then on."""
+    """Motion is judged while the machine is meant to run, and the reaction while it is meant to stand."""
 
     def __init__(self, scenario: Scenario, machine: Machine, tick: float, has_states: bool):
-        self._limits, self._machine, self._tick, self._has_states = scenario.limits, machine, tick, has_states
-        self._gauge = Gauge(scenario.limits)
-        stops = [fault for fault in scenario.faults if fault.expect == "stop"]
-        self._reactions = [_Reaction(fault, tick, has_states) for fault in stops]
-        self._first_stop = min((fault.at for fault in stops), default=math.inf)
-        self._clearance = math.inf
-        self._idle_ticks = 0
+        self._limits, self._machine, self._has_states = scenario.limits, machine, has_states
+        self._controlled = scenario.commands is None
+        self._gauge, self._opening, self._activity = Gauge(scenario.limits), Opening(machine), Activity()
+        self._stops = stops_of(scenario, tick)
+        self._stop_judges = [StopJudge(stop, machine, self._limits, tick, has_states) for stop in self._stops]
+        self._starts = sorted({0.0, *(stop.resumed for stop in self._stops)} - {math.inf})
+        self._clearance, self._nearest_at = math.inf, 0.0
+        self._idle, self._open_inactive = _Duration(tick), _Duration(tick)
+        self._cavitation = {"A": _Duration(tick), "B": _Duration(tick)}
         # Without setpoints, the distance from the start means something only if the scenario limits it.
-        motion = () if scenario.commands is None else set(Measures._fields) - {"pressure"}
-        self._aimless = [name for name in motion if getattr(scenario.limits, name) is None]
+        motion = () if self._controlled else set(Measures._fields) - {"pressure"}
+        self._unmeasured = [name for name in motion if getattr(scenario.limits, name) is None]
 
     @property
     def measures(self) -> Measures:
-        found = self._gauge.measures
-        return found._replace(**dict.fromkeys(self._aimless, math.nan))
+        return self._gauge.measures._replace(**dict.fromkeys(self._unmeasured, math.nan))
+
+    @property
+    def fall(self) -> Fall | None:
+        """The furthest that the load moved the output by itself, if the run has a stop."""
+        return max((judge.fall for judge in self._stop_judges), default=None)
 
     def add(self, plan: Plan, rows: Rows) -> None:
-        time = rows["time"]
-        sound = int(np.searchsorted(time, self._first_stop - TIME_SLACK))
-        self._gauge.add(plan, rows["true_output"][:sound], rows["true_pressure_a"], rows["true_pressure_b"])
+        time, opening = rows["time"], self._opening(rows["command"])
+        clock, running = time + TIME_SLACK, np.ones(len(time), bool)
+        for stop in self._stops:
+            running &= (clock < stop.at) | (clock >= stop.resumed)
+        self._gauge.add(plan, rows["true_output"], rows["true_pressure_a"], rows["true_pressure_b"], running)
+        self._activity.add(time, opening)
+        for chamber, duration in self._cavitation.items():
+            duration.add(time, running & (rows[f"true_pressure_{chamber.lower()}"] <= CAVITATION))
         if self._limits.clearance is not None:
-            (low, high), stroke = self._machine.stroke, rows["true_stroke"]
-            self._clearance = min(self._clearance, stroke.min() - low, high - stroke.max())
+            self._watch_clearance(time, rows["true_stroke"])
         if self._has_states:
-            self._idle_ticks += int(((rows["state"] != State.ACTIVE) & (time >= _ENABLING))[:sound].sum())
-        for reaction in self._reactions:
-            reaction.add(rows)
+            self._watch_state(time, rows["state"] != State.ACTIVE, running, opening)
+        for judge in self._stop_judges:
+            judge.add(rows, opening)
 
     def checks(self) -> Iterator[Check]:
-        yield from motion_checks(self.measures, self._limits, self._machine.output_unit)
-        if self._limits.clearance is not None:
-            clearance, least = round(1e3 * max(float(self._clearance), 0.0), 6), 1e3 * self._limits.clearance
-            note = "How near the rod came to an end stop."
-            yield Check("end stop clearance", clearance, least, "mm", at_least=True, note=note, figure="run")
+        limits = self._limits
+        yield from motion_checks(self.measures, limits, self._machine.output_unit, self._gauge.times)
+        if limits.cavitation is not None:
+            yield self._cavitation_check(limits.cavitation)
+        if limits.activity is not None and self._controlled:
+            yield self._activity.check(limits.activity)
+        if limits.clearance is not None:
+            yield self._clearance_check(limits.clearance)
         if self._has_states:
-            note = "Time spent in a state other than active, with nothing to call for it."
+            yield from self._state_checks()
+        yield from _worst_of_each(check for judge in self._stop_judges for check in judge.checks())
+        if limits.fall is not None and (fall := self.fall):
+            unit, factor = engineering_unit(self._machine.output_unit)
             yield Check(
-                "stopped without cause", self._idle_ticks * self._tick, 0.0, "s", note=note, figure="run"
+                "fall of the load",
+                factor * fall.distance,
+                factor * limits.fall,
+                unit,
+                note=f"How far the load moved the output by itself {fall.label}.",
+                figure="run",
+                time=fall.time,
+                advice=f"The load falls. {_HOLD_THE_LOAD}",
             )
-        for reaction in self._reactions:
-            yield from reaction.checks()
+
+    def notes(self) -> Iterator[str]:
+        """What an operator must know, though no check asks for it."""
+        limits, fall = self._limits, self.fall
+        if (
+            fall
+            and limits.fall is None
+            and fall.distance > _NOTABLE_FALL * np.ptp(self._machine.curves.output)
+        ):
+            unit, factor = engineering_unit(self._machine.output_unit)
+            size = factor * fall.distance
+            distance = f"{size:.{int(size < 10)}f}{' ' * (unit != '°')}{unit}"
+            yield (
+                f"The load fell by {distance} {fall.label}. {_HOLD_THE_LOAD} "
+                "To make a fall fail, set fall in [limits]."
+            )
+        if limits.rest is not None and math.isnan(self.measures.rest):
+            yield "Rest was not judged, because no dwell lasted longer than the settling time."
+
+    def _watch_clearance(self, time: Floats, stroke: Floats) -> None:
+        low, high = self._machine.stroke
+        clearance = np.maximum(np.minimum(stroke - low, high - stroke), 0.0)
+        if clearance.min() < self._clearance:
+            self._clearance, self._nearest_at = float(clearance.min()), float(time[clearance.argmin()])
+
+    def _watch_state(self, time: Floats, inactive: Flags, running: Flags, opening: Floats) -> None:
+        if inactive.any():
+            for start in self._starts:
+                inactive = inactive & ((time + TIME_SLACK < start) | (time >= start + _ENABLING) | ~running)
+            self._idle.add(time, inactive & running)
+            self._open_inactive.add(time, inactive & (opening != 0.0))
+
+    def _cavitation_check(self, limit: float) -> Check:
+        chamber, duration = max(self._cavitation.items(), key=lambda entry: entry[1].total)
+        where = f"chamber {chamber}" if duration.total else "a chamber"
+        return Check(
+            "cavitation",
+            duration.total,
+            limit,
+            "s",
+            note=f"Time for which the oil in {where} was torn, because the rod ran ahead of its supply.",
+            figure="run",
+            time=duration.first,
+            advice="To keep the chamber full, add a counterbalance valve or anti_cavitation to [protection].",
+        )
+
+    def _clearance_check(self, limit: float) -> Check:
+        return Check(
+            "end stop clearance",
+            round(1e3 * self._clearance, 6),
+            1e3 * limit,
+            "mm",
+            at_least=True,
+            note="How near the rod came to an end stop.",
+            figure="run",
+            time=self._nearest_at,
+            advice="Clamp the setpoint to the soft limits, and past one open the valve only the way back.",
+        )
+
+    def _state_checks(self) -> Iterator[Check]:
+        yield Check(
+            "stopped without cause",
+            self._idle.total,
+            0.0,
+            "s",
+            note="Time spent in a state other than active, with nothing to call for it.",
+            figure="run",
+            time=self._idle.first,
+            advice="To see why the controller stopped without cause, read its fault flags in the run's plot.",
+        )
+        if self._stops:
+            yield Check(
+                "valve open while not active",
+                round(1e3 * self._open_inactive.total, 6),
+                1e3 * _STATE_SKEW,
+                "ms",
+                note="Time for which the controller opened the valve while it reported that it had stopped.",
+                figure="run",
+                time=self._open_inactive.first,
+                advice="Send a command of zero in every state but active.",
+            )
+
+
+def _worst_of_each(checks: Iterable[Check]) -> list[Check]:
+    """One check of each name, where a scenario has several stops of one kind."""
+    worst: dict[str, Check] = {}
+    for check in checks:
+        other = worst.setdefault(check.name, check)
+        if check.value - check.limit > other.value - other.limit:
+            worst[check.name] = check
+    return list(worst.values())

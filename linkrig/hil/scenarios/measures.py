@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from linkrig.common.arrays import Floats
+from linkrig.common.arrays import Flags, Floats
 from linkrig.common.checks import Check
 from linkrig.common.compiled import compiled
 from linkrig.common.units import engineering_unit
@@ -38,6 +39,9 @@ class Measures(NamedTuple):
     pressure: float
 
 
+_TRACKING, _OVERSHOOT, _SETTLING, _REST, _HUNTING, _PRESSURE = range(len(Measures._fields))
+
+
 class Gauge:
     """Takes a run in parts, and keeps only the worst so far."""
 
@@ -45,18 +49,30 @@ class Gauge:
         self._band = math.nan if limits.rest is None else limits.rest
         self._grace = limits.settling or 0.0
         self._worst = np.full(len(Measures._fields), -1.0)
+        self._when = np.zeros(len(Measures._fields))
         self._dwell = np.array([math.nan, 0.0, 0.0])
 
-    def add(self, plan: Plan, output: Floats, pressure_a: Floats, pressure_b: Floats) -> None:
-        """`output` may have fewer rows than the plan, if later motion is not to be judged."""
-        _measure(self._worst, self._dwell, tuple(plan), output, self._band, self._grace)
+    def add(
+        self, plan: Plan, output: Floats, pressure_a: Floats, pressure_b: Floats, judged: Flags | None = None
+    ) -> None:
+        """Motion counts only in the rows that are `judged`, and `output` may end before the plan does."""
+        judged = np.ones(len(output), bool) if judged is None else judged
+        _measure(self._worst, self._when, self._dwell, plan, output, judged, self._band, self._grace)
         if len(pressure_a):
-            peak = np.maximum(pressure_a.max(), pressure_b.max())
-            self._worst[-1] = max(self._worst[-1], peak if peak == peak else math.inf)
+            pressure = np.maximum(pressure_a, pressure_b)
+            row = pressure.argmax()
+            peak = pressure[row] if pressure[row] == pressure[row] else math.inf
+            if peak > self._worst[_PRESSURE]:
+                self._worst[_PRESSURE], self._when[_PRESSURE] = peak, plan.time[row]
 
     @property
     def measures(self) -> Measures:
-        return Measures(*(value if value >= 0 else math.nan for value in self._worst.tolist()))
+        return Measures._make(value if value >= 0 else math.nan for value in self._worst.tolist())
+
+    @property
+    def times(self) -> dict[str, float]:
+        """When (s) each of the measures was at its worst."""
+        return dict(zip(Measures._fields, self._when.tolist(), strict=True))
 
 
 def measure(plan: Plan, output: Floats, pressure_a: Floats, pressure_b: Floats, limits: Limits) -> Measures:
@@ -66,7 +82,9 @@ def measure(plan: Plan, output: Floats, pressure_a: Floats, pressure_b: Floats, 
     return gauge.measures
 
 
-def motion_checks(measures: Measures, limits: Limits, unit: str) -> list[Check]:
+def motion_checks(
+    measures: Measures, limits: Limits, unit: str, times: Mapping[str, float] | None = None
+) -> list[Check]:
     """A check for each limit that the run gave something to measure. `unit` is the output's, m or rad."""
     units = {"settling": ("s", 1.0), "pressure": ("bar", 1e-5)}
     checks = []
@@ -74,32 +92,51 @@ def motion_checks(measures: Measures, limits: Limits, unit: str) -> list[Check]:
         limit = getattr(limits, field)
         if limit is not None and not math.isnan(value):
             shown, factor = units.get(field) or engineering_unit(unit)
-            name, note = _NAMES[field]
-            checks.append(Check(name, value * factor, limit * factor, shown, note=note, figure="run"))
+            (name, note), time = _NAMES[field], times[field] if times else None
+            checks.append(
+                Check(name, value * factor, limit * factor, shown, note=note, figure="run", time=time)
+            )
     return checks
 
 
 @compiled
-def _measure(worst: Floats, dwell: Floats, plan: tuple, output: Floats, band: float, grace: float) -> None:
-    _, setpoint, ideal, approach, rested, closing, _, _ = plan
-    tracking, overshoot, settling, rest, hunting = worst[0], worst[1], worst[2], worst[3], worst[4]
+def _measure(
+    worst: Floats,
+    when: Floats,
+    dwell: Floats,
+    plan: Plan,
+    output: Floats,
+    judged: Flags,
+    band: float,
+    grace: float,
+) -> None:
+    """`dwell` carries the last position and the travel each way from one part of a run to the next."""
     last, up, down = dwell[0], dwell[1], dwell[2]
     for row in range(len(output)):
-        position = output[row]
+        time, position, rested = plan.time[row], output[row], plan.rested[row]
+        if not judged[row]:
+            last, up, down = math.nan, 0.0, 0.0
+            continue
         if not math.isfinite(position):
-            worst[:5] = math.inf
+            worst[:_PRESSURE], when[:_PRESSURE] = math.inf, time
             return
-        error = position - setpoint[row]
-        tracking = max(tracking, abs(position - ideal[row]))
-        if approach[row] != 0.0:
-            overshoot = max(overshoot, approach[row] * error, 0.0)
-        if rested[row] >= 0.0 and band == band:
-            settling = max(settling, rested[row] if abs(error) > band else 0.0)
-        if closing[row] and rested[row] >= grace:
+        error = position - plan.setpoint[row]
+        if abs(position - plan.ideal[row]) > worst[_TRACKING]:
+            worst[_TRACKING], when[_TRACKING] = abs(position - plan.ideal[row]), time
+        past = max(plan.approach[row] * error, 0.0)
+        if plan.approach[row] != 0.0 and past > worst[_OVERSHOOT]:
+            worst[_OVERSHOOT], when[_OVERSHOOT] = past, time
+        unsettled = rested if abs(error) > band else 0.0
+        if rested >= 0.0 and band == band and unsettled > worst[_SETTLING]:
+            worst[_SETTLING], when[_SETTLING] = unsettled, time
+        if plan.closing[row] and rested >= grace:
             if last == last:
                 up, down = up + max(position - last, 0.0), down + max(last - position, 0.0)
-            rest, hunting, last = max(rest, abs(error)), max(hunting, min(up, down)), position
+            last = position
+            if abs(error) > worst[_REST]:
+                worst[_REST], when[_REST] = abs(error), time
+            if min(up, down) > worst[_HUNTING]:
+                worst[_HUNTING], when[_HUNTING] = min(up, down), time
         else:
             last, up, down = math.nan, 0.0, 0.0
-    worst[0], worst[1], worst[2], worst[3], worst[4] = tracking, overshoot, settling, rest, hunting
     dwell[0], dwell[1], dwell[2] = last, up, down

@@ -7,15 +7,29 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.firmware_interface.wire.messages import Control
 from linkrig.hil.scenarios.faults import TimedFault
 from linkrig.sim.hydraulics.environment import Environment
 
 Shape = Literal["steps", "ramps", "smooth"]
+Need = Literal[
+    "enable",
+    "stop",
+    "reset",
+    "states",
+    "stroke",
+    "pressure_a",
+    "pressure_b",
+    "pressure_supply",
+    "hose_a",
+    "hose_b",
+    "proportional_valve",
+]
 
 # A time that is meant to lie on a tick may fall a rounding error short of it.
 TIME_SLACK = 1e-9
@@ -60,7 +74,9 @@ class Limits:
     the distance from the setpoint at the end of a dwell, and `hunting` the back-and-forth travel there.
     `settling` (s) is how long after the ideal's arrival the output is last further off than `rest`.
     `pressure` (Pa) is the peak in either chamber. `clearance` (m) is the least, not the most: how far the
-    rod must stay from its end stops.
+    rod must stay from its end stops. `cavitation` (s) is the time for which a chamber's oil is torn, and
+    `activity` counts the valve's large reversals in one second. `stop_travel` is how far the output goes
+    after a stop, beyond what its speed explains, and `fall` how far the load then moves it unasked.
     """
 
     tracking: float | None = None
@@ -70,6 +86,10 @@ class Limits:
     hunting: float | None = None
     pressure: float | None = None
     clearance: float | None = None
+    cavitation: float | None = None
+    activity: float | None = None
+    stop_travel: float | None = None
+    fall: float | None = None
 
 
 @dataclass(frozen=True)
@@ -79,6 +99,11 @@ class Scenario:
     The controller is asked to follow `setpoints` within `rate` and `acceleration`; without any, it holds
     `start`. With `commands` (−1…1) the valve is worked directly and no controller takes part. `conditions`
     change the rig's environment for the plant alone: the controller is not told.
+
+    `controls` are the times from which each control word holds. Before the first, enable is set. The valve is
+    to be centred `stop_within` (s) of a stop or a cleared enable. `needs` are what it takes of the machine
+    and the controller, beyond what its faults and controls show. A scenario is in no group if it is
+    `left_out`, which is the reason or empty.
     """
 
     name: str
@@ -92,6 +117,36 @@ class Scenario:
     faults: tuple[TimedFault, ...] = ()
     limits: Limits = Limits()
     description: str = ""
+    controls: tuple[tuple[float, Control], ...] = ()
+    stop_within: float | None = None
+    needs: tuple[Need, ...] = ()
+    left_out: str | None = None
+
+    @property
+    def has_events(self) -> bool:
+        """Whether faults or controls interrupt it, so that only the bench can run it."""
+        return bool(self.faults or self.controls)
+
+    @property
+    def control_changes(self) -> tuple[tuple[float, Control], ...]:
+        """The `controls`, beginning at time zero. Of two at one time, the later one holds."""
+        return tuple(({0.0: Control.ENABLE} | dict(self.controls)).items())
+
+    @property
+    def all_needs(self) -> tuple[Need, ...]:
+        """Without any one of these the scenario is skipped."""
+        words = [word for _, word in self.control_changes]
+        bits = {"stop": Control.STOP, "reset": Control.RESET}
+        found: list[str | None] = ["enable"] * any(Control.ENABLE not in word for word in words)
+        found += [name for name, bit in bits.items() if any(bit in word for word in words)]
+        found += [fault.channel for fault in self.faults]
+        found += [f"hose_{fault.kind[-1]}" for fault in self.faults if fault.kind.startswith("hose-burst")]
+        return tuple(dict.fromkeys([*self.needs, *(cast(Need, need) for need in found if need)]))
+
+    def control_words(self, time: Floats) -> np.ndarray:
+        """The control word at each time."""
+        times, words = zip(*self.control_changes, strict=True)
+        return np.array(words, int)[np.searchsorted(times, time + TIME_SLACK, side="right") - 1]
 
     def tick_count(self, tick: float) -> int:
         """How many ticks of `tick` seconds the run has, counting those at its start and its end."""

@@ -16,7 +16,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 from linkrig.common.errors import unknown_name
 from linkrig.common.toml_files import BadKey, TomlFile, TomlSection, quantity
 from linkrig.common.units import show, to_si
-from linkrig.firmware_interface.wire.messages import Fault, fault_names
+from linkrig.firmware_interface.wire.messages import Control, Fault, fault_names
 from linkrig.firmware_interface.wire.parameters import Safety
 from linkrig.hil.scenarios.faults import (
     FAULT_KINDS,
@@ -27,7 +27,7 @@ from linkrig.hil.scenarios.faults import (
     Reaction,
     TimedFault,
 )
-from linkrig.hil.scenarios.scenario import Limits, Programme, Scenario, Shape
+from linkrig.hil.scenarios.scenario import Limits, Need, Programme, Scenario, Shape
 from linkrig.hil.scenarios.trajectory import move_time
 from linkrig.hil.scenarios.working_move import SETTLING_TIME, WorkingMove, working_move
 from linkrig.sim.hydraulics.environment import Environment
@@ -37,11 +37,13 @@ from linkrig.sim.hydraulics.sizing import Sizing
 
 MAX_DURATION = 7 * 24 * 3600.0
 MAX_POINTS = 20_000
+MAX_EVENTS = 100
 
 # A scenario's name is also that of its log file.
 _NAME = re.compile(r"\w[\w .-]{0,59}")
 _FLAGS = fault_names(sum(Fault))
 _LAST_DWELL = 3.0
+_SIGNALS = {"off": Control.NONE, "enable": Control.ENABLE, "stop": Control.STOP, "reset": Control.RESET}
 
 
 def _output_quantity(per: str = "") -> BeforeValidator:
@@ -58,6 +60,16 @@ def _or_off(read: BeforeValidator) -> BeforeValidator:
         return None if value is False else read.func(value, info)  # type: ignore[call-arg]
 
     return BeforeValidator(convert)
+
+
+def _control_word(value: object) -> Control:
+    """From text such as ``enable + stop``."""
+    word = Control.NONE
+    for name in re.split(r"[\s+,]+", str(value).strip().casefold()):
+        if name not in _SIGNALS:
+            raise ValueError(unknown_name("control signal", name, _SIGNALS))
+        word |= _SIGNALS[name]
+    return word
 
 
 _Position = Annotated[float, _output_quantity(), Field(gt=-1e6, lt=1e6)]
@@ -84,6 +96,10 @@ class _LimitsTable(TomlSection):
     hunting: Annotated[_Bound, _or_off(_output_quantity())] = None
     pressure: Annotated[_Bound, _or_off(quantity("Pa"))] = None
     clearance: Annotated[_Bound, _or_off(quantity("m"))] = None
+    cavitation: Annotated[_Bound, _or_off(quantity("s"))] = None
+    activity: Annotated[_Bound, _or_off(quantity("Hz"))] = None
+    stop_travel: Annotated[_Bound, _or_off(_output_quantity())] = None
+    fall: Annotated[_Bound, _or_off(_output_quantity())] = None
 
     def over(self, limits: Limits) -> Limits:
         return replace(limits, **_given(self))
@@ -96,7 +112,7 @@ class _FaultTable(TomlSection):
     until: _Time | None = None
     within: _Span = STOP_TIME
     flag: Literal[tuple(_FLAGS)] | None = None  # type: ignore[valid-type]
-    sensor: Literal[CHANNELS] = "stroke"  # type: ignore[valid-type]
+    sensor: Literal[(*CHANNELS, "output")] = "stroke"  # type: ignore[valid-type]
     size: float | str | None = None
 
 
@@ -113,7 +129,14 @@ class _ScenarioTable(TomlSection):
     repeat_every: _Span | None = None
     conditions: Environment | None = None
     limits: _LimitsTable = _LimitsTable()
-    faults: Annotated[tuple[_FaultTable, ...], Field(max_length=100)] = ()
+    faults: Annotated[tuple[_FaultTable, ...], Field(max_length=MAX_EVENTS)] = ()
+    controls: Annotated[
+        tuple[tuple[_Time, Annotated[Control, BeforeValidator(_control_word)]], ...],
+        Field(max_length=MAX_EVENTS),
+    ] = ()
+    stop_within: _Span | None = None
+    needs: tuple[Need, ...] = ()
+    leave_out: bool | str = False
 
 
 def read_move(file: TomlFile, sizing: Sizing, safety: Safety) -> WorkingMove:
@@ -142,13 +165,13 @@ def read_scenario(
     with file.blaming("scenarios", name):
         if not _NAME.fullmatch(name):
             raise BadKey(f"{name!r} cannot name a log file; use up to 60 letters, digits, hyphens and spaces")
-        if twins := [other for other in known if other != name and other.casefold() == name.casefold()]:
-            raise BadKey(f"'{name}' and '{twins[0]}' differ only in case; write them alike, or rename one")
+        if alike := [other for other in known if other != name and other.casefold() == name.casefold()]:
+            raise BadKey(f"'{name}' and '{alike[0]}' differ only in case; write them alike, or rename one")
         if table.like is not None and table.like not in known:
             raise BadKey(unknown_name("scenario", table.like, known), "like")
         base = known.get(table.like or name, blank)
         scenario = _laid_over(table, replace(base, name=name), machine)
-        if table.duration is None and (base is blank or table.setpoints or table.commands):
+        if table.duration is None and (base is blank or table.setpoints or table.commands or table.controls):
             scenario = replace(scenario, duration=_time_needed(scenario))
         _require_reachable(machine, scenario.start, "start")
         # Only a test of the stroke limits has reason to ask for the impossible.
@@ -166,6 +189,8 @@ def _laid_over(table: _ScenarioTable, base: Scenario, machine: Machine) -> Scena
     if table.setpoints and table.commands:
         raise BadKey("commands work the valve with no controller to follow setpoints; give one or the other")
     changes = _given(table, "description", "start", "duration", "rate", "acceleration")
+    changes |= _given(table, "controls", "stop_within", "needs")
+    changes["left_out"] = {False: None, True: ""}.get(table.leave_out, table.leave_out)  # type: ignore[arg-type]
     playing = _given(table, "shape", "repeat_every")
     limits = base.limits
     if table.commands or (base.commands is not None and not table.setpoints):
@@ -183,13 +208,13 @@ def _laid_over(table: _ScenarioTable, base: Scenario, machine: Machine) -> Scena
         except BadKey as error:
             raise BadKey(str(error), "conditions", *error.keys) from None
     if "faults" in table.model_fields_set:
-        changes["faults"] = tuple(_fault(fault, index) for index, fault in enumerate(table.faults))
+        changes["faults"] = tuple(_fault(fault, index, machine) for index, fault in enumerate(table.faults))
     return replace(base, limits=table.limits.over(limits), **changes)
 
 
-def _fault(table: _FaultTable, index: int) -> TimedFault:
+def _fault(table: _FaultTable, index: int, machine: Machine) -> TimedFault:
     kind, given = table.kind, table.model_fields_set
-    reading = "m" if table.sensor == "stroke" else "Pa"
+    reading = {"stroke": "m", "output": machine.output_unit}.get(table.sensor, "Pa")
     units = {"sensor-drifting": f"{reading}/s", "sensor-noisy": reading, "frames-delayed": "s"}
     units |= dict.fromkeys(SHARED_KINDS, "")
     useless = {
@@ -220,12 +245,17 @@ def _fault(table: _FaultTable, index: int) -> TimedFault:
 def _time_needed(scenario: Scenario) -> float:
     """Long enough for every move, the rest after the last one, and each fault's reaction."""
     programme = scenario.commands or scenario.setpoints
-    if programme.repeat_every is not None or not (programme.points or scenario.faults):
+    if programme.repeat_every is not None or not (programme.points or scenario.has_events):
         raise BadKey('nothing tells how long this scenario lasts; add a duration such as "10 s"')
     time, position = 0.0, scenario.start
     for when, target in programme.points:
         distance = 0.0 if scenario.commands or programme.shape != "steps" else target - position
         time, position = max(time, when + move_time(distance, scenario.rate, scenario.acceleration)), target
+    if scenario.controls:
+        # The last enable may find the whole of a move still to do.
+        targets = [scenario.start, *(target for _, target in scenario.setpoints.points)]
+        longest = move_time(max(targets) - min(targets), scenario.rate, scenario.acceleration)
+        time = max(time, scenario.controls[-1][0] + longest)
     time += (scenario.limits.settling or SETTLING_TIME) + _LAST_DWELL
     reactions = (max(fault.until or 0, fault.at + fault.within) + 1 for fault in scenario.faults)
     return min(round(max([time, *reactions]), 2), MAX_DURATION)
@@ -235,9 +265,8 @@ def _require_sense(scenario: Scenario, table: _ScenarioTable) -> None:
     key = "setpoints" if scenario.commands is None else "commands"
     programme = scenario.commands or scenario.setpoints
     times = [time for time, _ in programme.points]
-    for index in range(1, len(times)):
-        if times[index] < times[index - 1]:
-            raise BadKey(f"{times[index]:g} s comes after {times[index - 1]:g} s; sort by time", key, index)
+    _require_order(times, key)
+    _require_controls(scenario)
     if (table.setpoints or table.commands) and times[-1] > scenario.duration:
         raise BadKey(f"the run ends before its last point; give at least {times[-1]:g} s", "duration")
     if times and programme.repeat_every is not None and programme.repeat_every < times[-1]:
@@ -262,6 +291,21 @@ def _require_sense(scenario: Scenario, table: _ScenarioTable) -> None:
                 raise BadKey(
                     f"{limit} is judged against setpoints, and there are none; leave it out", "limits", limit
                 )
+
+
+def _require_order(times: list[float], key: str) -> None:
+    for index in range(1, len(times)):
+        if times[index] < times[index - 1]:
+            raise BadKey(f"{times[index]:g} s comes after {times[index - 1]:g} s; sort by time", key, index)
+
+
+def _require_controls(scenario: Scenario) -> None:
+    times = [time for time, _ in scenario.controls]
+    _require_order(times, "controls")
+    if times and scenario.commands is not None:
+        raise BadKey("controls need a controller, and commands leave it out; give setpoints", "controls")
+    if times and (due := times[-1] + (scenario.stop_within or STOP_TIME)) >= scenario.duration:
+        raise BadKey(f"the run ends before its last control has acted; give over {due:g} s", "duration")
 
 
 def _require_reachable(machine: Machine, output: float, *keys: str | int) -> None:

@@ -6,7 +6,7 @@ The bench works it out for itself, so that no verdict rests on what a controller
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,13 @@ import numpy as np
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.compiled import compiled
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
+from linkrig.hil.scenarios.stops import stops_of
 
 REST_WINDOW = 3.0
 """Rest and hunting are judged over at most this many seconds at the end of each dwell."""
+
+# Seconds, enough for a controller's filter on its setpoint to forget the jump.
+_HANDOVER = 0.3
 
 
 class Plan(NamedTuple):
@@ -45,16 +49,28 @@ def plan_of(scenario: Scenario, tick: float) -> Plan:
     return next(plan_in_parts(scenario, tick, scenario.tick_count(tick)))
 
 
-def plan_in_parts(scenario: Scenario, tick: float, rows: int) -> Iterator[Plan]:
-    """The same plan, `rows` at a time, so that a long run needs no more memory than a short one."""
+def plan_in_parts(
+    scenario: Scenario, tick: float, rows: int, true_output: Callable[[], float] | None = None
+) -> Iterator[Plan]:
+    """The same plan, at most `rows` at a time, so that a long run needs no more memory than a short one.
+
+    The ideal goes on during a stop, so that a controller that ignores the stop goes on too. Shortly before
+    the machine is to resume, the ideal goes back to the `true_output` and waits there.
+    """
     count = scenario.tick_count(tick)
+    waits = _waits(scenario, tick) if true_output else {}
+    edges = sorted({count, *(row for row in waits if row < count)})
     state = np.array([scenario.start, 0.0, 0.0, 0.0])
-    last_speed = 0.0
-    for first in range(0, count, rows):
-        time = np.arange(first, min(first + rows, count), dtype=np.float64) * tick
+    first, last_speed, resumed = 0, 0.0, 0.0
+    while first < count:
+        if true_output and first in waits:
+            state[:], last_speed, resumed = (true_output(), 0.0, 0.0, 0.0), 0.0, waits[first]
+        last = min(first + rows, next(edge for edge in edges if edge > first))
+        time, first = np.arange(first, last, dtype=np.float64) * tick, last
         setpoint = scenario.setpoints.at(time, scenario.start)
+        followed = np.where(time + TIME_SLACK < resumed, state[0], setpoint)
         ideal, approach, rested = np.empty((3, len(time)))
-        _follow(state, setpoint, scenario.rate, scenario.acceleration, tick, ideal, approach, rested)
+        _follow(state, followed, scenario.rate, scenario.acceleration, tick, ideal, approach, rested)
         soon = time + REST_WINDOW
         closing = (soon + TIME_SLACK >= scenario.duration) | (
             scenario.setpoints.at(soon, scenario.start) != setpoint
@@ -62,6 +78,13 @@ def plan_in_parts(scenario: Scenario, tick: float, rows: int) -> Iterator[Plan]:
         speed = np.diff(ideal, append=state[0]) / tick
         acceleration, last_speed = np.diff(speed, prepend=last_speed) / tick, speed[-1]
         yield Plan(time, setpoint, ideal, approach, rested, closing, speed, acceleration)
+
+
+def _waits(scenario: Scenario, tick: float) -> dict[int, float]:
+    """The row at which the ideal begins each wait, and the time at which that ends."""
+    stops = (stop for stop in stops_of(scenario, tick) if stop.resumed < math.inf)
+    began = {stop.resumed: max(stop.at, stop.resumed - _HANDOVER) for stop in stops}
+    return {math.ceil(time / tick - TIME_SLACK): resumed for resumed, time in began.items()}
 
 
 def move_time(distance: float, rate: float, acceleration: float) -> float:

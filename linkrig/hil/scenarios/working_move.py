@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from linkrig.common.units import engineering_unit
 from linkrig.firmware_interface.wire.parameters import Safety
 from linkrig.hil.scenarios.scenario import Limits
 from linkrig.hil.scenarios.trajectory import move_time
-from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.sizing import Sizing
 
 SETTLING_TIME = 1.5
@@ -22,6 +21,9 @@ _RAMP_TIME = 0.75
 _MOST_TIME = 3600.0
 _SPARE_SPEED = 0.6
 _SPARE_FORCE = 0.25
+_SHORTEST_PULSE = 0.01  # s
+_MOST_CAVITATION = 0.1  # s
+_MOST_ACTIVITY = 20.0  # reversals in a second
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ class WorkingMove:
     @property
     def time(self) -> float:
         return move_time(self.travel, self.rate, self.acceleration)
+
+    def reversed(self) -> WorkingMove:
+        return replace(self, start=self.end, end=self.start)
 
 
 def working_move(
@@ -68,17 +73,38 @@ def working_move(
     return move
 
 
-def default_limits(machine: Machine, move: WorkingMove) -> Limits:
+def least_increment(sizing: Sizing) -> float:
+    """About the shortest move of the output that the valve can make. Only an on/off valve has one."""
+    if sizing.machine.valve.kind != "on-off":
+        return 0.0
+    speed = np.maximum(sizing.speed_extending, sizing.speed_retracting).max()
+    return float(speed * (sizing.machine.valve_lag + _SHORTEST_PULSE))
+
+
+def default_limits(sizing: Sizing, move: WorkingMove) -> Limits:
     """For a move of 180°: 1° of tracking error, 0.5° of overshoot, 0.25° at rest and 0.1° of hunting.
 
-    They widen where the stroke sensor is too coarse for them. No shock valve may have to open.
+    They widen where the stroke sensor is or an on/off valve is too coarse for them. No shock valve may
+    have to open.
     """
+    machine = sizing.machine
     sensor, supply = machine.sensors.stroke, machine.supply.pressure
     blur = (sensor.step(machine.stroke_sensor_range) + 2 * sensor.noise) * np.abs(machine.curves.gear_ratio)
-    degree = _rounded(max(move.travel / 180, 4 * float(blur.max())), machine.output_unit)
-    shock = machine.protection.shock_pressure or 0.0
-    pressure = shock if shock > supply else 1.4 * supply
-    return Limits(degree, degree / 2, SETTLING_TIME, degree / 4, degree / 10, pressure)
+    degree = _rounded(
+        max(move.travel / 180, 4 * float(blur.max()), 4 * least_increment(sizing)), machine.output_unit
+    )
+    shock = max((setting for setting in machine.protection.shock_pressures if setting < np.inf), default=0.0)
+    return Limits(
+        tracking=degree,
+        overshoot=degree / 2,
+        settling=SETTLING_TIME,
+        rest=degree / 4,
+        hunting=degree / 10,
+        pressure=shock if shock > supply else 1.4 * supply,
+        cavitation=_MOST_CAVITATION,
+        activity=_MOST_ACTIVITY,
+        stop_travel=degree,
+    )
 
 
 def _rounded(limit: float, unit: str) -> float:

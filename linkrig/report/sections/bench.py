@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -10,12 +9,13 @@ import numpy as np
 
 from linkrig.common.checks import Check
 from linkrig.common.figures import Figure, Marker, Panel, Series, Table
-from linkrig.firmware_interface.wire.messages import State, fault_names, state_name
+from linkrig.firmware_interface.wire.messages import Control, State, fault_names, state_name
 from linkrig.hil.bench.results import BenchResult, Run, StateChange
 from linkrig.hil.bench.timing import Durations, Timing
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.measures import motion_checks
 from linkrig.hil.scenarios.scenario import Limits
+from linkrig.hil.scenarios.stops import stops_of
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.motion import ByName
 from linkrig.report.axes import label, number, shown, with_unit
@@ -33,7 +33,7 @@ def bench_sections(result: BenchResult, *, strict: bool = False) -> list[Section
     """One section on what was benched, and one for each run. With `strict`, a skip fails a check."""
     checks = (_skip_check(result),) if strict else ()
     setup = replace(_setup_section(result), checks=checks, skipped=tuple(result.skipped.items()))
-    return [setup, *(replace(_run_section(run, result.rig), folded=True) for run in result.runs)]
+    return [setup, *(_run_section(run, result.rig) for run in result.runs)]
 
 
 def _skip_check(result: BenchResult) -> Check:
@@ -47,20 +47,19 @@ def _skip_check(result: BenchResult) -> Check:
 
 
 def _run_section(run: Run, rig: Rig) -> Section:
-    machine = rig.machine
-    trace, title, summary = run.trace, run.scenario.name, run.scenario.description
+    machine, trace = rig.machine, run.trace
+    notes = (f"No verdict: {run.no_verdict}.",) if run.no_verdict else run.notes
+    section = Section(
+        run.scenario.name, run.scenario.description, checks=run.checks, notes=notes, folded=True
+    )
     if len(trace["time"]) < 2:
-        return Section(title, summary, checks=run.checks, notes=tuple(_notes(run)))
-    unjudged = motion_checks(run.measures, run.scenario.limits, machine.output_unit) if run.no_verdict else []
-    return Section(
-        title,
-        summary,
-        checks=run.checks,
-        facts=tuple((check.name, with_unit(number(check.value), check.unit)) for check in unjudged),
-        notes=tuple(_notes(run)),
+        return section
+    return replace(
+        section,
+        facts=tuple(_facts(run, machine)),
         drawing=stroke_drawing(machine, trace["time"], trace["true_stroke"]),
         figures=(
-            _history(run, machine),
+            _history(run, rig),
             *([timing_figure(run.timing, 1 / rig.rate)] if run.timing else []),
             *([_waits_figure(run.waits)] if run.waits and run.waits.count else []),
         ),
@@ -68,15 +67,17 @@ def _run_section(run: Run, rig: Rig) -> Section:
     )
 
 
-def _notes(run: Run) -> Iterator[str]:
+def _facts(run: Run, machine: Machine) -> Iterator[tuple[str, str]]:
     if run.no_verdict:
-        yield f"No verdict: {run.no_verdict}."
-    elif run.scenario.limits.rest is not None and math.isnan(run.measures.rest):
-        yield "Rest was not judged, because no dwell lasted longer than the settling time."
-    if tripped := next((change for change in run.changes if change.faults), None):
-        yield f"The controller reported {', '.join(fault_names(tripped.faults))} at {tripped.time:.2f} s."
+        for check in motion_checks(run.measures, run.scenario.limits, machine.output_unit):
+            yield check.name, with_unit(number(check.value), check.unit)
+    if tripped := run.first_fault:
+        yield (
+            "Fault reported",
+            f"{', '.join(fault_names(tripped.faults)) or 'no flag'} at {tripped.time:.2f} s",
+        )
     if any(errors := run.link_errors):
-        yield f"Replies: {errors.damaged} unreadable, {errors.stale} repeated or out of order."
+        yield "Replies", f"{errors.damaged} unreadable, {errors.stale} repeated or out of order"
 
 
 def stroke_drawing(machine: Machine, time: np.ndarray, stroke: np.ndarray) -> Drawing:
@@ -151,23 +152,25 @@ def _setup_section(result: BenchResult) -> Section:
         "Clock": f"{_CLOCKS[setup.clock]} at {setup.rate:g} Hz",
         "Uploaded and read back": ", ".join(setup.uploaded) or "nothing",
     }
-    shaped = setup.setpoint == "trajectory"
-    notes = ("The controller is sent the ideal trajectory as its setpoint.",) if shaped else ()
-    return Section(f"Rig {result.rig.name}", facts=tuple(facts.items()), notes=notes)
+    facts["Setpoint"] = "the ideal trajectory" if setup.setpoint == "trajectory" else "each target, as a step"
+    return Section(f"Rig {result.rig.name}", facts=tuple(facts.items()), notes=result.notes)
 
 
-def _history(run: Run, machine: Machine) -> Figure:
-    scenario, trace = run.scenario, run.trace
+def _history(run: Run, rig: Rig) -> Figure:
+    scenario, trace, machine = run.scenario, run.trace, rig.machine
     end, controlled = float(trace["time"][-1]), scenario.commands is None
     positions = {"true": "true_output"} | ({"ideal": "ideal", "setpoint": "setpoint"} if controlled else {})
     pressures = {"A": "true_pressure_a", "B": "true_pressure_b", "supply": "pressure_supply"}
     for fault in scenario.faults:
-        if fault.kind.startswith("sensor-"):
-            target = positions if fault.sensor == "stroke" else pressures
-            target["measured"] = "output" if fault.sensor == "stroke" else fault.sensor
+        if fault.channel == "stroke":
+            positions["measured"] = "output"
+        elif fault.channel:
+            pressures["measured"] = fault.channel
     # A machine that has rightly stopped falls ever further behind, which would dwarf the error before.
-    stop = min((fault.at for fault in scenario.faults if fault.expect == "stop"), default=math.inf)
-    judged = ByName(["time", "error"], np.array([trace["time"], trace["error"]])[:, trace["time"] <= stop])
+    error = trace["error"].copy()
+    for stop in stops_of(scenario, 1 / rig.rate):
+        error[(trace["time"] > stop.at) & (trace["time"] < stop.resumed)] = np.nan
+    judged = ByName(["time", "error"], np.array([trace["time"], error]))
     panels = (
         output_panel(trace, machine, positions),
         *([error_panel(judged, machine, "true − ideal", scenario.limits)] if controlled else []),
@@ -180,8 +183,13 @@ def _history(run: Run, machine: Machine) -> Figure:
         for fault in scenario.faults
         if fault.at <= end
     )
-    markers = (*faults, *state_markers(run.changes))
+    controls = (Marker(_signal_names(word), time) for time, word in scenario.controls if time <= end)
+    markers = (*faults, *controls, *state_markers(run.changes))
     return Figure("run", "The run", _TIME, panels, markers=markers, follows_drawing=True)
+
+
+def _signal_names(word: Control) -> str:
+    return " + ".join(str(bit.name).lower() for bit in Control(word)) or "off"
 
 
 def _marked_until(kind: str, until: float | None, end: float) -> float | None:

@@ -109,8 +109,10 @@ def test_a_controller_that_ignores_the_checksum_is_caught():
 @pytest.mark.parametrize("command", [math.nan, 40.0])
 def test_a_command_that_is_no_command_fails_and_does_not_reach_the_plant(command):
     class Wild(ReferenceController):
-        def limit_command(self, *_):
-            return command
+        def tick(self, *arguments):
+            self.command = 0.0
+            super().tick(*arguments)
+            self.command = command
 
     result = benched(Wild(), staged())
     assert "slew: commands out of range" in failures(result)
@@ -166,7 +168,16 @@ def test_a_sketch_is_benched_through_the_rigs_text_codec(text_rig, monkeypatch):
     assert (result.setup.setpoint, result.setup.uploaded) == ("trajectory", ())
     assert math.radians(0.5) < result["slew"].measures.tracking < math.radians(5)
     assert "sensor-open: valve centred after stroke sensor open" in failures(result)
-    assert set(result.skipped) == {"frames-corrupted", "cable-pulled", "controller-reset"}
+    reasons = {
+        "frames-corrupted": "needs a checksum",
+        "cable-pulled": "needs --clock realtime",
+        "controller-reset": "no message that restarts it",
+        "stop": "is not sent enable",
+        "reset": "reports no state",
+        "overpressure-b": "is not sent pressure_b",
+    }
+    assert all(why in result.skipped[name] for name, why in reasons.items())
+    assert {"sensor-stuck-back", "hose-burst", "long-run"} <= {run.scenario.name for run in result.runs}
     with pytest.raises(InputError, match="needs --clock realtime"):
         bench(text_rig, port=VirtualLine(monkeypatch, Sketch()), scenarios="cable-pulled", plant="compiled")
 

@@ -1,0 +1,84 @@
+"""All the scenarios of a rig, the standard ones and those of its file, and their groups."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from linkrig.common.toml_files import TomlFile
+from linkrig.firmware_interface.wire.parameters import Safety
+from linkrig.hil.scenarios.builder import ScenarioBuilder
+from linkrig.hil.scenarios.scenario import Scenario
+from linkrig.hil.scenarios.scenario_file import read_limits, read_move, read_scenario
+from linkrig.hil.scenarios.standard_controls import control_scenarios
+from linkrig.hil.scenarios.standard_faults import fault_scenarios
+from linkrig.hil.scenarios.standard_motion import motion_scenarios
+from linkrig.hil.scenarios.working_move import WorkingMove, default_limits
+from linkrig.sim.hydraulics.machine import Machine
+from linkrig.sim.hydraulics.sizing import size_drive
+
+MAX_SCENARIOS = 1000
+
+_GROUPS = ("motion", "faults", "all")
+# A stored rig may have a scenario of its own under any name but these and those of the group motion.
+_RESERVED = frozenset(
+    (
+        *(f"sensor-{kind}" for kind in ("stuck", "open", "shorted", "drifting", "noisy")),
+        *(f"frames-{kind}" for kind in ("dropped", "corrupted", "delayed", "repeated", "split")),
+        *(
+            "pressure-sensor-open",
+            "overpressure",
+            "spool-stuck",
+            "supply-lost",
+            "hose-burst",
+            "output-blocked",
+        ),
+        *("counters-wrap", "cable-pulled", "controller-reset", "stroke-limit", "wind-up"),
+    )
+)
+# A table with one of these keys is a scenario by itself.
+_DEFINING = frozenset(("like", "duration", "setpoints", "commands", "faults"))
+
+
+class Suite(NamedTuple):
+    """A rig's working `move`, its `scenarios` by name, and the names in each of its `groups`."""
+
+    move: WorkingMove
+    scenarios: dict[str, Scenario]
+    groups: dict[str, tuple[str, ...]]
+
+
+def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *, standard: bool) -> Suite:
+    """Without `standard`, the groups hold only the scenarios that the file names."""
+    sizing = size_drive(machine)
+    move = read_move(file, sizing, safety)
+    limits = read_limits(file, machine, default_limits(sizing, move))
+    build = ScenarioBuilder(sizing, move, limits, safety, tick)
+    staged = build.for_faults()
+    motion = {each.name: each for each in motion_scenarios(build)}
+    faults = {each.name: each for each in (*control_scenarios(staged), *fault_scenarios(staged))}
+
+    written = file.data.get("scenarios", {})
+    if len(written) > MAX_SCENARIOS:
+        raise file.error(f"there are over {MAX_SCENARIOS} scenarios; split the file", "scenarios")
+    for name, table in written.items():
+        if name in _GROUPS:
+            raise file.error(f"'{name}' names a group of scenarios; choose another name", "scenarios", name)
+        if (
+            name.casefold() not in _RESERVED
+            and table.keys() & _DEFINING
+            and table.get("like") != name.casefold()
+        ):
+            faults.pop(name.casefold(), None)
+    scenarios = motion | faults
+    blank = build.visits("", "", move, duration=0.0)
+    for name in written:
+        scenarios[name] = read_scenario(file, name, machine, safety, scenarios, blank)
+
+    grouped = [
+        name for name, each in scenarios.items() if each.left_out is None and (standard or name in written)
+    ]
+    faulty = tuple(
+        name for name in grouped if name in faults or (name not in motion and scenarios[name].has_events)
+    )
+    sound = tuple(name for name in grouped if name not in faulty)
+    return Suite(move, scenarios, dict(zip(_GROUPS, (sound, faulty, (*sound, *faulty)), strict=True)))
