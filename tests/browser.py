@@ -17,7 +17,7 @@ def browser():
 
 @pytest.fixture
 def open_report(browser):
-    """Open a report with every plot drawn. Any console error or request fails the test."""
+    """Open a report, by default unfolded and still. Any console error or request fails the test."""
     page = browser.new_page(viewport={"width": 1400, "height": 900})
     page.set_default_timeout(120_000)
     trouble = []
@@ -25,9 +25,12 @@ def open_report(browser):
     page.on("pageerror", trouble.append)
     page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
 
-    def load(path):
+    def load(path, as_a_reader=False):
+        page.emulate_media(reduced_motion="no-preference" if as_a_reader else "reduce")
         page.on("request", lambda request: request.url != path.as_uri() and trouble.append(request.url))
         page.goto(path.as_uri())
+        if not as_a_reader:
+            page.click("#unfold")
         page.wait_for_selector("body[data-ready]")
         return page
 

@@ -22,9 +22,11 @@ from linkrig.report.axes import cell
 from linkrig.report.document import Section
 from linkrig.report.drawings import drawing_spec
 from linkrig.report.plots import ArrayPool, plot_height, plot_spec
-from linkrig.report.verdicts import limit_text, tally, value_text
+from linkrig.report.verdicts import advice_of, limit_text, notes_of, skips_of, tally, time_text, value_text
 
 MAX_TABLE_ROWS = 2000
+
+_MOST_PICTURES = 6
 
 
 def write_page(
@@ -37,7 +39,15 @@ def write_page(
     """Write ``report.html`` into the folder `out`. `no_verdict` is why the run cannot be judged, if so."""
     pool = ArrayPool()
     script: dict[str, Any] = {"plots": {}, "drawings": {}}
-    views = [_section_view(section, f"s{index}", script, pool) for index, section in enumerate(sections)]
+    views = [
+        _section_view(each, f"s{index}", script, pool)
+        for index, each in enumerate(sections)
+        if _has_body(each)
+    ]
+    # One section at most is open: the first that is an answer in itself.
+    answer = next((view for view in views if not view["section"].folded), None)
+    for view in views:
+        view["open"] = view is answer
     checks = [check for view in views for check in view["checks"]]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("linkrig.report", "page"),
@@ -50,19 +60,36 @@ def write_page(
     page = environment.get_template("report.html.j2").render(
         title=title,
         no_verdict=no_verdict,
-        tally=tally(sections) if checks else "",
+        tally=tally(sections),
         failures=[check for check in checks if not check["passed"]],
+        advice=[("", line) for line in advice_of(sections)],
+        skips=[(names, f"{why}.") for names, why in skips_of(sections)],
+        notes=notes_of(sections),
+        gallery=_gallery(views),
         sections=views,
         most_rows=MAX_TABLE_ROWS,
         data={**script, "arrays": pool.packed},
         provenance=_provenance(),
         style=_asset("linkrig.report", "page/report.css"),
-        script=_asset("linkrig.report", "page/report.js"),
+        script="".join(_asset("linkrig.report", f"page/{name}.js") for name in ("drawing", "report")),
         plotly=_asset("plotly", "package_data/plotly.min.js") if script["plots"] else "",
     )
     with writing(Path(out) / "report.html") as target:
         target.write_text(page, encoding="utf-8", errors="replace")
     return target
+
+
+def _has_body(section: Section) -> bool:
+    """Notes and advice are shown at the top, so a section with nothing else needs no place of its own."""
+    return any(
+        (section.summary, section.checks, section.facts, section.drawing, section.figures, section.tables)
+    )
+
+
+def _gallery(views: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The folded sections whose drawings open the page: those that failed, if any did."""
+    drawn = [view for view in views if view["parts"] and not view["open"]]
+    return ([view for view in drawn if view["status"] == "fail"] or drawn)[:_MOST_PICTURES]
 
 
 def _section_view(section: Section, anchor: str, script: dict[str, Any], pool: ArrayPool) -> dict[str, Any]:
@@ -75,16 +102,27 @@ def _section_view(section: Section, anchor: str, script: dict[str, Any], pool: A
         parts, script["drawings"][anchor] = drawing_spec(section.drawing, pool)
     anchors = {view["figure"].key: view["id"] for view in figures}
     beside = [view for view in figures if parts and view["figure"].follows_drawing]
+    checks = [_check_view(check, section, anchors.get(check.figure, anchor)) for check in section.checks]
+    failed = sum(not check.passed for check in section.checks)
     return {
         "id": anchor,
         "section": section,
         "parts": parts,
         "beside": beside,
         "below": [view for view in figures if not any(view is other for other in beside)],
-        "checks": [
-            _check_view(check, section, anchors.get(check.figure, anchor)) for check in section.checks
-        ],
+        "checks": checks,
+        "status": "fail" if failed else "pass" if checks else "",
+        "tally": f"✗ {failed} of {len(checks)} failed"
+        if failed
+        else f"✓ {len(checks)} passed" * bool(checks),
+        "headline": _headline(checks) if checks else section.summary,
     }
+
+
+def _headline(checks: list[dict[str, Any]]) -> str:
+    """The first check that failed, or else the first of all, which is a section's main one."""
+    check = min(checks, key=lambda check: check["passed"])
+    return f"{'✓' if check['passed'] else '✗'} {check['name']}: {check['value']}, limit {check['limit']}"
 
 
 def _check_view(check: Check, section: Section, anchor: str) -> dict[str, Any]:
@@ -97,6 +135,8 @@ def _check_view(check: Check, section: Section, anchor: str) -> dict[str, Any]:
         "value": value_text(check),
         "limit": limit_text(check),
         "note": check.note,
+        "time": check.time,
+        "when": time_text(check),
         "link": anchor,
         "used": min(max(used, 0.0), 1.0),
     }
