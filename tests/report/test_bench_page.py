@@ -29,7 +29,9 @@ def test_the_chute_turns_in_step_with_plots_that_mark_the_fault(tmp_path, open_r
     turn, cursor = shown()
     trace = result.runs[0].trace
     moved = np.interp(
-        float(page.inner_text("section output")), trace["time"], trace["true_output"] - trace["true_output"][0]
+        float(page.inner_text("section output")),
+        trace["time"],
+        trace["true_output"] - trace["true_output"][0],
     )
     assert (turn - turn_before) % 360 == pytest.approx(np.degrees(moved), abs=0.1)
     assert np.degrees(moved) > 20

@@ -19,18 +19,13 @@ from linkrig.formats.loading import load_model
 from linkrig.hil.control.gains_file import GainsSection, read_gains
 from linkrig.hil.control.starting_gains import describe_drive, starting_gains
 from linkrig.hil.rig.rig import LEAST_RATE, MOST_RATE, BenchSection, Rig
-from linkrig.hil.scenarios.scenario import Scenario
-from linkrig.hil.scenarios.scenario_file import read_limits, read_move, read_scenario
-from linkrig.hil.scenarios.standard import StandardScenarios
-from linkrig.hil.scenarios.working_move import default_limits
+from linkrig.hil.scenarios.suite import read_suite
 from linkrig.mechanisms.model import Model
 from linkrig.sim.hydraulics.machine import Machine, build_machine
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.sections import MachineSections
-from linkrig.sim.hydraulics.sizing import size_drive
 
 BUILT_IN = "chute"
-MAX_SCENARIOS = 1000
 
 _KEY_OF_FLAG = {
     "--loop": 'loops = [["FRAME", "FRAME"]]',
@@ -119,15 +114,9 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     bench = given.bench if rate is None else given.bench.model_copy(update={"rate": rate})
     with file.blaming("safety"):
         safety = _safety(given.safety, machine, bench.rate)
-    sizing = size_drive(machine)
-    move = read_move(file, sizing, safety)
-    limits = read_limits(file, machine, default_limits(machine, move))
-    standard = StandardScenarios(sizing, move, limits, safety, 1 / bench.rate)
-    blank = Scenario("", move.start, 0.0, move.rate, move.acceleration, limits=limits)
-    scenarios, groups = _scenarios(file, machine, safety, standard, blank)
-    if not given.standard_scenarios:
-        written = given.scenarios or {}
-        groups = {group: tuple(name for name in names if name in written) for group, names in groups.items()}
+    move, scenarios, groups = read_suite(
+        file, machine, safety, 1 / bench.rate, standard=given.standard_scenarios
+    )
     gains = given.gains.over(starting_gains(machine, bench.rate))
     name = given.name or Path(file.file).stem
     return Rig(
@@ -184,22 +173,3 @@ def _safety(section: SafetySection, machine: Machine, rate: float) -> Safety:
         stroke_error=stroke.step(machine.stroke_sensor_range) + stroke.noise,
         pressure_error=pressure.step(machine.pressure_sensor_range) + pressure.noise,
     )
-
-
-def _scenarios(
-    file: TomlFile, machine: Machine, safety: Safety, standard: StandardScenarios, blank: Scenario
-) -> tuple[dict[str, Scenario], dict[str, tuple[str, ...]]]:
-    motion, faults = ({each.name: each for each in found} for found in (standard.motion(), standard.faults()))
-    scenarios = motion | faults
-    written = file.data.get("scenarios", {})
-    if len(written) > MAX_SCENARIOS:
-        raise file.error(f"there are over {MAX_SCENARIOS} scenarios; split the file", "scenarios")
-    for name in written:
-        if name in ("motion", "faults", "all"):
-            raise file.error(f"'{name}' names a group of scenarios; choose another name", "scenarios", name)
-        scenarios[name] = read_scenario(file, name, machine, safety, scenarios, blank)
-    faulty = tuple(
-        name for name, each in scenarios.items() if name in faults or (each.faults and name not in motion)
-    )
-    sound = tuple(name for name in scenarios if name not in faulty)
-    return scenarios, {"motion": sound, "faults": faulty, "all": (*sound, *faulty)}
