@@ -11,7 +11,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.report.axes import label, number, quantity, shown, with_unit
 from linkrig.report.document import Section
-from linkrig.sim.hydraulics.sizing import INCH, LOAD_SHARE, Sizing, nearby_bores
+from linkrig.sim.hydraulics.sizing import INCH, LOAD_SHARE, Overrun, Sizing, nearby_bores
 
 
 def sizing_section(sizing: Sizing) -> Section:
@@ -57,7 +57,12 @@ def _facts(sizing: Sizing) -> Iterator[tuple[str, str]]:
     machine = sizing.machine
     yield "Cylinder", f"{machine.joint}, over {_span(sizing.stroke, 'm')}"
     yield "Output", f"{machine.output}, over {_span(sizing.output, machine.output_unit)}"
-    yield "Bore and rod", f"{quantity(machine.cylinder.bore, 'm')} and {quantity(machine.cylinder.rod, 'm')}"
+    cylinder = machine.cylinder
+    sizes = " and ".join(quantity(size, "m") for size in (cylinder.bore, cylinder.rod) if size)
+    yield (
+        "Bore and rod" if cylinder.rod else "Bore",
+        sizes + f", {cylinder.count} in parallel" * (cylinder.count > 1),
+    )
     yield "Gear ratio", _span(sizing.gear_ratio, f"{machine.output_unit}/m")
     yield "Reduced mass", _span(sizing.reduced_mass, "kg")
     yield "Resonance", _span(sizing.resonance, "Hz")
@@ -68,19 +73,38 @@ def _facts(sizing: Sizing) -> Iterator[tuple[str, str]]:
 
 
 def _notes(sizing: Sizing) -> Iterator[str]:
-    machine, shock = sizing.machine, sizing.machine.protection.shock_pressure
+    machine, shock = sizing.machine, sizing.opened_shock_valve
     if sizing.peak_pressure > machine.supply.pressure:
         yield "The load needs more than the supply's pressure; choose a larger bore."
-    elif shock is not None and sizing.peak_pressure > shock:
+    elif shock is not None:
         yield f"The load needs more than the {quantity(shock, 'Pa', 3)} at which the shock valves open."
     elif sizing.too_weak:
-        yield "The load takes over two thirds of the supply, which leaves the valve little to control with."
+        yield f"The load takes over {_usable(sizing)}, which leaves the valve little to control with."
+    else:
+        yield from map(_overrun_note, sizing.overruns)
     if sizing.too_slow and sizing.least_speed:
         reached = quantity(sizing.least_speed, f"{machine.output_unit}/s", 3)
         yield f"With the valve wide open, the output reaches only {reached} in part of the stroke."
     if machine.load.swinging:
         yield f"These curves take {', '.join(machine.load.swinging)} as held in the drawn pose."
+    yield from machine.notes
     yield from machine.model.notes
+
+
+def _usable(sizing: Sizing) -> str:
+    if sizing.usable_pressure == LOAD_SHARE * sizing.machine.supply.pressure:
+        return "two thirds of the supply"
+    return quantity(sizing.usable_pressure, "Pa", 3)
+
+
+def _overrun_note(overrun: Overrun) -> str:
+    way, inlet, outlet = ("out", "A", "B") if overrun.direction > 0 else ("in", "B", "A")
+    if overrun.effect == "cavitates":
+        return f"Where the load pulls the rod {way}, the valve cannot fill chamber {inlet}, which cavitates."
+    return (
+        f"Where the load pulls the rod {way}, chamber {inlet} loses its pressure, so the pilot-operated "
+        f"check at {outlet} slams shut."
+    )
 
 
 def _panel(
@@ -114,7 +138,7 @@ def _capability(sizing: Sizing) -> Figure:
     machine, supply = sizing.machine, sizing.machine.supply.pressure
     pressures = sizing.pressure_extending, sizing.pressure_retracting
     speeds = sizing.speed_extending, sizing.speed_retracting
-    limits = {"supply": supply, "⅔ of supply": LOAD_SHARE * supply}
+    limits = {"supply": supply, "most for the load": sizing.usable_pressure}
     return Figure(
         "capability",
         "What it can do, and what it needs",
@@ -138,7 +162,9 @@ def _capability(sizing: Sizing) -> Figure:
 def _verdict(sizing: Sizing) -> str:
     if sizing.too_weak:
         return "too weak"
-    return "too slow" if sizing.too_slow else "fits"
+    if sizing.too_slow:
+        return "too slow"
+    return sizing.overruns[0].effect if sizing.overruns else "fits"
 
 
 def _bores(sizing: Sizing) -> Table:
@@ -169,6 +195,7 @@ def _bores(sizing: Sizing) -> Table:
         columns,
         tuple(rows),
         "Standard bores with the rod in proportion, and the same valve, supply and friction. A bore is too "
-        "weak if it needs over two thirds of the supply, and too slow if the valve or the pump cannot feed "
-        "it. The rod is not checked for buckling.",
+        f"weak if it needs over {_usable(sizing)}, and too slow if the valve or the pump cannot feed it. "
+        "It cavitates, or its pilot-operated check slams, if the load runs ahead of the oil. The rod is not "
+        "checked for buckling.",
     )

@@ -23,12 +23,10 @@ from linkrig.sim.hydraulics.machine import Machine, section_in_si
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.sections import MachineSections
 from linkrig.sim.hydraulics.sensor_sections import SensorSet, StrokeSensor, WrittenOutputSensor
+from linkrig.sim.hydraulics.sizing import usual_setting
 
 MAX_RESONANCE = 2000.0
 """Hz. Above it the oil's own mass and the waves in it matter, and neither is modelled."""
-
-HOLDING_MARGIN = 1.3
-"""The usual setting of a counterbalance valve, as a multiple of the load's pressure."""
 
 _LOCK_CLEARANCE = 0.002  # of the stroke
 
@@ -72,6 +70,7 @@ def build_machine(model: Model, sections: MachineSections) -> Machine:
     _check_coil(machine)
     _check_single_acting(machine)
     _check_counterbalances(machine)
+    machine = _with_counterbalances_sized(machine)
     if sections.sensors.output is None:
         _check_stroke_sensor(machine)
     else:
@@ -245,7 +244,7 @@ def _check_counterbalances(machine: Machine) -> None:
         if valve.setting <= held.max():
             raise BadKey(
                 f"the load alone puts {held.max() / 1e5:.0f} bar on {'AB'[side]}, so this valve would let it "
-                f"sink; set it to {math.ceil(HOLDING_MARGIN * held.max() / 1e5)} bar or more",
+                f"sink; set it to {usual_setting(machine, side) / 1e5:g} bar or more",
                 *keys,
             )
         most = held.min() + (supply.pressure - supply.tank) * (
@@ -257,6 +256,18 @@ def _check_counterbalances(machine: Machine) -> None:
                 "or raise its pilot_ratio",
                 *keys,
             )
+
+
+def _with_counterbalances_sized(machine: Machine) -> Machine:
+    """One without a rated flow is rated for what the open valve passes under half the supply."""
+    drop = min(machine.supply.pressure / 2, machine.inlet_drop)
+    flow = min(max(machine.valve.gains) * math.sqrt(drop), machine.supply.pump_flow or math.inf)
+    sized = {
+        f"counterbalance_{port}": valve.model_copy(update={"rated_flow": valve.rated_flow or flow})
+        for port, valve in zip("ab", machine.protection.counterbalances, strict=True)
+        if valve is not None
+    }
+    return replace(machine, protection=machine.protection.model_copy(update=sized))
 
 
 def _parallel_cylinders(machine: Machine, branch: Branch) -> Iterator[str]:

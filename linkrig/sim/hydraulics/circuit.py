@@ -24,6 +24,7 @@ _LONGEST_STEP = 2e-3
 _SHORT_STEP = 1e-4
 _SHOCK_SIZE = 10.0  # in the valve's rated flows
 _REFILL_DROP = 0.5e5  # Pa, at which an anti-cavitation check passes the shock valve's flow
+_RESEAT = 0.1  # of a counterbalance valve's setting: the most that its pilot's damping can hold it open by
 _PILOT_BAND = 0.1  # of the supply, over which a pilot-operated check opens
 
 
@@ -76,6 +77,7 @@ def circuit_constants(machine: Machine, step: float | None = None) -> Record:
         relief_pressure=supply.pressure - relief_rise,
         relief_conductance=(supply.pump_flow or 0.0) / relief_rise,
         load_sensing=supply.load_sensing or 0.0,
+        droop_slope=supply.droop_slope,
         response_time=supply.response_time,
         centre_gain=machine.centre_gain,
         centre_closes=supply.centre_closes,
@@ -104,6 +106,7 @@ def _port(machine: Machine, side: int) -> dict[str, float]:
         "pilot_ratio": holding.pilot_ratio if holding else 0.0,
         "band": holding.opening_band if holding else 0.0,
         "pilot_lag": holding.pilot_lag if holding else 0.0,
+        "pilot_slack": _RESEAT * holding.setting / max(holding.pilot_ratio, 1.0) if holding else 0.0,
         "holding_gain": machine.holding_gain(side),
     }
     return {f"{name}_{'ab'[side]}": value for name, value in values.items()}
@@ -138,6 +141,9 @@ def natural_step(machine: Machine) -> float:
         steps.append(supply.volume / machine.oil_modulus / conductance / 4)
     if supply.pump_flow is not None and supply.load_sensing is not None:
         steps.append(supply.volume / machine.oil_modulus * math.sqrt(supply.load_sensing) / widest)
+        steps.append(
+            supply.response_time / (1 + supply.droop_slope * widest / math.sqrt(supply.load_sensing))
+        )
     for side, holding in enumerate(machine.protection.counterbalances):
         if holding is not None:
             # Its opening follows the chamber's pressure a step late.

@@ -14,7 +14,7 @@ from linkrig.sim.hydraulics.spool import follow, move_spool
 
 ATMOSPHERE = 101325.0
 CAVITATION = -0.9e5
-"""Pa. The oil tears here, and leaves a void."""
+"""Pa. The oil cavitates here, and leaves a void."""
 
 SHOCK_RISE = 0.1
 """Of its setting. A shock valve passes its rated flow this far above it."""
@@ -67,14 +67,14 @@ def advance_oil(constants: Record, state: Record, command: float, stroke: float,
         if state.burst_a:
             spilled, feed_a = step * feed_a * (p_s - c.tank), 0.0
         line = fed_b if c.setting_b or c.check_b else p_b
-        state.pilot_a, pilot = follow(state.pilot_a, line - c.tank, c.pilot_lag_a, step)
+        state.pilot_a, pilot = _pilot(state.pilot_a, line - c.tank, c.pilot_slack_a, c.pilot_lag_a, step)
         lift = (p_a - c.tank + c.pilot_ratio_a * pilot - c.setting_a) / c.band_a
         feed_a, drain_a = _counterbalanced(c, c.holding_gain_a, lift, p_a, p_s, feed_a, drain_a)
     if c.setting_b:
         if state.burst_b:
             spilled, feed_b = spilled + step * feed_b * (p_s - c.tank), 0.0
         line = fed_a if c.setting_a or c.check_a else p_a
-        state.pilot_b, pilot = follow(state.pilot_b, line - c.tank, c.pilot_lag_b, step)
+        state.pilot_b, pilot = _pilot(state.pilot_b, line - c.tank, c.pilot_slack_b, c.pilot_lag_b, step)
         lift = (p_b - c.tank + c.pilot_ratio_b * pilot - c.setting_b) / c.band_b
         feed_b, drain_b = _counterbalanced(c, c.holding_gain_b, lift, p_b, p_s, feed_b, drain_b)
     if c.pump_flow > 0.0:
@@ -180,6 +180,12 @@ def _check_opening(c: Record, ratio: float, held: float, pilot: float) -> float:
 
 
 @compiled
+def _pilot(pilot: float, line: float, slack: float, lag: float, step: float) -> tuple[float, float]:
+    """A damped pilot after a step, and its mean. Its bypass keeps it within `slack` above a falling line."""
+    return follow(min(pilot, line + slack), line, lag, step)
+
+
+@compiled
 def _counterbalanced(
     c: Record, gain: float, lift: float, pressure: float, supply: float, feed: float, drain: float
 ) -> tuple[float, float]:
@@ -260,9 +266,8 @@ def _supply(c: Record, state: Record, drawn: float, sensed: float, spool: float,
     """The next pressure before the valve, which has `drawn` this much oil and feeds a line at `sensed`."""
     pressure = state.pressure_supply
     if c.load_sensing and not state.supply_lost:
-        wanted = follow(pressure, min(max(sensed, c.tank) + c.load_sensing, c.supply), c.response_time, step)[
-            0
-        ]
+        target = max(sensed, c.tank) + c.load_sensing - c.droop_slope * drawn / step
+        wanted = follow(pressure, min(target, c.supply), c.response_time, step)[0]
         if c.pump_flow == 0.0:
             return wanted
         return max(min(wanted, pressure + (step * c.pump_flow - drawn) / c.supply_capacity), CAVITATION)

@@ -119,6 +119,7 @@ class Supply(TomlSection):
     volume: Volume = 1e-3
     load_sensing: Pressure | None = None
     response_time: Annotated[float, quantity("s"), within("s", 0.005, 0.9, "5 to 900 ms")] = 0.05
+    margin_droop: Pressure | None = None
     open_centre: Pressure | None = None
     centre_closes: Annotated[float, quantity(""), within("", 0.05, 1, "5 % to 100 %")] = 0.8
 
@@ -140,6 +141,12 @@ class Supply(TomlSection):
             raise BadKey("a load-sensing pump needs a closed centre; take out one of the two", "open_centre")
         if self.open_centre and not self.pump_flow:
             raise BadKey('an open centre needs a fixed pump; add pump_flow, as "40 L/min"', "open_centre")
+        if self.margin_droop and (not self.pump_flow or self.margin_droop > (self.load_sensing or 0.0)):
+            raise BadKey(
+                "margin_droop is the part of load_sensing that is lost at pump_flow; give both of those, "
+                "and a droop that is no more than the margin",
+                "margin_droop",
+            )
         for key, parent in (("response_time", "load_sensing"), ("centre_closes", "open_centre")):
             if key in self.model_fields_set and not getattr(self, parent):
                 raise BadKey(f"{key} does nothing without {parent}; add that, or take this out", key)
@@ -149,6 +156,11 @@ class Supply(TomlSection):
                     parent,
                 )
         return self
+
+    @property
+    def droop_slope(self) -> float:
+        """What a load-sensing pump's margin loses (Pa) for each m³/s that it gives."""
+        return self.margin_droop / self.pump_flow if self.margin_droop and self.pump_flow else 0.0
 
 
 class Oil(TomlSection):
@@ -186,11 +198,11 @@ class Counterbalance(TomlSection):
     band: Pressure | None = None
     rated_flow: Flow | None = None
     rated_drop: Pressure = 1e6
-    pilot_lag: Duration = 0.1
+    pilot_lag: Duration = 0.5
 
     @property
     def opening_band(self) -> float:
-        return self.band or self.setting / 2
+        return self.band or self.setting
 
 
 class Protection(TomlSection):

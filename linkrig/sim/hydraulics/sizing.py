@@ -12,13 +12,14 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.sim.hydraulics.equations import CAVITATION
 from linkrig.sim.hydraulics.machine import Machine
-from linkrig.sim.hydraulics.steady_motion import path_gains, steady_motion
+from linkrig.sim.hydraulics.steady_motion import most_inflow, path_gains, steady_motion
 
 LOAD_SHARE = 2 / 3
 """Of the supply's pressure. A valve passes the most power to a load that takes this much."""
 
 INCH = 0.0254
 
+_HOLDING_MARGIN = 1.3
 _EVERY = 8
 _STEADY_EVERY = 16
 _LEAST_RESERVE = 0.1  # of the supply
@@ -102,24 +103,23 @@ class Sizing:
         return self.peak_pressure > self.usable_pressure or self.opened_shock_valve is not None
 
     @cached_property
-    def overrun(self) -> Overrun | None:
+    def overruns(self) -> tuple[Overrun, ...]:
         """What goes wrong, if anything, where the load pulls the rod along at the output's `rate`."""
-        machine, every = self.machine, slice(None, None, _STEADY_EVERY)
-        for direction in (1, -1):
-            inlet, outlet = (0, 1)[::direction]
-            if any(machine.cylinder.vented) or machine.protection.counterbalances[outlet]:
-                continue
-            ratio, tank = machine.protection.check_ratios[outlet], machine.supply.tank
-            for stroke, gear, load in zip(
-                self.stroke[every], self.gear_ratio[every], self.load[every], strict=True
-            ):
-                if direction * load >= 0:
-                    continue
-                pressures = steady_motion(machine, stroke, direction, self.rate / abs(gear)).pressures
-                if ratio and ratio * (pressures[inlet] - tank) < pressures[outlet] - tank:
-                    return Overrun("check slams", direction)
-                if pressures[inlet] < CAVITATION and not machine.protection.anti_cavitation:
-                    return Overrun("cavitates", direction)
+        return tuple(filter(None, (self._overrun(1), self._overrun(-1))))
+
+    def _overrun(self, direction: int) -> Overrun | None:
+        machine, (inlet, outlet) = self.machine, (0, 1)[::direction]
+        if any(machine.cylinder.vented) or machine.protection.counterbalances[outlet]:
+            return None
+        pulled = np.flatnonzero(direction * self.load[::_STEADY_EVERY] < 0) * _STEADY_EVERY
+        ratio, tank = machine.protection.check_ratios[outlet], machine.supply.tank
+        for row in pulled:
+            speed = self.rate / abs(self.gear_ratio[row])
+            pressures = steady_motion(machine, self.stroke[row], direction, speed).pressures
+            if ratio and ratio * (pressures[inlet] - tank) < pressures[outlet] - tank:
+                return Overrun("check slams", direction)
+            if pressures[inlet] < CAVITATION and not machine.protection.anti_cavitation:
+                return Overrun("cavitates", direction)
         return None
 
     @property
@@ -160,6 +160,11 @@ def nearby_bores(sizing: Sizing) -> list[Sizing]:
         if bore > 1.01 * own and (len(larger) < 2 or larger[-1].too_weak):
             larger.append(_with_bore(sizing, bore))
     return [*smaller, sizing, *larger]
+
+
+def usual_setting(machine: Machine, side: int) -> float:
+    """For a counterbalance valve on A (0) or B (1): 1.3 times the load's pressure, up to the next 5 bar."""
+    return 5e5 * max(math.ceil(_HOLDING_MARGIN * machine.load_pressure(side).max() / 5e5), 1)
 
 
 def _with_bore(sizing: Sizing, bore: float) -> Sizing:
@@ -206,5 +211,5 @@ def _one_way(machine: Machine, sign: int, rate: float, acceleration: float) -> _
     top = (np.sqrt(damping**2 + 4 * throttling * spare) - damping) / (2 * throttling)
     if not fed:
         return _OneWay(np.maximum(stall - sign * machine.static_load(), 0.0) / ratio, top * ratio, pressure)
-    most_flow = min(supply.pump_flow or math.inf, inlet * math.sqrt(machine.inlet_drop))
+    most_flow = min(supply.pump_flow or math.inf, most_inflow(machine, inlet))
     return _OneWay(stall / ratio, np.minimum(top, most_flow / driving) * ratio, pressure)

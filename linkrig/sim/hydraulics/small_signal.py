@@ -128,6 +128,8 @@ def linear_drive(machine: Machine, stroke: float, direction: int, output_speed: 
         area, capacity = machine.cylinder.areas[side], machine.capacities(stroke)[side]
         matrix[SPEED, own] = push * area * scale / mass
         matrix[own] = (inflows[side] - push * (area * _UNIT[SPEED] + across)) / capacity / scale
+    if varies and supply.load_sensing:
+        matrix[SUPPLY] -= supply.droop_slope * inflows[direction < 0] / scale / supply.response_time
     if varies and supply.open_centre:
         # Q = K·(1 − |x|/x_c)·√(p_S − p_T) through the centre
         root, closed = math.sqrt(motion.supply - supply.tank), abs(motion.command) * machine.coil_gain

@@ -1,7 +1,7 @@
 """The pressures and the valve command with which the rod moves at a steady speed.
 
 The inlet and the outlet are taken to be open by the same share. Leakage is left out, and so is viscous
-friction unless an open centre or a counterbalance valve makes the flow depend sharply on the load.
+friction unless an open centre, a drooping margin or a counterbalance valve calls for an iteration.
 """
 
 from __future__ import annotations
@@ -49,14 +49,11 @@ def steady_motion(machine: Machine, stroke: float, direction: int, speed: float)
     pumped = (machine.supply.pump_flow or math.inf) / circuit.driving if circuit.fed else math.inf
     speed = max(min(abs(speed), _FASTEST * min(top, pumped)), _CREEPING * top)
     opening = full * speed / top
-    if circuit.load_dependent:
+    if circuit.needs_iteration:
         opening = _root(lambda opening: circuit.surplus(speed, opening), opening / 100, full)
     drops = np.array(circuit.drops(speed, opening))
     inlet, outlet, lift = circuit.pressures(speed, opening)
-    supply = min(
-        circuit.supply(speed, opening),
-        max(inlet, machine.supply.tank) + (machine.supply.load_sensing or math.inf),
-    )
+    supply = circuit.supply(speed, opening, inlet)
     command = direction * circuit.spool(opening) / machine.coil_gain
     return SteadyMotion(
         speed=direction * speed,
@@ -75,6 +72,16 @@ def path_gains(machine: Machine, direction: int) -> tuple[float, float]:
     vented = machine.cylinder.vented[::direction]
     inlet, outlet = (pa, bt) if direction > 0 else (pb, at)
     return math.inf if vented[0] else inlet, math.inf if vented[1] else outlet
+
+
+def most_inflow(machine: Machine, gain: float) -> float:
+    """The most (m³/s) that a compensator or a load-sensing pump lets through an inlet of this `gain`."""
+    supply, most = machine.supply, gain * math.sqrt(machine.inlet_drop)
+    if not supply.droop_slope or not supply.load_sensing or math.isinf(gain):
+        return most
+    # Q² = K²·(margin − slope·Q)
+    half = supply.droop_slope * gain**2 / 2
+    return min(most, math.sqrt(half**2 + gain**2 * supply.load_sensing) - half)
 
 
 class _Circuit:
@@ -98,16 +105,14 @@ class _Circuit:
         push = stall if self.fed else -self._tank * self._opposing
         self._spare = max(push - load, (_LEAST_SPARE if self.fed else _LEAST_RETURN) * stall)
         self._load = push - self._spare
-        self.load_dependent = bool(self.holding or supply.open_centre)
-        self._damping = damping * self.load_dependent
+        self.needs_iteration = bool(self.holding or supply.open_centre or supply.margin_droop)
+        self._damping = damping * self.needs_iteration
 
     def top_speed(self, opening: float) -> float:
         """spare force = Σ A³·v² / (K·a)² over the orifices, unless the inlet's drop is held lower."""
         inlet, outlet = (gain * opening for gain in self._gains)
         throttling = self.driving**3 / inlet**2 + self._opposing**3 * (outlet**-2 + self._holding_gain**-2)
-        return min(
-            math.sqrt(self._spare / throttling), inlet * math.sqrt(self._machine.inlet_drop) / self.driving
-        )
+        return min(math.sqrt(self._spare / throttling), most_inflow(self._machine, inlet) / self.driving)
 
     def drops(self, speed: float, opening: float) -> tuple[float, float]:
         """Over the inlet and the outlet. With a single-acting cylinder, its one edge stands for both."""
@@ -141,9 +146,12 @@ class _Circuit:
         lap = max(machine.valve.overlaps[edge] for edge in machine.working_edges(self._direction))
         return lap + (1 - lap) * machine.valve.travel_for(self._direction, opening)[0]
 
-    def supply(self, speed: float, opening: float) -> float:
-        """The most that the pump gives. An open centre must pass all that the cylinder does not take."""
+    def supply(self, speed: float, opening: float, inlet: float) -> float:
+        """The pump's pressure. An open centre must pass all that the cylinder does not take."""
         supply = self._machine.supply
+        if supply.load_sensing:
+            margin = supply.load_sensing - supply.droop_slope * self.driving * speed
+            return min(max(inlet, supply.tank) + margin, supply.pressure)
         if supply.open_centre is None or supply.pump_flow is None:
             return supply.pressure
         centre = self._machine.centre_gain * (1 - self.spool(opening) / supply.centre_closes)
@@ -155,7 +163,7 @@ class _Circuit:
         inlet = self.pressures(speed, opening)[0]
         if not self.fed:
             return -inlet
-        offered = min(self.supply(speed, opening) - inlet, self._machine.inlet_drop)
+        offered = min(self.supply(speed, opening, inlet) - inlet, self._machine.inlet_drop)
         return offered - self.drops(speed, opening)[0]
 
 

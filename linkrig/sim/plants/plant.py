@@ -1,4 +1,4 @@
-"""What the two plants have in common."""
+"""The interface of a plant, which is a machine in simulation: its state, its faults and its divergence."""
 
 from __future__ import annotations
 
@@ -70,10 +70,16 @@ class Plant(ABC):
     def state(self) -> PlantState:
         time, stroke, speed, pressure_a, pressure_b, pressure_supply, spool = self._shown.item()
         low, high = self.machine.stroke
-        at_stop = not low + _ON_STOP < stroke < high - _ON_STOP
-        output = self._output(stroke)
         return PlantState(
-            time, stroke, speed, output, pressure_a, pressure_b, pressure_supply, spool, at_stop
+            time=time,
+            stroke=stroke,
+            speed=speed,
+            output=self._output(stroke),
+            pressure_a=pressure_a,
+            pressure_b=pressure_b,
+            pressure_supply=pressure_supply,
+            spool=spool,
+            at_stop=not low + _ON_STOP < stroke < high - _ON_STOP,
         )
 
     def reset(self, stroke: float, conditions: Environment | None = None, seed: int = 0) -> PlantState:

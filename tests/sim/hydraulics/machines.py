@@ -21,7 +21,7 @@ GAIN = 1e-4 / math.sqrt(1e6)
 
 RAM = {
     "cylinder": {"bore": 0.05, "rod": 0.03, "hose_volume": HOSE},
-    "valve": {"rated_flow": 1e-4, "rated_drop": 1e6, "laminar_drop": 1.0},
+    "valve": {"rated_flow": 1e-4, "rated_drop": 1e6, "laminar_drop": "1 Pa"},
     "supply": {"pressure": SUPPLY},
     "oil": {"bulk_modulus": MODULUS},
 }

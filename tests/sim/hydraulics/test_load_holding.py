@@ -26,7 +26,7 @@ from tests.sim.hydraulics.machines import (
 WEIGHT = MASS * 9.81
 HIGH = {"pressure": 2e7}
 SEALS = {"friction": 200.0, "breakaway": 300.0, "viscous": 1e4, "leakage": 1e-6}
-HOLDING = {"setting": "130 bar", "pilot_ratio": 3, "band": "40 bar", "pilot_lag": 0}
+HOLDING = {"setting": "130 bar", "pilot_ratio": 3, "band": "40 bar", "pilot_lag": 0, "rated_flow": 1e-4}
 
 
 @on_both_plants
@@ -107,6 +107,15 @@ def test_a_counterbalance_valve_holds_the_load_when_its_hose_bursts(kind, port):
             fallen.append(run(plant, 0.0, 0.5))
     assert np.abs(fallen[0].stroke - 0.5).max() < 1e-6 and abs(fallen[1].stroke[-1] - 0.5) > 0.1
     assert getattr(fallen[0], f"pressure_{port}")[-1] == near(abs(load) / held)
+
+
+def test_a_hose_that_bursts_while_lowering_lets_the_load_go_no_faster_than_the_pilot_is_fed():
+    holding = {"counterbalance_a": {"setting": "130 bar", "pilot_ratio": 3}}
+    with make_plant(lift(cylinder={"viscous": 2e4}, supply=HIGH, protection=holding)) as plant:
+        burst = plant.advance(-0.3, 1.5)
+        plant.set_fault("hose-burst-a")
+        after = run(plant, 0.0, 2)
+    assert burst.speed < -0.02 and burst.stroke - after.stroke.min() < 0.02
 
 
 def test_oil_sent_into_a_burst_hose_never_reaches_the_cylinder():

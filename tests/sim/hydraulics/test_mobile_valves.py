@@ -160,6 +160,13 @@ def test_a_load_sensing_pump_answers_in_its_response_time_up_to_its_pressure():
     assert states.pressure_supply[-1] == near(1.1e7 - 0.9e7 / math.e)
 
 
+def test_a_load_sensing_pumps_margin_droops_with_its_flow():
+    supply = {"load_sensing": "20 bar", "pump_flow": 2e-4, "margin_droop": "20 bar"}
+    states = respond(ram(cylinder=DAMPED, supply=supply), 1.0, 4)
+    assert states.speed[-1] * AREA_A == near(1e-4)
+    assert states.pressure_supply[-1] - states.pressure_a[-1] == near(10e5)
+
+
 def test_a_load_sensing_pump_gives_no_more_than_its_flow():
     states = respond(ram(cylinder=DAMPED, supply={"load_sensing": 2e6, "pump_flow": 5e-5}), 1.0, 4)
     assert states.speed[-1] == near(5e-5 / AREA_A)

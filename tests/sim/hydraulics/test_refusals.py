@@ -3,7 +3,9 @@
 import pytest
 
 from linkrig.common.errors import InputError
+from linkrig.common.toml_files import BadKey
 from linkrig.hil.rig.rig_file import load_rig
+from tests.sim.hydraulics.machines import lift
 
 RIG = """\
 model = "chute"
@@ -57,6 +59,35 @@ def rig_with(folder, table, line):
         ("cylinder", 'kind = "double"', "kind counts its rods"),
         ("cylinder", 'kind = "single-acting"', "nothing pushes this single-acting cylinder back"),
         ("valve", 'rated_drop = "2 L/min"', "is a flow; give a pressure"),
+        ("cylinder", "count = 0", "at least 1"),
+        ("cylinder", 'port = "b"', "has both ports"),
+        ("valve", "curve = [[0.2, 0], [0.6, 0.5], [1, 0.4]]", "falls from 0.5 to 0.4"),
+        ("valve", "curve = [[0.2, 0], [0.2, 0.5], [1, 1]]", "in rising order"),
+        ("valve", "curve_retract = [[20, 0], [100, 100]]", 'from 0 to 1 or as "60 %"'),
+        ("valve", "curve = [0.2, 0.6, 1]", "pairs of command and share"),
+        ("valve", "curve = [[0.2, 0.1], [1, 1]]", "starts open"),
+        ("valve", "curve = [[0.2, 0], [1, 0]]", "never opens"),
+        ("valve", "curve = [[0.95, 0], [1, 1]]", "opens too late"),
+        ("valve", "dead_time = 60", "60 s is not plausible"),
+        ("valve", 'compensator = "200 bar"', "would never act"),
+        ("valve", 'opening_time = "40 ms"', 'add kind = "on-off"'),
+        (
+            "valve",
+            'coil = { resistance = "24 ohm", rated_current = "2 A", voltage = "12 V" }\nkind = "on-off"',
+            "0.46 A",
+        ),
+        ("supply", 'load_sensing = "160 bar"', "leaves nothing for the load"),
+        ("supply", "load_sensing = true", 'load_sensing = "20 bar"'),
+        ("supply", 'margin_droop = "5 bar"', "give both of those"),
+        ("supply", 'open_centre = "4 bar"', "add pump_flow"),
+        ("supply", 'open_centre = "4 bar"\nload_sensing = "20 bar"', "needs a closed centre"),
+        (
+            "protection",
+            'counterbalance_a = { setting = "900 bar", pilot_ratio = 3 }',
+            "cannot pilot this valve",
+        ),
+        ("protection", 'counterbalance_b = { setting = "90 bar" }', "lacks the key 'pilot_ratio'"),
+        ("environment", "coil_temperature = 80", "outside -40 to 200 °C"),
         ("valve", "rated_flow = 2", "not plausible"),
         ("valve", "overlap = 10", "give -100 % to 60 %"),
         ("valve", 'frequency = "50 rad/s"', "give a frequency"),
@@ -93,6 +124,37 @@ def test_the_stroke_that_the_refusal_offers_is_accepted(tmp_path):
         load_rig(rig_with(tmp_path, "cylinder", f'stroke = ["{offered}", "510 mm"]')[0]).machine.stroke[0]
         < 0.346
     )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ('range = ["100 deg", "120 deg"]', "misses part of the travel; cover"),
+        ("range = [-400, 400]", "not plausible"),
+        ('noise = "1 mm"', "give an angle"),
+        ('resolution = "0.1 deg"\nbits = 12', "give one of them"),
+    ],
+)
+def test_a_wrong_output_sensor_is_refused_on_its_line(tmp_path, line, message):
+    (tmp_path / "rig.toml").write_text(f"{RIG}[sensors.output]\n{line}\n")
+    with pytest.raises(InputError, match=message) as caught:
+        load_rig(tmp_path / "rig.toml")
+    assert caught.value.line == RIG.count("\n") + 2
+
+
+def test_a_counterbalance_valve_set_below_the_load_is_offered_a_setting_that_holds():
+    def holding(setting):
+        return lift(protection={"counterbalance_a": {"setting": setting, "pilot_ratio": 3}})
+
+    with pytest.raises(BadKey, match=r"puts 100 bar on A.*set it to 130 bar") as caught:
+        holding("90 bar")
+    assert caught.value.keys == ("protection", "counterbalance_a", "setting")
+    assert holding("130 bar").protection.counterbalance_a.setting == 130e5
+
+
+def test_a_single_acting_cylinder_fed_on_the_wrong_side_is_told_its_port():
+    with pytest.raises(BadKey, match='write port = "a"'):
+        lift(cylinder={"kind": "single-acting", "port": "b"})
 
 
 def test_the_command_exits_with_2(linkrig, tmp_path):

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
+from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.sensors import CHANNELS, Sensors
 from linkrig.sim.plants import PlantState
-from tests.sim.hydraulics.machines import near, ram
+from tests.sim.hydraulics.machines import chute, near, ram
 
 TICK = 0.01
 RANGES = {"stroke": {"range": (0.0, 1.0)}, "pressure": {"range": (0.0, 4e7)}}
@@ -86,3 +87,44 @@ def test_an_unknown_sensor_or_fault_is_named():
         fitted().set_fault("presure_a", "open")
     with pytest.raises(InputError, match="did you mean 'shorted'"):
         fitted().set_fault("stroke", "short")
+
+
+def test_a_machine_without_pressure_sensors_reads_none_and_has_none_to_fail():
+    machine = ram(sensors={"pressure": False})
+    sensors = Sensors(machine, TICK)
+    assert not machine.sensors.has_pressure and ram().sensors.has_pressure
+    assert read(sensors, [0.3])[:, 0].tolist() == [0.3, 0, 0, 0]
+    with pytest.raises(InputError, match="no sensor of pressure_a"):
+        sensors.set_fault("pressure_a", "open")
+
+
+@pytest.fixture(scope="module")
+def angle_sensed():
+    return chute(sensors={"output": {"range": ["0 deg", "360 deg"], "resolution": "2 deg", "delay": "20 ms"}})
+
+
+def degrees_at(machine, strokes):
+    model = NominalModel(machine)
+    return np.degrees([model.at(stroke)[0] for stroke in strokes])
+
+
+def test_an_angle_sensor_rounds_and_delays_the_angle(angle_sensed):
+    strokes = np.linspace(*angle_sensed.stroke, 50)
+    told = degrees_at(angle_sensed, read(Sensors(angle_sensed, TICK), strokes)[0])
+    assert told[2:] == pytest.approx(2 * np.round(degrees_at(angle_sensed, strokes)[:-2] / 2), abs=1e-9)
+    coarsest = np.radians(2) / np.abs(angle_sensed.curves.gear_ratio).min()
+    assert angle_sensed.sensors.stroke.step(angle_sensed.stroke_sensor_range) == near(coarsest)
+
+
+@pytest.mark.parametrize(
+    ("channel", "fault", "size", "expected"),
+    [
+        ("stroke", "open", None, -90),
+        ("output", "shorted", None, 450),
+        ("output", "drifting", np.radians(100), 141),
+    ],
+)
+def test_an_angle_sensor_fails_in_angles(angle_sensed, channel, fault, size, expected):
+    sensors, stroke = Sensors(angle_sensed, TICK), NominalModel(angle_sensed).stroke_at(np.radians(140))
+    sensors.set_fault(channel, fault, size)
+    assert degrees_at(angle_sensed, read(sensors, [stroke] * 2)[0])[1] == near(expected)

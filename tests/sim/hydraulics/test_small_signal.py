@@ -16,6 +16,7 @@ DRIVES = {
     "late": {"valve": {"dead_time": 0.034, "coil": COIL, "overlap": 0.2}},
     "compensated": {"valve": {"compensator": 4e6}},
     "load sensing": {"supply": {"load_sensing": 4e6}},
+    "drooping": {"supply": {"load_sensing": 4e6, "pump_flow": 1e-4, "margin_droop": 3e6}},
     "open centre": {"supply": {"pump_flow": 3e-4, "open_centre": 1e6}},
     "single-acting": {"cylinder": {"kind": "single-acting"}},
     "counterbalance": {"protection": HOLDING, "valve": {"compensator": 1e6, "rated_flow_at": 3e-4}},
