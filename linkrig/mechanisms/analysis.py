@@ -227,7 +227,7 @@ def outputs_of(model: Model) -> tuple[str, ...]:
         moved = DrivenEquations(model, model.joint_index(driven)).plan.joints
         others = [joint for joint in others if model.joint_index(joint.name) in moved]
         massless = {body.name for body in model.bodies[1:] if not body.mass}
-        others = [joint for joint in others if massless.isdisjoint((joint.parent, joint.child))] or others
+        others = [joint for joint in others if massless.isdisjoint((joint.parent, joint.child))] or others[:1]
     grounded = [joint.name for joint in others if model.ground.name in (joint.parent, joint.child)]
     named = [name for name in model.outputs if name != driven]
     return tuple(named or grounded or [joint.name for joint in others] or [driven])

@@ -10,10 +10,10 @@ import numpy as np
 from linkrig.mechanisms.joints import Pin, Slide
 from linkrig.mechanisms.model import Body, Model
 from linkrig.mechanisms.shapes import Bar, Disc, Plate, Shape, Vec2
-from linkrig.mechanisms.topology import extent, joints_on, point_on
+from linkrig.mechanisms.topology import point_on, topology_of
 
 _COLOURS = ("#d9822b", "#3f7fbf", "#4a9d63", "#b5524a", "#8468b3", "#c2a233", "#3e9fa5", "#b0668f")
-_GROUND, _STEEL = "#6b7480", "#c9ced6"
+_GROUND, STEEL = "#6b7480", "#c9ced6"
 
 
 def shapes_of(model: Model, body: Body) -> tuple[Shape, ...]:
@@ -21,12 +21,16 @@ def shapes_of(model: Model, body: Body) -> tuple[Shape, ...]:
     return body.shapes or tuple(_generated(model, body))
 
 
+def colour_of(body: int) -> str:
+    """By the body's number, the ground being 0."""
+    return _COLOURS[(body - 1) % len(_COLOURS)] if body else _GROUND
+
+
 def _generated(model: Model, body: Body) -> Iterator[Shape]:
-    index, size = model.body_index(body.name), extent(model)[1]
+    index, size = model.body_index(body.name), topology_of(model).size
     width, depth = 0.075 * size, 0.03 * size
     z = (index - 1) * 1.1 * depth
-    colour = _COLOURS[(index - 1) % len(_COLOURS)] if index else _GROUND
-    joints = joints_on(model, body.name)
+    colour, joints = colour_of(index), model.joints_on(body.name)
     pins = [complex(*point_on(joint, body.name)) for joint in joints if isinstance(joint, Pin)]
     points = pins + [complex(*at) for _, at in body.tracers]
 
@@ -40,7 +44,7 @@ def _generated(model: Model, body: Body) -> Iterator[Shape]:
                 width * (1.1 if body.name == slide.parent else 0.55),
                 (len(model.bodies) + 1) * depth,
             )
-            tube = colour if body.name == slide.parent else _STEEL
+            tube = colour if body.name == slide.parent else STEEL
             yield Bar(_xy(own), _xy(own + 0.72 * (other - own)), diameter, diameter, level, tube, round=True)
         elif body.name == slide.child:
             yield Bar(
@@ -76,13 +80,13 @@ def _cylinder_pins(model: Model, slide: Slide) -> tuple[complex, complex] | None
     """The two eyes, if the slide's links are a barrel and a rod: one pin each, apart along the slide."""
     eyes = []
     for name in (slide.parent, slide.child):
-        others = [joint for joint in joints_on(model, name) if joint is not slide]
+        others = [joint for joint in model.joints_on(name) if joint is not slide]
         places = {point_on(joint, name) for joint in others}
         if name == model.ground.name or len(places) != 1 or not all(isinstance(j, Pin) for j in others):
             return None
         eyes.append(complex(*places.pop()))
     span = (eyes[1] - eyes[0]) / complex(*slide.axis)
-    is_apart = abs(eyes[1] - eyes[0]) > 0.05 * extent(model)[1]
+    is_apart = abs(eyes[1] - eyes[0]) > 0.05 * topology_of(model).size
     slotted = any(abs(complex(*slide.at) - eye) < 1e-9 * abs(eyes[1] - eyes[0]) for eye in eyes[1:])
     driven = slide.name in {entry.joint for entry in model.inputs}
     return (

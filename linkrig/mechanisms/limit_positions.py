@@ -70,6 +70,8 @@ def _cause(model: Model, q: Floats, loose: list[str]) -> str:
         for lean in along[np.abs(across) < 1e-3 * np.hypot(along, across)]:
             state = "stretched straight" if lean < 0 else "folded into line"
             return f"{knee.parent} and {knee.child} are {state}"
+    if model.is_spatial and len(loose) > 6:
+        return "its loops are at a dead centre"
     return f"joints {', '.join(loose[:6])} are at a dead centre"
 
 

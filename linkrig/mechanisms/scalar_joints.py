@@ -9,7 +9,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.mechanisms.description import Closure, Description, Link, RotaryDamper, TreeJoint
-from linkrig.mechanisms.poses import X, Z, inverse, moved, perpendicular, rotation_between, turned, unit
+from linkrig.mechanisms.poses import Z, inverse, perpendicular, rotation_between, turned, unit
 
 _NEARLY_IN_LINE = 0.8  # the cosine between a gimbal's outer axes
 
@@ -56,15 +56,9 @@ def _names(description: Description, stem: str, count: int) -> list[str]:
 
 
 def _gimbal(description: Description, ball: TreeJoint) -> Iterator[TreeJoint]:
-    """Three hinges lock when the outer two come into line. So the first is parallel to the hinge that turns
-    the parent, about which the ball may have to turn without end, and the last lies along the child.
-    """
+    """Three hinges lock when the outer two come into line, so those lie as they would on a real machine."""
     origin = ball.placement(description.start.get(ball.name, 0.0))
-    last = _lengthwise(description, ball.child)
-    carriers = [j for j in description.joints if j.child == ball.parent and j.kind == "revolute"]
-    first = unit(turned(inverse(origin), carriers[0].axis)) if carriers else last
-    if abs(first @ last) > _NEARLY_IN_LINE:
-        first = perpendicular(last)
+    first, last = _outer_axes(description, ball)
     names = _names(description, ball.name, 3)
     links = ball.parent, *names[:2], ball.child
     for index, axis in enumerate((first, unit(np.cross(last, first)), last)):
@@ -80,24 +74,42 @@ def _gimbal(description: Description, ball: TreeJoint) -> Iterator[TreeJoint]:
         )
 
 
-def _lengthwise(description: Description, link: str) -> Floats:
-    """From a link's origin towards the farthest joint on its body, or else towards its centre of mass."""
-    body, poses = description.bodies(), description.poses()
-    points = [
-        poses[j.parent] @ j.origin
-        for j in description.joints
-        if body[j.parent] == body[link] != body[j.child]
-    ]
-    for closure in description.closures:
-        ends = (closure.parent, closure.parent_pose), (closure.child, closure.child_pose)
-        points += [poses[name] @ pose for name, pose in ends if body[name] == body[link]]
-    local = [moved(inverse(poses[link]), pose[:3, 3]) for pose in points]
-    inertial = description.links[link].inertial
-    for candidates in (local, [inertial.pose[:3, 3]] if inertial else []):
-        farthest = max(candidates, key=lambda point: float(point @ point), default=0 * X)
-        if np.abs(farthest).max() > 1e-12:
-            return unit(farthest)
-    return Z
+def _outer_axes(description: Description, ball: TreeJoint) -> tuple[Floats, Floats]:
+    """The axes that are fixed in a ball's parent and in its child, in the child's frame at the start.
+
+    A crank's is parallel to its own hinge, about which the ball may have to turn without end, and a rod's
+    lies along it. A platform's is parallel to the nearest hinge that carries it.
+    """
+    body, poses = description.bodies(), description.poses(description.start)
+    to_child = inverse(poses[ball.child])
+    frames: dict[str, list[tuple[TreeJoint | Closure, Floats]]] = {name: [] for name in body.values()}
+    for part in (one for one in description.all_joints if one.kind != "fixed" and one is not ball):
+        ends = (
+            (part.origin, np.eye(4)) if isinstance(part, TreeJoint) else (part.parent_pose, part.child_pose)
+        )
+        for link, pose in zip((part.parent, part.child), ends, strict=True):
+            frames[body[link]].append((part, to_child @ poses[link] @ pose))
+
+    def own_axis(link: str) -> Floats | None:
+        others = frames[body[link]]
+        for part, pose in others:
+            if part.has_coordinate and part.axis is not None:
+                return unit(turned(pose, part.axis))
+        inertial = description.links[link].inertial
+        far = [pose for _, pose in others] or ([to_child @ poses[link] @ inertial.pose] if inertial else [])
+        return unit(far[0][:3, 3]) if len(far) == 1 and np.abs(far[0][:3, 3]).max() > 1e-12 else None
+
+    first = None if body[ball.parent] == description.root else own_axis(ball.parent)
+    last, carriers = own_axis(ball.child), description.paths(ball.parent, description.root)[0]
+    spare = [unit(turned(to_child @ poses[j.child], j.axis)) for j in carriers if j.kind == "revolute"]
+
+    def across(axis: Floats, *wanted: Floats | None) -> Floats:
+        choices = (one for one in (*wanted, *spare) if one is not None and abs(one @ axis) < _NEARLY_IN_LINE)
+        return next(choices, perpendicular(axis))
+
+    if last is None:
+        last = Z if first is None else across(first)
+    return across(last, first), last
 
 
 def _cross(description: Description, closure: Closure) -> tuple[TreeJoint, Closure]:

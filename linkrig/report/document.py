@@ -16,7 +16,8 @@ class Drawing:
     """A model in motion, scrubbed along `x`, which rises or falls steadily and is in the units of `x_label`.
 
     `poses` gives each body's displacement from the drawn pose as rows of (x, y, angle), one row for each
-    x, in metres and radians. `overlay` is a second answer, drawn in outline over the first.
+    x, in metres and radians; for a spatial model they are 4×4 matrices. `overlay` is a second answer, drawn
+    in outline over the first.
     """
 
     model: Model

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from linkrig.common.arrays import Floats, Points
+from linkrig.common.arrays import Floats, Ints, Points
 from linkrig.common.units import show
 from linkrig.mechanisms.appearance import shapes_of
 from linkrig.mechanisms.joints import Pin
@@ -22,9 +22,11 @@ from linkrig.mechanisms.shapes import Bar, Disc, Shape, Vec2
 from linkrig.mechanisms.topology import extent
 from linkrig.report.document import Drawing
 from linkrig.report.plots import ArrayPool
+from linkrig.report.scenes import RADIUS, scene_spec
 
 MAX_FRAMES = 900
 
+_MOST_SPATIAL_FRAMES = 361
 _UNITS_PER_SIZE = 100.0
 _COLOUR = re.compile(r"#[0-9a-fA-F]{3,8}|[a-z]+")
 
@@ -57,9 +59,11 @@ class _Sheet:
 def drawing_spec(drawing: Drawing, pool: ArrayPool) -> tuple[dict[str, Any], dict[str, Any]]:
     """What the template needs to draw the parts, and what the script needs to move them."""
     model = drawing.model
+    if model.is_spatial:
+        return _spatial_spec(drawing, pool)
     centre, size = extent(model)
     sheet = _Sheet(centre, _UNITS_PER_SIZE / size)
-    frames = np.unique(np.linspace(0, len(drawing.x) - 1, MAX_FRAMES).round().astype(int))
+    frames = _frames(drawing, MAX_FRAMES)
 
     def motions(poses: Mapping[str, Floats]) -> list[tuple[Points, Points]]:
         still = np.zeros((len(drawing.x), 3))
@@ -96,7 +100,7 @@ def drawing_spec(drawing: Drawing, pool: ArrayPool) -> tuple[dict[str, Any], dic
             for index, body in enumerate(model.bodies)
             for name, at in body.tracers
         ],
-        "ruler": _ruler(view, sheet),
+        "ruler": _ruler(view, sheet.scale),
         "frames": len(frames),
     }
     script = {
@@ -114,6 +118,33 @@ def drawing_spec(drawing: Drawing, pool: ArrayPool) -> tuple[dict[str, Any], dic
         "unit": parts["unit"],
     }
     return parts, script
+
+
+def _spatial_spec(drawing: Drawing, pool: ArrayPool) -> tuple[dict[str, Any], dict[str, Any]]:
+    """An empty sheet with a ruler, which the script fills with a scene that can be turned."""
+    frames = _frames(drawing, _MOST_SPATIAL_FRAMES)
+    scene, scale = scene_spec(drawing, frames, pool)
+    view = left, top, width, height = -1.15 * RADIUS, -1.02 * RADIUS, 2.3 * RADIUS, 2.08 * RADIUS
+    unit = width / 100
+    scene |= {
+        "unit": unit,
+        "hint": (left + unit, top + 3 * unit),
+        "corner": (-left - 10 * unit, 10 * unit - top - height),
+    }
+    parts = {
+        "view": " ".join(f"{edge:.2f}" for edge in view),
+        "close_up": "",
+        "unit": unit,
+        **{part: [] for part in ("shapes", "pins", "traces")},
+        "ruler": _ruler(view, scale),
+        "frames": len(frames),
+    }
+    x = pool.add(np.asarray(drawing.x, float)[frames])
+    return parts, {"x": x, "poses": [], "overlay": None, "springs": [], "unit": unit, "scene": scene}
+
+
+def _frames(drawing: Drawing, most: int) -> Ints:
+    return np.unique(np.linspace(0, len(drawing.x) - 1, most).round().astype(np.int64))
 
 
 def _points(points: Points) -> str:
@@ -152,15 +183,15 @@ def _pins(model: Model, sheet: _Sheet) -> list[dict[str, Any]]:
     ]
 
 
-def _ruler(view: tuple[float, float, float, float], sheet: _Sheet) -> dict[str, Any]:
+def _ruler(view: tuple[float, float, float, float], scale: float) -> dict[str, Any]:
     """A round length of about a fifth of the drawing's width."""
-    wanted = view[2] / 5 / sheet.scale
+    wanted = view[2] / 5 / scale
     decade = 10.0 ** np.floor(np.log10(wanted))
     length = max(step * decade for step in (1, 2, 5) if step * decade <= wanted * 1.001)
     unit = max(view[2:]) / 100
     return {
         "x": view[0] + unit,
         "y": view[1] + view[3] - unit,
-        "length": length * sheet.scale,
+        "length": length * scale,
         "text": show(length, "m"),
     }

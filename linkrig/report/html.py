@@ -71,7 +71,9 @@ def write_page(
         data={**script, "arrays": pool.packed},
         provenance=_provenance(),
         style=_asset("linkrig.report", "page/report.css"),
-        script="".join(_asset("linkrig.report", f"page/{name}.js") for name in ("drawing", "report")),
+        script="".join(
+            _asset("linkrig.report", f"page/{name}.js") for name in ("scene", "drawing", "report")
+        ),
         plotly=_asset("plotly", "package_data/plotly.min.js") if script["plots"] else "",
     )
     with writing(Path(out) / "report.html") as target:

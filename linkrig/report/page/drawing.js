@@ -32,6 +32,7 @@ class Drawing {
     root.querySelector("[data-view]")?.addEventListener("change", ({ target }) => {
       svg.setAttribute("viewBox", target.checked ? target.dataset.view : wholeView);
     });
+    this.scene = spec.scene && new Scene(svg, spec.scene);
     this.show(0);
     // It plays while it is in view, until the reader takes over.
     this.unasked = !matchMedia("(prefers-reduced-motion: reduce)").matches;
@@ -58,6 +59,7 @@ class Drawing {
       element.setAttribute("transform", `translate(${x} ${y}) rotate(${(angle * 180) / Math.PI})`);
     }
     this.spec.springs.forEach((ends, index) => this.springs[index].setAttribute("points", this.coil(ends)));
+    this.scene?.show(frame);
     this.cursors.forEach((place) => place());
   }
 

@@ -14,6 +14,7 @@ from linkrig.report.document import Drawing, Section
 from linkrig.report.drawings import MAX_FRAMES
 
 _MOST_OUTPUTS = 4
+_MOST_TRACERS = 2
 _MOST_LISTED = 8
 _ROUNDING = 1e-9  # of the greatest value in the same unit
 
@@ -44,6 +45,8 @@ def analysis_section(analysis: Analysis) -> Section:
 
 def _facts(analysis: Analysis, unit: str) -> Iterable[tuple[str, str]]:
     found, input = analysis.mobility, analysis.motion.input
+    if held := [entry.joint for entry in analysis.model.inputs[1:]]:
+        yield "Held still", ", ".join(held[:_MOST_LISTED]) + ", …" * (len(held) > _MOST_LISTED)
     yield "Mobility", f"{found.true} true, {found.counted} counted, {found.redundant} redundant"
     yield "Parts", f"{found.links} moving links, {found.lower_pairs} lower pairs, {found.higher_pairs} higher"
     if found.idle:
@@ -86,6 +89,13 @@ def _figures(analysis: Analysis, unit: str, noise: dict[str, float]) -> Iterable
     def figure(key: str, title: str, *panels: Panel) -> Figure:
         return Figure(key, title, label(input, unit), panels, markers=markers, follows_drawing=True)
 
+    axes = "xyz" if model.is_spatial else "xy"
+    for name in _spatial_tracers(analysis):
+        kinds = {"Position": "", "Velocity": "v", "Acceleration": "a"}
+        panels = (
+            panel(text, {axis: f"{name}.{kind}{axis}" for axis in axes}) for text, kind in kinds.items()
+        )
+        yield figure(f"tracer {name}", f"Motion of {name}", *panels)
     rates = {"Position": "q", "Gear ratio": "ratio", "Speed": "qd", "Acceleration": "qdd"}
     for name in outputs_of(model)[:_MOST_OUTPUTS]:
         panels = (panel(text, {name: f"{name}.{column}"}) for text, column in rates.items())
@@ -104,7 +114,7 @@ def _figures(analysis: Analysis, unit: str, noise: dict[str, float]) -> Iterable
         "forces",
         "Forces" if len(largest) <= _MOST_LISTED else f"Forces, in the {_MOST_LISTED} most loaded joints",
         panel("Reaction", {name: f"{name}.force" for name in largest[:_MOST_LISTED]}),
-        panel("Shaking force", {"along x": "shaking_force.x", "along y": "shaking_force.y"}),
+        panel("Shaking force", {f"along {axis}": f"shaking_force.{axis}" for axis in axes}),
     )
     tracers = [name for body in model.bodies for name, _ in body.tracers]
     if tracers:
@@ -114,6 +124,14 @@ def _figures(analysis: Analysis, unit: str, noise: dict[str, float]) -> Iterable
         yield Figure(
             "tracers", f"Path of {', '.join(tracers)}", "x, mm", (Panel("y, mm", paths),), equal_axes=True
         )
+
+
+def _spatial_tracers(analysis: Analysis) -> list[str]:
+    """The first few tracers of a spatial model that the input moves."""
+    description, columns = analysis.model.description, analysis.columns()
+    names = description.tracers if description else ()
+    moved = (name for name in names if any(np.ptp(columns[f"{name}.{axis}"]) > 1e-12 for axis in "xyz"))
+    return list(moved)[:_MOST_TRACERS]
 
 
 def _rounding_errors(analysis: Analysis, figures: dict[str, float]) -> dict[str, float]:
@@ -132,9 +150,11 @@ def _extremes(analysis: Analysis, figures: dict[str, float], noise: dict[str, fl
         "reduced_inertia",
         "shaking_force.x",
         "shaking_force.y",
+        "shaking_force.z",
         ".force",
     )
     names = [f"{name}.{rate}" for name in outputs_of(analysis.model) for rate in ("q", "ratio", "qd", "qdd")]
+    names += [f"{name}.{axis}" for name in _spatial_tracers(analysis) for axis in "xyz"]
     names += [name for ending in endings for name in analysis.columns() if name.endswith(ending)]
     open_ended = {f"{name}.force" for name in analysis.reactions.not_unique}
     open_ended |= {
