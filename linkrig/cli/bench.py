@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,15 +15,27 @@ def command(
     rig: options.RigArgument = None,
     port: Annotated[
         str | None,
-        typer.Option("--port", metavar="URL", help="The controller's device name or pyserial URL."),
+        typer.Option("--port", metavar="URL", help="The controller's device name, pyserial URL or CAN bus."),
     ] = None,
     scenario: runs.Scenarios = None,
+    firmware: Annotated[
+        Path | None,
+        typer.Option("--firmware", metavar="FILE", help="The .hex or .elf for the rig's emulated board."),
+    ] = None,
+    codec: Annotated[
+        str | None, typer.Option("--codec", metavar="FILE.py:CLASS", help="Run this codec of your own.")
+    ] = None,
+    allow_code: Annotated[
+        bool, typer.Option("--allow-code", help="Run the Python codec that the rig names.")
+    ] = False,
     clock: Annotated[
-        str,
+        str | None,
         typer.Option(
-            "--clock", metavar="lockstep|realtime", help="Wait for each reply, or keep to the wall clock."
+            "--clock",
+            metavar="lockstep|realtime",
+            help="Wait for each reply, or keep to the wall clock. Default: lockstep, and on CAN realtime.",
         ),
-    ] = "lockstep",
+    ] = None,
     rate: runs.Rate = None,
     baud: runs.Baud = None,
     plant: runs.Plant = "pybullet",
@@ -35,9 +48,10 @@ def command(
     full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
-    """Test a controller on a serial line against the simulated machine.
+    """Test a controller against the simulated machine: on a serial line, on CAN or on an emulated board.
 
-    By default it runs slew. Without --port, the reference controller is started on a pseudo-terminal.
+    By default it runs slew. Without --port it runs the firmware of the rig's board, or else the reference
+    controller.
     """
     from linkrig.hil.bench.set_up import bench
     from linkrig.hil.logs.mdf import require_mdf
@@ -55,6 +69,9 @@ def command(
             gains=gains,
             rate=rate,
             baud=baud,
+            codec=codec,
+            allow_code=allow_code,
+            firmware=firmware,
             seed=seed,
             out=out,
             progress=progress,

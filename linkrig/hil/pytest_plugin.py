@@ -16,6 +16,7 @@ from zlib import crc32
 import pytest
 
 if TYPE_CHECKING:
+    from linkrig.firmware_interface.wire.codec import Codec
     from linkrig.hil.bench.bench import Bench
     from linkrig.hil.bench.results import BenchResult
     from linkrig.hil.rig.rig import Selection
@@ -29,11 +30,14 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add(
         "--linkrig-port",
         metavar="URL",
-        help="The controller's port. Default: start the reference controller.",
+        help="The controller's port or CAN bus. Default: the rig's board, or else the reference controller.",
     )
     add("--linkrig-rig", metavar="FILE", help="The rig's TOML file. Default: the built-in chute.")
     add("--linkrig-gains", metavar="FILE", help="Gains to use, as linkrig tune writes them.")
-    add("--linkrig-clock", metavar="lockstep|realtime", default="lockstep", help="Default: lockstep.")
+    add("--linkrig-firmware", metavar="FILE", help="The .hex or .elf for the rig's emulated board.")
+    add("--linkrig-codec", metavar="FILE.py:CLASS", help="Run this codec of your own.")
+    add("--linkrig-allow-code", action="store_true", help="Run the Python codec that the rig names.")
+    add("--linkrig-clock", metavar="lockstep|realtime", help="Default: lockstep, and on CAN realtime.")
     add("--linkrig-plant", metavar="pybullet|compiled", default="pybullet", help="Default: pybullet.")
     add("--linkrig-rate", metavar="HZ", help="Ticks a second. Default: the rig's.")
     add("--linkrig-baud", metavar="N", type=int, help="The line's speed. Default: the rig's.")
@@ -110,20 +114,30 @@ def linkrig_bench(_linkrig_session: Bench, request: pytest.FixtureRequest, tmp_p
 
 
 @pytest.fixture(scope="session")
+def linkrig_codec(pytestconfig: pytest.Config) -> Codec | str | None:
+    """The codec of --linkrig-codec. Override this fixture to give the bench a Codec of your own making."""
+    given = pytestconfig.getoption("linkrig_codec")
+    names_a_file = given is not None and given.rpartition(":")[0].endswith(".py")
+    return str(_path_option(pytestconfig, "codec")) if names_a_file else given
+
+
+@pytest.fixture(scope="session")
 def _linkrig_session(
-    pytestconfig: pytest.Config, record_testsuite_property: Callable[[str, object], None]
+    pytestconfig: pytest.Config,
+    linkrig_codec: Codec | str | None,
+    record_testsuite_property: Callable[[str, object], None],
 ) -> Iterator[Bench]:
     """The port is opened once for all tests, because opening it resets many boards."""
     from linkrig.hil.bench.set_up import open_bench
 
-    names = "port", "clock", "plant", "rate", "baud", "seed"
+    names = "port", "clock", "plant", "rate", "baud", "seed", "allow_code"
     given = {name: pytestconfig.getoption(f"linkrig_{name}") for name in names}
     if given["port"] is not None and getattr(pytestconfig, "workerinput", {}).get("workercount", 1) > 1:
         pytest.fail("parallel workers cannot share the one --linkrig-port; run with -n 0", pytrace=False)
     with ExitStack() as stack:
         with _plain_failure():
-            rig, gains = _path_option(pytestconfig, "rig"), _path_option(pytestconfig, "gains")
-            bench = stack.enter_context(open_bench(rig, gains=gains, **given))
+            paths = {name: _path_option(pytestconfig, name) for name in ("rig", "gains", "firmware")}
+            bench = stack.enter_context(open_bench(codec=linkrig_codec, **(paths | given)))
         record_testsuite_property("linkrig.rig", bench.rig.name)
         for name in ("firmware", "clock", "plant", "seed"):
             record_testsuite_property(f"linkrig.{name}", getattr(bench.setup, name))

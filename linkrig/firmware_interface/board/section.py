@@ -172,12 +172,12 @@ class BoardSection(TomlSection):
         on_pins = {given.signal for given in self.inputs.values() if given.signal}
         return on_pins.union(self.serial.fields() if self.serial else ())
 
-    def require_fit(self, output_unit: str, tick: float) -> None:
-        """Refuse units that do not suit an output in `output_unit`, and periods shorter than the `tick`."""
+    def require_output(self, output_unit: str) -> None:
+        """Refuse a length for an output that turns, or an angle for one that slides."""
         list(self.wired_inputs(output_unit))
         if self.serial:
             with under_key("serial"):
-                self.serial.require_fit(output_unit, tick)
+                self.serial.require_output(output_unit)
 
     def wired_inputs(self, output_unit: str) -> Iterator[WiredInput]:
         for name, given in self.inputs.items():

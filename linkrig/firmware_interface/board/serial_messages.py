@@ -15,7 +15,7 @@ from linkrig.common.errors import unknown_name
 from linkrig.common.toml_files import BadKey, TomlSection, quantity
 from linkrig.firmware_interface.host.ports import wire_time
 from linkrig.firmware_interface.wire import messages
-from linkrig.firmware_interface.wire.fields import SENT_FIELDS, ScaledField, require_period, under_key
+from linkrig.firmware_interface.wire.fields import SENT_FIELDS, ScaledField, under_key
 
 _STRUCT_CODES = {
     "int8": "b",
@@ -148,10 +148,9 @@ class SerialSection(TomlSection):
         """What reaches the firmware during a run."""
         return (part.field for it in self.messages if it.period for part in it.parts if part.field)
 
-    def require_fit(self, output_unit: str, tick: float) -> None:
+    def require_output(self, output_unit: str) -> None:
         for number, message in enumerate(self.messages):
             with under_key("messages", number):
-                require_period(message.period, tick)
                 for index, part in enumerate(message.parts):
                     with under_key(message.key, index):
                         part.require_output(output_unit)

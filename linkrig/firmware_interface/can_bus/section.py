@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from linkrig.common.errors import unknown_name
 from linkrig.common.toml_files import BadKey, TomlSection, quantity
-from linkrig.firmware_interface.wire.fields import SENT_FIELDS, ScaledField, require_period, under_key
+from linkrig.firmware_interface.wire.fields import SENT_FIELDS, ScaledField, under_key
 
 COMMAND_FIELDS = ("command", "extend", "retract")
 RECEIVED_FIELDS = (*COMMAND_FIELDS, "state", "faults", "reference")
@@ -102,12 +102,11 @@ class CanSection(TomlSection):
     def received_fields(self) -> list[str]:
         return [field for use in self.receive.values() for field in use.fields]
 
-    def require_fit(self, output_unit: str, tick: float) -> None:
-        """Refuse units that do not suit an output in `output_unit`, and periods shorter than the `tick`."""
+    def require_output(self, output_unit: str) -> None:
+        """Refuse a length for an output that turns, or an angle for one that slides."""
         for way in ("send", "receive"):
             for message, use in getattr(self, way).items():
                 with under_key(way, message):
-                    require_period(use.period if way == "send" else None, tick)
                     for name, signal in use.signals.items():
                         with under_key("signals", name):
                             signal.require_output(output_unit)

@@ -4,14 +4,32 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Sequence
+from contextlib import suppress
 
 from linkrig.common.errors import NoVerdictError
 from linkrig.firmware_interface.host.link import PATIENCE, Link
 from linkrig.firmware_interface.host.ports import Port
 from linkrig.firmware_interface.wire import messages
 from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
-from linkrig.firmware_interface.wire.framing import SEQUENCE_WRAP, VERSION, Frame, encode_frame, last_packet
-from linkrig.firmware_interface.wire.messages import Demand, Feature, Group, Identity, Kind, Mode, Sample
+from linkrig.firmware_interface.wire.framing import (
+    SEQUENCE_WRAP,
+    VERSION,
+    Frame,
+    FrameReader,
+    encode_frame,
+    last_packet,
+)
+from linkrig.firmware_interface.wire.messages import (
+    Demand,
+    Feature,
+    Group,
+    Identity,
+    Kind,
+    Mode,
+    Reply,
+    Sample,
+    State,
+)
 from linkrig.firmware_interface.wire.parameters import (
     GROUP_FIELDS,
     LAW_GROUPS,
@@ -21,12 +39,14 @@ from linkrig.firmware_interface.wire.parameters import (
     flattened,
 )
 
+# A controller that is running answers well within this time (s), also through a USB adapter.
+_PROMPTLY = 0.25
+
 
 class FrameLink(Link):
     """A link that speaks the protocol of docs/reference/protocol.md."""
 
     codec: FrameCodec
-    answers_repeats = True
 
     def __init__(self, port: Port, *, patience: float = PATIENCE):
         super().__init__(port, FrameCodec(), patience=patience)
@@ -49,6 +69,27 @@ class FrameLink(Link):
             )
         self._begin()
         return self.identity
+
+    def require_no_latched_fault(self, period: float) -> None:
+        """Refuse a controller that holds a real rig's fault, which a simulated session might clear."""
+        if not self._latched_fault():
+            return
+        # A real session keeps a real rig's fault, and drops one that is left from the bench.
+        try:
+            self.connect(period, lockstep=False, simulated=False)
+        except NoVerdictError:
+            return
+        if latched := self._latched_fault(attempts=4):
+            names = ", ".join(messages.fault_names(latched.faults)) or "unnamed"
+            raise NoVerdictError(
+                f"{self.port.name}: '{self.identity.name}' holds a fault from a real rig ({names}), which a "
+                "bench could clear; mend its cause, and clear it with linkrig drive --reset"
+            )
+
+    def repeat(self, request: bytes) -> None:
+        """A real line may lose a frame."""
+        self._require_whole_answer(request)
+        self.port.write(request)
 
     def configure(
         self, parameters: Parameters, safety: Safety, circuit: Circuit | None = None
@@ -104,6 +145,28 @@ class FrameLink(Link):
     def send_demand(self, time: float, control: int, demand: Demand) -> int:
         """A real rig's tick. Its reply has the controller's `readings`."""
         return self._send(Kind.DEMAND, time, messages.pack(messages.DEMAND, control, *demand))
+
+    def _latched_fault(self, attempts: int = 2) -> Reply | None:
+        """SILENCE needs no session, and changes nothing. A board that does not answer it is booting."""
+        # Firmware need not know the message, and may refuse it.
+        with suppress(NoVerdictError):
+            for _ in range(attempts):
+                self.send_silence(0.0)
+                if (reply := self._receive_within(_PROMPTLY)) is not None:
+                    return reply if reply.state == State.FAULT or reply.faults else None
+        return None
+
+    def _require_whole_answer(self, request: bytes) -> None:
+        """Noise may cost one frame its last byte, so the controller is asked once more."""
+        if not FrameReader().feed(self.codec.unclosed + b"\0"):
+            return
+        self.port.write(request)
+        self._listen(_PROMPTLY)
+        if self.codec.unclosed:
+            raise NoVerdictError(
+                f"{self.port.name}: the controller's frames lack their closing zero, so each is read only "
+                "when the next begins; send a zero byte after every frame"
+            )
 
     def _why_unreadable(self) -> str:
         """Name the mistakes that are made in a first implementation of the protocol."""

@@ -38,9 +38,6 @@ class Link:
     `sequence` is the number of the latest tick. It never wraps, and replies are numbered to match.
     """
 
-    #: Whether a tick that is sent again is answered again, without being acted on twice.
-    answers_repeats = False
-
     def __init__(self, port: Port, codec: Codec, *, patience: float = PATIENCE):
         self.port = port
         self.codec = codec
@@ -78,7 +75,7 @@ class Link:
             replies = self._probe(Sample(*(1.01 * value + 1.25 for value in sample)))
             if self._echoes() and (replies > 1 or not self._heard.replace(self._sent.strip(), b"").strip()):
                 raise self.failure()
-        self.identity = Identity(f"unnamed ({type(self.codec).__name__})")
+        self.identity = Identity(f"unnamed ({self.codec._title})")
         self._begin()
         return self.identity
 
@@ -109,6 +106,9 @@ class Link:
         self._heard = b""
         return self._replies.popleft()
 
+    def repeat(self, request: bytes) -> None:
+        """Send a tick again whose reply is overdue, if the protocol answers a repeat without acting twice."""
+
     def failure(self) -> NoVerdictError:
         """Why no reply comes, judged by what has arrived since the last one."""
         if self._echoes():
@@ -127,6 +127,9 @@ class Link:
             "check the baud rate, and that the firmware speaks the rig's codec"
         )
 
+    def _require_whole_answer(self, request: bytes) -> None:
+        """Raise if the answer to `request` has come but for its end, which would make the link crawl."""
+
     def _begin(self) -> None:
         self._replies.clear()
         self._answered, self._heard = None, b""
@@ -139,6 +142,14 @@ class Link:
         for reply in self.codec.decode(data) if data else ():
             self._queue(reply)
         return bool(data)
+
+    def _listen(self, duration: float) -> None:
+        until = perf_counter() + duration
+        while self._take(until) and perf_counter() < until:
+            pass
+
+    def _receive_within(self, duration: float) -> Reply | None:
+        return self.receive(perf_counter() + duration)
 
     def _queue(self, reply: Reply) -> None:
         wrap = self.codec.sequence_wrap
@@ -175,9 +186,8 @@ class Link:
                     f"{self.port.name}: the controller prints replies without being asked; "
                     "make it print one for each tick that it reads"
                 )
-            counted, quiet = len(self._replies), perf_counter() + _QUIET
-            while self._take(quiet) and perf_counter() < quiet:
-                pass
+            counted = len(self._replies)
+            self._listen(_QUIET)
         return counted
 
     def _insist(self, request: bytes, answer: Callable[[], _Found | None]) -> _Found:
@@ -192,4 +202,5 @@ class Link:
                     return found
                 if perf_counter() > retry:
                     break
+            self._require_whole_answer(request)
         raise self.failure()

@@ -81,6 +81,10 @@ class FrameCodec(Codec):
         self._reader.damaged = 0
         return replies
 
+    @property
+    def unclosed(self) -> bytes:
+        return self._reader.unclosed
+
     def _reply_in(self, frame: Frame) -> Reply | None:
         kind = frame.kind
         if kind == Kind.REPLY or kind == Kind.ALARM:

@@ -51,6 +51,11 @@ class FrameReader:
         self.damaged = 0
         self._unfinished = b""
 
+    @property
+    def unclosed(self) -> bytes:
+        """What has come since the last zero."""
+        return self._unfinished
+
     def feed(self, data: bytes) -> list[Frame]:
         *pieces, rest = (self._unfinished + data).split(b"\0")
         # One byte too many is enough to remember that the piece is too long.

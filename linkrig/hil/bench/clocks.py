@@ -48,9 +48,8 @@ class Lockstep:
                 if reply.sequence is not None and reply.sequence >= sequence:
                     self.waits.add(perf_counter() - began)
                     return
-            elif link.answers_repeats and injector.last_frame:
-                # A real line may lose a frame. The protocol answers a repeat without acting on it twice.
-                link.port.write(injector.last_frame)
+            elif injector.last_frame:
+                link.repeat(injector.last_frame)
             now = perf_counter()
         raise link.failure()
 

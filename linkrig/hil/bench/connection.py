@@ -80,6 +80,10 @@ class Connection(ABC):
         """What only this kind of connection can judge, after a run that went to its end."""
         return ()
 
+    def notes(self) -> Iterable[str]:
+        """What it has assumed or ignored in its runs so far, which the user must hear also on a pass."""
+        return ()
+
     def take_printed(self) -> Iterable[str]:
         """The lines that the controller has printed since the last call, for the log."""
         return ()

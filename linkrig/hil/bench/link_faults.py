@@ -75,8 +75,8 @@ class PeriodicSender:
             if self._start + (count and count * period) > time + TIME_SLACK:
                 continue
             self._counts[place] += 1
+            frame = encode(place, count)
             if not faults.hits("frames-dropped", place):
-                frame = encode(place, count)
                 frame = faults.corrupted(frame) if faults.hits("frames-corrupted", place) else frame
                 held += [(time + faults.delay, place, frame)] * (1 + faults.hits("frames-repeated", place))
         if faults.pulled:

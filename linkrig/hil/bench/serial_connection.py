@@ -12,6 +12,7 @@ from linkrig.hil.bench.connection import Capabilities, Connection
 from linkrig.hil.bench.link_faults import FaultInjector
 from linkrig.hil.bench.timing import TIMING_COLUMNS
 from linkrig.hil.rig.rig import Rig
+from linkrig.hil.rig.safety_limits import describe_circuit
 from linkrig.hil.scenarios.faults import LINK_KINDS, TimedFault
 from linkrig.hil.scenarios.scenario import Scenario
 
@@ -29,6 +30,7 @@ class SerialConnection(Connection):
         self.link = link
         self.extra_columns = {} if lockstep else TIMING_COLUMNS
         self._rig, self._lockstep, self._seed, self._wire = rig, lockstep, seed, wire
+        self._circuit = describe_circuit(rig.machine)
         self._corrupts = False
 
     @property
@@ -57,11 +59,15 @@ class SerialConnection(Connection):
     def errors(self) -> LinkErrors:
         return self.link.errors
 
+    def upload(self, scenario: Scenario) -> tuple[str, ...]:
+        """Give the controller the groups of parameters that it takes, and name them."""
+        return self.link.configure(self._rig.parameters(scenario), self._rig.safety, self._circuit)
+
     def start(self, scenario: Scenario, at_rest: Sample) -> None:
         link, tick = self.link, 1 / self._rig.rate
         self.timing = self.waits = None
         link.connect(tick, lockstep=self._lockstep, sample=at_rest)
-        link.configure(self._rig.parameters(scenario), self._rig.safety)
+        self.upload(scenario)
         self._corrupts = any(fault.kind == "frames-corrupted" for fault in scenario.faults)
         self._injector = FaultInjector(link, scenario, tick, self._seed, self._lockstep)
         lockstep = Lockstep(link, self._injector)
@@ -83,6 +89,14 @@ class SerialConnection(Connection):
 
     def stop(self, at_rest: Sample) -> None:
         self._injector.stop(at_rest)
+
+    def notes(self) -> Iterator[str]:
+        if Feature.SENSORS in self.link.identity.features:
+            yield (
+                "This controller can also drive a real rig. If its board restarts when the port is opened, "
+                "as an Arduino does, it has forgotten any fault that it held there. "
+                "Inspect the rig before you drive it."
+            )
 
     def checks(self) -> Iterator[Check]:
         if self._corrupts:

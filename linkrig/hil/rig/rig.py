@@ -11,6 +11,8 @@ from pydantic import Field
 from linkrig.common.doubts import InputWarning
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.toml_files import TomlSection, quantity
+from linkrig.firmware_interface.board.section import BoardSection
+from linkrig.firmware_interface.can_bus.section import CanSection
 from linkrig.firmware_interface.host.ports import DEFAULT_BAUD
 from linkrig.firmware_interface.wire.parameters import Gains, Parameters, Safety, Trajectory
 from linkrig.firmware_interface.wire.text_codec import CodecSection
@@ -61,6 +63,8 @@ class Rig:
     groups: Mapping[str, tuple[str, ...]]
     text: str
     file: str
+    board: BoardSection | None = None
+    can: CanSection | None = None
     doubts: tuple[InputWarning, ...] = ()
 
     @property

@@ -6,12 +6,14 @@ import os
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
 from linkrig.common.toml_files import TomlFile
 from linkrig.common.units import split_quantity, to_si
+from linkrig.firmware_interface.board.section import BoardSection
+from linkrig.firmware_interface.can_bus.section import CanSection
 from linkrig.firmware_interface.reference.safety_section import SafetySection
 from linkrig.firmware_interface.wire.parameters import Safety
 from linkrig.firmware_interface.wire.text_codec import CodecSection
@@ -47,11 +49,23 @@ class _RigFile(MachineSections):
     gains: GainsSection = GainsSection()
     safety: SafetySection = SafetySection()
     codec: CodecSection = CodecSection()
+    board: BoardSection | None = None
+    can: CanSection | None = None
     bench: BenchSection = BenchSection()
     motion: dict[str, Any] | None = None
     limits: dict[str, Any] | None = None
     standard_scenarios: bool = True
     scenarios: dict[str, dict[str, Any]] | None = None
+
+
+class LineSettings(NamedTuple):
+    """The tables that say how to reach a rig's controller, and the `file` from which their paths start."""
+
+    codec: CodecSection
+    board: BoardSection | None
+    can: CanSection | None
+    bench: BenchSection
+    file: str
 
 
 def load_rig(
@@ -77,11 +91,12 @@ def load_rig(
     return rig if gains is None else replace(rig, gains=read_gains(gains).over(rig.gains))
 
 
-def read_line_settings(source: RigSource, rate: float | str | None) -> tuple[CodecSection, BenchSection]:
+def read_line_settings(source: RigSource, rate: float | str | None) -> LineSettings:
     """What it takes to call a rig's controller. Unlike `load_rig`, this needs no compiled code."""
-    given = source if isinstance(source, Rig) else _open(source).validate(_RigFile)
+    opened = source if isinstance(source, Rig) else _open(source)
+    given = opened if isinstance(opened, Rig) else opened.validate(_RigFile)
     bench = given.bench if rate is None else given.bench.model_copy(update={"rate": _tick_rate(rate)})
-    return given.codec, bench
+    return LineSettings(codec=given.codec, board=given.board, can=given.can, bench=bench, file=opened.file)
 
 
 def _open(source: FilePath | None) -> TomlFile:
@@ -109,8 +124,10 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     model = _model(file, given)
     with file.blaming():
         machine = build_machine(model, given)
-    with file.blaming("codec"):
-        given.codec.require_output(machine.output_unit)
+    for key, table in (("codec", given.codec), ("board", given.board), ("can", given.can)):
+        if table is not None:
+            with file.blaming(key):
+                table.require_output(machine.output_unit)
     bench = given.bench if rate is None else given.bench.model_copy(update={"rate": rate})
     with file.blaming("safety"):
         safety = _safety(given.safety, machine, bench.rate)
@@ -120,7 +137,19 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     gains = given.gains.over(starting_gains(machine, bench.rate))
     name = given.name or Path(file.file).stem
     return Rig(
-        name, machine, move, gains, safety, given.codec, bench, scenarios, groups, file.text, file.file
+        name,
+        machine,
+        move,
+        gains,
+        safety,
+        given.codec,
+        bench,
+        scenarios,
+        groups,
+        file.text,
+        file.file,
+        board=given.board,
+        can=given.can,
     )
 
 
