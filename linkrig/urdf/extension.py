@@ -19,6 +19,7 @@ from linkrig.mechanisms.description import (
     LinkPoint,
     LinkTorque,
     PointSpring,
+    RotaryDamper,
 )
 from linkrig.mechanisms.joints import Cam
 from linkrig.mechanisms.loads import JointLoad, Tabulated
@@ -26,7 +27,6 @@ from linkrig.mechanisms.model import Input, Plane
 from linkrig.mechanisms.pitch_curve import PitchCurve
 from linkrig.mechanisms.poses import X, Y, as_tuple, moved, turned
 from linkrig.urdf.elements import Element
-from linkrig.urdf.restructuring import joined_into_ball, with_joint_changed
 from linkrig.urdf.tree import read_axis
 
 FORMAT = 1
@@ -36,7 +36,7 @@ _SCHEMA = {
     "linkrig": (
         "format",
         "plane gravity input output start branch reversed gear pitch_curve cam "
-        "force torque spring joint_load tracer note spatial ball dynamics",
+        "force torque spring joint_load tracer note spatial rotary_damper",
     ),
     "plane": ("link xyz x_axis y_axis", ""),
     "gravity": ("xyz", ""),
@@ -48,8 +48,7 @@ _SCHEMA = {
     "gear": ("name follower driver multiplier offset", "term"),
     "term": ("joint multiplier", ""),
     "spatial": ("floating", ""),
-    "ball": ("name first last", ""),
-    "dynamics": ("joint damping stiffness rest rotor_inertia", ""),
+    "rotary_damper": ("name first second damping", ""),
     "pitch_curve": ("name start", "piece"),
     "piece": ("end coefficients", ""),
     "cam": ("name curve max_pressure_angle", "centre roller"),
@@ -59,7 +58,7 @@ _SCHEMA = {
     "torque": ("name link size axis", "table"),
     "spring": ("name stiffness free_length damping", "end"),
     "end": ("link xyz", ""),
-    "joint_load": ("name joint effort stiffness rest damping", "table"),
+    "joint_load": ("name joint effort stiffness rest damping inertia", "table"),
     "table": ("joint period", "row"),
     "row": ("q value", ""),
     "tracer": ("name link xyz", ""),
@@ -85,14 +84,6 @@ def with_extension(description: Description, robot: Element) -> Description:
     extension = robot.child("linkrig")
     if extension is None:
         return description
-    for ball in extension.children("ball"):
-        hinges = [joint.name for joint in description.joints if joint.kind == "revolute"]
-        first, last = (ball.name_in(end, "joint", hinges) for end in ("first", "last"))
-        description = joined_into_ball(description, ball.text("name"), first, last)
-    for entry in extension.children("dynamics"):
-        moving = [part.name for part in description.all_joints if part.kind != "fixed"]
-        given = {name: entry.number(name) for name in _SCHEMA["dynamics"][0].split()[1:] if entry.get(name)}
-        description = with_joint_changed(description, entry.name_in("joint", "joint", moving), **given)
     return _Reader(description, extension).read()
 
 
@@ -123,7 +114,7 @@ class _Reader:
             for entry in self.entries("branch")
             if (name := entry.text("joint")) in {part.name for part in known.all_joints}
         }
-        loads = map(self.load, self.entries("force", "torque", "spring", "joint_load"))
+        loads = map(self.load, self.entries("force", "torque", "spring", "joint_load", "rotary_damper"))
         return replace(
             known,
             plane=self.plane(),
@@ -224,7 +215,7 @@ class _Reader:
                 max_pressure_angle=entry.number("max_pressure_angle", Cam.max_pressure_angle),
             )
 
-    def load(self, entry: Element) -> LinkForce | LinkTorque | PointSpring | JointLoad:
+    def load(self, entry: Element) -> LinkForce | LinkTorque | PointSpring | RotaryDamper | JointLoad:
         name = entry.text("name")
         if entry.tag == "force":
             direction, size = entry.vector("direction"), self.size(entry, "size")
@@ -235,7 +226,15 @@ class _Reader:
         stiffness, damping = entry.number("stiffness", 0.0), entry.number("damping", 0.0)
         if entry.tag == "joint_load":
             effort = self.size(entry, "effort", 0.0)
-            return JointLoad(name, self.joint(entry), effort, stiffness, entry.number("rest", 0.0), damping)
+            rest, inertia = entry.number("rest", 0.0), entry.number("inertia", 0.0)
+            if inertia < 0:
+                raise entry.error("the inertia is negative; give 0 or more")
+            return JointLoad(name, self.joint(entry), effort, stiffness, rest, damping, inertia)
+        if entry.tag == "rotary_damper":
+            first, second = (
+                entry.name_in(end, "link", self.description.links) for end in ("first", "second")
+            )
+            return RotaryDamper(name, first, second, damping)
         ends = entry.children("end")
         if len(ends) != 2:
             raise entry.error(f"spring '{name}' has {len(ends)} ends; give it two <end link xyz>")

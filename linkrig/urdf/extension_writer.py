@@ -2,72 +2,132 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
+from linkrig.mechanisms.description import Description, LinkForce, LinkTorque, PointSpring, RotaryDamper
+from linkrig.mechanisms.joints import Gear
 from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.poses import Placement
 from linkrig.mechanisms.shapes import Vec2
 from linkrig.mechanisms.topology import extent
 from linkrig.urdf.extension import FORMAT
-from linkrig.urdf.markup import Node, add, clean, set_attributes
+from linkrig.urdf.markup import Node, Value, add, clean, set_attributes
 
 
 def add_extension(
     robot: Node, model: Model, placement: Placement, reversed_joints: Collection[str], mimics: Collection[str]
 ) -> None:
-    """`reversed_joints` run against the tree, and `mimics` name the gears that a <mimic> holds."""
-    extension = _Writer(add(robot, "linkrig", format=FORMAT), model, placement)
-    extension.study(reversed_joints)
-    extension.gears(mimics)
-    extension.cams()
+    """For a planar model. `reversed_joints` run against the tree, and `mimics` are in a <mimic>."""
+    node, plane = add(robot, "linkrig", format=FORMAT), model.plane
+    add(node, "plane", link=model.ground.name, xyz=plane.origin, x_axis=plane.x_axis, y_axis=plane.y_axis)
+    _add_study(node, model)
+    for name in reversed_joints:
+        add(node, "reversed", joint=name)
+    _add_gears(node, model, mimics)
+    planar = _PlanarWriter(node, model, placement)
+    planar.cams()
     for load in model.loads:
-        extension.load(load)
+        planar.load(load)
     for body in model.bodies:
         for name, at in body.tracers:
-            add(extension.node, "tracer", name=name, link=body.name, xyz=extension.point(body.name, at))
+            add(node, "tracer", name=name, link=body.name, xyz=planar.point(body.name, at))
     for note in model.notes:
-        add(extension.node, "note", text=note)
+        add(node, "note", text=note)
 
 
-class _Writer:
+def add_spatial_extension(
+    robot: Node, model: Model, description: Description, mimics: Collection[str]
+) -> None:
+    node = add(robot, "linkrig", format=FORMAT)
+    add(node, "spatial", floating=description.floating or None)
+    _add_study(node, model)
+    _add_gears(node, model, mimics)
+    for load in description.loads:
+        if isinstance(load, LinkForce):
+            force = add(node, "force", name=load.name, link=load.at.link, xyz=load.at.xyz)
+            _set_size(
+                set_attributes(force, direction=load.direction, follows=load.follows or None),
+                "size",
+                load.size,
+            )
+        elif isinstance(load, LinkTorque):
+            _set_size(add(node, "torque", name=load.name, link=load.link, axis=load.axis), "size", load.size)
+        elif isinstance(load, PointSpring):
+            _add_spring(node, load, [(end.link, end.xyz) for end in (load.first, load.second)])
+        elif isinstance(load, RotaryDamper):
+            add(
+                node,
+                "rotary_damper",
+                name=load.name,
+                first=load.first,
+                second=load.second,
+                damping=load.damping,
+            )
+    for on_joint in model.loads:
+        if isinstance(on_joint, JointLoad):
+            _add_joint_load(node, on_joint)
+    for name, at in description.tracers.items():
+        add(node, "tracer", name=name, link=at.link, xyz=at.xyz)
+    for note in model.notes:
+        add(node, "note", text=note)
+
+
+def _add_study(node: Node, model: Model) -> None:
+    add(node, "gravity", xyz=model.gravity)
+    for entry in model.inputs:
+        add(
+            node,
+            "input",
+            joint=entry.joint,
+            travel=entry.travel,
+            speed=entry.speed,
+            repeats_after=entry.repeats_after,
+        )
+    for name in model.outputs:
+        add(node, "output", joint=name)
+    for joint in model.joints:
+        add(node, "start", joint=joint.name, q=joint.q0)
+    for name, rate in model.branch:
+        add(node, "branch", joint=name, rate=rate)
+
+
+def _add_gears(extension: Node, model: Model, mimics: Collection[str]) -> None:
+    for gear in model.gears:
+        node = add(extension, "gear", name=gear.name, follower=gear.follower)
+        if gear.name not in mimics:
+            set_attributes(node, driver=gear.driver, multiplier=gear.ratio, offset=gear_offset(model, gear))
+            for joint, ratio in gear.others:
+                add(node, "term", joint=joint, multiplier=ratio)
+
+
+def gear_offset(model: Model, gear: Gear) -> float:
+    """The follower's coordinate when its drivers are at 0."""
+    return model.joint(gear.follower).q0 - sum(ratio * model.joint(name).q0 for name, ratio in gear.drivers)
+
+
+def _add_spring(extension: Node, spring: Spring | PointSpring, ends: Iterable[tuple[str, Value]]) -> None:
+    node = add(extension, "spring", name=spring.name, stiffness=spring.stiffness)
+    set_attributes(node, free_length=spring.free_length, damping=spring.damping)
+    for link, xyz in ends:
+        add(node, "end", link=link, xyz=xyz)
+
+
+def _add_joint_load(extension: Node, load: JointLoad) -> None:
+    node = add(extension, "joint_load", name=load.name, joint=load.joint, stiffness=load.stiffness)
+    set_attributes(node, rest=load.rest, damping=load.damping, inertia=load.inertia or None)
+    _set_size(node, "effort", load.effort)
+
+
+class _PlanarWriter:
     def __init__(self, node: Node, model: Model, placement: Placement):
         self.node, self.model, self.placement = node, model, placement
         self.size = extent(model)[1]
 
     def point(self, link: str, at: Vec2) -> list[float]:
         return clean(self.placement.local_point(link, at), self.size)
-
-    def study(self, reversed_joints: Collection[str]) -> None:
-        node, model, plane = self.node, self.model, self.model.plane
-        add(node, "plane", link=model.ground.name, xyz=plane.origin, x_axis=plane.x_axis, y_axis=plane.y_axis)
-        add(node, "gravity", xyz=model.gravity)
-        for entry in model.inputs:
-            add(
-                node,
-                "input",
-                joint=entry.joint,
-                travel=entry.travel,
-                speed=entry.speed,
-                repeats_after=entry.repeats_after,
-            )
-        for name in model.outputs:
-            add(node, "output", joint=name)
-        for joint in model.joints:
-            add(node, "start", joint=joint.name, q=joint.q0)
-        for name, rate in model.branch:
-            add(node, "branch", joint=name, rate=rate)
-        for name in reversed_joints:
-            add(node, "reversed", joint=name)
-
-    def gears(self, mimics: Collection[str]) -> None:
-        for gear in self.model.gears:
-            node = add(self.node, "gear", name=gear.name, follower=gear.follower)
-            if gear.name not in mimics:
-                offset = self.model.joint(gear.follower).q0 - gear.ratio * self.model.joint(gear.driver).q0
-                set_attributes(node, driver=gear.driver, multiplier=gear.ratio, offset=offset)
 
     def cams(self) -> None:
         names = {}
@@ -107,13 +167,10 @@ class _Writer:
         elif isinstance(load, Torque):
             _set_size(add(self.node, "torque", name=load.name, link=load.body), "size", load.size)
         elif isinstance(load, Spring):
-            node = add(self.node, "spring", name=load.name, stiffness=load.stiffness)
-            set_attributes(node, free_length=load.free_length, damping=load.damping)
-            for link, at in ((load.body_a, load.at_a), (load.body_b, load.at_b)):
-                add(node, "end", link=link, xyz=self.point(link, at))
+            ends = (load.body_a, load.at_a), (load.body_b, load.at_b)
+            _add_spring(self.node, load, [(link, self.point(link, at)) for link, at in ends])
         elif isinstance(load, JointLoad):
-            node = add(self.node, "joint_load", name=load.name, joint=load.joint, stiffness=load.stiffness)
-            _set_size(set_attributes(node, rest=load.rest, damping=load.damping), "effort", load.effort)
+            _add_joint_load(self.node, load)
 
 
 def _set_size(load: Node, attribute: str, size: float | Tabulated) -> None:

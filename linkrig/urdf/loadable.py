@@ -32,7 +32,7 @@ from linkrig.urdf.markup import (
 )
 from linkrig.urdf.meshes import has_faces, is_binary_stl, stl_from_text
 from linkrig.urdf.restructuring import with_fixed_links_merged
-from linkrig.urdf.visuals import add_geometry, add_visuals, plain_geometry, reach_of
+from linkrig.urdf.visuals import add_contact, add_geometry, add_visuals, plain_geometry, reach_of
 
 MAX_PYBULLET_JOINTS = 127
 """PyBullet loads a body with more, and then cannot tell its state."""
@@ -70,10 +70,7 @@ def write_loadable(description: Description, folder: FilePath, *, floating: bool
     links = {name: add(robot, "link", name=name) for name in description.links}
     for name, link in description.links.items():
         add_inertial(links[name], *_principal(tokens.get(name) or link.inertial or _NOTHING, normals[name]))
-        if link.contact:
-            settings = add(links[name], "contact")
-            for setting, value in link.contact.items():
-                add(settings, setting, value=value or None)
+        add_contact(links[name], link)
         for tag, shapes in (("visual", link.visuals), ("collision", link.collisions)):
             for shape in filter(None, (_loadable(shape, folder) for shape in shapes)):
                 add_geometry(links[name], tag, shape)
@@ -118,7 +115,7 @@ def _tokens(
 
 
 def _principal(inertial: Inertial, normal: Floats | None) -> tuple[float, Floats, Floats]:
-    """Mass, principal frame and moments. PyBullet drops moments of which one exceeds the other two.
+    """Mass, principal frame and tensor. PyBullet drops moments of which one exceeds the other two.
 
     Such a tensor keeps its moment about the `normal`. In space its least moment is raised.
     """
@@ -135,7 +132,7 @@ def _principal(inertial: Inertial, normal: Floats | None) -> tuple[float, Floats
         moments = np.maximum(moments, min(high - middle, high / 2) + 1e-14 * high)
     pose = inertial.pose.copy()
     pose[:3, :3] = pose[:3, :3] @ axes
-    return inertial.mass, pose, moments
+    return inertial.mass, pose, np.diag(moments)
 
 
 def _diagonalised(tensor: Floats) -> tuple[Floats, Floats]:

@@ -12,7 +12,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
 from linkrig.mechanisms.poses import roll_pitch_yaw
 from linkrig.urdf.elements import intended_angle
-from linkrig.urdf.tree import UNLIMITED
+from linkrig.urdf.tree import MOMENTS, UNLIMITED
 
 Node = etree._Element
 Value = str | bool | float | Iterable[float] | None
@@ -56,13 +56,12 @@ def add_limit(joint: Node, limits: tuple[float, float] | None) -> None:
     add(joint, "limit", lower=lower, upper=upper, effort=1e9, velocity=UNLIMITED)
 
 
-def add_inertial(link: Node, mass: float, pose: Floats, moments: Iterable[float], size: float = 0.0) -> None:
-    """`moments` (kg·m²) are the principal ones, about the axes of `pose`."""
+def add_inertial(link: Node, mass: float, pose: Floats, tensor: Floats, size: float = 0.0) -> None:
+    """`tensor` (kg·m²) is in the axes of `pose`."""
     inertial = add(link, "inertial")
     add_origin(inertial, pose, size)
     add(inertial, "mass", value=mass)
-    xx, yy, zz = moments
-    add(inertial, "inertia", ixx=xx, ixy=0.0, ixz=0.0, iyy=yy, iyz=0.0, izz=zz)
+    add(inertial, "inertia", **dict(zip(MOMENTS, tensor[np.triu_indices(3)].tolist(), strict=True)))
 
 
 def clean(values: Iterable[float], scale: float = 1.0, digits: int = 15) -> list[float]:

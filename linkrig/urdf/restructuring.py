@@ -19,9 +19,10 @@ from linkrig.mechanisms.description import (
     LinkPoint,
     LinkTorque,
     PointSpring,
+    RotaryDamper,
     TreeJoint,
 )
-from linkrig.mechanisms.poses import X, Y, Z, from_rotation_vector, moved, translation, turned
+from linkrig.mechanisms.poses import moved, translation, turned
 
 
 class Freedom(NamedTuple):
@@ -76,41 +77,6 @@ def in_series(description: Description, joint: TreeJoint, freedoms: Sequence[Fre
     )
 
 
-def with_balls_as_hinges(description: Description, *, from_start: bool = True) -> Description:
-    """With hinges NAME_x, NAME_y and NAME_z for each ball of the tree.
-
-    `from_start` puts their zeros at the ball's start, where they are farthest from gimbal lock.
-    """
-    hinges = [Freedom(name, "revolute", axis) for name, axis in zip("xyz", (X, Y, Z), strict=True)]
-    start = dict(description.start)
-    for ball in [joint for joint in description.joints if joint.kind == "ball"]:
-        turn = from_rotation_vector(start.pop(ball.name, 0.0) * np.ones(3))
-        origin = ball.origin @ turn if from_start else ball.origin
-        description = in_series(description, replace(ball, origin=origin), hinges)
-    return replace(description, start=start)
-
-
-def joined_into_ball(description: Description, name: str, first: str, last: str) -> Description:
-    """With one ball in place of the three hinges in series from `first` to `last`."""
-    joints = {joint.name: joint for joint in description.joints}
-    series, back = description.paths(joints[last].child, joints[first].parent)
-    between = {joint.parent for joint in series[:-1]}
-    users = [part for part in description.all_joints if between & {part.parent, part.child}]
-    if back or len(series) != 3 or set(users) != set(series):
-        raise description.error(
-            f"ball '{name}' needs three hinges in series from '{first}' to '{last}', with nothing else on "
-            "the links between them; mend or remove its <ball>",
-            joints[first].line,
-        )
-    ball = replace(joints[first], name=name, kind="ball", child=joints[last].child, limits=None)
-    return replace(
-        description,
-        links={key: link for key, link in description.links.items() if key not in between},
-        joints=tuple(ball if j is joints[first] else j for j in description.joints if j not in series[:-1]),
-        motors=tuple(motor for motor in description.motors if joints.get(motor) not in series),
-    )
-
-
 def with_fixed_links_merged(description: Description) -> Description:
     """With each link that is fixed to its parent made part of it. Its name stays among the frames."""
     frames = {description.root: LinkFrame(description.root, np.eye(4))}
@@ -141,6 +107,8 @@ def with_links_moved(description: Description, frames: Mapping[str, LinkFrame]) 
             return replace(one, at=point(one.at), direction=direction)
         if isinstance(one, PointSpring):
             return replace(one, first=point(one.first), second=point(one.second))
+        if isinstance(one, RotaryDamper):
+            return replace(one, first=frames[one.first].link, second=frames[one.second].link)
         return replace(one, link=frames[one.link].link) if isinstance(one, LinkTorque) else one
 
     members: dict[str, list[Link]] = {name: [] for name in description.links if frames[name].link == name}

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
-from linkrig.mechanisms.joints import Joint, Slide
+from linkrig.mechanisms.joints import Gear, Joint, Slide
 from linkrig.mechanisms.loads import JointLoad
 from linkrig.mechanisms.model import Model
 
@@ -25,7 +26,7 @@ def spanning_tree(model: Model) -> tuple[Limb, ...]:
     """Parents first. A simulator can drive and gear only the tree's joints, and closes pins best."""
     kept_first = (
         {entry.joint for entry in model.inputs},
-        {name for gear in model.gears for name in (gear.driver, gear.follower)},
+        {name for gear in model.gears for name in gear.joints},
         {joint.name for joint in model.joints if isinstance(joint, Slide)},
         set(model.outputs),
         {load.joint for load in model.loads if isinstance(load, JointLoad)},
@@ -47,3 +48,16 @@ def spanning_tree(model: Model) -> tuple[Limb, ...]:
             limbs.append(Limb(joint, body, joint.child if body == joint.parent else joint.parent))
             reached.append(limbs[-1].child)
     return tuple(limbs)
+
+
+def mimic_gears(model: Model, tree: Collection[str]) -> dict[str, Gear]:
+    """By follower, the gears that a <mimic> can hold: one to a joint, within the tree, and in no ring."""
+    mimics: dict[str, Gear] = {}
+    for gear in model.gears:
+        source = gear.driver
+        while source in mimics:
+            source = mimics[source].driver
+        is_simple = not gear.others and gear.driver in tree and gear.follower in tree
+        if is_simple and gear.follower not in (*mimics, source):
+            mimics[gear.follower] = gear
+    return mimics

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Description, Geometry
+from linkrig.mechanisms.description import Description, Geometry, Link
 from linkrig.mechanisms.poses import (
     Y,
     Z,
@@ -73,6 +73,13 @@ def add_geometry(link: Node, tag: str, shape: Geometry) -> None:
         add(material, "color", rgba=shape.colour or (1.0, 1.0, 1.0, 1.0))
         if shape.texture:
             add(material, "texture", filename=shape.texture.as_posix())
+
+
+def add_contact(node: Node, link: Link) -> None:
+    if link.contact:
+        settings = add(node, "contact")
+        for setting, value in link.contact.items():
+            add(settings, setting, value=value or None)
 
 
 def reach_of(description: Description) -> float:

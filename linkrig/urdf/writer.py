@@ -1,7 +1,7 @@
 """A model as standard URDF, with URDF+ loops and a <linkrig> element for the rest.
 
-Each joint's coordinate is the model's. A link's frame lies at the joint that carries it, with z along the
-plane's normal, and is parallel to its parent's when that joint is at 0.
+Each joint's coordinate is the model's. A planar link's frame lies at the joint that carries it, with z along
+the plane's normal, and is parallel to its parent's when that joint is at 0.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from linkrig.mechanisms.model import Body, Model
 from linkrig.mechanisms.poses import Placement, Z, flat, inverse, plane_pose, rotation, translation, unit
 from linkrig.mechanisms.topology import extent
 from linkrig.urdf.contacts import add_contacts
-from linkrig.urdf.extension_writer import add_extension
+from linkrig.urdf.extension_writer import add_extension, gear_offset
 from linkrig.urdf.markup import (
     ACROSS,
     Node,
@@ -35,7 +35,8 @@ from linkrig.urdf.markup import (
     set_attributes,
     to_text,
 )
-from linkrig.urdf.spanning_tree import Limb, spanning_tree
+from linkrig.urdf.spanning_tree import Limb, mimic_gears, spanning_tree
+from linkrig.urdf.spatial_writer import spatial_robot
 from linkrig.urdf.surfaces import GENERATED
 from linkrig.urdf.visuals import add_visuals
 
@@ -50,8 +51,9 @@ def write_urdf(model: Model, out: FilePath, *, overwrite: bool = False) -> Path:
     """
     stem = re.sub(r'[\0-\x1f<>:"/\\|?*%$]', "_", model.name).strip(". ")[:80] or "linkage"
     path = Path(out, f"{stem}.urdf")
-    meshes: dict[str, str] = {}
-    text = to_text(_robot(assemble(model), f"{stem}_meshes", meshes))
+    meshes: dict[str, bytes] = {}
+    robot_of = spatial_robot if model.is_spatial else _planar_robot
+    text = to_text(robot_of(assemble(model), f"{stem}_meshes", meshes))
     with writing(path):
         if path.exists() and not overwrite and not _is_as_written(path):
             raise InputError(
@@ -60,7 +62,7 @@ def write_urdf(model: Model, out: FilePath, *, overwrite: bool = False) -> Path:
         path.write_text(text + _stamp(text), encoding="utf-8", newline="\n")
     for name, mesh in meshes.items():
         with writing(Path(out, name)) as target:
-            target.write_text(mesh, encoding="utf-8", newline="\n")
+            target.write_bytes(mesh)
     return path
 
 
@@ -73,10 +75,10 @@ def _is_as_written(path: Path) -> bool:
     return not lines or lines[-1] == _stamp("".join(lines[:-1]))
 
 
-def _robot(model: Model, mesh_folder: str, meshes: dict[str, str]) -> Node:
+def _planar_robot(model: Model, mesh_folder: str, meshes: dict[str, bytes]) -> Node:
     limbs = {limb.joint.name: limb for limb in spanning_tree(model)}
     placement = _link_frames(model, tuple(limbs.values()))
-    mimics = _mimics(model, limbs)
+    mimics = mimic_gears(model, limbs)
     robot = set_attributes(etree.Element("robot"), name=model.name)
     links = {
         body.name: _add_link(robot, model, body, placement, mesh_folder, meshes) for body in model.bodies
@@ -104,30 +106,18 @@ def _link_frames(model: Model, limbs: tuple[Limb, ...]) -> Placement:
     return Placement(poses)
 
 
-def _mimics(model: Model, limbs: dict[str, Limb]) -> dict[str, Gear]:
-    """By follower, the gears that a <mimic> can hold: one to a joint, within the tree, and in no ring."""
-    mimics: dict[str, Gear] = {}
-    for gear in model.gears:
-        source = gear.driver
-        while source in mimics:
-            source = mimics[source].driver
-        if {gear.driver, gear.follower} <= limbs.keys() and gear.follower not in (*mimics, source):
-            mimics[gear.follower] = gear
-    return mimics
-
-
 def _add_link(
-    robot: Node, model: Model, body: Body, placement: Placement, mesh_folder: str, meshes: dict[str, str]
+    robot: Node, model: Model, body: Body, placement: Placement, mesh_folder: str, meshes: dict[str, bytes]
 ) -> Node:
     def store(mesh: str) -> str:
         name = f"{mesh_folder}/plate{len(meshes) + 1}.obj"
-        meshes[name] = mesh
+        meshes[name] = mesh.encode()
         return name
 
     link, pose = add(robot, "link", name=body.name), placement.poses[body.name]
     centre = inverse(pose) @ flat(body.centre, 0.0 if body is model.ground else placement.heading(body.name))
     moments = (*clean([ACROSS * body.inertia] * 2, 0.0), body.inertia)
-    add_inertial(link, body.mass, centre, moments, 10 * extent(model)[1])
+    add_inertial(link, body.mass, centre, np.diag(moments), 10 * extent(model)[1])
     add_visuals(link, pose, shapes_of(model, body), store, "" if body.shapes else GENERATED)
     return link
 
@@ -154,8 +144,7 @@ def _add_joint(robot: Node, model: Model, limb: Limb, placement: Placement, gear
     if kind != "continuous":
         add_limit(node, joint.limits)
     if gear is not None:
-        offset = joint.q0 - gear.ratio * model.joint(gear.driver).q0
-        add(node, "mimic", joint=gear.driver, multiplier=gear.ratio, offset=offset)
+        add(node, "mimic", joint=gear.driver, multiplier=gear.ratio, offset=gear_offset(model, gear))
 
 
 def _add_loop(robot: Node, model: Model, joint: Joint, placement: Placement) -> None:
