@@ -35,7 +35,14 @@ def read_model(
     `loops` are pairs of frames to join. `parameters` change the values that `file_parameters` lists.
     `input` names the joint to drive, or several with commas between.
     """
-    return driven_model(read_description(path, loops=loops, parameters=parameters), input)
+    description = read_description(path, loops=loops, parameters=parameters)
+    try:
+        return driven_model(description, input)
+    except InputError as error:
+        if description.closures or not error.message.startswith("too few inputs"):
+            raise
+        message = f"{error.message}, or, since the file closes no loop, close one with {HOW_TO_CLOSE}"
+        raise InputError(message, error.file, error.line) from None
 
 
 def file_parameters(
@@ -66,7 +73,9 @@ def read_description(
         )
     else:
         description = planar
-    return description if description.exact else description.noted(*_notes(description))
+    # linkrig also writes trees that are meant to be open, such as gear trains. They have inputs enough.
+    is_meant = description.exact and _tree_freedoms(description) <= len(description.inputs)
+    return description if is_meant else description.noted(*_notes(description))
 
 
 def _open(path: Path, parameters: Parameters) -> tuple[Element, dict[str, str], Parameters]:
@@ -132,6 +141,10 @@ def _check(description: Description) -> None:
                 f"'{coupling.name}' couples '{driver}', which is fixed; name a joint that moves",
                 coupling.line,
             )
+
+
+def _tree_freedoms(description: Description) -> int:
+    return sum(joint.has_coordinate for joint in description.joints) - len(description.couplings)
 
 
 def _notes(description: Description) -> Iterator[str]:

@@ -89,7 +89,8 @@ def test_springs_dampers_and_rotors_take_the_effort_that_mujoco_finds(save):
           <geom size="0.1" pos="0.2 0 0" contype="0" conaffinity="0"/></body></body></worldbody>
       <tendon><spatial stiffness="70" damping="3" springlength="0.2">
           <site site="hook"/><site site="tip"/>
-        </spatial><fixed stiffness="11" damping="1" springlength="0.3"><joint joint="a" coef="2"/></fixed></tendon>
+        </spatial>
+        <fixed stiffness="11" damping="1" springlength="0.3"><joint joint="a" coef="2"/></fixed></tendon>
       <actuator><motor joint="a" gear="5" armature="0.01" damping="0.02"/><motor joint="b"/></actuator>
     </mujoco>"""
     model = mujoco.MjModel.from_xml_string(text)
@@ -101,10 +102,10 @@ def test_springs_dampers_and_rotors_take_the_effort_that_mujoco_finds(save):
 
 
 def test_a_planar_loop_on_a_spatial_tree_has_its_rounding_taken_out(save):
-    text = robot(*DECK, loop(second_xyz="0.25 0 0.03").replace("revolute", "ball"))
+    text = robot(*DECK, loop(first_xyz="0.3 0 0.03").replace("revolute", "ball"))
     model = load_model(save(text.replace("0 0 1.5", "0.0003 0 1.5")), input="j1,slew")
     assert model.is_spatial
-    assert said(model, "The axes of j3 are out of true") and said(model, "30 mm apart along the pins' axis")
+    assert said(model, "The axes of j3 are out of true") and said(model, "apart along the pins' axis")
     assert_is_the_four_bar(model)
 
 

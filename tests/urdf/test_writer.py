@@ -274,7 +274,9 @@ def test_edits_of_the_standard_elements_take_effect(tmp_path):
 def test_a_file_whose_loop_was_deleted_is_open(tmp_path):
     path = write_urdf(four_bar(), tmp_path)
     path.write_text(re.sub(r"<loop.*</loop>", "", path.read_text(), flags=re.S))
-    assert len(assembled_model(read_description(path)).joints) == 3
+    model = assembled_model(read_description(path))
+    assert len(model.joints) == 3
+    assert any("closes no loop" in note for note in model.notes)
     with pytest.raises(InputError, match=r"too few inputs.*--loop"):
         read_model(path)
 
