@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from linkrig.cli import options, runs
-from linkrig.cli.output import conclude, junit_on_error
+from linkrig.cli.output import conclude
 from linkrig.common.errors import InputError
+from linkrig.common.terminal_text import printable
 
 if TYPE_CHECKING:
     from linkrig.hil.driving import DriveResult
@@ -54,6 +55,7 @@ def command(
     out: options.Out = options.DEFAULT_OUT,
     mdf: runs.Mdf = False,
     junit: options.Junit = None,
+    full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
     """Move a real cylinder through a controller with sensors of its own, and log it for fit.
@@ -66,7 +68,7 @@ def command(
     with _ending_the_script_on_ctrl_c():
         interrupted = False
         try:
-            with junit_on_error(junit), live_view() as (progress, watch):
+            with live_view() as (progress, watch):
                 result = drive(
                     rig,
                     port=port,
@@ -86,7 +88,7 @@ def command(
         except DriveInterrupted as stopped:
             result, interrupted = stopped.result, stopped.signal == signal.SIGINT
         try:
-            _conclude(result, out=out, as_json=as_json, junit=junit)
+            _conclude(result, out=out, full=full, as_json=as_json, junit=junit)
         finally:
             if interrupted:
                 raise KeyboardInterrupt
@@ -101,7 +103,7 @@ def _only(scenarios: list[str] | None) -> str | None:
 
 def _ask(briefing: str, armed: bool) -> bool:
     """Only a person at a terminal is asked: a pipe from ``yes`` must not start a machine."""
-    print(briefing, _WARNING, sep="\n", file=sys.stderr, flush=True)
+    print(printable(briefing), _WARNING, sep="\n", file=sys.stderr, flush=True)
     if armed or not (sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()):
         return armed
     _discard_typed_ahead()
@@ -127,7 +129,7 @@ def _discard_typed_ahead() -> None:
         termios.tcflush(sys.stdin, termios.TCIFLUSH)
 
 
-def _conclude(result: DriveResult, *, out: Path, as_json: bool, junit: Path | None) -> None:
+def _conclude(result: DriveResult, *, out: Path, full: bool, as_json: bool, junit: Path | None) -> None:
     from linkrig.report.sections.drive import drive_section
 
     if not result.stop_confirmed and result.armed:
@@ -138,6 +140,7 @@ def _conclude(result: DriveResult, *, out: Path, as_json: bool, junit: Path | No
         [drive_section(result)],
         result.summary(),
         out=out,
+        full=full,
         as_json=as_json,
         junit=junit,
         files=[path for path in (result.log, result.mdf) if path],

@@ -6,6 +6,7 @@ It is drawn with plain escape codes, from a thread of its own: a rendered table 
 
 from __future__ import annotations
 
+import math
 import shutil
 import sys
 import threading
@@ -33,11 +34,12 @@ def live_lines(now: Snapshot) -> list[str]:
     spool = round((now.command + 1) / 2 * (_BAR - 1))
     valve = "".join("#" if at == spool else "|" if at == _BAR // 2 else "-" for at in range(_BAR))
     pressures = zip(("A", "B", "supply"), (now.pressure_a, now.pressure_b, now.pressure_supply), strict=True)
+    measured = [f"{name} {value / 1e5:.1f} bar" for name, value in pressures if not math.isnan(value)]
     return [
         f"{now.title}  {now.time:.1f} of {now.duration:.1f} s",
         f"  output     {now.output * factor:.2f}{unit}   setpoint {now.setpoint * factor:.2f}{unit}",
         f"  valve      {valve} {100 * now.command:+4.0f} %",
-        "  pressure   " + "   ".join(f"{name} {value / 1e5:.1f} bar" for name, value in pressures),
+        "  pressure   " + ("   ".join(measured) or "not measured"),
         "  state      " + " ".join([state_name(now.state), *fault_names(now.faults)]),
         f"  link       {now.link_errors} errors   {now.late_replies} late replies",
     ]

@@ -24,6 +24,7 @@ from linkrig.firmware_interface.wire.parameters import GROUP_FIELDS
 
 _Answer = tuple[int, bytes]
 
+_FEATURES = ~Feature.SENSORS
 # All that is announced to a host that does not ask for more.
 _FIRST_FEATURES = 2 * Feature.SENSORS - 1
 
@@ -76,9 +77,9 @@ class Device:
         mode, period = messages.HELLO.unpack_from(frame.payload)
         _require(0 < period < TIME_WRAP // 2, Reason.BAD_PAYLOAD)
         self.controller.greet(bool(mode & Mode.SIMULATED), bool(mode & Mode.LOCKSTEP), period)
-        features = Feature.SILENCE | Feature.RESTART
-        for group in self.controller.taken_groups:
-            features |= Feature[group.name]
+        features = _FEATURES
+        for group in set(Group).difference(self.controller.taken_groups):
+            features &= ~Feature[group.name]
         if self.controller.hardware is not None:
             features |= Feature.SENSORS
         if not mode & Mode.ALL_FEATURES:

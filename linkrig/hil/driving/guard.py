@@ -10,9 +10,10 @@ from linkrig.common.errors import NoVerdictError
 from linkrig.common.units import show
 from linkrig.firmware_interface.reference.safety import range_faults
 from linkrig.firmware_interface.wire.messages import Fault, Sample, State, fault_names, state_name
-from linkrig.firmware_interface.wire.parameters import Safety
+from linkrig.firmware_interface.wire.parameters import Gains
 from linkrig.hil.driving.stream import Report
 from linkrig.hil.rig.rig import Rig
+from linkrig.hil.scenarios.scenario import Limits
 from linkrig.sim.hydraulics.nominal import NominalModel
 
 LEAST_REPORTS = 5
@@ -21,9 +22,9 @@ LEAST_REPORTS = 5
 _OVERRUN = 0.01  # of the stroke: half of the default way from a soft limit to its end stop
 
 
-def standing_stroke(reports: Sequence[Report], safety: Safety) -> float:
+def standing_stroke(reports: Sequence[Report], rig: Rig) -> float:
     """Where (m) the rod stands. Raises `NoVerdictError` unless the rig is fit to start."""
-    reply = reports[-1].reply
+    reply, safety = reports[-1].reply, rig.safety
     if reply.state == State.FAULT:
         raise _unfit(f"the controller holds the fault {_faults(reply.faults)}; find its cause before --reset")
     if reply.state != State.DISABLED or reply.command != 0.0:
@@ -31,7 +32,7 @@ def standing_stroke(reports: Sequence[Report], safety: Safety) -> float:
             f"the controller is {state_name(reply.state)} with its valve at {100 * reply.command:.0f} %, "
             "when it should be disabled and centred; check its firmware with linkrig bench"
         )
-    if cause := next(filter(None, (_bad_reading(report.sample, safety) for report in reports)), None):
+    if cause := next(filter(None, (_bad_reading(report.sample, rig) for report in reports)), None):
         raise _unfit(cause)
     strokes = np.array([report.sample.stroke for report in reports])
     places = [float(np.median(part)) for part in np.array_split(strokes, LEAST_REPORTS)]
@@ -46,17 +47,18 @@ def standing_stroke(reports: Sequence[Report], safety: Safety) -> float:
 class Guard:
     """Watches the reports of a rig that stood at `start` (m) when it was enabled."""
 
-    def __init__(self, rig: Rig, nominal: NominalModel, start: float):
+    def __init__(self, rig: Rig, nominal: NominalModel, start: float, limits: Limits):
         self.was_active = False
-        self._safety = safety = rig.safety
-        self._nominal = nominal
+        self._rig, self._nominal, safety = rig, nominal, rig.safety
+        # The reference law keeps to its path, while a simpler one moves only because it is behind.
+        self._lag = 0.0 if isinstance(rig.gains, Gains) else limits.tracking or 0.0
         overrun = max(_OVERRUN * (rig.machine.stroke[1] - rig.machine.stroke[0]), 2 * safety.stroke_noise)
         self._least = min(safety.stroke_min, start) - overrun
         self._most = max(safety.stroke_max, start) + overrun
 
     def objection(self, report: Report) -> str | None:
         """Why the rig must be stopped, if it must."""
-        return self._to_state(report) or _bad_reading(report.sample, self._safety) or self._to_motion(report)
+        return self._to_state(report) or _bad_reading(report.sample, self._rig) or self._to_motion(report)
 
     def _to_state(self, report: Report) -> str | None:
         reply = report.reply
@@ -85,16 +87,23 @@ class Guard:
                 f"the rod passed a soft limit, to {show(stroke, 'm')}; check the gains, and that a positive "
                 "command increases the stroke"
             )
-        if abs(stroke - self._nominal.stroke_at(report.aim.ideal)) > self._safety.mismatch:
+        most = self._rig.safety.mismatch + self._lag / abs(report.sample.gear_ratio)
+        if abs(stroke - self._nominal.stroke_at(report.aim.ideal)) > most:
             return (
-                f"the rod strayed over {show(self._safety.mismatch, 'm', 2)} from its path; check the "
+                f"the rod strayed over {show(most, 'm', 2)} from its path; check the "
                 "supply, that nothing blocks it, and that a positive command increases the stroke"
             )
         return None
 
 
-def _bad_reading(sample: Sample, safety: Safety) -> str | None:
-    faults = range_faults(safety, sample)
+def _bad_reading(sample: Sample, rig: Rig) -> str | None:
+    safety, sensors = rig.safety, rig.machine.sensors
+    faults = range_faults(safety, sample, sensors.has_pressure)
+    if faults == Fault.STROKE_SENSOR and sensors.output is not None:
+        return (
+            "the output's reading is past an end stop; check the sensor, that the controller measures in "
+            f"{rig.machine.output_unit} from the same zero as the model, and that it sets measures_output"
+        )
     if faults == Fault.STROKE_SENSOR:
         low, high = show(safety.stroke_low, "m"), show(safety.stroke_high, "m")
         return (
@@ -107,7 +116,7 @@ def _bad_reading(sample: Sample, safety: Safety) -> str | None:
         )
         return (
             f"a pressure reading is impossible (A {a}, B {b}, supply {supply} bar); check the sensors, "
-            "and that the controller reports pascals"
+            "and that the controller reports pascals; a machine with none needs pressure = false in [sensors]"
         )
     if (peak := max(sample.pressure_a, sample.pressure_b)) > safety.pressure_max:
         return (

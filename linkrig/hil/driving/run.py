@@ -32,6 +32,7 @@ from linkrig.hil.driving.stream import Report
 from linkrig.hil.logs.mdf import require_mdf, write_mdf
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.rig.rig_file import RigSource, load_rig
+from linkrig.hil.rig.safety_limits import describe_circuit
 from linkrig.hil.scenarios.measures import motion_checks
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.mechanisms.travel import Quantity
@@ -145,10 +146,11 @@ class _Run:
         self._duration = route.duration
         assert session.stream.latest is not None
         a, b, supply = (f"{pressure / 1e5:.1f}" for pressure in session.stream.latest.sample[3:6])
+        pressures = f" A is at {a}, B at {b} and the supply at {supply} bar."
         lines = (
             f"Controller: {session.identity.name}, on {self._link.port.name}.",
             f"'{self._rig.machine.output}' stands at {show(here, self._unit)}, with a stroke of "
-            f"{show(self._seen, 'm')}. A is at {a}, B at {b} and the supply at {supply} bar.",
+            f"{show(self._seen, 'm')}.{pressures if self._rig.machine.sensors.has_pressure else ''}",
             route.describe(self._unit),
             *self._cautions(),
         )
@@ -259,6 +261,10 @@ class _Run:
     def _cautions(self) -> Iterator[str]:
         if "safety" not in self._session.uploaded:
             yield "This controller takes no safety limits, so its watchdog and its soft limits are unknown."
+        elif "circuit" not in self._session.uploaded and describe_circuit(self._rig.machine):
+            yield "This controller takes no CIRCUIT group, so its checks may not suit this machine."
+        if not self._rig.machine.sensors.has_pressure:
+            yield "With no pressure sensors, overpressure is neither caught nor judged."
         if self._task.scenario.conditions is not None:
             yield "The scenario's conditions are for a simulation, and are not applied."
 
@@ -285,14 +291,12 @@ class _Run:
             cause = no_verdict or self._halted
             no_verdict = _UNCONFIRMED + (f". The run had ended because {cause}" if cause else "")
         return DriveResult(
-            *(
-                rig,
-                self._task.scenario,
-                self._link.port.name,
-                self._baud,
-                session.identity.name,
-                session.uploaded,
-            ),
+            rig=rig,
+            scenario=self._task.scenario,
+            port=self._link.port.name,
+            baud=self._baud,
+            firmware=session.identity.name,
+            uploaded=session.uploaded,
             armed=session.enabled,
             halted=self._halted,
             no_verdict=no_verdict
@@ -316,6 +320,7 @@ class _Run:
         if self._no_verdict is None and self._halted is None:
             # Hunting sums every flicker of a reading, so only a simulation's true output can show it.
             limits = replace(self._task.scenario.limits, hunting=None)
+            limits = limits if self._rig.machine.sensors.has_pressure else replace(limits, pressure=None)
             for check in motion_checks(self._record.gauge.measures, limits, self._unit):
                 yield replace(check, note=check.note.replace("true", "measured"))
         if travel is not None:

@@ -13,6 +13,7 @@ from linkrig.hil.driving.guard import LEAST_REPORTS, Guard, standing_stroke
 from linkrig.hil.driving.route import Aim, Route
 from linkrig.hil.driving.stream import Report, Stream
 from linkrig.hil.rig.rig import Rig
+from linkrig.hil.rig.safety_limits import describe_circuit
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.sim.hydraulics.nominal import NominalModel
 
@@ -21,6 +22,8 @@ _STANDSTILL = 0.5
 _ENABLING = 1.0
 _STOPPING = 1.0
 _AFTER_STOP = 1.0
+
+_NEWTON_STEPS = 10
 
 
 class Halt(Exception):
@@ -42,10 +45,17 @@ class Session:
         self.identity = link.connect(self._tick, lockstep=False, simulated=False)
         takes_limits = Feature.SAFETY in self.identity.features
         self.found_restarted = takes_limits and not link.read_back(Group.SAFETY)[1]
-        self.uploaded = link.configure(rig.parameters(scenario), rig.safety)
+        self.uploaded = link.configure(rig.parameters(scenario), rig.safety, describe_circuit(rig.machine))
         # Only a controller that has read back a speed limit may be sent a setpoint that steps.
         shaped = rig.bench.setpoint == "trajectory" or Feature.TRAJECTORY not in self.identity.features
-        self.stream = Stream(link, nominal, self._tick, sum(rig.machine.stroke) / 2, shaped)
+        self.stream = Stream(link, rig.machine, nominal, self._tick, shaped)
+        if rig.machine.sensors.output is not None:
+            self._find_the_stroke()
+
+    def _find_the_stroke(self) -> None:
+        """A controller that measures the output reports one step of Newton's method from the last stroke."""
+        self._idle(Control.NONE, _NEWTON_STEPS * self._tick)
+        self.stream.forget_reports()
 
     def reset_fault(self) -> None:
         """Reset acts when it goes from clear to set."""
@@ -54,11 +64,11 @@ class Session:
 
     def standstill(self) -> float:
         """The stroke (m) at which the rod stands, if the rig is fit to start."""
-        return standing_stroke(self._idle(Control.NONE, _STANDSTILL), self._rig.safety)
+        return standing_stroke(self._idle(Control.NONE, _STANDSTILL), self._rig)
 
     def follow(self, route: Route, stroke: float) -> None:
         """Enable the controller at `stroke` (m) and take it along `route`. Always call `stop` afterwards."""
-        guard, stream = Guard(self._rig, self._nominal, stroke), self.stream
+        guard, stream = Guard(self._rig, self._nominal, stroke, route.moves.limits), self.stream
         aims, count = route.aims(self._tick), 0
         # The route waits for the controller, which would otherwise wake to a setpoint that has moved on.
         aim: Aim | None = Aim(route.approach.start, next(aims).ideal)

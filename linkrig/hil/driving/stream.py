@@ -13,6 +13,7 @@ from linkrig.firmware_interface.wire.framing import TIME_WRAP
 from linkrig.firmware_interface.wire.messages import Control, Demand, Reply, Sample, State
 from linkrig.hil.bench.timing import Timing, wait_until
 from linkrig.hil.driving.route import Aim
+from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import Computed, NominalModel
 
 # A cheap oscillator, and a clock that counts whole milliseconds.
@@ -24,7 +25,8 @@ class Report(NamedTuple):
     """The answer to the demand with `control` and `aim`. `sample` has the readings and their results.
 
     `time` is by the controller's clock, which knows when it read its sensors and set its valve. `sent` and
-    `received` are by the host's. All are seconds from the stream's start.
+    `received` are by the host's. All are seconds from the stream's start. Pressures that the machine does
+    not measure are NaN.
     """
 
     time: float
@@ -54,13 +56,13 @@ class Stream:
     time was impossible, and was replaced by the host's.
     """
 
-    def __init__(self, link: FrameLink, nominal: NominalModel, tick: float, stroke: float, shaped: bool):
+    def __init__(self, link: FrameLink, machine: Machine, nominal: NominalModel, tick: float, shaped: bool):
         self.reports: list[Report] = []
         self.latest: Report | None = None
         self.timing = Timing()
         self.clock_faults = 0
         self._link, self._nominal, self._tick, self._shaped = link, nominal, tick, shaped
-        self._stroke = stroke
+        self._machine, self._stroke = machine, sum(machine.stroke) / 2
         self._unanswered: deque[_Asked] = deque()
         self._epoch, self._count, self._sent = perf_counter(), 0, 0.0
 
@@ -77,6 +79,9 @@ class Stream:
     def silence(self) -> float:
         """The seconds for which a demand had gone unanswered when the latest was sent."""
         return self._sent - self._unanswered[0].sent if self._unanswered else 0.0
+
+    def forget_reports(self) -> None:
+        self.reports, self.latest = [], None
 
     def wait(self) -> int:
         """Wait for the next tick, and say how many have passed. Those that were missed are never sent."""
@@ -127,9 +132,10 @@ class Stream:
         stroke = reply.readings.stroke
         output, *model = self._computed(stroke, asked.aim)
         if math.isfinite(stroke):
-            self._stroke = stroke
+            self._stroke = min(max(stroke, self._machine.stroke[0]), self._machine.stroke[1])
         aim = asked.aim or Aim(output, output)
-        sample = Sample(aim.setpoint, output, *reply.readings, *model)
+        pressures = reply.readings[1:] if self._machine.sensors.has_pressure else 3 * (math.nan,)
+        sample = Sample(aim.setpoint, output, stroke, *pressures, *model)
         time = self._time_of(reply.clock, asked.sent, received)
         self.latest = Report(time, asked.control, aim, sample, reply, asked.sent, received)
         self.reports.append(self.latest)

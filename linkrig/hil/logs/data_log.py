@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.extras import missing_package
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import si_factor, to_si
 from linkrig.hil.logs.headers import Column, looks_like_unit, matching, unit_spelling
@@ -140,15 +141,12 @@ def listed_lines(lines: Sequence[int]) -> str:
     return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:_LISTED]))}{more}"
 
 
-def reader_library(module: str, kind: str, extra: str, package: str, file: FilePath) -> ModuleType:
+def reader_library(module: str, kind: str, package: str, file: FilePath) -> ModuleType:
     """The library that reads this `kind` of file, or an error that gives the command that installs it."""
     try:
         return importlib.import_module(module)
     except ImportError:
-        raise InputError(
-            f"{kind} files need linkrig's {extra} extra; run pip install {package}, or export the log as CSV",
-            file,
-        ) from None
+        raise InputError(missing_package(f"reading {kind} files", package).message, file) from None
 
 
 @contextmanager

@@ -26,7 +26,7 @@ class MdfLog(DataLog):
 
     def __init__(self, file: FilePath):
         super().__init__(file, None)
-        self._library = reader_library("asammdf", "MDF", "mdf", "asammdf", file)
+        self._library = reader_library("asammdf", "MDF", "asammdf", file)
         self._places: dict[Column, tuple[int, int]] = {}
         with self._opened() as mdf:
             self.comments = [f"# {line}" for line in mdf.header.description.splitlines()]

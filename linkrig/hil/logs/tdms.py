@@ -29,7 +29,7 @@ class TdmsLog(DataLog):
 
     def __init__(self, file: FilePath, time: str | None, time_unit: str | None):
         super().__init__(file, time_unit)
-        self._library = reader_library("nptdms", "TDMS", "tdms", "npTDMS", file)
+        self._library = reader_library("nptdms", "TDMS", "npTDMS", file)
         self._sources: dict[Column, _Source] = {}
         self._zero: np.datetime64 | None = None
         with self._opened() as tdms:

@@ -34,7 +34,7 @@ class Workbook(DataLog):
 
     def __init__(self, file: FilePath, time: str | None, time_unit: str | None):
         super().__init__(file, time_unit)
-        calamine = reader_library("python_calamine", "Excel", "excel", "python-calamine", file)
+        calamine = reader_library("python_calamine", "Excel", "python-calamine", file)
         tables: dict[str, TextLog] = {}
         refusals: list[tuple[int, InputError]] = []
         with damage_named("spreadsheet", file), Path(file).open("rb") as source:

@@ -56,10 +56,11 @@ def drive_section(result: DriveResult) -> Section:
 def _history(result: DriveResult) -> Figure:
     machine, trace, limits = result.rig.machine, result.trace, result.scenario.limits
     time, pressures = trace["time"], {"A": "pressure_a", "B": "pressure_b", "supply": "pressure_supply"}
+    valve, pressure, ratio, force = drive_panels(trace, machine, {"command": "command"}, pressures, limits)
     panels = (
         output_panel(trace, machine, {"measured": "output", "ideal": "ideal", "setpoint": "setpoint"}),
         error_panel(trace, machine, "measured − ideal", limits),
-        *drive_panels(trace, machine, {"command": "command"}, pressures, limits),
+        *((valve, pressure, ratio, force) if machine.sensors.has_pressure else (valve, ratio)),
     )
     markers = list(state_markers(result.changes[1:]))
     if result.armed and (result.halted or result.no_verdict):
