@@ -9,6 +9,7 @@ import typer
 
 from linkrig.cli import options, runs
 from linkrig.cli.output import junit_on_error
+from linkrig.common.extras import BENCH_PLANT
 
 
 def command(
@@ -38,7 +39,7 @@ def command(
     ] = None,
     rate: runs.Rate = None,
     baud: runs.Baud = None,
-    plant: runs.Plant = "pybullet",
+    plant: runs.Plant = BENCH_PLANT,
     gains: runs.Gains = None,
     seed: runs.Seed = 0,
     out: options.Out = options.DEFAULT_OUT,

@@ -24,6 +24,10 @@ def has_pybullet() -> bool:
     return importlib.util.find_spec("pybullet") is not None
 
 
+BENCH_PLANT = "pybullet" if has_pybullet() else None
+"""A bench's default plant. None is the compiled one."""
+
+
 def require_pybullet() -> None:
     if not has_pybullet():
         raise missing_pybullet()

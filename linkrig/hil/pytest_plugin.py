@@ -15,6 +15,8 @@ from zlib import crc32
 
 import pytest
 
+from linkrig.common.extras import BENCH_PLANT
+
 if TYPE_CHECKING:
     from linkrig.firmware_interface.wire.codec import Codec
     from linkrig.hil.bench.bench import Bench
@@ -38,7 +40,12 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--linkrig-codec", metavar="FILE.py:CLASS", help="Run this codec of your own.")
     add("--linkrig-allow-code", action="store_true", help="Run the Python codec that the rig names.")
     add("--linkrig-clock", metavar="lockstep|realtime", help="Default: lockstep, and on CAN realtime.")
-    add("--linkrig-plant", metavar="pybullet|compiled", default="pybullet", help="Default: pybullet.")
+    add(
+        "--linkrig-plant",
+        metavar="pybullet|compiled",
+        default=BENCH_PLANT,
+        help="Default: pybullet, if installed.",
+    )
     add("--linkrig-rate", metavar="HZ", help="Ticks a second. Default: the rig's.")
     add("--linkrig-baud", metavar="N", type=int, help="The line's speed. Default: the rig's.")
     add("--linkrig-seed", metavar="N", type=int, default=0, help="Picks the gusts and the noise. Default: 0.")

@@ -12,6 +12,7 @@ import numpy as np
 from linkrig.common.arrays import Points
 from linkrig.common.csv_files import write_csv
 from linkrig.common.errors import InputError
+from linkrig.common.extras import missing_package
 from linkrig.common.text_files import FilePath, writing
 from linkrig.mechanisms.cams import cam_profile, cam_surfaces
 from linkrig.mechanisms.model import Model
@@ -76,9 +77,7 @@ def _write_dxf(model: Model, path: FilePath) -> Path:
     try:
         from ezdxf import filemanagement, units
     except ImportError:
-        raise InputError(
-            "writing DXF needs ezdxf; run pip install 'linkrig[dxf]', or write .csv", path
-        ) from None
+        raise missing_package("writing DXF", "ezdxf") from None
     document = filemanagement.new(units=units.MM)
     for number, (name, surface, pitch, _) in enumerate(_outlines(model), 1):
         label = re.sub(r"[^\w.-]", "_", name)[:100]

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.extras import BENCH_PLANT
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
 from linkrig.firmware_interface.host.ports import LocalPort, Port
@@ -50,7 +51,7 @@ def bench(
     port: str | Port | None = None,
     scenarios: Selection = "slew",
     clock: str | None = None,
-    plant: str | None = "pybullet",
+    plant: str | None = BENCH_PLANT,
     gains: FilePath | None = None,
     rate: float | str | None = None,
     baud: int | None = None,
@@ -93,7 +94,7 @@ def open_bench(
     *,
     port: str | Port | None = None,
     clock: str | None = None,
-    plant: str | None = "pybullet",
+    plant: str | None = BENCH_PLANT,
     gains: FilePath | None = None,
     rate: float | str | None = None,
     baud: int | None = None,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from linkrig.common.errors import InputError, unknown_name
+from linkrig.common.extras import require_pybullet
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.plants.plant import PLANT_FAULTS, DivergenceError, Plant, PlantState
 
@@ -22,6 +23,7 @@ def make_plant(machine: Machine, kind: str | None = None, *, step: float | None 
 
         return CompiledPlant(machine, step)
     if kind == "pybullet":
+        require_pybullet()
         from linkrig.sim.plants.bullet import BulletPlant
 
         return BulletPlant(machine, step)
