@@ -4,19 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.formats.reading import read_description
-from linkrig.mechanisms.description import Description, Inertial, TreeJoint
+from linkrig.mechanisms.description import Description, Inertial
 from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.poses import in_space, inverse, moved, translation
 from linkrig.sim.bullet.cam_shapes import with_smooth_cams
+from linkrig.sim.bullet.constraints import gear_equation
+from linkrig.sim.bullet.cut_bodies import with_closures_in_tree
 from linkrig.sim.bullet.masses import with_stand_ins
-from linkrig.urdf.loadable import write_loadable
+from linkrig.sim.bullet.rigid_tree import RigidTree
+from linkrig.urdf.loadable import within_link_limit, write_loadable
 from linkrig.urdf.writer import write_urdf
 
 
@@ -32,15 +36,23 @@ class Blueprint:
     @staticmethod
     def of(model: Model, description: Description | None, folder: Path) -> Blueprint:
         """The model's own file if it has one that suits PyBullet, or else its URDF, written and read back."""
-        if description is None or not _suits(description, model):
+        if spatial := getattr(model, "description", None):
+            description = spatial
+        elif description is None or not _suits(description, model):
             description = read_description(write_urdf(model, folder))
             model = assembled_model(description)
         return Blueprint(description, model, folder)
 
+    @cached_property
+    def tree(self) -> RigidTree:
+        """The links as PyBullet has them, at the model's drawn pose."""
+        description = with_closures_in_tree(self.description, _needed_in_tree(self.model))
+        return RigidTree(description, {joint.name: joint.q0 for joint in self.model.joints})
+
     def loadable(self, floating: bool) -> Path:
         """The file that PyBullet loads, written when it is first asked for."""
         if floating not in self._files:
-            file = write_loadable(self.description, self.folder, floating=floating)
+            file = write_loadable(within_link_limit(self.tree.description), self.folder, floating=floating)
             # Cams that were carried over from a design run on the file's own shapes.
             has_own_cams = self.model.cams and self.description.cams
             self._files[floating] = (
@@ -52,21 +64,13 @@ class Blueprint:
         """Each link's frame at the model's drawn pose."""
         return self.description.poses({joint.name: joint.q0 for joint in self.model.joints})
 
-    def chain(self, link: str) -> list[TreeJoint]:
-        """The joints from a link back to the root."""
-        above = {joint.child: joint for joint in self.description.joints}
-        joints = []
-        while link in above:
-            joints.append(above[link])
-            link = above[link].parent
-        return joints
-
     def bodies_in_loops(self) -> set[str]:
         body_of = self.description.bodies()
         return {
             body_of[joint.child]
             for closure in self.description.closures
-            for joint in {*self.chain(closure.parent)} ^ {*self.chain(closure.child)}
+            for path in self.description.paths(closure.parent, closure.child)
+            for joint in path
         }
 
     def with_stand_ins(self, share: float, only: Collection[str] | None = None) -> Blueprint:
@@ -88,8 +92,13 @@ class Blueprint:
         return Blueprint(replace(self.description, links=links), model, self.folder)
 
 
+def _needed_in_tree(model: Model) -> set[str]:
+    """PyBullet drives and gears only the joints of its tree."""
+    geared = (name for gear in model.gears for name in gear_equation(gear, model)[0])
+    return {*(entry.joint for entry in model.inputs), *getattr(model, "idle", ()), *geared}
+
+
 def _suits(description: Description, model: Model) -> bool:
-    """PyBullet drives and gears only the joints of its tree, and closes pins far better than slides."""
-    needed = {entry.joint for entry in model.inputs}
-    needed |= {name for gear in model.gears for name in (gear.driver, gear.follower)}
+    """Whether the file's own tree is as good as any: its loops close at pins that nothing drives."""
+    needed = _needed_in_tree(model)
     return not any(closure.name in needed or closure.kind == "prismatic" for closure in description.closures)

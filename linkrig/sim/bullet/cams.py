@@ -18,7 +18,9 @@ def touch_cams(frames: Frames, blueprint: Blueprint) -> None:
     client, body, description = frames.client, frames.body, blueprint.description
     body_of = description.bodies()
     pairs = {frozenset((cam.cam, cam.roller)) for cam in blueprint.model.cams}
-    bearing = [name for name in frames.links if any(body_of[name] in pair for pair in pairs)]
+    bearing = [
+        name for name in frames.loaded if name in body_of and any(body_of[name] in pair for pair in pairs)
+    ]
     others = [name for name, link in description.links.items() if link.collisions]
     for first, second in combinations(dict.fromkeys(bearing + others), 2):
         touching = frozenset((body_of[first], body_of[second])) in pairs

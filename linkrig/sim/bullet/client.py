@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from linkrig.common.errors import InputError
+from linkrig.common.extras import missing_pybullet
 
 __all__ = ["UNLIMITED", "Client", "connect", "pybullet", "quiet"]
 
@@ -43,17 +44,28 @@ def _flush() -> None:
         ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
 
 
+class _Absent:
+    """Stands for PyBullet where it is not installed, so that the rest of linkrig can be imported."""
+
+    def __getattr__(self, name: str) -> Any:
+        raise AttributeError(name) if name.startswith("_") else missing_pybullet()
+
+
 with quiet():
-    import pybullet
+    try:
+        import pybullet
+    except ImportError:
+        pybullet = _Absent()
 
 
 class Client:
     """PyBullet's functions, bound to a client's id, a `BulletClient` or the module's default client."""
 
     def __init__(self, target: Any):
-        self._target = target
+        self._target: Any = target._target if isinstance(target, Client) else target
         if not (isinstance(target, int) or hasattr(target, "isConnected")):
             raise InputError(f"{target!r} is no PyBullet client; pass the id that pybullet.connect returned")
+        self.id: int = self._target if isinstance(self._target, int) else vars(self._target).get("_client", 0)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

@@ -2,97 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
 
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.model import Vec3
-from linkrig.mechanisms.poses import normal_of, turned
-from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.client import pybullet
-from linkrig.sim.bullet.constraints import Seam
-from linkrig.sim.bullet.frames import Fixed, Frames, add, cross, dot, scaled
+from linkrig.sim.bullet.frames import Frames
+from linkrig.sim.bullet.kernels.records import FREEDOM_OF_BODY, JOINTS, Records
+from linkrig.sim.bullet.kernels.vectors import add, cross, dot, scaled
+from linkrig.sim.bullet.tables import Tables
 
 
-class TreeCoordinate:
-    """A joint that PyBullet knows."""
+class JointSum:
+    """A joint of the tree, or a hinge that closes a planar loop, where the angles round the loop add up."""
 
-    def __init__(self, frames: Frames, index: int):
-        self._client, self._body, self._index = frames.client, frames.body, index
-
-    def read(self) -> tuple[float, float]:
-        q, qd, _, _ = self._client.getJointState(self._body, self._index)
-        return q, qd
-
-    def push(self, effort: float) -> None:
-        self._client.setJointMotorControl2(self._body, self._index, pybullet.TORQUE_CONTROL, force=effort)
-
-
-class CutPin:
-    """In a plane the angles round a loop add up: this one is a signed sum of pins of the tree."""
-
-    def __init__(self, frames: Frames, blueprint: Blueprint, pin: Pin):
-        model = blueprint.model
-        child, parent = (_turn(blueprint, body) for body in (pin.child, pin.parent))
-        weights = {name: pin.sign * (child.get(name, 0) - parent.get(name, 0)) for name in child | parent}
-        weights = {name: weight for name, weight in weights.items() if weight}
-        self._offset = pin.q0 - sum(weight * model.joint(name).q0 for name, weight in weights.items())
-        self._terms = [
-            (weight, TreeCoordinate(frames, frames.joints[name])) for name, weight in weights.items()
-        ]
+    def __init__(self, frames: Frames, offset: float, weights: dict[int, float]):
+        self._client, self._body, self._offset, self._weights = frames.client, frames.body, offset, weights
 
     def read(self) -> tuple[float, float]:
         q, qd = self._offset, 0.0
-        for weight, joint in self._terms:
-            angle, speed = joint.read()
+        for index, weight in self._weights.items():
+            angle, speed, _, _ = self._client.getJointState(self._body, index)
             q, qd = q + weight * angle, qd + weight * speed
         return q, qd
 
     def push(self, effort: float) -> None:
-        for weight, joint in self._terms:
-            joint.push(weight * effort)
+        for index, weight in self._weights.items():
+            self._client.setJointMotorControl2(
+                self._body, index, pybullet.TORQUE_CONTROL, 0, 0, weight * effort
+            )
 
 
-class CutSlide:
-    """A slide that closes a loop, measured between its two links."""
+class SpatialHinge:
+    """A hinge that closes a loop in space. Its whole turns are counted from where it was last seen."""
 
-    def __init__(self, frames: Frames, seam: Seam, axis: Vec3):
-        self._frames, self._seam, self._axis = frames, seam, Fixed(seam.first.link, axis)
+    def __init__(self, frames: Frames, axis: Records):
+        self._frames, self._record = frames, axis
+        self._axis, self._zero = (frames.direction(axis["first"], axis[k]) for k in ("direction", "on_first"))
+        self._hand = frames.direction(axis["second"], axis["on_second"])
 
     def read(self) -> tuple[float, float]:
-        guide = self._frames.state(self._axis.link)
-        along, origin = guide.direction(self._axis.vector), guide.point(self._seam.first.vector)[0]
-        position, velocity = self._frames.locate(self._seam.second)
-        beneath = add(guide.velocity, cross(guide.spin, add(position, guide.position, -1)))
-        return dot(add(position, origin, -1), along), dot(add(velocity, beneath, -1), along)
+        first, second = self._frames.state(self._zero.link), self._frames.state(self._hand.link)
+        along, zero = first.direction(self._axis.vector), first.direction(self._zero.vector)
+        hand, last = second.direction(self._hand.vector), float(self._record["position"])
+        angle = math.atan2(dot(along, cross(zero, hand)), dot(zero, hand))
+        self._record["position"] = q = last + math.remainder(angle - last, math.tau)
+        return q, dot(along, add(second.spin, first.spin, -1.0))
 
     def push(self, effort: float) -> None:
         frames = self._frames
-        along, at = frames.orient(self._axis), frames.locate(self._seam.second)[0]
-        for link, size in ((self._seam.second.link, effort), (self._axis.link, -effort)):
-            frames.client.applyExternalForce(frames.body, link, scaled(along, size), at, pybullet.WORLD_FRAME)
+        along = frames.state(self._axis.link).direction(self._axis.vector)
+        for link, size in ((self._hand.link, effort), (self._zero.link, -effort)):
+            frames.client.applyExternalTorque(frames.body, link, scaled(along, size), pybullet.WORLD_FRAME)
 
 
-Coordinate = TreeCoordinate | CutPin | CutSlide
+Coordinate = JointSum | SpatialHinge
 
 
-def coordinates_of(frames: Frames, blueprint: Blueprint, seams: Mapping[str, Seam]) -> dict[str, Coordinate]:
-    """In the order of the model's joints."""
-    found: dict[str, Coordinate] = {}
-    for joint in blueprint.model.joints:
-        if joint.name in frames.joints:
-            found[joint.name] = TreeCoordinate(frames, frames.joints[joint.name])
-        elif isinstance(joint, Pin):
-            found[joint.name] = CutPin(frames, blueprint, joint)
-        elif (axis := seams[joint.name].axis) is not None:
-            found[joint.name] = CutSlide(frames, seams[joint.name], axis)
-    return found
-
-
-def _turn(blueprint: Blueprint, link: str) -> dict[str, int]:
-    """The pins between the root and a link, each with the sense in which it turns the link."""
-    poses, normal = blueprint.drawn_poses(), normal_of(blueprint.model.plane)
-    return {
-        joint.name: 1 if turned(poses[joint.child], joint.axis) @ normal > 0 else -1
-        for joint in blueprint.chain(link)
-        if joint.kind == "revolute"
-    }
+def coordinate_of(frames: Frames, tables: Tables, joint: str) -> Coordinate:
+    row = tables.axis_of[joint]
+    axis, weights = tables.axes[row], tables.weights[row]
+    if axis["kind"] != JOINTS:
+        return SpatialHinge(frames, axis)
+    terms = {frames.heads[k - FREEDOM_OF_BODY]: float(weights[k]) for k in weights.nonzero()[0]}
+    return JointSum(frames, float(axis["offset"]), terms)

@@ -1,4 +1,4 @@
-"""Where things are on a loaded body. PyBullet measures everything from each link's inertial frame.
+"""Where things are on a body that PyBullet has loaded. It measures from each link's inertial frame.
 
 Its own functions for poses round to single precision, so the little algebra that is needed is here.
 """
@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.mechanisms.description import Inertial
 from linkrig.mechanisms.model import Vec3
-from linkrig.mechanisms.poses import as_tuple, inverse, moved, plane_pose, translation, turned
-from linkrig.mechanisms.shapes import Vec2
-from linkrig.sim.bullet.blueprint import Blueprint
-from linkrig.sim.bullet.client import Client, pybullet
+from linkrig.mechanisms.poses import as_tuple, from_quaternion, inverse, moved, translation, turned
+from linkrig.sim.bullet.client import Client
+from linkrig.sim.bullet.kernels.vectors import add, cross
+from linkrig.sim.bullet.rigid_tree import RigidTree
 
 BASE = -1
 
@@ -37,78 +38,56 @@ class LinkState(NamedTuple):
     def direction(self, local: Vec3) -> Vec3:
         x, y, z, w = self.orientation
         twice = cross((2 * x, 2 * y, 2 * z), local)
-        return add(add(local, twice, w), cross((x, y, z), twice))
-
-    def point(self, local: Vec3) -> tuple[Vec3, Vec3]:
-        """The position and velocity of a point of the link."""
-        arm = self.direction(local)
-        return add(self.position, arm), add(self.velocity, cross(self.spin, arm))
+        return add(add(local, twice, w), cross((x, y, z), twice), 1.0)
 
 
 class Frames:
-    """The links and tree joints of `body` by name, and the way from the URDF's frames to PyBullet's."""
+    """The links and tree joints of `body` by name, and the way from the tree's frames to PyBullet's.
 
-    def __init__(self, client: Client, body: int, blueprint: Blueprint):
-        self.client, self.body = client, body
-        description, model = blueprint.description, blueprint.model
-        self.links = {description.root: BASE}
+    A fixed link that was merged into its parent has that one's index. `to_inertial` turns the frame of
+    each of the tree's bodies into the inertial frame of its link in `heads`.
+    """
+
+    def __init__(self, client: Client, body: int, tree: RigidTree):
+        self.client, self.body, self.tree = client, body, tree
+        self.loaded = {tree.description.root: BASE}
         for index in range(client.getNumJoints(body)):
-            self.links[client.getJointInfo(body, index)[12].decode()] = index
-        self.joints = {
-            joint.name: self.links[joint.child] for joint in description.joints if joint.kind != "fixed"
+            self.loaded[client.getJointInfo(body, index)[12].decode()] = index
+        self.heads = [self.loaded[name] for name in tree.heads]
+        self.links = {name: self.loaded.get(name, self.heads[body]) for name, body in tree.body_of.items()}
+        self.joints = {joint.name: self.loaded[joint.child] for joint in tree.joints}
+        self._inertial_poses = {
+            name: pose_of(*client.getDynamicsInfo(body, index)[3:5]) for name, index in self.loaded.items()
         }
-        self._from_link = {
-            name: inverse(_pose(*client.getDynamicsInfo(body, index)[3:5]))
-            for name, index in self.links.items()
+        self.to_inertial = [inverse(tree.frame_of[name] @ self._inertial_poses[name]) for name in tree.heads]
+
+    def masses(self) -> list[tuple[float, Vec3]]:
+        """Each loaded link's mass and principal moments, as PyBullet has them now."""
+        return [self.client.getDynamicsInfo(self.body, index)[0:3:2] for index in self.loaded.values()]
+
+    def inertials(self) -> dict[str, Inertial]:
+        return {
+            name: Inertial(mass, self._inertial_poses[name], np.diag(moments))
+            for name, (mass, moments) in zip(self.loaded, self.masses(), strict=True)
         }
-        drawn = blueprint.drawn_poses()
-        self._plane = {name: inverse(pose) @ plane_pose(model.plane) for name, pose in drawn.items()}
 
-    def inertial(self, link: str, pose: Floats) -> Floats:
-        """A pose that is given in the link's URDF frame."""
-        return np.asarray(self._from_link[link] @ pose)
+    def point(self, body: int, local: Floats) -> Fixed:
+        return Fixed(self.heads[body], as_tuple(moved(self.to_inertial[body], local)))
 
-    def plane(self, link: str) -> Floats:
-        """The plane's frame, as the link carries it away from the drawn pose."""
-        return self.inertial(link, self._plane[link])
-
-    def point(self, link: str, at: Vec2) -> Fixed:
-        return Fixed(self.links[link], as_tuple(moved(self.plane(link), (*at, 0.0))))
-
-    def direction(self, link: str, along: Vec3) -> Fixed:
-        return Fixed(self.links[link], as_tuple(turned(self.plane(link), along)))
+    def direction(self, body: int, local: Floats) -> Fixed:
+        return Fixed(self.heads[body], as_tuple(turned(self.to_inertial[body], local)))
 
     def state(self, link: int) -> LinkState:
         if link == BASE:
             client, body = self.client, self.body
             return LinkState(*client.getBasePositionAndOrientation(body), *client.getBaseVelocity(body))
         found = self.client.getLinkState(self.body, link, 1, 1)
-        return LinkState(found[0], found[1], found[6], found[7])
+        return LinkState(position=found[0], orientation=found[1], velocity=found[6], spin=found[7])
 
-    def locate(self, point: Fixed) -> tuple[Vec3, Vec3]:
-        return self.state(point.link).point(point.vector)
-
-    def orient(self, direction: Fixed) -> Vec3:
-        return self.state(direction.link).direction(direction.vector)
+    def locate(self, point: Fixed) -> Vec3:
+        state = self.state(point.link)
+        return add(state.position, state.direction(point.vector), 1.0)
 
 
-def _pose(position: Vec3, orientation: tuple[float, ...]) -> Floats:
-    pose = translation(position)
-    pose[:3, :3] = np.reshape(pybullet.getMatrixFromQuaternion(orientation), (3, 3))
-    return pose
-
-
-def add(first: Vec3, second: Vec3, times: float = 1.0) -> Vec3:
-    return first[0] + times * second[0], first[1] + times * second[1], first[2] + times * second[2]
-
-
-def scaled(vector: Vec3, times: float) -> Vec3:
-    return times * vector[0], times * vector[1], times * vector[2]
-
-
-def dot(first: Vec3, second: Vec3) -> float:
-    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
-
-
-def cross(a: Vec3, b: Vec3) -> Vec3:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+def pose_of(position: Vec3, orientation: tuple[float, ...]) -> Floats:
+    return translation(position) @ from_quaternion(np.array(orientation))

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from itertools import count
 from typing import NamedTuple
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import state_of
 from linkrig.sim.bullet.blueprint import Blueprint
-from linkrig.sim.bullet.branch_choice import Steering
+from linkrig.sim.bullet.branch_choice import BranchChoice
 from linkrig.sim.bullet.cams import touch_cams
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
-from linkrig.sim.bullet.constraints import close_loop, mesh_gears, seams_of
-from linkrig.sim.bullet.coordinates import Coordinate, coordinates_of
+from linkrig.sim.bullet.closure_points import point_pairs
+from linkrig.sim.bullet.constraints import join_points, mesh_gear
+from linkrig.sim.bullet.coordinates import coordinate_of
+from linkrig.sim.bullet.direct_solver import DirectSolver, Drive
 from linkrig.sim.bullet.frames import Frames
-from linkrig.sim.bullet.loads import Loads
+from linkrig.sim.bullet.tables import Tables
+
+_SERIAL_NUMBERS = count()
 
 
 class JointState(NamedTuple):
@@ -35,26 +40,48 @@ class Linkage:
     unless the masses are too small or large for PyBullet to handle; the methods here always use SI.
     """
 
-    def __init__(self, frames: Frames, blueprint: Blueprint, mass_unit: float):
+    def __init__(
+        self, frames: Frames, blueprint: Blueprint, *, mass_unit: float, limits: bool, is_floating: bool
+    ):
         self.model: Model = blueprint.model
         self.body: int = frames.body
         self.links: Mapping[str, int] = frames.links
         self.joints: Mapping[str, int] = frames.joints
         self.mass_unit = mass_unit
-        self.frames, self._client = frames, frames.client
-        self.steering: Steering | None = None
+        self.frames, self._client, tree = frames, frames.client, frames.tree
+        self.branch_choice: BranchChoice | None = None
+        # PyBullet gives a removed body's id to the next one, so ours carries a mark.
+        self._mark = f"linkrig {next(_SERIAL_NUMBERS)}"
+        self._client.addUserData(self.body, self._mark, self.model.name)
+        self._has_held = self._has_loads_applied = False
+
+        inertials = frames.inertials()
+        pairs = [
+            pair for closure in tree.description.closures for pair in point_pairs(tree, closure, inertials)
+        ]
+        self._points = [
+            (frames.point(p.first, p.on_first), frames.point(p.second, p.on_second)) for p in pairs
+        ]
+        loops = [join_points(frames, *ends) for ends in self._points]
+        self._constraints = loops + [mesh_gear(frames, gear, self.model) for gear in self.model.gears]
+        if self.model.cams:
+            touch_cams(frames, blueprint)
+        tables = Tables(frames, self.model, pairs, limits)
+        self._rows, self._has_loads = tables.axis_of, tables.has_loads
+        self._coordinates = {name: coordinate_of(frames, tables, name) for name in tables.axis_of}
+        self.direct_solver = DirectSolver(frames, tables, self._coordinates, loops, mass_unit, is_floating)
         for name in self.joints:
             self.release(name)
         self.reset({joint.name: joint.q0 for joint in self.model.joints})
 
-        closures = blueprint.description.closures
-        seams = [(closure, seam) for closure in closures for seam in seams_of(frames, closure, self.model)]
-        self._seams = [seam for _, seam in seams]
-        self._constraints = [close_loop(frames, *pair) for pair in seams] + mesh_gears(frames, self.model)
-        if self.model.cams:
-            touch_cams(frames, blueprint)
-        self._coordinates = coordinates_of(frames, blueprint, {closure.name: seam for closure, seam in seams})
-        self.loads = Loads(frames, self._coordinates, self.model, mass_unit)
+    def before_step(self) -> None:
+        """Apply the model's loads, and hold its loops, drives and limits through the next step.
+
+        Call it once before each ``stepSimulation()``, after any `drive` and `push` for that step.
+        """
+        self._check_loaded()
+        self._has_held = self._has_loads_applied = True
+        self.direct_solver.hold(self._speeds_on_branch(self.branch_choice) if self.branch_choice else None)
 
     def drive(
         self, joint: str, q: float | None = None, *, speed: float | None = None, max_effort: float = UNLIMITED
@@ -65,19 +92,19 @@ class Linkage:
         time step before giving a `max_effort` (N or N·m). Without one, a linkage that was loaded on a
         singular pose leaves it along the model's own motion.
         """
-        given = [value for value in (q, speed) if value is not None]
-        if not (given and all(map(math.isfinite, given)) and max_effort >= 0):
+        is_finite = math.isfinite(q or 0.0) and math.isfinite(speed or 0.0)
+        if (q is None and speed is None) or not (is_finite and max_effort >= 0):
             raise InputError(
                 f"'{joint}' needs a finite q or speed to be driven, and a max_effort of 0 or more"
             )
-        if self.steering and joint == self.steering.branch.input and max_effort >= UNLIMITED:
-            self._steer(self.steering, q, speed)
-        motor, force = self._client.setJointMotorControl2, min(max_effort / self.mass_unit, UNLIMITED)
-        if q is None:
-            motor(self.body, self._index(joint), pybullet.VELOCITY_CONTROL, 0.0, speed, force)
-        else:
-            fastest = UNLIMITED if speed is None else max(abs(speed), 1 / UNLIMITED)
-            motor(self.body, self._index(joint), pybullet.POSITION_CONTROL, q, 0.0, force, 1.0, 1.0, fastest)
+        row = self._row(joint)
+        if joint not in self.joints:
+            raise InputError(f"'{joint}' closes a loop, so it has no motor; load with input='{joint}'")
+        self.direct_solver.drive(row, Drive(q, speed, max_effort))
+        choice = self.branch_choice
+        if choice and not self._has_held and joint == choice.input and (move := self._input_move(choice)):
+            now, speed, _ = move
+            self._set_state(*state_of(choice.motion_at(now, speed)))
 
     def release(self, joint: str) -> None:
         """Switch the joint's drive off."""
@@ -87,45 +114,54 @@ class Linkage:
         """Add a force (N) or torque (N·m) along a joint, for the next step only."""
         if not math.isfinite(effort):
             raise InputError(f"the effort on '{joint}' is {effort}; give a finite number")
-        self._coordinate(joint).push(effort / self.mass_unit)
+        self.direct_solver.note_push(self._row(joint), effort)
+        self._coordinates[joint].push(effort / self.mass_unit)
 
     def apply_loads(self) -> float:
         """Apply the model's forces, springs and dampers for the next step, and return their power (W).
 
-        Gravity is the world's, and is left to its owner.
+        `before_step` does this too. Gravity is the world's, and is left to its owner.
         """
-        return self.loads.apply()
+        if not self._has_loads or self.body < 0:
+            return 0.0
+        self._check_loaded()
+        # A script that calls both must get the loads only once.
+        if not self._has_loads_applied:
+            self.direct_solver.apply_loads()
+        self._has_loads_applied = False
+        return self.direct_solver.power
 
     def state(self, joint: str) -> JointState:
+        row = self._row(joint)
         if joint not in self.joints:
-            return JointState(*self._coordinate(joint).read(), 0.0)
+            return JointState(*self._coordinates[joint].read(), 0.0)
         q, qd, _, effort = self._client.getJointState(self.body, self.joints[joint])
-        return JointState(q, qd, effort * self.mass_unit)
+        return JointState(q, qd, self.direct_solver.drive_effort(row, effort))
 
     def loop_error(self) -> float:
         """The widest gap (m) in any loop."""
-        return max((seam.gap(self.frames) for seam in self._seams), default=0.0)
+        if self.body < 0:
+            return 0.0
+        self._check_loaded()
+        return max((math.dist(*map(self.frames.locate, ends)) for ends in self._points), default=0.0)
 
     def reset(self, q: Mapping[str, float], qd: Mapping[str, float] | None = None) -> None:
         """Put joints in a state, at rest unless `qd` says otherwise. It should close the loops."""
-        self.steering = None
+        self._check_loaded()
+        self.branch_choice = None
         self._set_state(q, qd or {})
 
     def remove(self) -> None:
-        """Take the linkage and its constraints out of the world."""
-        if self.body < 0:
-            return
-        for constraint in self._constraints:
-            self._client.removeConstraint(constraint)
-        self._client.removeBody(self.body)
-        # PyBullet gives the id to the next body that is loaded, which this handle must not move.
+        """Take the linkage and its constraints out of the world, if they are still there."""
+        if self._is_loaded():
+            for constraint in self._constraints:
+                self._client.removeConstraint(constraint)
+            self._client.removeBody(self.body)
         self.body, self.joints, self.links = -1, {}, {}
-        self._coordinates, self._seams = {}, []
-        self.loads.clear()
 
     def _set_state(self, q: Mapping[str, float], qd: Mapping[str, float]) -> None:
         """In one call, since with a window open each call waits for a frame."""
-        names = [name for name in q if self.model.joint(name).name in self.joints]
+        names = [name for name in q if name in self.joints or self.model.joint(name).name in self.joints]
         if names:
             self._client.resetJointStatesMultiDof(
                 self.body,
@@ -133,25 +169,47 @@ class Linkage:
                 [[q[name]] for name in names],
                 [[qd.get(name, 0.0)] for name in names],
             )
+        self.direct_solver.forget(q)
 
-    def _steer(self, steering: Steering, q: float | None, speed: float | None) -> None:
-        """Give every joint the speed that goes with the one that the drive is about to impose."""
-        now = self.state(steering.branch.input).q
-        if q is not None:
-            needed = (q - now) / self._client.getPhysicsEngineParameters()["fixedTimeStep"]
+    def _input_move(self, choice: BranchChoice) -> tuple[float, float, float] | None:
+        """The input's position, its drive's next speed and the step, if the choice of branch falls to us."""
+        drive = self.direct_solver.drives.get(self._rows[choice.input])
+        if (
+            drive is None
+            or drive.max_effort < UNLIMITED
+            or not choice.is_near(now := self.state(choice.input).q)
+        ):
+            return None
+        speed, step = drive.speed, self._client.getPhysicsEngineParameters()["fixedTimeStep"]
+        if drive.q is not None:
+            needed = (drive.q - now) / step
             speed = needed if speed is None else math.copysign(min(abs(needed), abs(speed)), needed)
-        if speed and (motion := steering.motion_at(now, speed)):
-            self._set_state(*state_of(motion))
+        return (now, speed, step) if speed or self._has_held else None
 
-    def _coordinate(self, joint: str) -> Coordinate:
-        if self.body < 0:
-            raise InputError(f"{self.model.name} has been removed from its world; load it again")
-        if joint not in self._coordinates:
-            raise InputError(unknown_name("joint", joint, self._coordinates))
-        return self._coordinates[joint]
+    def _speeds_on_branch(self, choice: BranchChoice) -> dict[int, float] | None:
+        """By row, the speeds that keep the joints on the model's motion beside a singular pose."""
+        if move := self._input_move(choice):
+            now, speed, step = move
+            q = {joint: self.state(joint).q for joint in self.joints if joint in self.model.joint_names}
+            moves = choice.moves(q, now + step * speed)
+            return {self._rows[joint]: distance / step for joint, distance in moves.items()}
+        return None
 
-    def _index(self, joint: str) -> int:
-        if joint not in self.joints:
-            self._coordinate(joint)
-            raise InputError(f"'{joint}' closes a loop, so it has no motor; load with input='{joint}'")
-        return self.joints[joint]
+    def _is_loaded(self) -> bool:
+        try:
+            return self.body >= 0 and self._client.getUserDataId(self.body, self._mark) >= 0
+        except pybullet.error:
+            return False
+
+    def _check_loaded(self) -> None:
+        if not self._is_loaded():
+            raise InputError(
+                f"{self.model.name} has been removed from its world, or that world has been reset or "
+                "disconnected; load it again"
+            )
+
+    def _row(self, joint: str) -> int:
+        self._check_loaded()
+        if joint not in self._rows:
+            raise InputError(unknown_name("joint", joint, self._rows))
+        return self._rows[joint]

@@ -9,16 +9,16 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from linkrig.common.errors import InputError
+from linkrig.common.extras import require_pybullet
 from linkrig.common.text_files import FilePath
 from linkrig.formats.loading import is_urdf, load_model
 from linkrig.formats.reading import read_description
 from linkrig.mechanisms.description import Description
 from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.topology import extent
 from linkrig.mechanisms.travel import Quantity
 from linkrig.sim.bullet.blueprint import Blueprint
-from linkrig.sim.bullet.branch_choice import Steering
+from linkrig.sim.bullet.branch_choice import BranchChoice
 from linkrig.sim.bullet.client import UNLIMITED, Client, pybullet, quiet
 from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.linkage import Linkage
@@ -49,6 +49,7 @@ def load_linkage(
     (a quaternion, x y z w) place the root link. Without `limits`, joints ignore theirs. The world's own
     settings change only if a `solver` is given. The other arguments are those of `load_model`.
     """
+    require_pybullet()
     world, loops = Client(client), tuple(loops)
     if not world.isConnected():
         raise InputError("this PyBullet client is not connected; pass the id that pybullet.connect returned")
@@ -63,7 +64,7 @@ def load_linkage(
         blueprint = Blueprint.of(model, description, Path(folder))
         blueprint = blueprint.with_stand_ins(_STAND_IN, blueprint.bodies_in_loops())
         linkage = build(blueprint, world, base=base, fixed_base=fixed_base, limits=limits)
-    linkage.steering = Steering.of(model)
+    linkage.branch_choice = BranchChoice.of(model)
     if solver is not None:
         solver.apply(world)
     return linkage
@@ -97,12 +98,12 @@ def build(
                 "PyBullet cannot load this linkage; check that its meshes are sound .obj, .stl or .dae files"
             ) from None
         client.changeDynamics(body, BASE, linearDamping=0.0, angularDamping=0.0, maxJointVelocity=UNLIMITED)
-        frames = Frames(client, body, blueprint)
-        _set_stops(frames, blueprint, limits)
-        mass_unit = _mass_unit(frames, extent(blueprint.model)[1])
+        frames = Frames(client, body, blueprint.tree)
+        _set_stops(frames, limits)
+        mass_unit = _mass_unit(frames, frames.tree.size)
         if mass_unit != 1:
             _divide_masses(frames, mass_unit)
-        return Linkage(frames, blueprint, mass_unit)
+        return Linkage(frames, blueprint, mass_unit=mass_unit, limits=limits, is_floating=not fixed_base)
 
 
 def _base_pose(position: Sequence[float], orientation: Sequence[float]) -> tuple[list[float], ...]:
@@ -116,9 +117,9 @@ def _base_pose(position: Sequence[float], orientation: Sequence[float]) -> tuple
     return [float(part) for part in position], [float(part) / size for part in orientation]
 
 
-def _set_stops(frames: Frames, blueprint: Blueprint, limits: bool) -> None:
+def _set_stops(frames: Frames, limits: bool) -> None:
     """PyBullet's own stops give way under an impulse of 100 N·s."""
-    for joint in blueprint.description.joints:
+    for joint in frames.tree.joints:
         if joint.limits is not None:
             low, high = joint.limits if limits else (-UNLIMITED, UNLIMITED)
             frames.client.changeDynamics(
@@ -143,7 +144,7 @@ def _mass_unit(frames: Frames, size: float) -> float:
 
 
 def _divide_masses(frames: Frames, unit: float) -> None:
-    for link in frames.links.values():
+    for link in frames.loaded.values():
         mass, _, moments = frames.client.getDynamicsInfo(frames.body, link)[:3]
         if mass > 0:
             divided = [moment / unit for moment in moments]

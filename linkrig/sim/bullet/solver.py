@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,10 @@ from linkrig.common.errors import InputError
 from linkrig.sim.bullet.client import Client
 
 # The share of a loop's gap that one step closes. PyBullet's 0.2 leaves gaps four times as wide.
-_ERROR_REDUCTION = 0.8
+_ERROR_REDUCTION, _DEFAULT_ERROR_REDUCTION = 0.8, 0.2
+
+_applied: dict[int, tuple[float, int, int]] = {}
+"""By client, the step, iterations and passes of the last `Solver`."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,9 @@ class Solver:
 
     def apply(self, client: Any) -> None:
         """Set a client's world. This affects every body in it."""
-        Client(client).setPhysicsEngineParameter(
+        world = Client(client)
+        _applied[world.id] = self.step, int(self.iterations), int(self.passes)
+        world.setPhysicsEngineParameter(
             fixedTimeStep=self.step,
             numSolverIterations=int(self.iterations),
             numNonContactInnerIterations=int(self.passes),
@@ -41,3 +47,9 @@ class Solver:
             erp=_ERROR_REDUCTION,
             contactSlop=0.0,
         )
+
+
+def error_reduction(client: Client, world: Mapping[str, Any]) -> float:
+    """The erp of a world with these parameters. PyBullet does not tell it, so it is inferred from them."""
+    known = world["fixedTimeStep"], world["numSolverIterations"], world["numNonContactInnerIterations"]
+    return _ERROR_REDUCTION if _applied.get(client.id) == known else _DEFAULT_ERROR_REDUCTION

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linkrig.common.extras import require_pybullet
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import engineering_unit, to_si
 from linkrig.formats.loading import load_model
@@ -20,7 +21,7 @@ from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.mechanisms.poses import in_space, normal_of
 from linkrig.mechanisms.shapes import Bar, Disc
 from linkrig.mechanisms.travel import Quantity, study_range
-from linkrig.sim.bullet.branch_choice import Steering
+from linkrig.sim.bullet.branch_choice import BranchChoice
 from linkrig.sim.bullet.client import Client, pybullet, quiet
 from linkrig.sim.bullet.display import display
 from linkrig.sim.bullet.linkage import Linkage
@@ -55,6 +56,7 @@ def view(
 
     On Linux, closing PyBullet's window ends the whole process. The other keywords are those of `load_model`.
     """
+    require_pybullet()
     seconds = math.inf if duration is None else to_si(duration, "s", "--duration")
     loops = tuple(loops)
     model = load_model(source, parameters=parameters, start=start, input=input, gravity=gravity, loops=loops)
@@ -65,7 +67,7 @@ def view(
             source, client, solver=_SOLVER, parameters=parameters, start=start, input=input, loops=loops
         )
         # A slider can stop on any singular pose, not only the first.
-        linkage.steering = Steering.of(model, *ranges[model.inputs[0].joint])
+        linkage.branch_choice = BranchChoice.of(model, *ranges[model.inputs[0].joint])
         sliders = [_Slider(client, linkage, joint, ends) for joint, ends in ranges.items()]
         client.configureDebugVisualizer(pybullet.COV_ENABLE_RENDERING, 1)
         return _run(client, linkage, sliders, seconds)

@@ -126,7 +126,7 @@ class _Driver:
         def drive(linkage: Linkage, number: int) -> None:
             if number < len(shares):
                 linkage.frames.client.setGravity(*(shares[number] * part for part in gravity))
-                linkage.loads.ease(shares[number])
+                linkage.direct_solver.scale_loads(shares[number])
             for entry in model.inputs if number == 0 else ():
                 linkage.drive(entry.joint, model.joint(entry.joint).q0)
             linkage.drive(input, targets[number])

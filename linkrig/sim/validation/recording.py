@@ -13,9 +13,11 @@ import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
 from linkrig.mechanisms.motion import State
+from linkrig.mechanisms.poses import in_space, inverse, moved
 from linkrig.mechanisms.topology import extent
 from linkrig.sim.bullet.client import connect
-from linkrig.sim.bullet.frames import BASE, add, dot
+from linkrig.sim.bullet.frames import BASE
+from linkrig.sim.bullet.kernels.vectors import add, dot
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.plugin import build
 from linkrig.sim.bullet.solver import Solver
@@ -119,12 +121,16 @@ class _Observer:
         self._twin, self._linkage, frames = twin, linkage, linkage.frames
         self._inertias = {
             link: frames.client.getDynamicsInfo(linkage.body, link)[0:3:2]
-            for link in linkage.links.values()
+            for link in frames.loaded.values()
             if link != BASE
         }
         self._centre, size = extent(twin.design)
         ends = [twin.alignment.point((end.real, end.imag)) for end in (self._centre, self._centre + size)]
-        self._marks = [[frames.point(link, end) for end in ends] for link in twin.bodies.values()]
+        tree, plane = frames.tree, twin.blueprint.model.plane
+        self._marks = [
+            [frames.point(body, moved(inverse(tree.poses[body]), in_space(plane, end))) for end in ends]
+            for body in (tree.body_of[link] for link in twin.bodies.values())
+        ]
         self.energy, self.poses, self.loop_gap = array("d"), array("d"), 0.0
 
     def look(self, work: float) -> None:
@@ -140,7 +146,7 @@ class _Observer:
         self.energy.append(energy * linkage.mass_unit - work)
 
         for marks in self._marks:
-            places = (add(states[link].point(local)[0], model.plane.origin, -1) for link, local in marks)
+            places = (add(linkage.frames.locate(mark), model.plane.origin, -1) for mark in marks)
             near, far = (self._twin.alignment.back(model.plane.project(place)) for place in places)
             angle = cmath.phase(far - near)
             shift = near - self._centre * cmath.rect(1, angle)

@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from linkrig.common.extras import require_pybullet
 from linkrig.common.progress import Progress, part_of, silent
 from linkrig.common.text_files import FilePath
 from linkrig.common.workers import core_count, process_pool
@@ -55,6 +56,7 @@ def validate(
     `from_q`, `to_q` and `speed` are the first input's. The other keywords are those of `load_model`;
     with `urdf`, the `loops` are that file's.
     """
+    require_pybullet()
     loops = tuple(loops)
     own_loops = loops if urdf is None else ()
     loaded = load_model(
@@ -95,6 +97,7 @@ def validate_all(
     sources: Iterable[FilePath | Model] | None = None, *, progress: Progress = silent, **keywords: Any
 ) -> tuple[Validation, ...]:
     """`validate` each of `sources`, by default the whole catalogue, with the same keywords, on all cores."""
+    require_pybullet()
     listed = list(CATALOG if sources is None else sources)
     if min(len(listed), core_count()) < 2:
         parts = (

@@ -1,0 +1,204 @@
+"""Reads a linkage's state from PyBullet, solves the coming step directly, and hands PyBullet the efforts.
+
+PyBullet's iterative solver is slow to converge where a light link moves a heavy one. Its constraints and
+motors stay in place, and are left only what we could not foresee, such as contacts.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from linkrig.sim.bullet.client import UNLIMITED, pybullet
+from linkrig.sim.bullet.coordinates import Coordinate
+from linkrig.sim.bullet.frames import BASE, Frames
+from linkrig.sim.bullet.kernels.records import BASE_FREEDOMS, FOLLOWS, FREE, POSITION, SPEED
+from linkrig.sim.bullet.kernels.step import LOADS, STEP, STEP_AS_READ, plan_step
+from linkrig.sim.bullet.solver import error_reduction
+from linkrig.sim.bullet.tables import Tables
+
+
+class Drive(NamedTuple):
+    """The arguments of `Linkage.drive`."""
+
+    q: float | None
+    speed: float | None
+    max_effort: float
+
+
+class DirectSolver:
+    """`constraints` are PyBullet's for the tables' points. Its masses and efforts are in `mass_unit` kg."""
+
+    def __init__(
+        self,
+        frames: Frames,
+        tables: Tables,
+        coordinates: Mapping[str, Coordinate],
+        constraints: Sequence[int],
+        mass_unit: float,
+        is_floating: bool,
+    ):
+        self._frames, self._client, self._body = frames, frames.client, frames.body
+        self._tables, self._constraints, self._indices = tables, constraints, frames.heads[1:]
+        self._mass_unit, self._is_floating = mass_unit, is_floating
+        self._lookups = [
+            (row, coordinates[table.joint], np.array(table.q), np.array(table.values), table.period)
+            for row, table in tables.tabulated.items()
+        ]
+        self._world: dict[str, Any] = {}
+        self._masses: list[Any] = []
+        self.drives: dict[int, Drive] = {}
+        self._adjusted: set[int] = set()
+        self._arrays = (
+            tables.settings, tables.bodies, tables.freedoms, tables.points, tables.gears, tables.axes,
+            tables.weights,
+        )  # fmt: skip
+        self._settings = tables.settings[0]
+        self._settings["mass_unit"], self._settings["is_floating"] = mass_unit, is_floating
+        # Finding a field by its name takes longer than using it.
+        self._axes = {name: tables.axes[name] for name in tables.axes.dtype.names}
+        joints = tables.freedoms[BASE_FREEDOMS:]
+        self._q, self._speeds, self._efforts = joints["q"], joints["speed"], joints["effort"]
+        self._base = tables.freedoms[:BASE_FREEDOMS]
+        self._surprises = tables.settings["surprises"]
+        self._has_moved, self._pivots = tables.points["has_moved"], tables.points["pivot"]
+
+    @property
+    def power(self) -> float:
+        """Of the loads (W), as they were last applied."""
+        return float(self._settings["power"])
+
+    def scale_loads(self, share: float) -> None:
+        """From now on apply only this share of every load."""
+        self._settings["load_share"] = share
+
+    def forget(self, q: Mapping[str, float]) -> None:
+        """Start afresh, after the joints were put at `q`."""
+        self._settings["has_plan"] = False
+        for joint in q.keys() & self._tables.axis_of.keys():
+            self._axes["position"][self._tables.axis_of[joint]] = q[joint]
+
+    def drive(self, row: int, drive: Drive) -> None:
+        axes, (q, speed, max_effort) = self._axes, drive
+        self._adjusted.discard(row)
+        self._set_motor(row, q, speed, max_effort)
+        if max_effort == 0:
+            self.drives.pop(row, None)
+            axes["drive"][row], axes["drive_effort"][row] = FREE, 0.0
+            return
+        self.drives[row] = drive
+        axes["drive"][row], axes["target"][row] = (SPEED, speed) if q is None else (POSITION, q)
+        axes["top_speed"][row] = math.inf if speed is None else abs(speed)
+        axes["max_effort"][row] = max_effort if max_effort < UNLIMITED else math.inf
+
+    def note_push(self, row: int, effort: float) -> None:
+        self._axes["pushes"][row] += effort
+        self._axes["last_push"][row] = effort
+
+    def drive_effort(self, row: int, from_motor: float) -> float:
+        """Our share and that of PyBullet's motor, which it reports too small by the number of substeps."""
+        if from_motor:
+            from_motor *= self._mass_unit * self._substeps()
+        return from_motor + float(self._axes["drive_effort"][row])
+
+    def apply_loads(self) -> None:
+        self._read()
+        if not self._masses:
+            self._read_masses()
+        plan_step(LOADS, *self._arrays)
+        self._apply_efforts()
+
+    def hold(self, speeds: Mapping[int, float] | None) -> None:
+        """Solve and apply the whole step. Joints that it leaves undecided take the `speeds`, by row."""
+        self._read()
+        if speeds:
+            self._set_followers(speeds, FOLLOWS)
+        if not plan_step(STEP, *self._arrays):
+            self._read_masses()
+            plan_step(STEP_AS_READ, *self._arrays)
+        if speeds:
+            self._set_followers(speeds, FREE)
+        self._apply_efforts()
+        for constraint, has_moved, pivot in zip(
+            self._constraints, self._has_moved.tolist(), self._pivots.tolist(), strict=True
+        ):
+            if has_moved:
+                self._client.changeConstraint(constraint, pivot)
+        for row, drive in self.drives.items():
+            self._adjust_motor(row, drive)
+
+    def _read(self) -> None:
+        world = self._client.getPhysicsEngineParameters()
+        if world != self._world:
+            self._world, settings = world, self._settings
+            settings["step"], settings["substeps"] = world["fixedTimeStep"], max(world["numSubSteps"], 1)
+            settings["gravity"] = [world[f"gravityAcceleration{axis}"] for axis in "XYZ"]
+        self._settings["erp"] = error_reduction(self._client, world)
+        states = self._client.getJointStates(self._body, self._indices)
+        self._q[:], self._speeds[:], _, _ = zip(*states, strict=True)
+        if self._is_floating:
+            self._read_base()
+            velocity, spin = self._client.getBaseVelocity(self._body)
+            self._base["speed"] = spin + velocity
+        elif self._surprises[0]:
+            self._read_base()
+        for row, joint, places, values, period in self._lookups:
+            self._axes["effort"][row] = np.interp(joint.read()[0], places, values, period=period)
+
+    def _read_base(self) -> None:
+        self._centre, self._settings["orientation"] = self._client.getBasePositionAndOrientation(self._body)
+        if self._is_floating:
+            self._base["q"][3:] = self._centre
+
+    def _read_masses(self) -> None:
+        self._read_base()
+        if (masses := self._frames.masses()) != self._masses:
+            self._masses = masses
+            self._tables.set_masses(self._mass_unit)
+
+    def _apply_efforts(self) -> None:
+        client, body = self._client, self._body
+        client.setJointMotorControlArray(
+            body, self._indices, pybullet.TORQUE_CONTROL, forces=self._efforts.tolist()
+        )
+        if self._is_floating:
+            wrench = self._base["effort"].tolist()
+            client.applyExternalTorque(body, BASE, wrench[:3], pybullet.WORLD_FRAME)
+            client.applyExternalForce(body, BASE, wrench[3:], self._centre, pybullet.WORLD_FRAME)
+
+    def _set_followers(self, speeds: Mapping[int, float], drive: int) -> None:
+        for row in speeds.keys() - self.drives.keys():
+            for name, value in (("drive", drive), ("target", speeds[row]), ("drive_effort", 0.0)):
+                self._axes[name][row] = value
+            self._axes["top_speed"][row] = self._axes["max_effort"][row] = math.inf
+
+    def _adjust_motor(self, row: int, drive: Drive) -> None:
+        """PyBullet's motor must ask for the planned speed too, with only the effort that we have left."""
+        effort = self._axes["motor_effort"][row]
+        if self._axes["is_slowed"][row] or self._world["numSubSteps"] > 1:
+            self._set_motor(row, None, self._axes["drive_speed"][row], effort)
+        elif effort < math.inf or row in self._adjusted:
+            self._set_motor(row, drive.q, drive.speed, effort)
+            if effort == math.inf:
+                self._adjusted.discard(row)
+                return
+        else:
+            return
+        self._adjusted.add(row)
+
+    def _set_motor(self, row: int, q: float | None, speed: float | None, max_effort: float) -> None:
+        force = min(max_effort / self._mass_unit, UNLIMITED)
+        if 0 < force < UNLIMITED:
+            force /= self._substeps()  # PyBullet allows each substep the impulse of a whole step.
+        motor, index = self._client.setJointMotorControl2, self._indices[row]
+        if q is None:
+            motor(self._body, index, pybullet.VELOCITY_CONTROL, 0.0, speed, force)
+        else:
+            fastest = UNLIMITED if speed is None else max(abs(speed), 1 / UNLIMITED)
+            motor(self._body, index, pybullet.POSITION_CONTROL, q, 0.0, force, 1.0, 1.0, fastest)
+
+    def _substeps(self) -> int:
+        return int(self._client.getPhysicsEngineParameters()["numSubSteps"]) or 1
