@@ -16,7 +16,6 @@ from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.poses import in_space, inverse, moved, translation
 from linkrig.sim.bullet.cam_shapes import with_smooth_cams
-from linkrig.sim.bullet.constraints import gear_equation
 from linkrig.sim.bullet.cut_bodies import with_closures_in_tree
 from linkrig.sim.bullet.masses import with_stand_ins
 from linkrig.sim.bullet.rigid_tree import RigidTree
@@ -36,8 +35,8 @@ class Blueprint:
     @staticmethod
     def of(model: Model, description: Description | None, folder: Path) -> Blueprint:
         """The model's own file if it has one that suits PyBullet, or else its URDF, written and read back."""
-        if spatial := getattr(model, "description", None):
-            description = spatial
+        if model.description is not None:
+            description = model.description
         elif description is None or not _suits(description, model):
             description = read_description(write_urdf(model, folder))
             model = assembled_model(description)
@@ -75,6 +74,8 @@ class Blueprint:
 
     def with_stand_ins(self, share: float, only: Collection[str] | None = None) -> Blueprint:
         """With stand-in masses in the model and in its links alike."""
+        if self.model.is_spatial:
+            return Blueprint.of(with_stand_ins(self.model, share, only), None, self.folder)
         model, poses = with_stand_ins(self.model, share, only), self.drawn_poses()
         links, body_of = dict(self.description.links), self.description.bodies()
         for old, new in zip(self.model.bodies, model.bodies, strict=True):
@@ -94,8 +95,8 @@ class Blueprint:
 
 def _needed_in_tree(model: Model) -> set[str]:
     """PyBullet drives and gears only the joints of its tree."""
-    geared = (name for gear in model.gears for name in gear_equation(gear, model)[0])
-    return {*(entry.joint for entry in model.inputs), *getattr(model, "idle", ()), *geared}
+    geared = (name for gear in model.gears for name in gear.joints)
+    return {*(entry.joint for entry in model.inputs), *model.idle, *geared}
 
 
 def _suits(description: Description, model: Model) -> bool:

@@ -23,7 +23,7 @@ def join_points(frames: Frames, first: Fixed, second: Fixed) -> int:
 def gear_equation(gear: Gear, model: Model) -> tuple[dict[str, float], float]:
     """Weights by joint, and the value that the weighted sum of their coordinates is to have."""
     weights = {gear.follower: 1.0}
-    for joint, ratio in ((gear.driver, gear.ratio), *getattr(gear, "others", ())):
+    for joint, ratio in gear.drivers:
         weights[joint] = weights.get(joint, 0.0) - ratio
     return weights, gear.offset + sum(weight * model.joint(name).q0 for name, weight in weights.items())
 

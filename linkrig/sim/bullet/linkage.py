@@ -63,7 +63,10 @@ class Linkage:
             (frames.point(p.first, p.on_first), frames.point(p.second, p.on_second)) for p in pairs
         ]
         loops = [join_points(frames, *ends) for ends in self._points]
-        self._constraints = loops + [mesh_gear(frames, gear, self.model) for gear in self.model.gears]
+        # PyBullet has no constraint for a differential, which only `before_step` can hold.
+        gears = [gear for gear in self.model.gears if not gear.others]
+        self._has_differential = len(gears) < len(self.model.gears)
+        self._constraints = loops + [mesh_gear(frames, gear, self.model) for gear in gears]
         if self.model.cams:
             touch_cams(frames, blueprint)
         tables = Tables(frames, self.model, pairs, limits)
@@ -122,11 +125,13 @@ class Linkage:
 
         `before_step` does this too. Gravity is the world's, and is left to its owner.
         """
-        if not self._has_loads or self.body < 0:
+        if not (self._has_loads or self._has_differential) or self.body < 0:
             return 0.0
         self._check_loaded()
         # A script that calls both must get the loads only once.
-        if not self._has_loads_applied:
+        if self._has_differential and not self._has_held:
+            self.direct_solver.hold(None)
+        elif not self._has_loads_applied:
             self.direct_solver.apply_loads()
         self._has_loads_applied = False
         return self.direct_solver.power

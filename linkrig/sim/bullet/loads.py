@@ -17,7 +17,7 @@ from linkrig.mechanisms.shapes import Vec2
 
 def loads_on_links(model: Model, drawn: Mapping[str, Floats]) -> Iterator[Any]:
     """Those that do not act along a joint. `drawn` has each link's frame at the model's drawn pose."""
-    if spatial := getattr(model, "description", None):
+    if spatial := model.description:
         yield from (load for load in spatial.loads if not isinstance(load, JointLoad))
         return
 

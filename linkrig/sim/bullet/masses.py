@@ -5,8 +5,13 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
+
+from linkrig.mechanisms.description import Description, Inertial
 from linkrig.mechanisms.model import Body, Model
-from linkrig.mechanisms.topology import extent, joints_on, point_on
+from linkrig.mechanisms.poses import inverse, moved, translation
+from linkrig.mechanisms.topology import extent, geometry_of, joints_on, point_on
+from linkrig.urdf.restructuring import combined
 
 _TOKEN = 5e-6  # of the heaviest body: exporters write such a mass, often 1e-9 kg, where they mean none
 
@@ -16,6 +21,8 @@ def with_stand_ins(model: Model, share: float, only: Collection[str] | None = No
 
     A body with no inertia gets that of a rod of this mass. `only` names the bodies that may change.
     """
+    if model.description is not None:
+        return _in_space(model, model.description, share, only)
     size = extent(model)[1]
     ground, *moving = model.bodies
     heaviest = max(body.mass or body.inertia / size**2 for body in moving)
@@ -32,3 +39,44 @@ def with_stand_ins(model: Model, share: float, only: Collection[str] | None = No
         return weighty if has_mass else replace(weighty, mass=mass, centre=(middle.real, middle.imag))
 
     return replace(model, bodies=(ground, *map(weighted, moving)))
+
+
+def _in_space(model: Model, description: Description, share: float, only: Collection[str] | None) -> Model:
+    """A link without mass that carries one with mass, as the cross of a universal joint does, needs none."""
+    geometry, size = geometry_of(model), extent(model)[1]
+    moments = dict(zip(model.body_names, np.linalg.eigvalsh(geometry.tensors), strict=True))
+    heaviest = max(body.mass or moments[body.name][-1] / size**2 for body in model.bodies[1:])
+    mass = share * heaviest or 1.0
+    has_mass = {body.name for body in model.bodies if body.mass > _TOKEN * heaviest}
+    carrying: set[str] = set()
+    for joint in reversed(description.joints):
+        parent, child = geometry.body_of[joint.parent], geometry.body_of[joint.child]
+        if parent != child and child in has_mass | carrying:
+            carrying.add(parent)
+
+    links, bodies = dict(description.links), list(model.bodies)
+    for index, body in enumerate(model.bodies):
+        name, (least, _, most) = body.name, moments[body.name]
+        is_whole = least > 1e-9 * most if name in has_mass else name in carrying
+        if not index or is_whole or (only is not None and name not in only):
+            continue
+        points = [geometry.anchors[model.joint_index(joint.name)] for joint in joints_on(model, name)]
+        points += [ball.at for ball in geometry.balls if name in (ball.parent, ball.child)]
+        middle = np.mean(points, axis=0)
+        reach = max(0.3 * size, float(np.linalg.norm(points - middle, axis=1).max()))
+        centre = translation(moved(inverse(geometry.link_poses[name]), middle))
+        extra = Inertial(0.0 if name in has_mass else mass, centre, mass * reach**2 / 3 * np.eye(3))
+        own = links[name].inertial
+        links[name] = replace(links[name], inertial=combined([own, extra] if own else [extra]))
+        bodies[index] = replace(body, mass=body.mass + extra.mass)
+    return replace(model, bodies=tuple(bodies), description=replace(description, links=links))
+
+
+def bodies_with_stand_ins(before: Model, after: Model) -> list[str]:
+    if before.description is not None and after.description is not None:
+        return [
+            name
+            for name, link in after.description.links.items()
+            if link is not before.description.links[name]
+        ]
+    return [new.name for old, new in zip(before.bodies, after.bodies, strict=True) if old != new]

@@ -8,6 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+
 from linkrig.common.errors import InputError
 from linkrig.common.extras import require_pybullet
 from linkrig.common.text_files import FilePath
@@ -100,6 +102,8 @@ def build(
         client.changeDynamics(body, BASE, linearDamping=0.0, angularDamping=0.0, maxJointVelocity=UNLIMITED)
         frames = Frames(client, body, blueprint.tree)
         _set_stops(frames, limits)
+        if blueprint.model.is_spatial:
+            _restore_moments(frames)
         mass_unit = _mass_unit(frames, frames.tree.size)
         if mass_unit != 1:
             _divide_masses(frames, mass_unit)
@@ -129,6 +133,19 @@ def _set_stops(frames: Frames, limits: bool) -> None:
                 jointUpperLimit=high,
                 jointLimitForce=UNLIMITED,
             )
+
+
+def _restore_moments(frames: Frames) -> None:
+    """PyBullet loads no moment of inertia that exceeds the other two, but simulates it once it is set."""
+    loaded, links = frames.inertials(), frames.tree.description.links
+    for name, inertial in loaded.items() if len(loaded) == len(links) else ():
+        if own := links[name].inertial:
+            axes = inertial.pose[:3, :3].T @ own.pose[:3, :3]
+            moments = np.diag(axes @ own.tensor @ axes.T)
+            if moments.min() > 1e-9 * moments.max() and 2 * moments.max() > moments.sum():
+                frames.client.changeDynamics(
+                    frames.body, frames.loaded[name], localInertiaDiagonal=moments.tolist()
+                )
 
 
 def _mass_unit(frames: Frames, size: float) -> float:

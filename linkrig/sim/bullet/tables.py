@@ -190,7 +190,7 @@ def _joint_load(load: JointLoad, joint: Fields) -> Fields:
         "stiffness": load.stiffness,
         "rest": load.rest,
         "damping": load.damping,
-        "inertia": getattr(load, "inertia", 0.0),
+        "inertia": load.inertia,
     }
 
 
