@@ -28,6 +28,12 @@ def command(
     gains: Annotated[
         Path | None, typer.Option("--gains", metavar="FILE", help="Start from these gains.")
     ] = None,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--keep", metavar="GAIN[=VALUE]", help="Leave this gain as it is, or at this value. Repeatable."
+        ),
+    ] = None,
     rate: runs.Rate = None,
     spread: Annotated[
         list[str] | None,
@@ -40,7 +46,7 @@ def command(
     ] = None,
     effort: Annotated[float, typer.Option("--effort", metavar="X", help="Search X times as long.")] = 1.0,
     compare: Annotated[
-        bool, typer.Option(help="Also retune without the gear ratio and without the load.")
+        bool, typer.Option(help="Also retune to show what the gear ratio, feed-forward and sensors buy.")
     ] = True,
     seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the search, noise and gusts.")] = 0,
     out: options.Out = options.DEFAULT_OUT,
@@ -48,7 +54,7 @@ def command(
     full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
-    """Find the reference controller's gains for a rig, and write gains.toml.
+    """Find the gains of a rig's control law, and write gains.toml.
 
     By default it searches over every motion scenario, and slew must pass on every corner.
     """
@@ -60,6 +66,7 @@ def command(
             rig,
             scenarios=scenario or "motion",
             gains=gains,
+            keep=_kept(keep or []),
             rate=rate,
             spread=dict(options.assignments("--spread", spread)),
             effort=effort,
@@ -82,11 +89,23 @@ def command(
     )
 
 
+def _kept(given: list[str]) -> dict[str, str | None]:
+    named = dict.fromkeys(name.strip() for text in given if "=" not in text for name in text.split(","))
+    return named | dict(options.assignments("--keep", [text for text in given if "=" in text]))
+
+
 def _data(result: Tuning) -> dict[str, Any]:
+    law, units = result.rig.controller.law, result.rig.controller.units.readable()
     return {
         "rig": result.rig.name,
         "seed": result.seed,
+        "law": law.name,
         "gains": result.gains._asdict(),
+        "gains_to_type": {
+            name: {"value": getattr(result.gains, name) / units.size(gain), "unit": units.label(gain)}
+            for name, gain in law.declared.items()
+        },
+        "kept": result.kept,
         "spread": result.spread._asdict(),
         "skipped": result.skipped,
         "outcomes": {name: _figures(result, outcome) for name, outcome in result.outcomes.items()},
@@ -105,6 +124,6 @@ def _figures(result: Tuning, outcome: Outcome) -> dict[str, Any]:
     return {
         "gains": outcome.gains._asdict(),
         "worst": {each.name: outcome.worst(index)._asdict() for index, each in enumerate(result.scenarios)},
-        "gain_margin_db": outcome.gain_margin.min(),
-        "phase_margin_deg": math.degrees(outcome.phase_margin.min()),
+        "gain_margin_db": outcome.gain_margin.min(initial=math.inf),
+        "phase_margin_deg": math.degrees(outcome.phase_margin.min(initial=math.inf)),
     }

@@ -1,4 +1,4 @@
-from linkrig.hil.control.gains_file import read_gains
+from linkrig import load_rig
 
 
 def test_it_writes_gains_and_a_report_and_keeps_the_earlier_gains(linkrig, tmp_path):
@@ -16,7 +16,7 @@ def test_it_writes_gains_and_a_report_and_keeps_the_earlier_gains(linkrig, tmp_p
     }
     assert list(answer["outcomes"]) == ["untuned", "before", "after"]
     assert answer["outcomes"]["before"]["gains"]["position"] == 3.5 and answer["spread"]["friction"] == 0
-    assert read_gains(out / "gains.toml").model_dump() == answer["gains"]
+    assert load_rig(gains=out / "gains.toml").gains._asdict() == answer["gains"]
     assert (out / "gains.1.toml").read_text() == earlier
     assert "Margins along the stroke" in (out / "report.html").read_text(encoding="utf-8")
 

@@ -1,93 +1,118 @@
-"""Gains as TOML: the ``[gains]`` table of a rig file, and a file that holds only that table."""
+"""Gains as TOML: the ``[gains]`` table of a rig file, and a file that holds only gains."""
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from pydantic import ValidationInfo, field_validator
-
+from linkrig.common.errors import unknown_name
 from linkrig.common.text_files import FilePath, write_keeping
-from linkrig.common.toml_files import TomlFile, TomlSection, quantity
-from linkrig.firmware_interface.wire.parameters import Gains, parameter_range
-
-_Rate = Annotated[float, quantity("1/s")]
-_Time = Annotated[float, quantity("s")]
-_Share = Annotated[float, quantity("")]
-_Length = Annotated[float, quantity("m")]
-
-_MEANINGS = {
-    "position": "1/s, rod speed for each unit of position error",
-    "integral": "1/s, how fast a lasting error is trimmed away",
-    "velocity": "rod speed for each unit of speed error",
-    "stiffening": "1/s, adds speed feedback where the resonance is low, to raise it",
-    "pressure": "1/s, how fast a surplus of rod force is let off, which damps the resonance",
-    "observer": "1/s, how fast the estimates of speed and load follow the stroke",
-    "roll_off": "s, time constant of the filter that keeps a high resonance out of the feedback",
-    "breakaway": "1/s, more position gain while the rod sticks",
-    "inversion": "1/s, how fast the inverted flow law follows the measured pressures",
-    "valve_lead": "s, phase lead against the spool's lag",
-    "smoothing": "s, time constant of the filters on the lead and the feed-forward",
-    "preview": "s, how far ahead the trajectory's speed is fed forward",
-    "load_share": "share of the computed load that is fed forward",
-    "overlap_share": "share of the valve's overlap that is jumped",
-    "hold_band": "m of stroke, the error within which the valve stays closed at rest",
-}
-
-
-class GainsSection(TomlSection):
-    """A gain that is left out keeps the value that is derived from the rig."""
-
-    position: _Rate | None = None
-    integral: _Rate | None = None
-    velocity: _Share | None = None
-    stiffening: _Rate | None = None
-    pressure: _Rate | None = None
-    observer: _Rate | None = None
-    roll_off: _Time | None = None
-    breakaway: _Rate | None = None
-    inversion: _Rate | None = None
-    valve_lead: _Time | None = None
-    smoothing: _Time | None = None
-    preview: _Time | None = None
-    load_share: _Share | None = None
-    overlap_share: _Share | None = None
-    hold_band: _Length | None = None
-
-    @field_validator("*")
-    @classmethod
-    def _in_range(cls, value: float | None, info: ValidationInfo) -> float | None:
-        least, most = parameter_range(str(info.field_name))
-        if value is not None and not least <= value <= most:
-            bound = f"at least {least:g}" if value < least else f"at most {most:g}"
-            raise ValueError(f"{info.field_name} = {value:g} is not allowed; give a value of {bound}")
-        return value
-
-    def over(self, starting: Gains) -> Gains:
-        return starting._replace(**self.model_dump(exclude_none=True))
+from linkrig.common.toml_files import BadKey, TomlFile, TomlSection
+from linkrig.common.units import split_quantity, to_si
+from linkrig.hil.control.law import Law, LawGains
+from linkrig.hil.control.laws import all_laws, law_of
+from linkrig.hil.control.settings import ControllerSection, ControllerSettings
+from linkrig.hil.control.units import ControllerUnits, si_units
+from linkrig.sim.hydraulics.machine import Machine
 
 
 class _GainsFile(TomlSection):
-    gains: GainsSection
+    controller: ControllerSection = ControllerSection()
+    gains: dict[str, Any]
 
 
-def read_gains(path: FilePath) -> GainsSection:
-    """The gains in a file such as `linkrig tune` writes."""
+def written_gains(file: TomlFile, settings: ControllerSettings) -> dict[str, float]:
+    """In SI, the gains that a file's ``[gains]`` table gives or implies. A bare number is in the `units`."""
+    law, written = settings.law, {}
+    for name, value in file.data.get("gains", {}).items():
+        with file.blaming("gains", name):
+            if name not in law.declared:
+                raise BadKey(_unknown_gain(name, law))
+            written[name] = gain_in_si(name, value, settings)
+    return {**law.implied(written), **dict.fromkeys(settings.absent, 0.0), **written}
+
+
+def gain_in_si(name: str, value: object, settings: ControllerSettings) -> float:
+    """Raises `BadKey` for a value that the gain cannot have."""
+    gain, units = settings.law.declared[name], settings.units
+    number, unit = split_quantity(value, name)
+    size = units.size(gain)
+    if unit and gain.command and unit == units.label(gain):
+        unit, value = "", number
+    in_si = to_si(value, gain.unit.format(output=units.si_output), name) * (1.0 if unit else size)
+    # A full command in the user's units may round to just over 1.
+    in_si = gain.most if math.isclose(in_si, gain.most, rel_tol=1e-12) else in_si
+    if not gain.least <= in_si <= gain.most:
+        bound = f"at least {gain.least / size:g}" if in_si < gain.least else f"at most {gain.most / size:g}"
+        counted = gain.command and in_si > gain.most and units.full == 1
+        hint = ", or say in [controller] what opens the valve fully, as in full_command = 255" * counted
+        raise BadKey(f"{name} = {in_si / size:g} is not allowed; give a value of {bound}{hint}")
+    if in_si and name in settings.absent:
+        raise BadKey(f"the rig has feed_forward = false; take that out, or make {name} 0")
+    return in_si
+
+
+def require_possible(file: TomlFile, gains: LawGains, machine: Machine) -> LawGains:
+    """These gains, unless the law finds one of them impossible."""
+    if conflict := law_of(gains).conflict(gains, machine):
+        raise file.error(conflict[1], "gains", conflict[0])
+    return gains
+
+
+def read_gains(path: FilePath, base: LawGains, settings: ControllerSettings, machine: Machine) -> LawGains:
+    """`base`, with the gains of a file such as `linkrig tune` writes. It may name units of its own."""
     file = TomlFile.read(path)
-    if stray := [key for key in file.data if key in Gains._fields]:
+    if stray := [key for key in file.data if key in settings.law.declared]:
         raise file.error(f"{stray[0]} stands outside the table; put the line [gains] above it", stray[0])
-    return file.validate(_GainsFile).gains
+    own = file.validate(_GainsFile).controller
+    if misplaced := sorted(own.model_fields_set & {"keep", "feed_forward"}):
+        raise file.error(f"{misplaced[0]} belongs to the rig; move it there", "controller", misplaced[0])
+    if own.law not in (None, settings.law.name):
+        raise file.error(
+            f"these gains are for the law '{own.law}', and the rig's is '{settings.law.name}'; "
+            f'write law = "{own.law}" in the rig\'s [controller], or tune again',
+            *("controller", "law"),
+        )
+    with file.blaming("controller"):
+        units = own.units(machine)
+    if units.written:
+        settings = settings._replace(units=units)
+    return require_possible(file, base._replace(**written_gains(file, settings)), machine)
 
 
-def gains_table(gains: Gains) -> str:
-    """The ``[gains]`` table, with every value exact and explained."""
-    lines = [f"{name} = {float(value)!r}" for name, value in gains._asdict().items()]
+def gains_table(gains: LawGains, units: ControllerUnits) -> str:
+    """The ``[gains]`` table in these units, with every value explained."""
+    declared, lines, comments = law_of(gains).declared, [], []
+    for name, value in gains._asdict().items():
+        gain, size = declared[name], units.size(declared[name])
+        lines.append(f"{name} = {float(value if size == 1 else f'{value / size:.12g}')!r}")
+        comments.append(", ".join(filter(None, (units.label(gain), gain.meaning))))
     width = max(map(len, lines))
-    rows = (f"{line:{width}}  # {_MEANINGS[name]}" for line, name in zip(lines, Gains._fields, strict=True))
+    rows = (f"{line:{width}}  # {comment}" for line, comment in zip(lines, comments, strict=True))
     return "\n".join(["[gains]", *rows, ""])
 
 
-def write_gains(gains: Gains, rate: float, path: FilePath) -> list[Path]:
+def write_gains(
+    gains: LawGains, rate: float, path: FilePath, units: ControllerUnits | None = None
+) -> list[Path]:
     """Write a gains file, and list the files written. Other gains there are kept as ``gains.1.toml``."""
+    law, units = law_of(gains), units or si_units("(m or rad)")
     advice = f"# Tuned at {rate:g} Hz. Use this file with --gains, or make it the [gains] table of the rig."
-    return write_keeping(path, f"{advice}\nformat = 1\n\n{gains_table(gains)}")
+    heading = ""
+    # The file names its units, so that it keeps its meaning when the rig's are changed.
+    if law.has_user_units:
+        keys = (f'law = "{law.name}"', *(units.written or ("full_command = 1",)))
+        heading = "\n".join(["[controller]", *keys, "", ""])
+    return write_keeping(path, f"{advice}\nformat = 1\n\n{heading}{gains_table(gains, units)}")
+
+
+def _unknown_gain(name: str, law: Law) -> str:
+    for other in all_laws().values():
+        if name in other.declared:
+            needs = ", which needs pressure sensors" * other.reads_pressure
+            return (
+                f"{name} is a gain of the {other.name} law{needs}, and this rig has the {law.name} law; "
+                f'take it out, or write law = "{other.name}" in [controller]'
+            )
+    return unknown_name("key", name, law.declared)

@@ -28,8 +28,11 @@ class Margins(NamedTuple):
     sensitivity: Floats
 
 
-def margins_of(gain: Responses) -> Margins:
-    """Each row of the loop `gain` runs from well below its crossovers to the Nyquist frequency."""
+def margins_of(gain: Responses, unstable: Floats | float = 0.0) -> Margins:
+    """Each row of the loop `gain` runs from well below its crossovers to the Nyquist frequency.
+
+    `unstable` is how many unstable poles each open loop has, beside its integrators.
+    """
     size = np.log(np.abs(gain) + 1e-300)
     # Measured from the negative real axis, so that zero is the dangerous phase.
     phase = np.angle(-gain)
@@ -41,7 +44,7 @@ def margins_of(gain: Responses) -> Margins:
         phases = np.abs(_wrapped(phase_before + to_circle * turn))
     phases = np.where((to_circle >= 0) & (to_circle <= 1), phases, math.pi)
     at_nyquist = np.where(gain[:, -1].real < 0, np.abs(size[:, -1]), np.inf)
-    stable = _is_stable(gain)
+    stable = _is_stable(gain, np.ravel(unstable))
     return Margins(
         np.where(stable, _DECIBELS * np.minimum(gains.min(axis=1), at_nyquist), 0.0),
         np.where(stable, phases.min(axis=1), 0.0),
@@ -51,16 +54,16 @@ def margins_of(gain: Responses) -> Margins:
 
 def falls_short(gain: Floats, phase: Floats) -> bool:
     """Whether any of these gain margins (dB) or phase margins (rad) is under the least."""
-    return bool(gain.min() < LEAST_GAIN_MARGIN or phase.min() < LEAST_PHASE_MARGIN)
+    return bool((gain < LEAST_GAIN_MARGIN).any() or (phase < LEAST_PHASE_MARGIN).any())
 
 
-def _is_stable(gain: Responses) -> Flags:
-    """Nyquist's test. Only the loop's one or two integrators are not stable by themselves."""
+def _is_stable(gain: Responses, unstable: Floats) -> Flags:
+    """Nyquist's test, for a loop with one or two integrators: half a turn round −1 for each unstable pole."""
     # Turned by 135°, so that the phase starts clear of the cut with either number of them.
     turn = 0.75 * math.pi
     phase = np.angle(1 + gain)
     total = _wrapped(phase[:, 0] + turn) - turn + _wrapped(np.diff(phase)).sum(axis=1)
-    return np.asarray(np.abs(total) < math.pi / 2)
+    return np.asarray(np.abs(total - math.pi * unstable) < math.pi / 2)
 
 
 def _wrapped(angle: Floats) -> Floats:

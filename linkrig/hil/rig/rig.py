@@ -14,9 +14,11 @@ from linkrig.common.toml_files import TomlSection, quantity
 from linkrig.firmware_interface.board.section import BoardSection
 from linkrig.firmware_interface.can_bus.section import CanSection
 from linkrig.firmware_interface.host.ports import DEFAULT_BAUD
-from linkrig.firmware_interface.wire.parameters import Gains, Parameters, Safety, Trajectory
+from linkrig.firmware_interface.wire.parameters import Parameters, Safety, Trajectory
 from linkrig.firmware_interface.wire.text_codec import CodecSection
-from linkrig.hil.control.starting_gains import describe_drive
+from linkrig.hil.control.drive import describe_drive
+from linkrig.hil.control.law import LawGains
+from linkrig.hil.control.settings import ControllerSettings
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.hil.scenarios.working_move import WorkingMove
 from linkrig.sim.hydraulics.machine import Machine
@@ -55,7 +57,8 @@ class Rig:
     name: str
     machine: Machine
     move: WorkingMove
-    gains: Gains
+    controller: ControllerSettings
+    gains: LawGains
     safety: Safety
     codec: CodecSection
     bench: BenchSection

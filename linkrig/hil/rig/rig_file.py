@@ -18,8 +18,10 @@ from linkrig.firmware_interface.reference.safety_section import SafetySection
 from linkrig.firmware_interface.wire.parameters import Safety
 from linkrig.firmware_interface.wire.text_codec import CodecSection
 from linkrig.formats.loading import load_model
-from linkrig.hil.control.gains_file import GainsSection, read_gains
-from linkrig.hil.control.starting_gains import describe_drive, starting_gains
+from linkrig.hil.control.drive import describe_drive
+from linkrig.hil.control.gains_file import read_gains, require_possible, written_gains
+from linkrig.hil.control.law import Duty, LawGains
+from linkrig.hil.control.settings import ControllerSection, ControllerSettings
 from linkrig.hil.rig.rig import LEAST_RATE, MOST_RATE, BenchSection, Rig
 from linkrig.hil.scenarios.suite import read_suite
 from linkrig.mechanisms.model import Model
@@ -46,7 +48,8 @@ class _RigFile(MachineSections):
     loops: tuple[tuple[str, str], ...] = ()
     parameters: dict[str, float | str] | None = None
     start: dict[str, float | str] | None = None
-    gains: GainsSection = GainsSection()
+    controller: ControllerSection = ControllerSection()
+    gains: dict[str, Any] | None = None
     safety: SafetySection = SafetySection()
     codec: CodecSection = CodecSection()
     board: BoardSection | None = None
@@ -88,7 +91,9 @@ def load_rig(
             f"this rig was loaded at {rig.rate:g} Hz, and its gains and watchdog follow from that; "
             f"load it again with rate={ticks:g}"
         )
-    return rig if gains is None else replace(rig, gains=read_gains(gains).over(rig.gains))
+    if gains is None:
+        return rig
+    return replace(rig, gains=read_gains(gains, rig.gains, rig.controller, rig.machine))
 
 
 def read_line_settings(source: RigSource, rate: float | str | None) -> LineSettings:
@@ -134,23 +139,33 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     move, scenarios, groups = read_suite(
         file, machine, safety, 1 / bench.rate, standard=given.standard_scenarios
     )
-    gains = given.gains.over(starting_gains(machine, bench.rate))
-    name = given.name or Path(file.file).stem
+    with file.blaming("controller"):
+        controller = given.controller.settings(machine)
+    rest = scenarios["slew"].limits.rest
+    duty = Duty(machine, bench.rate, start=move.start, end=move.end, speed=move.rate, rest=rest)
     return Rig(
-        name,
-        machine,
-        move,
-        gains,
-        safety,
-        given.codec,
-        bench,
-        scenarios,
-        groups,
-        file.text,
-        file.file,
+        name=given.name or Path(file.file).stem,
+        machine=machine,
+        move=move,
+        controller=controller,
+        gains=_gains(file, controller, duty),
+        safety=safety,
+        codec=given.codec,
+        bench=bench,
+        scenarios=scenarios,
+        groups=groups,
+        text=file.text,
+        file=file.file,
         board=given.board,
         can=given.can,
     )
+
+
+def _gains(file: TomlFile, controller: ControllerSettings, duty: Duty) -> LawGains:
+    """Those that are left out are derived from the drive."""
+    law, written = controller.law, written_gains(file, controller)
+    derived = {} if written.keys() == law.declared.keys() else law.starting_gains(duty)._asdict()
+    return require_possible(file, law.gains(**derived | written), duty.machine)
 
 
 def _model(file: TomlFile, given: _RigFile) -> Model:

@@ -6,9 +6,12 @@ Numbers are rounded as on the wire, because sticking friction lets even that dec
 
 from __future__ import annotations
 
+import hashlib
 import inspect
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +19,11 @@ from numba.extending import register_jitable
 
 from linkrig.common.arrays import Floats
 from linkrig.common.compiled import compiled
-from linkrig.firmware_interface.reference import control_law
-from linkrig.firmware_interface.reference.control_law import MEMORY_SIZE
 from linkrig.firmware_interface.wire.messages import Sample
-from linkrig.firmware_interface.wire.parameters import Drive, Gains, Parameters, Trajectory
-from linkrig.hil.control.starting_gains import describe_drive
+from linkrig.firmware_interface.wire.parameters import Drive, Parameters, Trajectory
+from linkrig.hil.control.drive import describe_drive
+from linkrig.hil.control.law import Law, LawGains
+from linkrig.hil.control.laws import law_of
 from linkrig.hil.scenarios.measures import Measures, measure
 from linkrig.hil.scenarios.scenario import Limits, Scenario
 from linkrig.hil.scenarios.trajectory import Plan, plan_of
@@ -29,10 +32,6 @@ from linkrig.sim.hydraulics.equations import Record
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import NominalModel, compute, look_up
 from linkrig.sim.plants.compiled import advance, start
-
-# The law's module must load without numba, so it is made known to numba here.
-for _, _function in inspect.getmembers(control_law, inspect.isfunction):
-    register_jitable(error_model="numpy")(_function)
 
 _shared_plan = lru_cache(maxsize=32)(plan_of)
 
@@ -64,23 +63,25 @@ class ClosedLoop:
     sensors: tuple[Floats, Floats]
     fixed_ratio: float = 0.0
 
-    def run(self, gains: Gains) -> Response:
+    def run(self, gains: LawGains) -> Response:
         constants, table, gusts, state = self.plant
         settings, history = self.sensors
         rows = np.full((len(Response._fields), len(self.plan.time)), np.nan)
-        _run(
-            *(
-                constants,
-                table,
-                gusts,
-                state.copy(),
-                settings,
-                history.copy(),
-                self.nominal,
-                self.fixed_ratio,
-            ),
-            *(self.drive, Gains(*_uploaded(gains)), self.trajectory, self.tick, rows),
-            *(self.plan.setpoint, self.plan.speed, self.plan.acceleration),
+        _fused_loop(law_of(gains))(
+            constants=constants,
+            table=table,
+            gusts=gusts,
+            state=state.copy(),
+            settings=settings,
+            history=history.copy(),
+            nominal=self.nominal,
+            fixed_ratio=self.fixed_ratio,
+            drive=self.drive,
+            gains=tuple(_uploaded(gains)),
+            trajectory=self.trajectory,
+            tick=self.tick,
+            plan=self.plan,
+            rows=rows,
         )
         return Response(*rows)
 
@@ -125,43 +126,76 @@ def _sent(value: float) -> float:
     return np.float64(np.float32(value))
 
 
-@compiled
-def _run(
-    constants: Record,
-    table: Floats,
-    gusts: Floats,
-    state: Record,
-    settings: Floats,
-    history: Floats,
-    nominal: Floats,
-    fixed_ratio: float,
-    drive: Drive,
-    gains: Gains,
-    trajectory: Trajectory,
-    tick: float,
-    rows: Floats,
-    setpoints: Floats,
-    speeds: Floats,
-    accelerations: Floats,
-) -> None:
-    parameters = Parameters(drive, gains, trajectory)
-    memory = np.zeros(MEMORY_SIZE)
-    for row in range(len(setpoints)):
-        stroke, pressure_a, pressure_b, supply = sensors.measure(
-            settings, history, row, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply
-        )
-        output, ratio, load, mass = compute(nominal, stroke, speeds[row], accelerations[row])
-        if fixed_ratio:
-            ratio, mass = fixed_ratio, mass * fixed_ratio / ratio
-        sample = Sample(
-            _sent(setpoints[row]), _sent(output), _sent(stroke),
-            _sent(pressure_a), _sent(pressure_b), _sent(supply),
-            _sent(ratio), _sent(load), _sent(mass),
-        )  # fmt: skip
-        if row == 0:
-            control_law.start(parameters, memory, sample)
-        command = _sent(control_law.step(parameters, memory, sample, tick))
-        rows[0, row] = look_up(table, state.stroke)[0]
-        rows[1, row], rows[2, row], rows[3, row] = state.pressure_a, state.pressure_b, command
-        if not advance(constants, table, gusts, state, command, tick):
-            return
+@cache
+def _known_to_numba(function: Callable[..., object]) -> bytes:
+    """A law's module must load without numba, so its functions are made known here. Gives their file."""
+    register_jitable(error_model="numpy")(function)
+    return Path(inspect.getfile(function)).read_bytes()
+
+
+@cache
+def _fused_loop(law: Law) -> Callable[..., None]:
+    """The loop around one law's step. Each law's is compiled and cached by itself."""
+    start_law, step_law, memory_size, gains_type = (
+        law.code.start,
+        law.code.step,
+        law.code.MEMORY_SIZE,
+        law.gains,
+    )
+
+    def run(
+        constants: Record,
+        table: Floats,
+        gusts: Floats,
+        state: Record,
+        settings: Floats,
+        history: Floats,
+        nominal: Floats,
+        fixed_ratio: float,
+        drive: Drive,
+        gains: tuple[float, ...],
+        trajectory: Trajectory,
+        tick: float,
+        plan: Plan,
+        rows: Floats,
+    ) -> None:
+        parameters = Parameters(drive, gains_type(*gains), trajectory)
+        memory = np.zeros(memory_size)
+        outputs, pressures_a, pressures_b, commands = rows[0], rows[1], rows[2], rows[3]
+        for row in range(len(plan.time)):
+            stroke, pressure_a, pressure_b, supply = sensors.measure(
+                settings,
+                history,
+                row,
+                state.stroke,
+                state.pressure_a,
+                state.pressure_b,
+                state.pressure_supply,
+            )
+            output, ratio, load, mass = compute(nominal, stroke, plan.speed[row], plan.acceleration[row])
+            if fixed_ratio:
+                ratio, mass = fixed_ratio, mass * fixed_ratio / ratio
+            sample = Sample(
+                setpoint=_sent(plan.setpoint[row]),
+                output=_sent(output),
+                stroke=_sent(stroke),
+                pressure_a=_sent(pressure_a),
+                pressure_b=_sent(pressure_b),
+                pressure_supply=_sent(supply),
+                gear_ratio=_sent(ratio),
+                load=_sent(load),
+                reduced_mass=_sent(mass),
+            )
+            if row == 0:
+                start_law(parameters, memory, sample)
+            commands[row] = _sent(step_law(parameters, memory, sample, tick))
+            outputs[row] = look_up(table, state.stroke)[0]
+            pressures_a[row], pressures_b[row] = state.pressure_a, state.pressure_b
+            if not advance(constants, table, gusts, state, commands[row], tick):
+                return
+
+    # numba names its cache after the function, so an edit of the law must change the name.
+    sources = [_known_to_numba(function) for _, function in inspect.getmembers(law.code, inspect.isfunction)]
+    digest = hashlib.sha256(b"".join([*sources, repr(gains_type._fields).encode()])).hexdigest()
+    run.__qualname__ = f"{gains_type.__name__}_loop_{digest[:10]}"
+    return compiled(run)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.firmware_interface.wire.parameters import Gains
+from linkrig.hil.control.law import LawGains
 from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, Margins, falls_short
 from linkrig.hil.tuning.problem import Problem
 
@@ -24,7 +24,7 @@ _MARGIN_WEIGHT = 6.0
 class Trial(NamedTuple):
     """Gains to try on some cases, the hardest first, and some points. A cost past `bound` is of no use."""
 
-    gains: Gains
+    gains: LawGains
     cases: tuple[int, ...]
     points: tuple[int, ...]
     draft: int
@@ -34,7 +34,7 @@ class Trial(NamedTuple):
 class Survey(NamedTuple):
     """Gains tried on everything: the `burdens` of the cases, and the `shortfalls` of the points."""
 
-    gains: Gains
+    gains: LawGains
     burdens: Floats
     shortfalls: Floats
     misses: int
@@ -55,7 +55,7 @@ def trial_cost(problem: Problem, trial: Trial) -> float:
     return _cost(total, shortfalls)
 
 
-def survey(problem: Problem, gains: Gains) -> Survey:
+def survey(problem: Problem, gains: LawGains) -> Survey:
     runs = [_run(problem, gains, case) for case in problem.cases]
     burdens = np.array([_burden(problem, case, *run) for case, run in enumerate(runs)])
     margins = problem.margins(gains)
@@ -74,7 +74,7 @@ def _is_required(problem: Problem, case: int) -> bool:
     return 0 in divmod(case, len(problem.variants))
 
 
-def _run(problem: Problem, gains: Gains, case: int, draft: int = 0) -> tuple[Floats, float]:
+def _run(problem: Problem, gains: LawGains, case: int, draft: int = 0) -> tuple[Floats, float]:
     """The share of each limit that the case uses, and how busy the valve is."""
     loop = problem.loop(case, draft)
     response = loop.run(gains)
@@ -100,5 +100,5 @@ def _shortfalls(margins: Margins) -> Floats:
 
 
 def _cost(burden: float, shortfalls: Floats) -> float:
-    lacking = np.maximum(shortfalls, 0.0)
+    lacking = np.maximum(shortfalls, 0.0) if len(shortfalls) else np.zeros(1)
     return float(burden ** (1 / _POWER) + _MARGIN_WEIGHT * (lacking.max() + lacking.mean()))

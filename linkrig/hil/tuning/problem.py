@@ -8,17 +8,18 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from linkrig.common.arrays import Flags, Floats
+from linkrig.common.arrays import Floats
 from linkrig.common.workers import core_count
-from linkrig.firmware_interface.wire.parameters import Drive, Gains
+from linkrig.firmware_interface.wire.parameters import Drive
 from linkrig.hil.control.corners import NOMINAL, Variant
-from linkrig.hil.control.linear_model import LinearLoops, Point, linearise, loop_gain
+from linkrig.hil.control.drive import describe_drive
+from linkrig.hil.control.law import Duty, Law, LawGains
+from linkrig.hil.control.linear_model import PlantResponses, Point, linearise
 from linkrig.hil.control.margins import Margins, margins_of
-from linkrig.hil.control.starting_gains import describe_drive
 from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.hil.scenarios.working_move import WorkingMove
@@ -26,11 +27,6 @@ from linkrig.hil.tuning.closed_loop import ClosedLoop, close_loop
 from linkrig.sim.hydraulics.circuit import natural_step
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import GEAR_RATIO, MASS, stroke_table
-
-Withheld = Literal["gear ratio", "load"]
-
-MOTIONS = ((1, 0.0), (-1, 0.0), (1, 1.0), (-1, 1.0))
-"""At which the margins are taken: each direction, creeping and at the working move's full rate."""
 
 _STROKES = 11
 _TASKS_PER_CORE = 4
@@ -44,8 +40,8 @@ _Result = TypeVar("_Result")
 class Problem:
     """A case is one scenario on one variant, and cases are numbered scenario by scenario.
 
-    Each variant has noise and gusts of its own, and the first has those of `seed`. If the gear ratio is
-    `withheld`, its mean over the working `move` is sent. If the load is, the search feeds none of it forward.
+    Each variant has noise and gusts of its own, and the first has those of `seed`. With `mean_ratio` the
+    controller is sent the mean gear ratio over the working `move`, in place of the true one.
     """
 
     machine: Machine
@@ -54,7 +50,8 @@ class Problem:
     scenarios: tuple[Scenario, ...]
     variants: tuple[Variant, ...]
     seed: int
-    withheld: Withheld | None = None
+    law: Law
+    mean_ratio: bool = False
 
     @property
     def cases(self) -> range:
@@ -68,23 +65,29 @@ class Problem:
 
     @cached_property
     def strokes(self) -> Floats:
-        """Where the margins are taken (m)."""
-        return np.linspace(*self.machine.stroke, _STROKES)
+        """Where the margins are taken (m). A law with no linear model has none."""
+        return np.linspace(*self.machine.stroke, _STROKES if self.law.loop_gain else 0)
 
     @cached_property
-    def worked(self) -> Flags:
-        """Which of the machine's ``curves.stroke`` the working move passes through."""
-        distance = np.abs(self.machine.curves.output - (self.move.start + self.move.end) / 2)
-        return np.asarray(distance <= max(self.move.travel / 2, distance.min()))
+    def motions(self) -> tuple[tuple[int, float], ...]:
+        """At which the margins are taken: each direction, at each of the law's shares of the move's speed."""
+        return tuple((way, share) for share in self.law.margin_speeds(self.duty) for way in (1, -1))
+
+    @cached_property
+    def duty(self) -> Duty:
+        move, rest = self.move, self.scenarios[0].limits.rest
+        return Duty(self.machine, self.rate, start=move.start, end=move.end, speed=move.rate, rest=rest)
 
     def loop(self, case: int, draft: int = 0) -> ClosedLoop:
         """Each `draft` above 0 has other noise, and plant steps twice as long. It only guides the search."""
         return self._loops(case, draft)
 
-    def margins(self, gains: Gains, points: Sequence[int] | None = None) -> Margins:
+    def margins(self, gains: LawGains, points: Sequence[int] | None = None) -> Margins:
         """At these operating points, or at all: by plant with the nominal one first, motion and stroke."""
-        loops = self._linear if points is None else self._linear.rows(points)
-        return margins_of(loop_gain(loops, gains, self._drive, 1 / self.rate))
+        if self.law.loop_gain is None:
+            return Margins(gain=np.empty(0), phase=np.empty(0), sensitivity=np.empty(0))
+        plant = self._linear if points is None else self._linear.rows(points)
+        return margins_of(self.law.loop_gain(plant, gains, self._drive, 1 / self.rate), plant.unstable)
 
     def map(self, executor: Executor, function: Callable[..., _Result], jobs: Iterable[Any]) -> list[_Result]:
         """``function(self, job)`` for each job. A worker keeps the loops that it has built between calls."""
@@ -122,22 +125,22 @@ class Problem:
 
     @cached_property
     def _fixed_ratio(self) -> float:
-        return float(self._table[self.worked, GEAR_RATIO].mean()) if self.withheld == "gear ratio" else 0.0
+        return float(self._table[self.duty.worked, GEAR_RATIO].mean()) if self.mean_ratio else 0.0
 
     @cached_property
-    def _linear(self) -> LinearLoops:
+    def _linear(self) -> PlantResponses:
         # More friction only adds damping.
         least = min(variant.friction for variant in self.variants)
         plants = [
             each.of(self.machine) for each in self.variants if each == NOMINAL or each.friction == least
         ]
-        grid = itertools.product(plants, MOTIONS, self.strokes.tolist())
+        grid = itertools.product(plants, self.motions, self.strokes.tolist())
         points = [Point(plant, stroke, way, share * self.move.rate) for plant, (way, share), stroke in grid]
         told = self._table.copy()
         if self._fixed_ratio:
             told[:, MASS] *= self._fixed_ratio / told[:, GEAR_RATIO]
             told[:, GEAR_RATIO] = self._fixed_ratio
-        return linearise(points, self._drive, told, 1 / self.rate)
+        return linearise(points, told, 1 / self.rate)
 
 
 def _call(parcel: bytes, function: Callable[..., _Result], jobs: list[Any]) -> list[_Result]:

@@ -11,9 +11,9 @@ import numpy as np
 
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.checks import Check
-from linkrig.firmware_interface.wire.parameters import Gains
 from linkrig.hil.bench.results import BenchResult, Run
 from linkrig.hil.control.corners import Spread, Variant
+from linkrig.hil.control.law import Alternative, Duty, LawGains
 from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.measures import Measures, motion_checks
@@ -29,10 +29,11 @@ class Outcome:
     `measures` has a row for each scenario and corner, and `shares` is each measure over its
     limit. `error` is the first scenario's output less its ideal, for each corner and `time`, and
     `saturation` the most time (s) for which any of them has the valve wide open. `gain_margin` (dB) and
-    `phase_margin` (rad) have a row for the nominal plant and one for the worst corner, along `stroke`.
+    `phase_margin` (rad) have a row for the nominal plant and one for the worst corner, along `stroke`,
+    which is empty for a law with no margins.
     """
 
-    gains: Gains
+    gains: LawGains
     measures: Floats
     shares: Floats
     time: Floats
@@ -64,9 +65,10 @@ class Unseen:
 class Tuning:
     """The result of `tune`. `rig` has the tuned `gains`, and `simulated` is its run by `simulate`.
 
-    `outcomes` has ``before`` and ``after``; ``untuned``, if the rig had gains of its own; and, unless they
-    were not asked for, ``no gear ratio`` and ``no load``. `unseen` has ``before`` and ``after``. The first of
+    `outcomes` has ``before`` and ``after``; ``untuned``, if the rig had gains of its own; and the name of
+    each of the `alternatives` that were retuned. `unseen` has ``before`` and ``after``. The first of
     `scenarios` is the one that is judged on every corner, and the first of `corners` is the nominal plant.
+    The gains in `kept` were not searched.
     """
 
     rig: Rig
@@ -79,9 +81,12 @@ class Tuning:
     simulated: BenchResult
     skipped: Mapping[str, str]
     files: tuple[Path, ...]
+    duty: Duty
+    kept: tuple[str, ...]
+    alternatives: tuple[Alternative, ...]
 
     @property
-    def gains(self) -> Gains:
+    def gains(self) -> LawGains:
         return self.rig.gains
 
     @property
@@ -105,6 +110,8 @@ class Tuning:
 
     def _margin_checks(self) -> Iterator[Check]:
         after, note = self.outcomes["after"], "The least along the stroke, on any corner."
+        if not len(after.stroke):
+            return
         gain, phase = float(after.gain_margin.min()), math.degrees(after.phase_margin.min())
         yield Check("gain margin", gain, LEAST_GAIN_MARGIN, "dB", True, note, "margins")
         yield Check(

@@ -9,16 +9,15 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.figures import Figure, Panel, Series, Table
-from linkrig.firmware_interface.wire.parameters import Gains
 from linkrig.hil.control.corners import NOMINAL, Variant
-from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, falls_short
+from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
 from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.tuning.results import Tuning
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Section
+from linkrig.report.sections.tuning_advice import tuning_advice, tuning_notes
 
 _MOTION = Measures._fields[:-1]
-_SATURATED = 0.25  # s
 _HIGHEST_MARGIN = 60.0  # dB; a plot cannot show an infinite one
 
 
@@ -35,55 +34,51 @@ def _gains_section(tuning: Tuning) -> Section:
         f"friction ±{100 * spread.friction:g} %, slope ±{math.degrees(spread.slope):.3g}°; "
         f"valve gain ±{100 * spread.valve_gain:g} %, overlap ±{100 * spread.overlap:g} %"
     )
+    law, units = tuning.rig.controller.law, tuning.rig.controller.units.readable()
     facts = (
+        ("Law", f"{law.name}, at {tuning.rig.rate:g} Hz"),
         ("Scenarios", ", ".join(scenario.name for scenario in tuning.scenarios)),
         ("Corners", corners),
-        ("Search", f"seed {tuning.seed}, for a controller at {tuning.rig.rate:g} Hz"),
+        ("Search", f"seed {tuning.seed}"),
     )
     origin = "Untuned gains are derived from the drive, and before is the rig's own." * ("untuned" in names)
-    gains = Table(
-        "Gains, in SI",
-        ("Gain", *map(str.capitalize, names)),
-        tuple(
-            (gain, *(number(getattr(tuning.outcomes[name].gains, gain), 4) for name in names))
-            for gain in Gains._fields
-        ),
-    )
+    margins = (_margins_figure(tuning),) if law.loop_gain else ()
     return Section(
         f"Gains for {tuning.rig.name}",
         checks=tuple(check for check in tuning.checks if check.figure != "unseen"),
         facts=facts,
-        notes=tuple(_notes(tuning)),
-        figures=(_error_figure(tuning, (_baseline(tuning), "after")), _margins_figure(tuning)),
+        notes=tuple(tuning_notes(tuning)),
+        advice=tuple(tuning_advice(tuning)),
+        figures=(_error_figure(tuning, (_baseline(tuning), "after")), *margins),
         tables=(
             _outcome_table(tuning, f"Before and after: {first} on its worst corner", names, origin),
-            gains,
+            _gains_table(tuning, names),
+            *law.forms(tuning.gains, tuning.duty, units),
         ),
     )
 
 
-def _notes(tuning: Tuning) -> Iterator[str]:
-    before, after = tuning.outcomes["before"], tuning.outcomes["after"]
-    fragile = falls_short(before.gain_margin, before.phase_margin)
-    if fragile and before.worst().tracking < after.worst().tracking:
-        yield "The gains before tracked more closely, but did not keep the margins."
-    if after.gains == before.gains:
-        yield "The search found nothing better than the gains that it began with."
-    if not tuning.passed and after.saturation > _SATURATED:
-        yield (
-            f"On one corner the valve is wide open for {number(after.saturation, 2)} s. Slow the move, or "
-            "check the drive's size in the report of linkrig simulate."
+def _gains_table(tuning: Tuning, names: Sequence[str]) -> Table:
+    law, given = tuning.rig.controller.law, tuning.rig.controller.units
+    units, caption = given.readable(), ""
+    rows = tuple(
+        (
+            name + " (kept)" * (name in tuning.kept),
+            *(f"{getattr(tuning.outcomes[each].gains, name) / units.size(gain):.4g}" for each in names),
+            units.label(gain),
         )
-    elif not tuning.passed:
-        yield (
-            "These are the best gains found. Try a greater --effort or a narrower --spread. Failing that, "
-            "the limits need a finer sensor, a quicker valve or a higher --rate."
-        )
-    if tuning.rig.machine.load.swinging:
-        yield "The search and the margins hold the swinging joints. Only the simulated runs let them swing."
-    for why in dict.fromkeys(tuning.skipped.values()):
-        names = ", ".join(name for name, its in tuning.skipped.items() if its == why)
-        yield f"Left out because {why}: {names}."
+        for name, gain in law.declared.items()
+    )
+    if law.has_user_units:
+        way = "raises" if tuning.rig.machine.curves.gear_ratio[0] > 0 else "lowers"
+        caption = f"A positive command extends the rod, which {way} the output."
+        if units.output == "step":
+            caption += f" A step is {quantity(units.output_size, units.si_output, 4)}."
+        if not given.written:
+            caption += (
+                " gains.toml has them in SI; for your own units, set unit and full_command in [controller]."
+            )
+    return Table("Gains", ("Gain", *map(str.capitalize, names), "Unit"), rows, caption)
 
 
 def _corners_section(tuning: Tuning) -> Section:
@@ -144,18 +139,20 @@ def _unseen_section(tuning: Tuning) -> Section:
 
 
 def _comparison(tuning: Tuning) -> Iterator[Section]:
-    if "no load" not in tuning.outcomes:
+    if not tuning.alternatives:
         return
-    names = ("after", "no gear ratio", "no load")
+    names = ("after", *(other.name for other in tuning.alternatives))
     unit = tuning.rig.machine.output_unit
-    full, no_ratio, no_load = (quantity(tuning.outcomes[name].worst().tracking, unit, 3) for name in names)
-    caption = (
-        "Each was retuned. One is sent the mean gear ratio over the working move, and the other feeds no "
-        "load forward."
-    )
+    full, *others = (quantity(tuning.outcomes[name].worst().tracking, unit, 3) for name in names)
+    *parts, last = (f"{value} {each.words}" for value, each in zip(others, tuning.alternatives, strict=True))
+    caption = "Each was retuned, in a shorter search."
+    if "no gear ratio" in names:
+        caption += " With no gear ratio, the controller is sent its mean over the working move."
+    if "pressure sensors" in names:
+        caption += " With pressure sensors, it runs the pressure-feedback law."
     yield Section(
         "What the model buys",
-        f"Tracking is {full}, against {no_ratio} without the gear ratio and {no_load} without the load.",
+        f"Tracking is {full}, against {', '.join(parts)}{' and ' * bool(parts)}{last}.",
         figures=(_error_figure(tuning, names),),
         tables=(_outcome_table(tuning, f"{tuning.scenarios[0].name} on its worst corner", names, caption),),
     )
@@ -167,12 +164,13 @@ def _outcome_table(tuning: Tuning, title: str, names: Sequence[str], caption: st
     def margin_row(name: str, values: Iterable[float], least: float) -> tuple[str, ...]:
         return name, *(number(value) if value else "unstable" for value in values), f"≥ {number(least)}"
 
-    phases = (math.degrees(each.phase_margin.min()) for each in outcomes)
-    rows = (
-        *_measure_rows(tuning, [each.worst() for each in outcomes]),
-        margin_row("Gain margin, dB", (each.gain_margin.min() for each in outcomes), LEAST_GAIN_MARGIN),
-        margin_row("Phase margin, °", phases, math.degrees(LEAST_PHASE_MARGIN)),
-    )
+    rows = tuple(_measure_rows(tuning, [each.worst() for each in outcomes]))
+    if all(len(each.stroke) for each in outcomes):
+        phases = (math.degrees(each.phase_margin.min()) for each in outcomes)
+        rows += (
+            margin_row("Gain margin, dB", (each.gain_margin.min() for each in outcomes), LEAST_GAIN_MARGIN),
+            margin_row("Phase margin, °", phases, math.degrees(LEAST_PHASE_MARGIN)),
+        )
     return Table(title, ("", *map(str.capitalize, names), "Limit"), rows, caption)
 
 
@@ -228,7 +226,9 @@ def _margins_figure(tuning: Tuning) -> Figure:
         panel("Gain margin, dB", next(gain), next(gain), LEAST_GAIN_MARGIN),
         panel("Phase margin, °", next(phase), next(phase), math.degrees(LEAST_PHASE_MARGIN)),
     )
-    caption = "Of the loop opened at the valve: the least of creeping and full speed, each way."
+    shares = tuning.rig.controller.law.margin_speeds(tuning.duty)
+    speeds = " and ".join(f"{100 * share:.0f} %" for share in shares)
+    caption = f"Of the loop opened at the valve: the least at {speeds} of the working speed, each way."
     return Figure("margins", "Margins along the stroke", "Stroke, mm", panels, caption)
 
 

@@ -1,21 +1,27 @@
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linkrig.common.errors import InputError
-from linkrig.common.toml_syntax import parse
 from linkrig.firmware_interface.wire.parameters import Gains
-from linkrig.hil.control.gains_file import GainsSection, gains_table, read_gains, write_gains
+from linkrig.hil.control.gains_file import write_gains
+from linkrig.hil.rig.rig_file import load_rig
+from tests.hil.benches import loaded
 
 FROZEN = Path(__file__).parents[1] / "tuning" / "format_1.toml"
 GAINS = Gains(3.5, 0.1, -0.2, 7.5, 9.0, 34.0, 0.002, 6.0, 32.0, 0.025, 0.003, 0.015, 0.65, 0.97, 9e-5)
 ONES = Gains(*[1.0] * len(GAINS))
 
 
+def read_gains(path, base=ONES):
+    return load_rig(replace(loaded(), gains=base), gains=path).gains
+
+
 def test_format_1_keeps_its_meaning():
-    assert read_gains(FROZEN).over(ONES) == pytest.approx(GAINS)
+    assert read_gains(FROZEN) == pytest.approx(GAINS)
 
 
 @pytest.mark.parametrize(
@@ -26,15 +32,16 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline)
     assert read_gains(tmp_path / "gains.toml") == read_gains(FROZEN)
 
 
+@settings(deadline=None, max_examples=30)
 @given(st.lists(st.floats(1e-12, 1.5), min_size=len(GAINS), max_size=len(GAINS)))
-def test_written_gains_read_back_exactly(values):
-    table = parse(gains_table(Gains(*values)), "gains.toml")["gains"]
-    assert GainsSection.model_validate(table).over(ONES) == Gains(*values)
+def test_written_gains_read_back_exactly(tmp_path_factory, values):
+    (file,) = write_gains(Gains(*values), 100.0, tmp_path_factory.mktemp("gains") / "gains.toml")
+    assert read_gains(file) == Gains(*values)
 
 
 def test_gains_that_are_left_out_keep_their_values(tmp_path):
     (tmp_path / "gains.toml").write_text("[gains]\nposition = 2")
-    assert read_gains(tmp_path / "gains.toml").over(GAINS) == GAINS._replace(position=2.0)
+    assert read_gains(tmp_path / "gains.toml", GAINS) == GAINS._replace(position=2.0)
 
 
 def test_earlier_gains_are_never_lost(tmp_path):

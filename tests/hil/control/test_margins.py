@@ -8,9 +8,10 @@ import pytest
 
 from linkrig.firmware_interface.reference import control_law
 from linkrig.firmware_interface.wire.parameters import Parameters, Trajectory
-from linkrig.hil.control.linear_model import Point, linearise, loop_gain
+from linkrig.hil.control.drive import describe_drive
+from linkrig.hil.control.laws import law_of
+from linkrig.hil.control.linear_model import Point, linearise
 from linkrig.hil.control.margins import margins_of
-from linkrig.hil.control.starting_gains import describe_drive
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.plants import make_plant
 from tests.hil.benches import EXAMPLES, loaded
@@ -21,8 +22,8 @@ TICK = 0.01
 
 def linear_gain(rig, gains, stroke, direction, speed, frequencies=90):
     drive, point = describe_drive(rig.machine), Point(rig.machine, stroke, direction, speed)
-    loops = linearise([point], drive, NominalModel(rig.machine).table, TICK, frequencies)
-    return loops.frequency[0], loop_gain(loops, gains, drive, TICK)
+    loops = linearise([point], NominalModel(rig.machine).table, TICK, frequencies)
+    return loops.frequency[0], law_of(gains).loop_gain(loops, gains, drive, TICK)
 
 
 def measured_gain(rig, stroke, direction, speed, frequency):

@@ -10,7 +10,7 @@ from linkrig.firmware_interface.reference import device
 from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.firmware_interface.wire.messages import Control, Fault, Feature, State
 from linkrig.hil.control.gains_file import write_gains
-from linkrig.hil.control.starting_gains import starting_gains
+from linkrig.hil.control.laws.pressure_feedback import starting_gains
 from linkrig.hil.driving import drive
 from linkrig.hil.fitting import fit
 from linkrig.hil.logs.log_file import read_log

@@ -8,6 +8,15 @@ from linkrig.hil.tuning.problem import Problem
 GATE = Path(__file__).with_name("gate.toml")
 
 
-def problem_of(rig, *scenarios, variants=None, seed=0, withheld=None):
+def problem_of(rig, *scenarios, variants=None, seed=0, mean_ratio=False):
     chosen = rig.select(scenarios or "slew")
-    return Problem(rig.machine, rig.move, rig.rate, chosen, variants or corners(Spread()), seed, withheld)
+    return Problem(
+        rig.machine,
+        rig.move,
+        rig.rate,
+        chosen,
+        variants or corners(Spread()),
+        seed,
+        rig.controller.law,
+        mean_ratio,
+    )

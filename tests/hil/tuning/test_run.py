@@ -94,7 +94,7 @@ def test_the_gear_ratio_and_the_load_each_buy_tracking_on_the_chute():
 
 
 def test_a_withheld_gear_ratio_is_replaced_by_its_mean():
-    full, lacking = (problem_of(loaded(), withheld=what).loop(0) for what in (None, "gear ratio"))
+    full, lacking = (problem_of(loaded(), mean_ratio=mean).loop(0) for mean in (False, True))
     assert full.fixed_ratio == 0
     assert lacking.fixed_ratio == pytest.approx(math.radians(180) / (0.5013 - 0.3626), rel=0.01)
 
@@ -105,7 +105,7 @@ def test_a_move_too_fast_for_the_valve_fails_and_says_so():
     failed = failures(result).keys()
     assert {"slew, worst corner: tracking error", "slew, simulated: tracking error"} <= failed
     assert "slew: unseen plants that pass" in failed and not result.passed
-    assert any("valve is wide open" in note for note in tuning_sections(result)[0].notes)
+    assert any("valve is wide open" in note for note in tuning_sections(result)[0].advice)
 
 
 def test_margins_that_are_not_kept_fail(gate):

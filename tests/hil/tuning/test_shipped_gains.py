@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from linkrig.hil.control.corners import NOMINAL, Spread, corners, random_variants
-from linkrig.hil.control.starting_gains import starting_gains
+from linkrig.hil.control.laws.pressure_feedback import starting_gains
 from linkrig.hil.tuning.run import assess
 from tests.hil.benches import EXAMPLES, RIGS, loaded
 from tests.hil.tuning.problems import GATE, problem_of

@@ -1,0 +1,69 @@
+"""The gains that a search may try, as a unit cube."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from linkrig.common.arrays import Floats
+from linkrig.hil.control.law import Duty, Law, LawGains, Range
+from linkrig.hil.control.units import ControllerUnits
+
+_OFF = 0.15  # of an axis, at its low end, that stands for a gain switched off
+
+
+class Space:
+    """An axis for each gain that has a range and is not `fixed`. The rest keep the values of `base`."""
+
+    def __init__(
+        self, law: Law, duty: Duty, base: LawGains, fixed: Mapping[str, float], units: ControllerUnits
+    ):
+        self.ranges = {name: span for name, span in law.search_ranges(duty).items() if name not in fixed}
+        self._held = {
+            name: value for name, value in base._asdict().items() if name not in self.ranges
+        } | dict(fixed)
+        self._sizes = {name: units.size(law.declared[name]) for name in self.ranges}
+        self._type = law.gains
+
+    def gains(self, member: Floats) -> LawGains:
+        """Rounded in the user's units before they are tried, so that what is printed is what was tried."""
+        values = {
+            name: float(f"{_value(span, place) / self._sizes[name]:.4g}") * self._sizes[name]
+            for (name, span), place in zip(self.ranges.items(), member.tolist(), strict=True)
+        }
+        return self._type(**values, **self._held)
+
+    def member(self, gains: LawGains) -> Floats:
+        """The nearest point of the cube."""
+        return np.array([_place(span, getattr(gains, name)) for name, span in self.ranges.items()])
+
+    def admit(self, gains: LawGains) -> LawGains:
+        """These gains, with those that are not searched put right."""
+        return gains._replace(**self._held)
+
+
+def _value(span: Range, place: float) -> float:
+    if span.or_zero:
+        if place < _OFF:
+            return 0.0
+        place = (place - _OFF) / (1 - _OFF)
+    return (
+        span.least * (span.most / span.least) ** place
+        if span.log
+        else span.least + (span.most - span.least) * place
+    )
+
+
+def _place(span: Range, value: float) -> float:
+    if span.or_zero and value == 0:
+        return _OFF / 2
+    value = min(max(value, span.least), span.most)
+    if span.most <= span.least:
+        place = 0.0
+    elif span.log:
+        place = math.log(value / span.least) / math.log(span.most / span.least)
+    else:
+        place = (value - span.least) / (span.most - span.least)
+    return _OFF + (1 - _OFF) * place if span.or_zero else place

@@ -1,0 +1,78 @@
+"""What a tune assumed, and what to do if it failed. The hardware is blamed only on evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from linkrig.hil.control.drive import output_band
+from linkrig.hil.control.margins import falls_short
+from linkrig.hil.tuning.results import Outcome, Tuning
+from linkrig.report.axes import number, quantity
+
+_SATURATED = 0.25  # s
+_WAY_TO = {
+    "feed-forward": "take feed_forward = false out of [controller], if your controller can have it",
+    "pressure sensors": 'fit them, and write law = "pressure-feedback" in [controller]',
+}
+
+
+def tuning_notes(tuning: Tuning) -> Iterator[str]:
+    before, after, law = tuning.outcomes["before"], tuning.outcomes["after"], tuning.rig.controller.law
+    fragile = falls_short(before.gain_margin, before.phase_margin)
+    if fragile and before.worst().tracking < after.worst().tracking:
+        yield "The gains before tracked more closely, but did not keep the margins."
+    if after.gains == before.gains:
+        yield "The search found nothing better than the gains that it began with."
+    if any(getattr(after.gains, name) for name in law.feed_forward):
+        yield (
+            "These gains need speed feed-forward. If your controller has none, write "
+            "feed_forward = false in [controller]."
+        )
+    if law.loop_gain is None:
+        yield f"The {law.name} law has no linear model, so it has no margins. Hunting shows a limit cycle."
+    elif slowest := min(law.margin_speeds(tuning.duty)):
+        yield (
+            f"The margins hold from {100 * slowest:.0f} % of the working speed up. Nearer to rest, "
+            "friction and the dead band decide, and the checks on hunting and rest judge that."
+        )
+    if tuning.rig.machine.load.swinging:
+        yield "The search and the margins hold the swinging joints. Only the simulated runs let them swing."
+    for why in dict.fromkeys(tuning.skipped.values()):
+        names = ", ".join(name for name, its in tuning.skipped.items() if its == why)
+        yield f"Left out because {why}: {names}."
+
+
+def tuning_advice(tuning: Tuning) -> Iterator[str]:
+    if tuning.passed:
+        return
+    after, machine, first = tuning.outcomes["after"], tuning.rig.machine, tuning.scenarios[0]
+    if after.saturation > _SATURATED and not tuning.rig.controller.law.works_on_off:
+        yield (
+            f"On one corner the valve is wide open for {number(after.saturation, 2)} s. Slow the move, or "
+            "check the drive's size in the report of linkrig simulate."
+        )
+        return
+    blur = output_band(machine) / 2
+    if first.limits.rest is not None and first.limits.rest < blur:
+        yield (
+            f"The sensor's steps and noise come to {quantity(blur, machine.output_unit, 2)}, which is "
+            "more than the limit at rest. Widen the limit, or fit a finer sensor."
+        )
+    for other in tuning.alternatives:
+        if other.name in _WAY_TO and _holds(tuning.outcomes[other.name]) and not _holds(after):
+            yield f"{first.name} passes on every corner {other.words}: {_WAY_TO[other.name]}."
+    if tuning.rig.controller.kept != tuning.rig.controller.absent:
+        yield "The gains that were kept may be what stands in the way. Tune once without keeping them."
+    if after.shares[0, 0].max() <= 1 < after.shares[0].max():
+        yield (
+            f"{first.name} passes on the rig itself, but not on every corner. If you know the machine better "
+            "than the corners assume, narrow them with --spread."
+        )
+    yield (
+        "These are the best gains that the search found, and better ones may exist. Go on from them with "
+        "--gains and --effort 3. If that gains nothing, slow the move or widen the limits."
+    )
+
+
+def _holds(outcome: Outcome) -> bool:
+    return outcome.shares[0].max() <= 1 and not falls_short(outcome.gain_margin, outcome.phase_margin)
