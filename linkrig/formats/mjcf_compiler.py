@@ -91,6 +91,7 @@ def _copy_children(
                     f"the file is past the limit of {MAX_URDF_LINKS} links or {MAX_ELEMENTS:,} XML elements; "
                     "cut it down"
                 )
+            _check_numbers(child)
             node = etree.SubElement(into, child.tag, dict(child.node.items()))
             if child.tag == "geom" and child.get("type") == "sdf":
                 node.set("type", "mesh")
@@ -98,6 +99,13 @@ def _copy_children(
                 node.set("file", str((child.file.parent / child.get("file")).absolute()))
             sources.append(child)
             _copy_children(child, node, sources, files, tags, int(count))
+
+
+def _check_numbers(element: Element) -> None:
+    """MuJoCo lets a NaN through, and writes a log file into the user's folder about it."""
+    for key, value in element.node.items():
+        if key != "name" and re.search(r"(?:^|\s)[+-]?(?:nan|inf|infinity)(?:\s|$)", str(value), re.I):
+            element.numbers(str(value), None, str(key), finite=not str(key).endswith("range"))
 
 
 def _is_distance_field(element: Element) -> bool:

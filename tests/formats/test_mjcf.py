@@ -176,6 +176,7 @@ def test_an_include_is_followed_and_its_mistake_is_named_there(save, read):
     ("old", "new", "message"),
     [
         ('<joint name="swing"/>', '<joint name="swing" axs="1"/>', "MuJoCo cannot compile.*axs"),
+        ('<site name="b" pos="0 0 0.4"/>', '<site name="b" pos="0 nan 0"/>', "not finite"),
         ("<equality>", '<include file="robot.xml"/><equality>', "only once"),
         ("<equality>", '<include file="gone.xml"/><equality>', "is not there"),
         (
