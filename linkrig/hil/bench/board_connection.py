@@ -31,8 +31,8 @@ from linkrig.hil.scenarios.scenario import Scenario
 # Beyond this share, a UART misreads its bytes.
 _BAUD_TOLERANCE = 0.04
 _SPLIT_PAUSE = 0.001
-# With its setpoint this share of the stroke away, any controller must open the valve.
-_FAR = 0.1
+# With its setpoint this share of the stroke away for this long (s), any controller must open the valve.
+_FAR, _LONG = 0.1, 0.3
 # Less is a spike, such as fast PWM makes at a duty of zero.
 _LEAST_DRIVE = 0.01
 _OPERATOR_SIGNALS = ("setpoint", *SWITCHES)
@@ -106,7 +106,8 @@ class BoardConnection(Connection):
         self._broken_wires: dict[str, str] = {}
         self._reset_due = self._was_reset = self._stop_expected = False
         self._crashes: list[Upset] = []
-        self._wanted: dict[int, float] = {}
+        self._must_follow = not scenario.controls
+        self._wanted = {1: 0.0, -1: 0.0}
         self._driven: set[int] = set()
         for number in range(-self._boot_ticks, 0):
             self.exchange(number * self._tick, at_rest, Control.NONE)
@@ -127,9 +128,12 @@ class BoardConnection(Connection):
         command = self._driver.command(activity.edges, now + self._tick)
         if abs(command) > _LEAST_DRIVE:
             self._driven.add(1 if command > 0 else -1)
-        away = (sample.setpoint - sample.output) / sample.gear_ratio
-        if abs(away) > self._far and control == Control.ENABLE and not self._stop_expected:
-            self._wanted.setdefault(1 if away > 0 else -1, time)
+        safety = self._rig.safety
+        away = (
+            min(max(sample.setpoint, safety.output_min), safety.output_max) - sample.output
+        ) / sample.gear_ratio
+        if abs(away) > self._far and self._must_follow and not self._stop_expected:
+            self._wanted[1 if away > 0 else -1] += self._tick
         return Reply(command)
 
     def set_fault(self, fault: TimedFault, active: bool) -> None:
@@ -233,11 +237,14 @@ class BoardConnection(Connection):
         wired = self._valve_pins
         idle = {key for key, pin in wired.items() if not usage.driven >> pin & 1}
         problem = "never made an output"
-        missed = [way for way in self._wanted if way not in self._driven]
+        missed = [way for way, time in self._wanted.items() if time > _LONG and way not in self._driven]
         if missed and not idle:
             unneeded = {key for key, way in (("extend", 1), ("retract", -1)) if way not in missed}
             idle = {key for key, pin in wired.items() if not usage.moved >> pin & 1} - unneeded
             problem = "never moved, although the setpoint was far away"
+            if not idle:
+                idle = set(wired) - unneeded
+                problem = "never opened the valve towards the setpoint; one may need inverting, as in !D4"
         note = "Pins of the valve that the firmware does not work."
         if idle:
             named = ", ".join(f"{pins.NAMES[pin]} ({key})" for key, pin in wired.items() if key in idle)

@@ -21,7 +21,7 @@ def bench_notes(rig: Rig, setup: Setup, connection: Connection, runs: Sequence[R
             "In lockstep the firmware's own watchdog and clock were not tried, as time came from the bench. "
             "Try them with --clock realtime."
         )
-    yield from getattr(connection, "notes", tuple)()
+    yield from connection.notes()
     ran = {run.scenario.name for run in runs}
     for name, scenario in rig.scenarios.items():
         if scenario.left_out is not None and name not in ran and len(ran) > 1:

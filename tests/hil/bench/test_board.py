@@ -151,12 +151,20 @@ def test_a_hang_is_caught_by_the_chips_own_watchdog_and_named(on_board):
     [
         ('extend = "D9"', 'extend = "D5"', "D5 (extend): never made an output", "It does work D9"),
         ("inputs.D7", "inputs.D6", "D9 (extend): never moved", "Check the rig's [board]"),
+        ('"D10" }', '"D10", enable = "D4" }', "D4 (enable): never moved", ""),
     ],
 )
 def test_a_pin_that_never_moves_is_named(on_board, old, new, named, hint):
     result = on_board(firmware(), board=BOARD.replace(old, new), by=20)
     (check,) = (check for check in result.checks if not check.passed)
     assert named in check.note and hint in check.advice
+
+
+def test_an_enable_pin_of_the_wrong_polarity_is_named(on_board):
+    board = BOARD.replace('"D10" }', '"D10", enable = "!D4" }')
+    result = on_board(firmware(setup="PORTD = 0x10;"), board=board, by=20)
+    (check,) = (check for check in result.checks if not check.passed)
+    assert "D4 (enable): never opened the valve towards the setpoint; one may need inverting" in check.note
 
 
 def test_an_input_on_the_wrong_pin_is_noted(on_board):

@@ -99,7 +99,9 @@ def on_bus(monkeypatch, tmp_path):
 )
 def test_a_separate_process_is_benched_over_slcan_on_a_pseudo_terminal(tmp_path, talks, table):
     # A busy computer makes both ends late, so only the loop and the faults are judged here.
-    budgets = '[bench]\nlate_replies = 1\nlate_ticks = 1\nbacklog = "4 s"\nlongest_pause = "4 s"\n'
+    budgets = (
+        '[bench]\nlate_replies = "100 %"\nlate_ticks = "100 %"\nbacklog = "4 s"\nlongest_pause = "4 s"\n'
+    )
     rig = load_rig(rig_file(tmp_path, SEND + table + budgets))
     pulled = TimedFault("cable-pulled", 3, "stop", within=2.5)
     scenario = replace(lift(rig, pulled, duration=6.0), limits=Limits())

@@ -125,7 +125,8 @@ def test_a_controller_that_dies_gives_no_verdict_within_ten_seconds(monkeypatch,
 
 
 def test_the_link_faults_pass_on_the_controllers_own_clock(monkeypatch):
-    kinds = [name for name in loaded().groups["faults"] if name.startswith(("frames", "c"))]
+    kinds = [name for name in loaded().groups["faults"] if name.startswith("frames")]
+    kinds += ["counters-wrap", "cable-pulled", "controller-reset"]
     result = timed(VirtualLine(monkeypatch), kinds)
     assert len(result.runs) == 8
     assert failures(result) == {}
