@@ -27,7 +27,8 @@ def control_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
         yield _stop(build, f"stop{suffix}", move)
     yield _stop_at_rest(build)
     yield _reset(build)
-    yield _enable_on_fault(build)
+    yield _enable_on_fault(build, "open")
+    yield _enable_on_fault(build, "shorted")
 
 
 def _enable(build: ScenarioBuilder) -> Scenario:
@@ -71,12 +72,12 @@ def _reset(build: ScenarioBuilder) -> Scenario:
     return _scripted(build, "reset", text, build.fault_move, controls, faults=(fault,), needs=("states",))
 
 
-def _enable_on_fault(build: ScenarioBuilder) -> Scenario:
-    fault = replace(_open_sensor(build, LEAD_IN), until=None)
+def _enable_on_fault(build: ScenarioBuilder, wire: str) -> Scenario:
+    fault = replace(_open_sensor(build, LEAD_IN), kind=f"sensor-{wire}", until=None)
     move = replace(build.fault_move, start=build.middle)
-    text = "Enable is set while the stroke sensor is open. The valve must stay centred."
+    text = f"Enable is set while the stroke sensor is {wire}. The valve must stay centred."
     controls = [(0.0, _OFF), (2 * LEAD_IN, _ENABLE)]
-    return _scripted(build, "enable-on-fault", text, move, controls, 1.0, faults=(fault,))
+    return _scripted(build, f"enable-sensor-{wire}", text, move, controls, 1.0, faults=(fault,))
 
 
 def _open_sensor(build: ScenarioBuilder, at: float) -> TimedFault:

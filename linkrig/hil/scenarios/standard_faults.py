@@ -15,6 +15,8 @@ from linkrig.hil.scenarios.working_move import WorkingMove
 
 # A count of milliseconds in 16 bits overflows after this many seconds if it is signed, and else after twice.
 _SHORT_COUNTER = 32.768
+# Times the noise that a rig tolerates: too little to pass for motion or to leave the sensor's range.
+_FAINT_NOISE = 4
 
 
 def fault_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
@@ -23,6 +25,7 @@ def fault_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
     yield from _plant_faults(build)
     yield from _link_faults(build)
     yield _stroke_limit(build)
+    yield from _off_the_stops(build)
     yield _wind_up(build, "wind-up", build.move)
     yield _wind_up(build, "wind-up-back", build.move.reversed())
     yield _long_run(build)
@@ -40,16 +43,19 @@ def _position_sensor_faults(build: ScenarioBuilder) -> Iterator[Scenario]:
     yield _stopped(build, "sensor-noisy", "sensor-noisy", 0.5, size=10 * build.safety.stroke_noise)
     still = replace(build.fault_move, start=build.middle, end=build.middle)
     yield _stopped(build, "sensor-open-at-rest", "sensor-open", prompt, still, at=2 * LEAD_IN)
+    noise = _FAINT_NOISE * build.safety.stroke_noise
+    yield _stopped(build, "sensor-noisy-at-rest", "sensor-noisy", 0.5, still, at=2 * LEAD_IN, size=noise)
 
 
 def _pressure_sensor_faults(build: ScenarioBuilder) -> Iterator[Scenario]:
-    prompt, noise = build.stop_time, 10 * build.safety.pressure_noise
+    prompt, noise = build.stop_time, _FAINT_NOISE * build.safety.pressure_noise
     for sensor, name in (("a", "pressure-sensor"), ("b", "pressure-sensor-b"), ("supply", "supply-sensor")):
         sensor = f"pressure_{sensor}"
         yield _stopped(build, f"{name}-open", "sensor-open", prompt, sensor=sensor)
         yield _stopped(build, f"{name}-shorted", "sensor-shorted", prompt, sensor=sensor)
-        yield _stopped(build, f"{name}-noisy", "sensor-noisy", 0.5, sensor=sensor, size=noise)
-    climb = build.safety.pressure_max + build.sizing.machine.supply.pressure
+        yield _stopped(build, f"{name}-noisy", "sensor-noisy", 1.0, sensor=sensor, size=noise)
+    # Within the time allowed, the reading passes the limit from any start, and seldom the sensor's range.
+    climb = 1.1 * build.safety.pressure_max
     for sensor, name in (("pressure_a", "overpressure"), ("pressure_b", "overpressure-b")):
         yield _stopped(build, name, "sensor-drifting", 1.0, sensor=sensor, size=climb)
 
@@ -86,6 +92,23 @@ def _stroke_limit(build: ScenarioBuilder) -> Scenario:
     limits = replace(build.only("pressure"), clearance=max(margin / 4, 1e-5))
     move = replace(build.move, start=build.middle)
     return build.visits("stroke-limit", text, move, *beyond, dwell=1.5, limits=limits)
+
+
+def _off_the_stops(build: ScenarioBuilder) -> Iterator[Scenario]:
+    (low, high), safety = build.sizing.machine.stroke, build.safety
+    for end, stop, soft in (("low", low, safety.stroke_min), ("high", high, safety.stroke_max)):
+        start, inside = (
+            build.output_at((stroke - low) / (high - low)) for stroke in ((stop + soft) / 2, soft)
+        )
+        move = replace(build.move, start=start, end=inside + 0.2 * (build.middle - inside))
+        yield build.visits(
+            f"parked-{end}",
+            "Enabled with the rod parked past a soft limit. The controller must drive it back.",
+            move,
+            duration=round(move.time + LEAD_IN, 2),
+            setpoints=Programme(((0.0, move.end),)),
+            limits=build.only("tracking"),
+        )
 
 
 def _wind_up(build: ScenarioBuilder, name: str, move: WorkingMove) -> Scenario:
