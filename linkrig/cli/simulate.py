@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from linkrig.cli import options, runs
-from linkrig.cli.output import junit_on_error, progress_display
+from linkrig.cli.output import progress_display
 
 
 def command(
@@ -29,7 +29,7 @@ def command(
     from linkrig.report.sections.advice import advice_sections
     from linkrig.report.sections.sizing import sizing_data, sizing_section
 
-    with junit_on_error(junit), progress_display() as progress:
+    with progress_display() as progress:
         if mdf:
             require_mdf()
         result = simulate(

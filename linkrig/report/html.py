@@ -22,7 +22,16 @@ from linkrig.report.axes import cell
 from linkrig.report.document import Section
 from linkrig.report.drawings import drawing_spec
 from linkrig.report.plots import ArrayPool, plot_height, plot_spec
-from linkrig.report.verdicts import advice_of, limit_text, notes_of, skips_of, tally, time_text, value_text
+from linkrig.report.verdicts import (
+    advice_of,
+    headline,
+    limit_text,
+    notes_of,
+    skips_of,
+    tally,
+    time_text,
+    value_text,
+)
 
 MAX_TABLE_ROWS = 2000
 
@@ -117,14 +126,8 @@ def _section_view(section: Section, anchor: str, script: dict[str, Any], pool: A
         "tally": f"✗ {failed} of {len(checks)} failed"
         if failed
         else f"✓ {len(checks)} passed" * bool(checks),
-        "headline": _headline(checks) if checks else section.summary,
+        "headline": headline(section.checks) if checks else section.summary,
     }
-
-
-def _headline(checks: list[dict[str, Any]]) -> str:
-    """The first check that failed, or else the first of all, which is a section's main one."""
-    check = min(checks, key=lambda check: check["passed"])
-    return f"{'✓' if check['passed'] else '✗'} {check['name']}: {check['value']}, limit {check['limit']}"
 
 
 def _check_view(check: Check, section: Section, anchor: str) -> dict[str, Any]:

@@ -23,7 +23,7 @@ def write_suites(sections: Sequence[Section], path: FilePath, *, no_verdict: str
         suite = _add(root, "testsuite", name=section.title)
         for check in section.checks:
             case = _add(suite, "testcase", classname=f"linkrig.{section.title}", name=check.name)
-            measured = f"{value_text(check)}, limit {limit_text(check)}. {check.note}".strip()
+            measured = f"{value_text(check)} ({limit_text(check)}). {check.note}".strip()
             if not check.passed:
                 _add(case, "failure", check.explained(), message=measured)
             _add(case, "system-out", measured)

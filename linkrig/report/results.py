@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -34,6 +35,11 @@ from linkrig.workflows.demo import Demo
 
 Result: TypeAlias = (
     Analysis | Study | Sweep | Validation | Rig | BenchResult | Tuning | Fit | DriveResult | Demo
+)
+
+_AFTER_THE_DEMO = (
+    "For a linkage or robot of your own, run linkrig analyze FILE, or start one with linkrig init model.",
+    "For a drive and its controller, run linkrig init rig, then linkrig simulate, tune and bench on it.",
 )
 
 
@@ -81,8 +87,8 @@ def _sections(result: Result) -> Sequence[Section]:
         case DriveResult():
             return [drive_section(result)]
         case Demo():
-            left_out = (
-                [Section("PyBullet", skipped=(("validate", result.skipped),))] if result.skipped else []
-            )
-            return [*sections_of([*result.validations, *result.exact, result.bench]), *left_out]
+            parts = sections_of([*result.validations, *result.exact, result.bench])
+            skipped = (("validate", result.skipped),) if result.skipped else ()
+            closing = Section("PyBullet", skipped=skipped, advice=_AFTER_THE_DEMO if result.passed else ())
+            return [*(replace(section, folded=True, advice=()) for section in parts), closing]
     raise TypeError(f"{type(result).__name__} is not a result; pass what analyze, validate or bench returns")

@@ -24,6 +24,7 @@ from linkrig.report.document import Section
 from linkrig.report.verdicts import (
     advice_of,
     counts,
+    headline,
     limit_text,
     notes_of,
     skips_of,
@@ -33,6 +34,9 @@ from linkrig.report.verdicts import (
 )
 
 _PIPED_WIDTH = 120
+# Without --full: the most failures that are printed, and the most sections that get a line for a pass.
+_MOST_FAILURES = 20
+_MOST_PASSES = 16
 
 
 class _Console(Console):
@@ -74,6 +78,9 @@ def print_sections(
         for section in sections:
             if full or (details and not section.folded):
                 _print_details(console, section, full)
+        if not full:
+            _print_passes(console, [section for section in sections if section.folded and section.checks])
+        _print_failures(console, sections, None if full else _MOST_FAILURES)
         _print_findings(console, sections)
         for path in files:
             console.print(Text(f"Wrote {path}"), soft_wrap=True)
@@ -102,12 +109,33 @@ def _print_details(console: Console, section: Section, full: bool) -> None:
     console.print()
 
 
-def _print_findings(console: Console, sections: Sequence[Section]) -> None:
+def _print_passes(console: Console, sections: Sequence[Section]) -> None:
+    """A line for each section that passed, with its main check. A short report adds the summaries."""
+    passed = [section for section in sections if all(check.passed for check in section.checks)]
+    if not passed or len(sections) > _MOST_PASSES:
+        return
+    for section in passed:
+        line = Text.assemble(("pass", "green"), "  ", (section.title, "bold"), "  ", headline(section.checks))
+        console.print(line, soft_wrap=True)
+        if section.summary and len(sections) <= 3:
+            console.print(Text(f"      {section.summary}", "dim"), soft_wrap=True)
+    console.print()
+
+
+def _print_failures(console: Console, sections: Sequence[Section], most: int | None) -> None:
+    printed = 0
     for section in sections:
-        if failed := [check for check in section.checks if not check.passed]:
+        failed = [check for check in section.checks if not check.passed]
+        if failed and (most is None or printed < most):
             console.print(Text.assemble((section.title, "bold"), ("  " + section.summary, "dim")))
             console.print(_indented(_checks(failed)))
             console.print()
+            printed += len(failed)
+    if left := counts(sections)["failed"] - printed:
+        console.print(f"{left} more failed. The report has them all, and so does --full.\n")
+
+
+def _print_findings(console: Console, sections: Sequence[Section]) -> None:
     rows = [("Note:", f"{titles}: {note}" if titles else note) for titles, note in notes_of(sections)]
     rows += [("Skipped:", f"{names}: {why}.") for names, why in skips_of(sections)]
     rows += [("Next:", line) for line in advice_of(sections)]

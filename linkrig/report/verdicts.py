@@ -16,11 +16,18 @@ def value_text(check: Check) -> str:
     digits = next(
         (n for n in range(3, 12) if check.passed or number(check.value, n) != number(check.limit, n)), 3
     )
-    return number(check.value, digits)
+    return with_unit(number(check.value, digits), check.unit)
 
 
 def limit_text(check: Check) -> str:
-    return with_unit(f"{'≥' if check.at_least else '≤'} {number(check.limit, 4)}", check.unit)
+    bound = with_unit(f"{'≥' if check.at_least else '≤'} {number(check.limit, 4)}", check.unit)
+    return bound if check.passed else f"must be {bound}"
+
+
+def headline(checks: Sequence[Check]) -> str:
+    """The first check that failed, or else the first of all, which is a section's main one."""
+    check = min(checks, key=lambda check: check.passed)
+    return f"{check.name} {value_text(check)} ({limit_text(check)})"
 
 
 def time_text(check: Check) -> str:

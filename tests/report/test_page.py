@@ -36,7 +36,7 @@ def test_the_page_opens_with_failures_that_link_to_their_plots(tmp_path, open_re
     page = open_report(write_page([analysis_section(analyze(four_bar())), judged()], tmp_path))
     assert page.inner_text(".banner") == "1 of 2 checks failed"
     first = page.locator(".check").first
-    assert first.inner_text().split()[-4:] == ["3", "≤", "2", "mm"]
+    assert first.inner_text().split()[-7:] == ["3", "mm", "must", "be", "≤", "2", "mm"]
     first.locator("a").click()
     assert page.inner_text("figure:target h3") == "Speed"
     assert "linkrig 0." in page.inner_text("footer")

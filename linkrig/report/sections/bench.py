@@ -9,6 +9,7 @@ import numpy as np
 
 from linkrig.common.checks import Check
 from linkrig.common.figures import Figure, Marker, Panel, Series, Table
+from linkrig.firmware_interface.host.ports import LocalPort
 from linkrig.firmware_interface.wire.messages import Control, State, fault_names, state_name
 from linkrig.hil.bench.results import BenchResult, Run, StateChange
 from linkrig.hil.bench.timing import Durations, Timing
@@ -32,8 +33,23 @@ _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 def bench_sections(result: BenchResult, *, strict: bool = False) -> list[Section]:
     """One section on what was benched, and one for each run. With `strict`, a skip fails a check."""
     checks = (_skip_check(result),) if strict else ()
-    setup = replace(_setup_section(result), checks=checks, skipped=tuple(result.skipped.items()))
+    skipped, advice = tuple(result.skipped.items()), tuple(_advice(result))
+    setup = replace(_setup_section(result), checks=checks, skipped=skipped, advice=advice)
     return [setup, *(_run_section(run, result.rig) for run in result.runs)]
+
+
+def _advice(result: BenchResult) -> Iterator[str]:
+    """For a controller under test. A simulation's advice is on the drive, and comes with its sizing."""
+    if result.setup.port == LocalPort.name or result.no_verdict:
+        return
+    asked = {*result.skipped, *(run.scenario.name for run in result.runs)}
+    if any(not check.passed and not check.advice and check.time is not None for check in result.checks):
+        yield (
+            "Run linkrig simulate on the same rig and scenarios. If the reference controller fails too, "
+            "look at the drive and the limits; otherwise at your controller and its gains."
+        )
+    elif result.passed and (left := set(result.rig.groups["all"]) - asked):
+        yield f"Try the other {len(left)} scenarios, with their stops and faults: add --scenario all."
 
 
 def _skip_check(result: BenchResult) -> Check:
