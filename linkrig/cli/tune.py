@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from linkrig.cli import options, runs
-from linkrig.cli.output import conclude, junit_on_error, progress_display
+from linkrig.cli.output import conclude, progress_display
 
 if TYPE_CHECKING:
     from linkrig.hil.tuning.results import Outcome, Tuning
@@ -49,6 +49,7 @@ def command(
         bool, typer.Option(help="Also retune to show what the gear ratio, feed-forward and sensors buy.")
     ] = True,
     seed: Annotated[int, typer.Option("--seed", metavar="N", help="Picks the search, noise and gusts.")] = 0,
+    scheduler: options.Scheduler = None,
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
     full: options.Full = False,
@@ -61,7 +62,7 @@ def command(
     from linkrig.hil.tuning.run import tune
     from linkrig.report.sections.tuning import tuning_sections
 
-    with junit_on_error(junit), progress_display() as progress:
+    with progress_display() as progress:
         result = tune(
             rig,
             scenarios=scenario or "motion",
@@ -73,6 +74,7 @@ def command(
             compare=compare,
             seed=seed,
             out=out,
+            scheduler=scheduler,
             progress=progress,
         )
     conclude(

@@ -81,7 +81,7 @@ def read_gains(path: FilePath, base: LawGains, settings: ControllerSettings, mac
     return require_possible(file, base._replace(**written_gains(file, settings)), machine)
 
 
-def gains_table(gains: LawGains, units: ControllerUnits) -> str:
+def _gains_table(gains: LawGains, units: ControllerUnits) -> str:
     """The ``[gains]`` table in these units, with every value explained."""
     declared, lines, comments = law_of(gains).declared, [], []
     for name, value in gains._asdict().items():
@@ -97,14 +97,19 @@ def write_gains(
     gains: LawGains, rate: float, path: FilePath, units: ControllerUnits | None = None
 ) -> list[Path]:
     """Write a gains file, and list the files written. Other gains there are kept as ``gains.1.toml``."""
-    law, units = law_of(gains), units or si_units("(m or rad)")
-    advice = f"# Tuned at {rate:g} Hz. Use this file with --gains, or make it the [gains] table of the rig."
+    advice = f"Tuned at {rate:g} Hz. Use this file with --gains, or make it the [gains] table of the rig."
+    return write_keeping(path, gains_text(gains, advice, units or si_units("(m or rad)")))
+
+
+def gains_text(gains: LawGains, comment: str, units: ControllerUnits) -> str:
+    """A whole gains file."""
+    law = law_of(gains)
     heading = ""
     # The file names its units, so that it keeps its meaning when the rig's are changed.
     if law.has_user_units:
         keys = (f'law = "{law.name}"', *(units.written or ("full_command = 1",)))
         heading = "\n".join(["[controller]", *keys, "", ""])
-    return write_keeping(path, f"{advice}\nformat = 1\n\n{heading}{gains_table(gains, units)}")
+    return f"# {comment}\nformat = 1\n\n{heading}{_gains_table(gains, units)}"
 
 
 def _unknown_gain(name: str, law: Law) -> str:

@@ -53,17 +53,18 @@ class PlantResponses(NamedTuple):
     told_mass: Floats
     unstable: Floats
 
-    def rows(self, chosen: Sequence[int]) -> PlantResponses:
-        return PlantResponses._make(array[list(chosen)] for array in self)
-
 
 def linearise(points: Sequence[Point], nominal: Floats, tick: float, frequencies: int = 90) -> PlantResponses:
     """The table `nominal` is what the controller is told. A stalled drive is taken to creep."""
-    rows = [_responses(point, nominal, tick, frequencies) for point in points]
+    return stacked([responses_at(point, nominal, tick, frequencies) for point in points])
+
+
+def stacked(rows: Sequence[PlantResponses]) -> PlantResponses:
     return PlantResponses._make(map(np.array, zip(*rows, strict=True)))
 
 
-def _responses(point: Point, nominal: Floats, tick: float, frequencies: int) -> PlantResponses:
+def responses_at(point: Point, nominal: Floats, tick: float, frequencies: int = 90) -> PlantResponses:
+    """One row of `linearise`."""
     machine, drive = point.machine, linear_drive(*point)
     poles = drive.poles(tick)
     frequency = _frequencies(poles, tick, frequencies)

@@ -15,7 +15,6 @@ from linkrig.common.units import split_quantity, to_si
 from linkrig.firmware_interface.board.section import BoardSection
 from linkrig.firmware_interface.can_bus.section import CanSection
 from linkrig.firmware_interface.reference.safety_section import SafetySection
-from linkrig.firmware_interface.wire.parameters import Safety
 from linkrig.firmware_interface.wire.text_codec import CodecSection
 from linkrig.formats.loading import load_model
 from linkrig.hil.control.drive import describe_drive
@@ -23,10 +22,10 @@ from linkrig.hil.control.gains_file import read_gains, require_possible, written
 from linkrig.hil.control.law import Duty, LawGains
 from linkrig.hil.control.settings import ControllerSection, ControllerSettings
 from linkrig.hil.rig.rig import LEAST_RATE, MOST_RATE, BenchSection, Rig
+from linkrig.hil.rig.safety_limits import safety_limits
 from linkrig.hil.scenarios.suite import read_suite
 from linkrig.mechanisms.model import Model
-from linkrig.sim.hydraulics.machine import Machine, build_machine
-from linkrig.sim.hydraulics.nominal import NominalModel
+from linkrig.sim.hydraulics.machine import build_machine
 from linkrig.sim.hydraulics.sections import MachineSections
 
 BUILT_IN = "chute"
@@ -135,7 +134,7 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
                 table.require_output(machine.output_unit)
     bench = given.bench if rate is None else given.bench.model_copy(update={"rate": rate})
     with file.blaming("safety"):
-        safety = _safety(given.safety, machine, bench.rate)
+        safety = safety_limits(given.safety, machine, describe_drive(machine), bench.rate)
     move, scenarios, groups = read_suite(
         file, machine, safety, 1 / bench.rate, standard=given.standard_scenarios
     )
@@ -203,17 +202,3 @@ def _in_place_of_flags(message: str) -> str:
     """A model's errors offer the flags of other commands, for which a rig has keys."""
     keys = [f"{flag} is {key}" for flag, key in _KEY_OF_FLAG.items() if flag in message]
     return f" (in a rig, {', and '.join(keys)})" if keys else ""
-
-
-def _safety(section: SafetySection, machine: Machine, rate: float) -> Safety:
-    nominal, stroke, pressure = NominalModel(machine), machine.sensors.stroke, machine.sensors.pressure
-    return section.limits(
-        describe_drive(machine),
-        stroke=machine.stroke,
-        output_at=lambda position: nominal.at(position)[0],
-        supply=machine.supply.pressure,
-        rate=rate,
-        pressure_range=machine.pressure_sensor_range[1],
-        stroke_error=stroke.step(machine.stroke_sensor_range) + stroke.noise,
-        pressure_error=pressure.step(machine.pressure_sensor_range) + pressure.noise,
-    )

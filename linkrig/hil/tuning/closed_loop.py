@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import hashlib
 import inspect
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -27,22 +28,36 @@ from linkrig.hil.control.laws import law_of
 from linkrig.hil.scenarios.measures import Measures, measure
 from linkrig.hil.scenarios.scenario import Limits, Scenario
 from linkrig.hil.scenarios.trajectory import Plan, plan_of
+from linkrig.hil.scenarios.valve_use import Activity, Opening
 from linkrig.sim.hydraulics import sensors
-from linkrig.sim.hydraulics.equations import Record
+from linkrig.sim.hydraulics.equations import CAVITATION, Record
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import NominalModel, compute, look_up
+from linkrig.sim.hydraulics.sensors import Settings
 from linkrig.sim.plants.compiled import advance, start
+
+WEAR = ("cavitation", "activity")
+JUDGED = (*Measures._fields, *WEAR)
+"""The limits that a tune can judge."""
+
+# Processor time (s) on the machine where these were measured. They only have to be in proportion elsewhere.
+_STEP_WORK, _TICK_WORK, _ROW_WORK, _RUN_WORK = 9e-8, 2.6e-7, 6e-8, 3.5e-4
+_STILL, _STILL_IN_NOISE = 0.25, 1.0  # s
 
 _shared_plan = lru_cache(maxsize=32)(plan_of)
 
 
 class Response(NamedTuple):
-    """The plant's true values and the valve's command at each tick. They are NaN after a divergence."""
+    """The plant's true values and the valve's command at each tick. They are NaN after a divergence.
+
+    `ticks` counts those that were computed, which in a draft are not all.
+    """
 
     output: Floats
     pressure_a: Floats
     pressure_b: Floats
     command: Floats
+    ticks: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +65,8 @@ class ClosedLoop:
     """One scenario on one plant, ready to run with any gains. `nominal` is the table that the host reads.
 
     A `fixed_ratio` other than zero is sent in place of the gear ratio. The reduced mass is scaled to
-    suit, or the comparison would also count the harm of an observer at odds with itself.
+    suit, or the comparison would also count the harm of an observer at odds with itself. Once the
+    valve has been shut and the rod at rest for `patience` seconds, the run skips to the next move.
     """
 
     plan: Plan
@@ -60,14 +76,16 @@ class ClosedLoop:
     trajectory: Trajectory
     nominal: Floats
     plant: tuple[Record, Floats, Floats, Record]
-    sensors: tuple[Floats, Floats]
+    sensors: tuple[Settings, Floats]
+    opening: Opening
     fixed_ratio: float = 0.0
+    patience: float = math.inf
 
     def run(self, gains: LawGains) -> Response:
         constants, table, gusts, state = self.plant
         settings, history = self.sensors
-        rows = np.full((len(Response._fields), len(self.plan.time)), np.nan)
-        _fused_loop(law_of(gains))(
+        rows = np.full((4, len(self.plan.time)), np.nan)
+        ticks = _fused_loop(law_of(gains))(
             constants=constants,
             table=table,
             gusts=gusts,
@@ -81,12 +99,48 @@ class ClosedLoop:
             trajectory=self.trajectory,
             tick=self.tick,
             plan=self.plan,
+            patience=self.patience,
             rows=rows,
         )
-        return Response(*rows)
+        output, pressure_a, pressure_b, command = rows
+        return Response(
+            output=output, pressure_a=pressure_a, pressure_b=pressure_b, command=command, ticks=ticks
+        )
 
     def measure(self, response: Response) -> Measures:
         return measure(self.plan, response.output, response.pressure_a, response.pressure_b, self.limits)
+
+    def judge(self, response: Response) -> Floats:
+        """A value for each of `JUDGED`."""
+        torn = max(
+            np.count_nonzero(each <= CAVITATION) for each in (response.pressure_a, response.pressure_b)
+        )
+        activity = Activity()
+        activity.add(self.plan.time, self.opening(response.command))
+        return np.array([*self.measure(response), torn * self.tick, activity.most])
+
+    def work(self, response: Response | None = None) -> float:
+        """About how long (s) this response took, or how long a whole run takes."""
+        rows = len(self.plan.time)
+        ticks, steps = (
+            rows if response is None else response.ticks,
+            math.ceil(self.tick / self.plant[0].step - 1e-9),
+        )
+        return _RUN_WORK + rows * _ROW_WORK + ticks * (_TICK_WORK + steps * _STEP_WORK)
+
+    def drafted(self, machine: Machine, seed: int) -> ClosedLoop:
+        """A quicker and rougher loop for guiding a search: other noise, longer steps, and no idle time."""
+        constants, *rest = self.plant
+        coarse, fitted = constants.copy(), sensors.Sensors(machine, self.tick, seed)
+        coarse.step *= 2
+        leaks = machine.valve.leakage or machine.cylinder.leakage or min(machine.valve.overlaps) < 0
+        patience = _STILL_IN_NOISE if machine.sensors.stroke.noise else _STILL
+        return replace(
+            self,
+            plant=(coarse, *rest),
+            sensors=(fitted.settings, fitted.history),
+            patience=math.inf if leaks or constants.gust else patience,
+        )
 
 
 def close_loop(
@@ -106,14 +160,15 @@ def close_loop(
     fitted = sensors.Sensors(machine, tick, seed)
     plant = (actual or machine).under(scenario.conditions)
     return ClosedLoop(
-        _shared_plan(scenario, tick),
-        scenario.limits,
-        tick,
-        Drive(*_uploaded(describe_drive(machine))),
-        Trajectory(*_uploaded((scenario.rate, scenario.acceleration))),
-        nominal.table,
-        start(plant, nominal.stroke_at(scenario.start), seed, step),
-        (fitted.settings, fitted.history),
+        plan=_shared_plan(scenario, tick),
+        limits=scenario.limits,
+        tick=tick,
+        drive=Drive(*_uploaded(describe_drive(machine))),
+        trajectory=Trajectory(*_uploaded((scenario.rate, scenario.acceleration))),
+        nominal=nominal.table,
+        plant=start(plant, nominal.stroke_at(scenario.start), seed, step),
+        sensors=(fitted.settings, fitted.history),
+        opening=Opening(machine),
     )
 
 
@@ -134,7 +189,7 @@ def _known_to_numba(function: Callable[..., object]) -> bytes:
 
 
 @cache
-def _fused_loop(law: Law) -> Callable[..., None]:
+def _fused_loop(law: Law) -> Callable[..., int]:
     """The loop around one law's step. Each law's is compiled and cached by itself."""
     start_law, step_law, memory_size, gains_type = (
         law.code.start,
@@ -148,7 +203,7 @@ def _fused_loop(law: Law) -> Callable[..., None]:
         table: Floats,
         gusts: Floats,
         state: Record,
-        settings: Floats,
+        settings: Settings,
         history: Floats,
         nominal: Floats,
         fixed_ratio: float,
@@ -157,16 +212,22 @@ def _fused_loop(law: Law) -> Callable[..., None]:
         trajectory: Trajectory,
         tick: float,
         plan: Plan,
+        patience: float,
         rows: Floats,
-    ) -> None:
+    ) -> int:
         parameters = Parameters(drive, gains_type(*gains), trajectory)
         memory = np.zeros(memory_size)
         outputs, pressures_a, pressures_b, commands = rows[0], rows[1], rows[2], rows[3]
+        ticks, still = 0, 0.0
         for row in range(len(plan.time)):
+            if still > patience and plan.setpoint[row] == plan.setpoint[row - 1]:
+                for column in range(len(rows)):
+                    rows[column, row] = rows[column, row - 1]
+                continue
             stroke, pressure_a, pressure_b, supply = sensors.measure(
                 settings,
                 history,
-                row,
+                ticks,
                 state.stroke,
                 state.pressure_a,
                 state.pressure_b,
@@ -192,7 +253,14 @@ def _fused_loop(law: Law) -> Callable[..., None]:
             outputs[row] = look_up(table, state.stroke)[0]
             pressures_a[row], pressures_b[row] = state.pressure_a, state.pressure_b
             if not advance(constants, table, gusts, state, commands[row], tick):
-                return
+                break
+            ticks += 1
+            still = (
+                still + tick
+                if commands[row] == 0.0 and state.speed == 0.0 and plan.rested[row] >= 0.0
+                else 0.0
+            )
+        return ticks
 
     # numba names its cache after the function, so an edit of the law must change the name.
     sources = [_known_to_numba(function) for _, function in inspect.getmembers(law.code, inspect.isfunction)]

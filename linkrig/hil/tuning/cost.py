@@ -10,58 +10,81 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.hil.control.law import LawGains
 from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, Margins, falls_short
+from linkrig.hil.tuning.closed_loop import JUDGED
 from linkrig.hil.tuning.problem import Problem
 
 _POWER = 8  # of the norm over all verdicts: near enough to their maximum, but the others still count
-_WISHED = 0.55  # the weight of a case that need not pass
 _BUSY_VALVE = 0.08  # the mean change of command in a tick that is as bad as reaching a limit
 _MOST_SHARE = 1e4
 _MARGIN_ROOM = 1.04
 _MOST_SENSITIVITY = 2.6
 _MARGIN_WEIGHT = 6.0
+_POINT_WORK = 2.5e-5  # s, as `ClosedLoop.work` counts them
+_PRESSURE = JUDGED.index("pressure")
 
 
 class Trial(NamedTuple):
-    """Gains to try on some cases, the hardest first, and some points. A cost past `bound` is of no use."""
+    """Gains to try on some cases, the hardest first, and some points. A cost past `bound` is of no use.
+
+    `wish` is the weight of a case that need not pass.
+    """
 
     gains: LawGains
     cases: tuple[int, ...]
     points: tuple[int, ...]
     draft: int
     bound: float
+    wish: float = 1.0
 
 
 class Survey(NamedTuple):
-    """Gains tried on everything: the `burdens` of the cases, and the `shortfalls` of the points."""
+    """Gains tried on many cases and on every point.
+
+    Each case has its `burden` and the greatest `share` of a limit, both zero if it was not run.
+    """
 
     gains: LawGains
     burdens: Floats
-    shortfalls: Floats
-    misses: int
+    shares: Floats
+    margins: Margins
 
-    @property
-    def rank(self) -> tuple[int, float]:
+    def misses(self, problem: Problem) -> int:
+        """Zero if all that is required is met. Margins count for more than limits."""
+        fragile = falls_short(self.margins.gain, self.margins.phase)
+        return 2 * int(fragile) + int((self.shares[problem.required] > 1).any())
+
+    def rank(self, problem: Problem, wish: float) -> tuple[int, bool, float]:
         """The lower the better. A cost counts only among gains that miss as many kinds of requirement."""
-        return self.misses, _cost(float(self.burdens.sum()), self.shortfalls)
+        burden = float(self.burdens @ weights(problem, wish))
+        return self.misses(problem), bool(self.shares.max() > 1), _cost(burden, shortfalls(self.margins))
 
 
-def trial_cost(problem: Problem, trial: Trial) -> float:
-    """Infinite as soon as it must exceed the bound, which spares most of the runs."""
-    shortfalls, total = _shortfalls(problem.margins(trial.gains, trial.points)), 0.0
+def trial_cost(problem: Problem, trial: Trial) -> tuple[float, float]:
+    """The cost and the work that it took. It is infinite as soon as it must exceed the bound."""
+    lacking, weight = shortfalls(problem.margins(trial.gains, trial.points)), weights(problem, trial.wish)
+    total, work = 0.0, _POINT_WORK * len(trial.points)
     for case in trial.cases:
-        if _cost(total, shortfalls) > trial.bound:
-            return math.inf
-        total += _burden(problem, case, *_run(problem, trial.gains, case, trial.draft))
-    return _cost(total, shortfalls)
+        if _cost(total, lacking) > trial.bound:
+            return math.inf, work
+        burden, _, spent = try_case(problem, (trial.gains, case, trial.draft))
+        total, work = total + weight[case] * burden, work + spent
+    return _cost(total, lacking), work
 
 
-def survey(problem: Problem, gains: LawGains) -> Survey:
-    runs = [_run(problem, gains, case) for case in problem.cases]
-    burdens = np.array([_burden(problem, case, *run) for case, run in enumerate(runs)])
-    margins = problem.margins(gains)
-    fragile = falls_short(margins.gain, margins.phase)
-    failing = any(_is_required(problem, case) and shares.max() > 1 for case, (shares, _) in enumerate(runs))
-    return Survey(gains, burdens, _shortfalls(margins), 2 * int(fragile) + int(failing))
+def try_case(problem: Problem, job: tuple[LawGains, int, int]) -> tuple[float, float, float]:
+    """For gains, a case and a draft: the burden, the greatest share of a limit, and the work."""
+    gains, case, draft = job
+    loop = problem.loop(case, draft)
+    response = loop.run(gains)
+    shares = shares_of(loop.judge(response), problem.limits[case]).tolist()
+    busy = float(np.abs(np.diff(response.command)).sum()) / len(response.command) / _BUSY_VALVE
+    worst = max(shares)
+    # The pressure is mostly the load's doing, so it counts only close to its limit. Past a limit the growth
+    # is slowed, or one case that no gains can pass would drown the rest.
+    shares[_PRESSURE] **= 3
+    shares.append(busy if math.isfinite(busy) else _MOST_SHARE)
+    burden = sum((each if each < 1 else 1 + math.log(each) / 2) ** _POWER for each in shares)
+    return burden, worst, loop.work(response)
 
 
 def shares_of(measures: Floats, limits: Floats) -> Floats:
@@ -69,30 +92,12 @@ def shares_of(measures: Floats, limits: Floats) -> Floats:
     return np.minimum(np.fmax(measures, 0.0).clip(max=1e100) / np.maximum(limits, 1e-30), _MOST_SHARE)
 
 
-def _is_required(problem: Problem, case: int) -> bool:
-    """The first scenario must pass on every corner, and every scenario on the nominal plant."""
-    return 0 in divmod(case, len(problem.variants))
+def weights(problem: Problem, wish: float) -> Floats:
+    """Of each case's burden."""
+    return np.where(problem.required, 1.0, wish**_POWER)
 
 
-def _run(problem: Problem, gains: LawGains, case: int, draft: int = 0) -> tuple[Floats, float]:
-    """The share of each limit that the case uses, and how busy the valve is."""
-    loop = problem.loop(case, draft)
-    response = loop.run(gains)
-    shares = shares_of(np.array(loop.measure(response)), problem.limits[case])
-    busy = float(np.abs(np.diff(response.command)).sum()) / len(response.command) / _BUSY_VALVE
-    return shares, busy if math.isfinite(busy) else _MOST_SHARE
-
-
-def _burden(problem: Problem, case: int, shares: Floats, busy: float) -> float:
-    *motion, pressure = shares.tolist()
-    # The pressure is mostly the load's doing, so it counts only close to its limit. Past a limit the growth
-    # is slowed, or one case that no gains can pass would drown the rest.
-    softened = (each if each < 1 else 1 + math.log(each) / 2 for each in (*motion, pressure**3, busy))
-    weight = 1.0 if _is_required(problem, case) else _WISHED
-    return sum((weight * each) ** _POWER for each in softened)
-
-
-def _shortfalls(margins: Margins) -> Floats:
+def shortfalls(margins: Margins) -> Floats:
     """How far each point is from its margins: 0 or less with some room, 1 or more if it is unstable."""
     reached = np.minimum(margins.gain / LEAST_GAIN_MARGIN, margins.phase / LEAST_PHASE_MARGIN)
     # Both margins can be kept by a loop that passes close to −1 between them.

@@ -3,35 +3,37 @@
 from __future__ import annotations
 
 import itertools
+import math
 import pickle
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
 
-from linkrig.common.arrays import Floats
+from linkrig.common.arrays import Flags, Floats
 from linkrig.common.workers import core_count
 from linkrig.firmware_interface.wire.parameters import Drive
 from linkrig.hil.control.corners import NOMINAL, Variant
 from linkrig.hil.control.drive import describe_drive
 from linkrig.hil.control.law import Duty, Law, LawGains
-from linkrig.hil.control.linear_model import PlantResponses, Point, linearise
+from linkrig.hil.control.laws import all_laws
+from linkrig.hil.control.linear_model import PlantResponses, Point, responses_at, stacked
 from linkrig.hil.control.margins import Margins, margins_of
-from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.hil.scenarios.working_move import WorkingMove
-from linkrig.hil.tuning.closed_loop import ClosedLoop, close_loop
-from linkrig.sim.hydraulics.circuit import natural_step
+from linkrig.hil.tuning.closed_loop import JUDGED, ClosedLoop, close_loop
 from linkrig.sim.hydraulics.machine import Machine
-from linkrig.sim.hydraulics.nominal import GEAR_RATIO, MASS, stroke_table
+from linkrig.sim.hydraulics.nominal import GEAR_RATIO, stroke_table
 
 _STROKES = 11
-_TASKS_PER_CORE = 4
+_TASKS_PER_CORE = 3
 _KEPT_DRAFTS = 32
 _SEEDS_PER_DRAFT = 1000
+# What does not depend on the controller, so that a problem `under` another one shares it.
+_SHARED = ("_parcel", "_full_loops", "_drafts", "_responses", "full_work")
 
 _Result = TypeVar("_Result")
 
@@ -41,7 +43,8 @@ class Problem:
     """A case is one scenario on one variant, and cases are numbered scenario by scenario.
 
     Each variant has noise and gusts of its own, and the first has those of `seed`. With `mean_ratio` the
-    controller is sent the mean gear ratio over the working `move`, in place of the true one.
+    controller is sent the mean gear ratio over the working `move`, in place of the true one. Work is
+    handed out in so many `batches`, by default a few for each core.
     """
 
     machine: Machine
@@ -52,6 +55,7 @@ class Problem:
     seed: int
     law: Law
     mean_ratio: bool = False
+    batches: int | None = None
 
     @property
     def cases(self) -> range:
@@ -59,9 +63,20 @@ class Problem:
 
     @cached_property
     def limits(self) -> Floats:
-        """A row for each case, with a column for each of `Measures`. Infinite where there is none."""
-        rows = [[getattr(each.limits, name) for name in Measures._fields] for each in self.scenarios]
+        """A row for each case, with a column for each of `JUDGED`. Infinite where there is none."""
+        rows = [[getattr(each.limits, name) for name in JUDGED] for each in self.scenarios]
         return np.repeat(np.nan_to_num(np.array(rows, float), nan=np.inf), len(self.variants), axis=0)
+
+    @cached_property
+    def required(self) -> Flags:
+        """Which cases must pass: the first scenario on every variant, and every scenario on the first."""
+        return np.array([0 in divmod(case, len(self.variants)) for case in self.cases])
+
+    @cached_property
+    def full_work(self) -> Floats:
+        """About how long (s) each case takes to run."""
+        firsts = self.cases[:: len(self.variants)]
+        return np.repeat([self.loop(case).work() for case in firsts], len(self.variants))
 
     @cached_property
     def strokes(self) -> Floats:
@@ -78,25 +93,41 @@ class Problem:
         move, rest = self.move, self.scenarios[0].limits.rest
         return Duty(self.machine, self.rate, start=move.start, end=move.end, speed=move.rate, rest=rest)
 
-    def loop(self, case: int, draft: int = 0) -> ClosedLoop:
-        """Each `draft` above 0 has other noise, and plant steps twice as long. It only guides the search."""
-        return self._loops(case, draft)
+    def under(self, law: Law, mean_ratio: bool) -> Problem:
+        """The same problem for another controller."""
+        other = replace(self, law=law, mean_ratio=mean_ratio)
+        vars(other).update({name: getattr(self, name) for name in _SHARED})
+        return other
 
-    def margins(self, gains: LawGains, points: Sequence[int] | None = None) -> Margins:
+    def loop(self, case: int, draft: int = 0) -> ClosedLoop:
+        """Each `draft` above 0 is a rougher loop with other noise. It only guides the search."""
+        loop = self._drafts(case, draft) if draft else self._full_loops(case)
+        return replace(loop, fixed_ratio=self._fixed_ratio) if self.mean_ratio else loop
+
+    def margins(self, gains: LawGains, points: tuple[int, ...] | None = None) -> Margins:
         """At these operating points, or at all: by plant with the nominal one first, motion and stroke."""
         if self.law.loop_gain is None:
             return Margins(gain=np.empty(0), phase=np.empty(0), sensitivity=np.empty(0))
-        plant = self._linear if points is None else self._linear.rows(points)
+        plant = self._linear(points)
         return margins_of(self.law.loop_gain(plant, gains, self._drive, 1 / self.rate), plant.unstable)
 
-    def map(self, executor: Executor, function: Callable[..., _Result], jobs: Iterable[Any]) -> list[_Result]:
-        """``function(self, job)`` for each job. A worker keeps the loops that it has built between calls."""
+    def submit(
+        self, executor: Executor, function: Callable[..., _Result], jobs: Iterable[Any]
+    ) -> Callable[[], list[_Result]]:
+        """Begin ``function(self, job)`` for each job, and give what waits for the results.
+
+        A worker keeps the loops that it has built between calls.
+        """
         listed = list(jobs)
-        size = max(1, len(listed) // (_TASKS_PER_CORE * core_count()))
+        size = max(1, math.ceil(len(listed) / (self.batches or _TASKS_PER_CORE * core_count())))
         # Not Executor.map: on Ctrl-C it cancels its futures, which the pool's own shutdown then trips over.
         batches = (listed[first : first + size] for first in range(0, len(listed), size))
-        futures = [executor.submit(_call, self._parcel, function, batch) for batch in batches]
-        return [result for future in futures for result in future.result()]
+        where = self._parcel, self.law.name, self.mean_ratio
+        futures = [executor.submit(_call, *where, function, batch) for batch in batches]
+        return lambda: [result for future in futures for result in future.result()]
+
+    def map(self, executor: Executor, function: Callable[..., _Result], jobs: Iterable[Any]) -> list[_Result]:
+        return self.submit(executor, function, jobs)()
 
     @cached_property
     def _parcel(self) -> bytes:
@@ -104,16 +135,25 @@ class Problem:
         return pickle.dumps(replace(self))
 
     @cached_property
-    def _loops(self) -> Callable[[int, int], ClosedLoop]:
-        return lru_cache(maxsize=len(self.cases) + _KEPT_DRAFTS)(self._close_loop)
+    def _plants(self) -> tuple[Machine, ...]:
+        return tuple(variant.of(self.machine) for variant in self.variants)
 
-    def _close_loop(self, case: int, draft: int) -> ClosedLoop:
-        index, variant = divmod(case, len(self.variants))
-        scenario, actual = self.scenarios[index], self.variants[variant].of(self.machine)
-        step = 2 * natural_step(actual.under(scenario.conditions)) if draft else None
-        seed = self.seed + variant + _SEEDS_PER_DRAFT * draft
-        loop = close_loop(self.machine, scenario, self.rate, actual=actual, seed=seed, step=step)
-        return replace(loop, nominal=self._table, fixed_ratio=self._fixed_ratio)
+    @cached_property
+    def _full_loops(self) -> Callable[[int], ClosedLoop]:
+        def build(case: int) -> ClosedLoop:
+            index, variant = divmod(case, len(self.variants))
+            actual, seed = self._plants[variant], self.seed + variant
+            return close_loop(self.machine, self.scenarios[index], self.rate, actual=actual, seed=seed)
+
+        return cache(build)
+
+    @cached_property
+    def _drafts(self) -> Callable[[int, int], ClosedLoop]:
+        def build(case: int, draft: int) -> ClosedLoop:
+            seed = self.seed + case % len(self.variants) + _SEEDS_PER_DRAFT * draft
+            return self._full_loops(case).drafted(self.machine, seed)
+
+        return lru_cache(maxsize=len(self.cases) + _KEPT_DRAFTS)(build)
 
     @cached_property
     def _drive(self) -> Drive:
@@ -125,29 +165,47 @@ class Problem:
 
     @cached_property
     def _fixed_ratio(self) -> float:
-        return float(self._table[self.duty.worked, GEAR_RATIO].mean()) if self.mean_ratio else 0.0
+        return float(self._table[self.duty.worked, GEAR_RATIO].mean())
 
     @cached_property
-    def _linear(self) -> PlantResponses:
+    def _responses(self) -> Callable[[int, tuple[int, float], float], PlantResponses]:
+        def build(variant: int, motion: tuple[int, float], stroke: float) -> PlantResponses:
+            point = Point(self._plants[variant], stroke, motion[0], motion[1] * self.move.rate)
+            return responses_at(point, self._table, 1 / self.rate)
+
+        return cache(build)
+
+    @cached_property
+    def _linear(self) -> Callable[[tuple[int, ...] | None], PlantResponses]:
         # More friction only adds damping.
         least = min(variant.friction for variant in self.variants)
-        plants = [
-            each.of(self.machine) for each in self.variants if each == NOMINAL or each.friction == least
+        slippery = [
+            place for place, each in enumerate(self.variants) if each == NOMINAL or each.friction == least
         ]
-        grid = itertools.product(plants, self.motions, self.strokes.tolist())
-        points = [Point(plant, stroke, way, share * self.move.rate) for plant, (way, share), stroke in grid]
-        told = self._table.copy()
-        if self._fixed_ratio:
-            told[:, MASS] *= self._fixed_ratio / told[:, GEAR_RATIO]
-            told[:, GEAR_RATIO] = self._fixed_ratio
-        return linearise(points, told, 1 / self.rate)
+        grid = list(itertools.product(slippery, self.motions, self.strokes.tolist()))
+
+        def build(points: tuple[int, ...] | None) -> PlantResponses:
+            plant = stacked([self._responses(*grid[point]) for point in points or range(len(grid))])
+            if not self.mean_ratio:
+                return plant
+            change = self._fixed_ratio / plant.told_ratio
+            return plant._replace(told_ratio=change * plant.told_ratio, told_mass=change * plant.told_mass)
+
+        return lru_cache(maxsize=3)(build)
 
 
-def _call(parcel: bytes, function: Callable[..., _Result], jobs: list[Any]) -> list[_Result]:
-    problem = _opened(parcel)
+def _call(
+    parcel: bytes, law: str, mean_ratio: bool, function: Callable[..., _Result], jobs: list[Any]
+) -> list[_Result]:
+    problem = _posed(parcel, law, mean_ratio)
     return [function(problem, job) for job in jobs]
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
+def _posed(parcel: bytes, law: str, mean_ratio: bool) -> Problem:
+    return _opened(parcel).under(all_laws()[law], mean_ratio)
+
+
+@lru_cache(maxsize=3)
 def _opened(parcel: bytes) -> Problem:
     return pickle.loads(parcel)

@@ -26,15 +26,16 @@ LEAST_UNSEEN_PASSING = 0.9
 class Outcome:
     """How one set of gains does, in SI.
 
-    `measures` has a row for each scenario and corner, and `shares` is each measure over its
-    limit. `error` is the first scenario's output less its ideal, for each corner and `time`, and
-    `saturation` the most time (s) for which any of them has the valve wide open. `gain_margin` (dB) and
-    `phase_margin` (rad) have a row for the nominal plant and one for the worst corner, along `stroke`,
-    which is empty for a law with no margins.
+    `measures` has a row for each scenario and corner, and so has `wear`, with the time (s) of cavitation
+    and the valve's activity. `shares` is each of both over its limit. `error` is the first scenario's output
+    less its ideal, for each corner and `time`, and `saturation` the most time (s) for which any of them has
+    the valve wide open. `gain_margin` (dB) and `phase_margin` (rad) have a row for the nominal plant and one
+    for the worst corner, along `stroke`, which is empty for a law with no margins.
     """
 
     gains: LawGains
     measures: Floats
+    wear: Floats
     shares: Floats
     time: Floats
     error: Floats
@@ -107,6 +108,13 @@ class Tuning:
             self.outcomes["after"].worst(), first.limits, self.rig.machine.output_unit
         ):
             yield replace(check, name=f"{first.name}, worst corner: {check.name}", figure="error")
+        torn, reversals = self.outcomes["after"].wear[0].max(axis=0).tolist()
+        for name, value, limit, unit in (
+            ("cavitation", torn, first.limits.cavitation, "s"),
+            ("valve activity", reversals, first.limits.activity, "/s"),
+        ):
+            if limit is not None:
+                yield Check(f"{first.name}, worst corner: {name}", value, limit, unit)
 
     def _margin_checks(self) -> Iterator[Check]:
         after, note = self.outcomes["after"], "The least along the stroke, on any corner."
@@ -137,6 +145,8 @@ def _telling_checks(run: Run) -> list[Check]:
     """Those that fail, or else the one on the motion that comes nearest to it."""
     failed = [check for check in run.checks if not check.passed]
     bounded = [
-        check for check in run.checks if check.limit > 0 and not check.at_least and check.unit != "bar"
+        check
+        for check in run.checks
+        if check.limit > 0 and not check.at_least and check.unit not in ("bar", "/s")
     ]
     return failed or sorted(bounded, key=lambda check: check.value / check.limit)[-1:]

@@ -3,36 +3,34 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-
-from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.progress import Progress, part_of, silent
 from linkrig.common.text_files import FilePath, writing
 from linkrig.common.toml_files import BadKey
-from linkrig.common.workers import process_pool
+from linkrig.common.workers import dask_executor, process_pool
 from linkrig.hil.bench.set_up import require_seed, simulate
 from linkrig.hil.control.corners import corners, random_variants, read_spread
 from linkrig.hil.control.drive import with_pressure_sensors
-from linkrig.hil.control.gains_file import gain_in_si, write_gains
+from linkrig.hil.control.gains_file import gain_in_si, gains_text, write_gains
 from linkrig.hil.control.law import Alternative, LawGains
 from linkrig.hil.control.laws import all_laws
+from linkrig.hil.control.units import ControllerUnits
 from linkrig.hil.rig.rig import Rig, Selection
 from linkrig.hil.rig.rig_file import RigSource, load_rig
 from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.scenario import Scenario
-from linkrig.hil.tuning.cost import shares_of
+from linkrig.hil.tuning.assessment import assess, try_unseen
 from linkrig.hil.tuning.problem import Problem
-from linkrig.hil.tuning.results import Outcome, Tuning, Unseen
-from linkrig.hil.tuning.search import POPULATION, search
+from linkrig.hil.tuning.results import Outcome, Tuning
+from linkrig.hil.tuning.search import POPULATION, Budget, search
 from linkrig.hil.tuning.space import Space
-from linkrig.sim.hydraulics.circuit import natural_step
 
 MAX_SCENARIOS = 30
 MAX_TICKS = 200_000
@@ -40,10 +38,12 @@ MAX_TICKS = 200_000
 MAX_EFFORT = 100.0
 UNSEEN_PLANTS = 100
 
-_GENERATIONS = 55
-_RETUNING = 0.38  # of the generations
-_USUAL_STEPS = 80_000  # of the plant, in all scenarios together
-_LEAST_THRIFT = 0.35
+_GENERATIONS = 110
+_RETUNING = 0.38  # of the generations, for each alternative
+_SEARCH_SHARE = 0.65  # of the work that judging leaves; the alternatives share the rest
+_JUDGED_SETS = 5  # of gains, that a tune usually assesses in full
+_LEAST_LEFT = 0.5  # of the work, however dear the judging is
+_DRAFT_FILE = "gains.partial.toml"
 
 Kept = str | Iterable[str] | Mapping[str, float | str | None]
 
@@ -61,6 +61,7 @@ def tune(
     seed: int = 0,
     out: FilePath | None = None,
     executor: Executor | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Tuning:
     """Search for gains that pass `scenarios`, the first of them on every corner, and keep the margins.
@@ -68,52 +69,62 @@ def tune(
     It starts from the rig's gains, or those in the file `gains`. Those named in `keep` stay as they are, or
     at the values that it maps them to. `spread` moves the corners, and `effort` multiplies the search's
     length. With `compare` it also retunes the law's alternatives, such as one without the gear ratio. With
-    `out` it writes ``gains.toml`` there. It starts a process on each core unless it is given an `executor`,
-    and the same `seed` gives the same gains with any.
+    `out` it writes ``gains.toml`` there. It starts a process on each core unless it is given an `executor` or
+    the address of a Dask `scheduler`, and the same `seed` gives the same gains with any.
     """
     _require_settings(effort, seed)
     sizes = read_spread(spread or {})
     loaded = _keeping(load_rig(rig, gains=gains, rate=rate), keep)
-    law, units, kept, _ = loaded.controller
+    law, units, kept = loaded.controller.law, loaded.controller.units, loaded.controller.kept
     chosen, skipped = _tunable(loaded, scenarios)
     file = None if out is None else Path(out, "gains.toml")
     if file is not None:
         # A folder that cannot be made should not cost a whole search.
         with writing(file):
             pass
-    problem = Problem(loaded.machine, loaded.move, loaded.rate, chosen, corners(sizes), seed, law)
+    problem = Problem(
+        machine=loaded.machine,
+        move=loaded.move,
+        rate=loaded.rate,
+        scenarios=chosen,
+        variants=corners(sizes),
+        seed=seed,
+        law=law,
+        batches=POPULATION if scheduler else None,
+    )
     space = Space(
         law, problem.duty, loaded.gains, {name: getattr(loaded.gains, name) for name in kept}, units
     )
-    untuned, generations = space.admit(law.starting_gains(problem.duty)), _generations(problem, effort)
+    untuned, budget = space.admit(law.starting_gains(problem.duty)), _budget(problem, effort)
     progress("Preparing", 0.0)
     # Compiled here once, or each worker would do it.
-    problem.loop(0).measure(problem.loop(0).run(untuned))
+    problem.loop(0).judge(problem.loop(0).run(untuned))
 
-    searched = 0.55 if compare else 0.92
-    with nullcontext(executor) if executor else process_pool(POPULATION) as pool:
-        tuned = search(
-            problem, space, [loaded.gains, untuned], generations, pool, part_of(progress, 0.02, searched)
-        )
-        files = () if file is None else tuple(write_gains(tuned, loaded.rate, file, units))
+    searched = 0.6 if compare else 0.9
+    with ExitStack() as stack:
+        pool = stack.enter_context(dask_executor(scheduler)) or executor
+        pool = pool or stack.enter_context(process_pool(POPULATION))
+        stage, save = part_of(progress, 0.02, searched), partial(_save_draft, file, units)
+        tuned = search(problem, space, [loaded.gains, untuned], budget, pool, stage, save)
+        result = replace(loaded, gains=tuned)
+        files: tuple[Path, ...] = ()
+        if file is not None:
+            files = tuple(write_gains(tuned, loaded.rate, file, units))
+            file.with_name(_DRAFT_FILE).unlink(missing_ok=True)
+
+        alternatives = tuple(law.alternatives(problem.duty, tuned)) if compare else ()
+        retuned = _retune_each(problem, result, alternatives, budget, pool, part_of(progress, searched, 0.9))
         sets = {"untuned": untuned} if untuned != loaded.gains else {}
         sets |= {"before": loaded.gains, "after": tuned}
-        outcomes = dict(zip(sets, problem.map(pool, assess, sets.values()), strict=True))
-        result = replace(loaded, gains=tuned)
-        alternatives = tuple(law.alternatives(problem.duty, tuned)) if compare else ()
-        edges = np.linspace(searched, 0.93, len(alternatives) + 1).tolist()
-        for index, other in enumerate(alternatives):
-            stage = part_of(progress, edges[index], edges[index + 1])
-            outcomes[other.name] = _retune(
-                problem, result, other, math.ceil(_RETUNING * generations), pool, stage
-            )
-
-        progress("Trying plants that the search never saw", 0.93)
+        assessed = problem.submit(pool, assess, sets.values())
         plants = random_variants(sizes, UNSEEN_PLANTS, seed)
         fresh = replace(problem, scenarios=chosen[:1], variants=plants, seed=seed + len(problem.variants))
-        before, after = fresh.map(pool, _try_unseen, [loaded.gains, tuned])
+        tried = fresh.submit(pool, try_unseen, [loaded.gains, tuned])
+        simulated = simulate(result, scenarios=chosen, seed=seed, progress=part_of(progress, 0.9, 1.0))
+        outcomes = dict(zip(sets, assessed(), strict=True))
+        outcomes |= {other.name: each()[0] for other, each in zip(alternatives, retuned, strict=True)}
+        before, after = tried()
 
-    simulated = simulate(result, scenarios=chosen, seed=seed, progress=part_of(progress, 0.96, 1.0))
     return Tuning(
         rig=result,
         scenarios=chosen,
@@ -149,58 +160,46 @@ def _keeping(rig: Rig, keep: Kept) -> Rig:
     return replace(rig, gains=gains, controller=controller._replace(kept=(*controller.kept, *wanted)))
 
 
-def _retune(
-    problem: Problem, tuned: Rig, other: Alternative, generations: int, pool: Executor, progress: Progress
-) -> Outcome:
-    """How the best gains of an alternative do, in a shorter search."""
-    law, starts = problem.law, [tuned.gains]
-    fixed = {name: getattr(tuned.gains, name) for name in tuned.controller.kept if name not in other.freed}
-    machine = problem.machine
-    if other.law is not None:
-        law, starts, fixed = all_laws()[other.law], [], {}
-        machine = with_pressure_sensors(machine) if law.reads_pressure else machine
-    problem = replace(problem, machine=machine, law=law, mean_ratio=other.mean_ratio)
-    starts.append(law.starting_gains(problem.duty))
-    problem.loop(0).run(starts[0])
-    space = Space(law, problem.duty, starts[0], fixed | dict(other.fixed), tuned.controller.units)
-    task = f"Retuning {other.words}"
-    found = search(problem, space, starts, generations, pool, lambda _, done: progress(task, done))
-    return problem.map(pool, assess, [found])[0]
+def _save_draft(file: Path | None, units: ControllerUnits, gains: LawGains) -> None:
+    """So that a tune that is killed can go on from where it was."""
+    if file is not None:
+        text = gains_text(gains, "From a tune that did not end, and NOT JUDGED. Tune on with --gains.", units)
+        with writing(file.with_name(_DRAFT_FILE)) as draft:
+            draft.with_suffix(".new").write_text(text, encoding="utf-8")
+            draft.with_suffix(".new").replace(draft)
 
 
-def assess(problem: Problem, gains: LawGains) -> Outcome:
-    """How `gains` do on all of a problem."""
-    measures, margins = _measure_all(problem, gains), problem.margins(gains)
-    shape = len(problem.scenarios), len(problem.variants), -1
-    plan = problem.loop(0).plan
-    responses = [problem.loop(case).run(gains) for case in range(len(problem.variants))]
-
-    def along_stroke(values: Floats) -> Floats:
-        if not len(values):
-            return np.empty((2, 0))
-        by_plant = values.reshape(-1, len(problem.motions), len(problem.strokes)).min(axis=1)
-        return np.array([by_plant[0], by_plant.min(axis=0)])
-
-    return Outcome(
-        gains,
-        measures.reshape(shape),
-        shares_of(measures, problem.limits).reshape(shape),
-        plan.time,
-        np.array([response.output - plan.ideal for response in responses]),
-        max(int((np.abs(response.command) >= 1).sum()) for response in responses) / problem.rate,
-        problem.strokes,
-        along_stroke(margins.gain),
-        along_stroke(margins.phase),
-    )
-
-
-def _try_unseen(problem: Problem, gains: LawGains) -> Unseen:
-    measures = _measure_all(problem, gains)
-    return Unseen(problem.variants, measures, shares_of(measures, problem.limits).max(axis=1) <= 1)
-
-
-def _measure_all(problem: Problem, gains: LawGains) -> Floats:
-    return np.array([loop.measure(loop.run(gains)) for loop in map(problem.loop, problem.cases)])
+def _retune_each(
+    problem: Problem,
+    tuned: Rig,
+    alternatives: Sequence[Alternative],
+    budget: Budget,
+    pool: Executor,
+    progress: Progress,
+) -> list[Callable[[], list[Outcome]]]:
+    """Search briefly for each alternative's best gains, and give what waits for their assessments."""
+    work = budget.work * (1 / _SEARCH_SHARE - 1) / max(len(alternatives), 2)
+    brief, pending = Budget(generations=math.ceil(_RETUNING * budget.generations), work=work), []
+    for index, other in enumerate(alternatives):
+        law, starts, posed = problem.law, [tuned.gains], problem
+        fixed = {
+            name: getattr(tuned.gains, name) for name in tuned.controller.kept if name not in other.freed
+        }
+        if other.law is not None:
+            law, starts, fixed = all_laws()[other.law], [], {}
+            posed = (
+                replace(problem, machine=with_pressure_sensors(problem.machine))
+                if law.reads_pressure
+                else posed
+            )
+        posed = posed.under(law, other.mean_ratio)
+        starts.append(law.starting_gains(posed.duty))
+        posed.loop(0).run(starts[0])
+        space = Space(law, posed.duty, starts[0], fixed | dict(other.fixed), tuned.controller.units)
+        stage = part_of(progress, index / len(alternatives), (index + 1) / len(alternatives))
+        found = search(posed, space, starts, brief, pool, stage, task=f"Retuning {other.words}")
+        pending.append(posed.submit(pool, assess, [found]))
+    return pending
 
 
 def _require_settings(effort: float, seed: int) -> None:
@@ -237,8 +236,8 @@ def _skip_reason(scenario: Scenario, rate: float) -> str | None:
     return None
 
 
-def _generations(problem: Problem, effort: float) -> int:
-    """Fewer for a rig that is costly to run. No clock is read, so that the result can be repeated."""
-    step = min(natural_step(problem.machine), 1 / problem.rate)
-    steps = sum(scenario.duration for scenario in problem.scenarios) / step
-    return math.ceil(effort * _GENERATIONS * min(max(_USUAL_STEPS / steps, _LEAST_THRIFT), 1.0))
+def _budget(problem: Problem, effort: float) -> Budget:
+    """The main search's. It is the same with and without alternatives, and so are the gains."""
+    judging = _JUDGED_SETS * problem.full_work.sum() + 2 * UNSEEN_PLANTS * problem.full_work[0]
+    left = max(problem.law.tune_work - float(judging), _LEAST_LEFT * problem.law.tune_work)
+    return Budget(generations=math.ceil(effort * _GENERATIONS), work=effort * _SEARCH_SHARE * left)

@@ -1,18 +1,23 @@
-"""SciPy's differential evolution, in rounds that each look only at the cases that have proved hardest."""
+"""SciPy's differential evolution, in rounds that each look only at the cases that have proved hardest.
+
+Its length is set by a count of the plant's steps. No clock is read, so that the result can be repeated.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import OptimizeResult, differential_evolution
 
 from linkrig.common.arrays import Floats
-from linkrig.common.progress import Progress, part_of
+from linkrig.common.progress import Progress, silent
 from linkrig.hil.control.law import LawGains
-from linkrig.hil.tuning.cost import Survey, Trial, survey, trial_cost
+from linkrig.hil.tuning.cost import Survey, Trial, shortfalls, trial_cost, try_case, weights
 from linkrig.hil.tuning.problem import Problem
 from linkrig.hil.tuning.space import Space
 
@@ -20,80 +25,138 @@ POPULATION = 28
 _SCATTER = 0.1  # of each gain's range, in the first population
 _CLOSENESS = (1.0, 0.4, 1.0, 0.15, 0.6)
 _ROUND = 11  # generations
-_CASES = 12
+_FEWEST_CASES, _MOST_CASES = 4, 12
+_TRIALS_PER_CASE = 500  # that the work must pay for
+_RUN_SHARE = 0.45  # of a trial's cases, that are run before it is cut short
 _POINTS = 4  # added for each survey
-_MOST_POINTS = 48
+_MOST_POINTS = 40
 _FADING = 0.5  # of a case's burden, from one round to the next
-_FINALISTS = 10
+_FEWEST_FINALISTS, _MOST_FINALISTS = 2, 10
+_FINAL_SHARE = 0.15  # of the work
+_SURVEY_SHARE = 0.04  # of the work; a dearer survey covers only the cases that must pass
+_WISH, _STRONG_WISH = 0.55, 0.9
+_WITHIN_REACH = 2.5  # share of a limit
+
+
+@dataclass(frozen=True)
+class Budget:
+    """The most that a search may take: `generations`, and `work` as `ClosedLoop.work` counts it."""
+
+    generations: int
+    work: float
 
 
 def search(
     problem: Problem,
     space: Space,
     starts: Sequence[LawGains],
-    generations: int,
+    budget: Budget,
     executor: Executor,
-    progress: Progress,
+    progress: Progress = silent,
+    after_round: Callable[[LawGains], object] = lambda _: None,
+    task: str = "Searching",
 ) -> LawGains:
-    """The best gains found, which are never worse than any of `starts`. The executor does not change them."""
-    starts = [space.admit(gains) for gains in starts]
+    """The best gains found, which are never worse than any of `starts`. The executor does not change them.
+
+    `after_round` is given the best so far.
+    """
+    starts = list(dict.fromkeys(map(space.admit, starts)))
     if not space.ranges:
         return starts[0]
-    evolution = _Evolution(problem, space, starts, executor)
-    rounds = math.ceil(generations / _ROUND)
-    for index in range(rounds):
-        stage = part_of(progress, index / rounds, (index + 1) / rounds)
+    evolution = _Evolution(problem, space, starts, budget, executor, partial(progress, task))
+    for draft in range(1, budget.generations + 1):
         # New noise in each round unseats the members that were only lucky.
-        evolution.evolve(math.ceil(generations / rounds), index + 1, stage)
-        evolution.survey(evolution.leaders(2 if index < rounds - 1 else min(2 * rounds, _FINALISTS)))
-    return min(evolution.surveys.values(), key=lambda found: found.rank).gains
+        evolution.evolve(draft)
+        if evolution.done >= 1:
+            break
+        evolution.survey(evolution.leaders(2), draft=1)
+        after_round(evolution.best(evolution.drafted))
+    count = evolution.finalists
+    evolution.survey([evolution.best(evolution.drafted), *evolution.leaders(count - 1)], draft=0)
+    return evolution.best(evolution.surveyed)
 
 
 class _Evolution:
-    """A population in the unit cube, and all that full surveys have shown so far."""
+    """A population in the unit cube, and all that surveys have shown so far, in drafts and in full."""
 
-    def __init__(self, problem: Problem, space: Space, starts: Sequence[LawGains], executor: Executor):
-        self.surveys: dict[LawGains, Survey] = {}
-        self._problem, self._executor = problem, executor
+    def __init__(
+        self,
+        problem: Problem,
+        space: Space,
+        starts: Sequence[LawGains],
+        budget: Budget,
+        executor: Executor,
+        progress: Callable[[float], object],
+    ):
+        self.surveyed: dict[LawGains, Survey] = {}
+        self.drafted: dict[LawGains, Survey] = {}
+        self._problem, self._space, self._budget = problem, space, budget
+        self._executor, self._progress = executor, progress
         self._random = np.random.default_rng(problem.seed)
-        self._space = space
-        self._burdens = np.zeros(len(problem.cases))
+        self._burdens, self._wish = np.zeros(len(problem.cases)), _WISH
         self._points: list[int] = []
         self._costs = np.full(POPULATION, math.inf)
+        self._work, self._generations = 0.0, 0
 
-        self.survey(starts)
-        self._points = [*self._spread_points(), *self._points]
-        scatter = _SCATTER * self._random.standard_normal((POPULATION, len(space.ranges)))
-        scatter[: len(starts)] = 0.0
-        # Where the margins leave little room, only members that lie close to a start keep them.
-        sensitive = np.array([span.sensitive for span in space.ranges.values()])
-        scatter[:, sensitive] *= np.resize(_CLOSENESS, POPULATION)[:, None]
-        centres = np.resize([self._space.member(gains) for gains in starts], scatter.shape)
-        self._population = np.clip(centres + scatter, 0, 1)
+        work = problem.full_work
+        thorough = work.sum() <= _SURVEY_SHARE * budget.work
+        self._watched = np.flatnonzero(problem.required | thorough).tolist()
+        survey_work = float(work[self._watched].sum())
+        most = min(_MOST_FINALISTS, budget.generations // 4)
+        self.finalists = max(_FEWEST_FINALISTS, min(int(_FINAL_SHARE * budget.work / survey_work), most))
+        self._spare_work = max(budget.work - self.finalists * survey_work, budget.work / 2)
+        affordable = budget.work / (_TRIALS_PER_CASE * _RUN_SHARE * survey_work / len(self._watched))
+        self._case_count = min(max(int(affordable / 2), _FEWEST_CASES), _MOST_CASES)
 
-    def evolve(self, generations: int, draft: int, progress: Progress) -> None:
-        cases = tuple(np.argsort(-self._burdens, kind="stable")[:_CASES].tolist())
-        points = tuple(self._points)
+        self.survey(starts, draft=0)
+        self.drafted |= self.surveyed
+        count = len(self.surveyed[starts[0]].margins.gain)
+        # Points of every kind, for the first round to keep until worse ones are known.
+        self._points[:0] = self._random.choice(count, min(_MOST_POINTS // 2, count), replace=False).tolist()
+        self._population = self._first_population(starts)
+
+    @property
+    def done(self) -> float:
+        """The share of the budget that is used."""
+        return max(self._work / self._spare_work, self._generations / self._budget.generations)
+
+    def best(self, surveys: dict[LawGains, Survey]) -> LawGains:
+        return min(surveys.values(), key=lambda found: found.rank(self._problem, self._wish)).gains
+
+    def evolve(self, draft: int) -> None:
+        """One round, which ends early with the budget."""
+        hardest = np.argsort(
+            -(self._burdens * weights(self._problem, self._wish))[self._watched], kind="stable"
+        )
+        cases = tuple(self._watched[place] for place in hardest[: self._case_count])
+        points, began = tuple(dict.fromkeys(self._points)), self.done
         self._costs = np.full(POPULATION, math.inf)
 
         def costs(members: Floats) -> Floats:
             # A child replaces only the parent in its own place, so that one's cost is its bound.
-            pairs = zip(members.T, self._costs.tolist(), strict=True)
             trials = (
-                Trial(self._space.gains(member), cases, points, draft, bound) for member, bound in pairs
+                Trial(self._space.gains(member), cases, points, draft, bound, self._wish)
+                for member, bound in zip(members.T, self._costs.tolist(), strict=True)
             )
-            return np.array(self._problem.map(self._executor, trial_cost, trials))
+            found, work = np.array(self._problem.map(self._executor, trial_cost, trials)).T
+            self._work += float(work.sum())
+            if np.isinf(self._costs).all():
+                self._costs = found.copy()
+            return np.asarray(found)
 
-        def keep(intermediate_result: OptimizeResult) -> None:
+        def keep(intermediate_result: OptimizeResult) -> bool:
             self._population = intermediate_result.population.copy()
             self._costs = intermediate_result.population_energies.copy()
-            progress("Searching", intermediate_result.nit / generations)
+            self._generations += 1
+            self._progress(min(self.done, 1.0))
+            # A short search still needs a few rounds, and none should be left a stub.
+            return self.done >= 1 or (self.done - began > 0.3 and self.done < 0.85)
 
         differential_evolution(
             costs,
             [(0.0, 1.0)] * len(self._space.ranges),
             strategy="currenttobest1bin",
-            maxiter=generations,
+            maxiter=_ROUND,
             tol=0.0,
             mutation=(0.5, 0.9),
             recombination=0.9,
@@ -108,18 +171,41 @@ class _Evolution:
     def leaders(self, count: int) -> list[LawGains]:
         """The best members that have not been surveyed yet."""
         ranked = map(self._space.gains, self._population[np.argsort(self._costs, kind="stable")])
-        return [gains for gains in ranked if gains not in self.surveys][:count]
+        return [gains for gains in dict.fromkeys(ranked) if gains not in self.drafted][:count]
 
-    def survey(self, candidates: Sequence[LawGains]) -> None:
-        """Try these on everything, and note where they do worst for the rounds to come."""
+    def survey(self, candidates: Sequence[LawGains], draft: int) -> None:
+        """Try these on all that is watched, and note where they do worst for the rounds to come."""
+        problem, record = self._problem, self.drafted if draft else self.surveyed
+        candidates = [gains for gains in candidates if gains not in record]
+        jobs = [(gains, case, draft) for case in self._watched for gains in candidates]
+        collect = problem.submit(self._executor, try_case, jobs)
+        all_margins = [problem.margins(gains) for gains in candidates]
+        results = np.array(collect()).reshape(len(self._watched), len(candidates), 3)
         self._burdens *= _FADING
-        for found in self._problem.map(self._executor, survey, dict.fromkeys(candidates)):
-            self.surveys[found.gains] = found
-            self._burdens = np.maximum(self._burdens, found.burdens)
-            worst = np.argsort(-found.shortfalls, kind="stable")[:_POINTS].tolist()
+        for index, (gains, margins) in enumerate(zip(candidates, all_margins, strict=True)):
+            burdens, shares, work = columns = np.zeros((3, len(problem.cases)))
+            columns[:, self._watched] = results[:, index].T
+            record[gains] = found = Survey(gains=gains, burdens=burdens, shares=shares, margins=margins)
+            self._work += float(work.sum())
+            self._burdens = np.maximum(self._burdens, burdens)
+            worst = np.argsort(-shortfalls(margins), kind="stable")[:_POINTS].tolist()
             self._points = [*(point for point in self._points if point not in worst), *worst][-_MOST_POINTS:]
+            # Once all that must pass does, the other scenarios are taken through the corners too.
+            if not found.misses(problem) and shares.max() < _WITHIN_REACH:
+                self._wish = _STRONG_WISH
 
-    def _spread_points(self) -> list[int]:
-        """Points of every kind, for the first round to keep until worse ones are known."""
-        count = len(next(iter(self.surveys.values())).shortfalls)
-        return self._random.choice(count, min(_MOST_POINTS // 2, count), replace=False).tolist()
+    def _first_population(self, starts: Sequence[LawGains]) -> Floats:
+        ranges = self._space.ranges.values()
+        scatter = _SCATTER * self._random.standard_normal((POPULATION, len(ranges)))
+        # Where the margins leave little room, only members that lie close to a start keep them.
+        scatter[:, [span.sensitive for span in ranges]] *= np.resize(_CLOSENESS, POPULATION)[:, None]
+        centres = np.resize([self._space.member(gains) for gains in starts], scatter.shape)
+        population = np.clip(centres + scatter, 0, 1)
+        # A term may be far better switched on or off than it starts, so a third of the members try that.
+        switched = (self._random.random(scatter.shape) < 1 / 3) & [span.or_zero for span in ranges]
+        anywhere = self._random.uniform(0.0, 0.7, scatter.shape)
+        population = np.where(
+            switched, np.where(centres < Space.OFF, anywhere, anywhere * Space.OFF), population
+        )
+        population[: len(starts)] = centres[: len(starts)]
+        return population

@@ -11,11 +11,12 @@ from linkrig.common.arrays import Floats
 from linkrig.hil.control.law import Duty, Law, LawGains, Range
 from linkrig.hil.control.units import ControllerUnits
 
-_OFF = 0.15  # of an axis, at its low end, that stands for a gain switched off
-
 
 class Space:
     """An axis for each gain that has a range and is not `fixed`. The rest keep the values of `base`."""
+
+    OFF = 0.15
+    """The part of an axis, at its low end, that stands for a gain switched off."""
 
     def __init__(
         self, law: Law, duty: Duty, base: LawGains, fixed: Mapping[str, float], units: ControllerUnits
@@ -46,9 +47,9 @@ class Space:
 
 def _value(span: Range, place: float) -> float:
     if span.or_zero:
-        if place < _OFF:
+        if place < Space.OFF:
             return 0.0
-        place = (place - _OFF) / (1 - _OFF)
+        place = (place - Space.OFF) / (1 - Space.OFF)
     return (
         span.least * (span.most / span.least) ** place
         if span.log
@@ -58,7 +59,7 @@ def _value(span: Range, place: float) -> float:
 
 def _place(span: Range, value: float) -> float:
     if span.or_zero and value == 0:
-        return _OFF / 2
+        return Space.OFF / 2
     value = min(max(value, span.least), span.most)
     if span.most <= span.least:
         place = 0.0
@@ -66,4 +67,4 @@ def _place(span: Range, value: float) -> float:
         place = math.log(value / span.least) / math.log(span.most / span.least)
     else:
         place = (value - span.least) / (span.most - span.least)
-    return _OFF + (1 - _OFF) * place if span.or_zero else place
+    return Space.OFF + (1 - Space.OFF) * place if span.or_zero else place

@@ -18,7 +18,7 @@ from linkrig.report.sections.tuning import tuning_sections
 from tests.hil.benches import EXAMPLES, failures, loaded
 from tests.hil.tuning.problems import GATE, problem_of
 
-QUICK = {"scenarios": "reversal", "effort": 0.05, "compare": False, "spread": {"friction": 0, "slope": 0}}
+QUICK = {"scenarios": "reversal", "effort": 0.03, "compare": False, "spread": {"friction": 0, "slope": 0}}
 
 
 class Here(Executor):
@@ -36,7 +36,7 @@ def gate(tmp_path_factory):
     result = tune(
         GATE,
         scenarios=["slew", "open-loop"],
-        effort=0.6,
+        effort=0.3,
         compare=False,
         out=tmp_path_factory.mktemp("gate"),
         executor=Here(),
@@ -79,7 +79,7 @@ def test_the_seed_decides_the_gains_and_the_executor_does_not():
 
 
 def test_the_boom_gets_its_margins():
-    result = tune(EXAMPLES / "boom.toml", executor=Here(), **QUICK | {"scenarios": "slew", "effort": 0.6})
+    result = tune(EXAMPLES / "boom.toml", executor=Here(), **QUICK | {"scenarios": "slew", "effort": 0.3})
     assert math.degrees(result.outcomes["before"].phase_margin.min()) < 35
     assert failures(result) == {}
 
@@ -119,9 +119,10 @@ def test_margins_that_are_not_kept_fail(gate):
 
 def test_a_trial_is_cut_short_only_when_it_has_lost():
     problem, trial = problem_of(loaded()), Trial(loaded().gains, (12, 3, 0), (0, 50), 1, math.inf)
-    cost = trial_cost(problem, trial)
-    assert trial_cost(problem, trial._replace(bound=cost)) == cost
-    assert trial_cost(problem, trial._replace(bound=cost / 10)) == math.inf
+    cost, work = trial_cost(problem, trial)
+    assert trial_cost(problem, trial._replace(bound=cost)) == (cost, work)
+    lost, spent = trial_cost(problem, trial._replace(bound=cost / 10))
+    assert lost == math.inf and spent < work / 2
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 
 from linkrig.hil.control.corners import NOMINAL, Spread, corners, random_variants
 from linkrig.hil.control.laws.pressure_feedback import starting_gains
-from linkrig.hil.tuning.run import assess
+from linkrig.hil.tuning.assessment import assess
 from tests.hil.benches import EXAMPLES, RIGS, loaded
 from tests.hil.tuning.problems import GATE, problem_of
 
@@ -46,7 +46,7 @@ def test_the_margins_hold_along_the_whole_stroke_on_every_corner():
 
 def test_nearly_all_plants_that_no_search_saw_pass():
     problem = problem_of(loaded(), variants=random_variants(Spread(), 100, seed=12345), seed=500)
-    shares = np.array([loop.measure(loop.run(loaded().gains)) for loop in map(problem.loop, problem.cases)])
+    shares = np.array([loop.judge(loop.run(loaded().gains)) for loop in map(problem.loop, problem.cases)])
     assert (shares <= problem.limits).all(axis=1).mean() >= 0.9
 
 

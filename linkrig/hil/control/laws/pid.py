@@ -105,9 +105,13 @@ class Pid(Law):
         return _OFF if "kp" in written else {}
 
     def conflict(self, gains: PidGains, machine: Machine) -> tuple[str, str] | None:
-        for side in _WAYS:
-            if getattr(gains, f"least_{side}") >= getattr(gains, f"most_{side}"):
-                return f"most_{side}", f"most_{side} is not above least_{side}; raise it, or lower the other"
+        for side, way in _WAYS.items():
+            if getattr(gains, f"most_{side}") <= min(machine.dead_band(way), 0.99):
+                opens = f"{100 * machine.dead_band(way):.3g} %"
+                return (
+                    f"most_{side}",
+                    f"most_{side} never opens the valve; give over {opens} of the full command",
+                )
         if gains.dead_band > np.ptp(machine.curves.output) / 4:
             size = show(gains.dead_band, machine.output_unit)
             return (

@@ -44,6 +44,7 @@ _PACES = (1.0, 0.7, 0.5, 0.35, 0.22, 0.14)
 _WATCHFULNESS = (1.0, 0.3)
 _DAMPINGS = (1.0, 1.8)
 _TURNS = (0.0, -0.4, 0.4)  # rad
+_LEAST_OVERLAP = 0.02
 _SAFE_GAIN = 1.5  # dB, on the worst corner
 _SAFE_PHASE = math.radians(5)
 
@@ -98,6 +99,7 @@ class PressureFeedback(Law):
     gains = Gains
     declared = _DECLARED
     reads_pressure = True
+    tune_work = 38.0
     loop_gain = staticmethod(loop_gain)
 
     def starting_gains(self, duty: Duty) -> Gains:
@@ -106,10 +108,11 @@ class PressureFeedback(Law):
     def search_ranges(self, duty: Duty) -> dict[str, Range]:
         machine, lag = duty.machine, loop_lag(duty.machine, duty.rate)
         usual = _gains_by_rule(machine, duty.rate)(1.0, 1.0, 0.0)
-        # With a hold band outside these, only luck would keep the limits on hunting and rest.
+        # With a hold band outside these, only luck would keep the limits on hunting and rest. A valve with
+        # no overlap may do better with none, since a shut one leaks or drifts until the loop starts again.
         ratio = np.abs(machine.curves.gear_ratio[duty.worked]).max()
-        narrowest = max(0.85 * sensor_band(machine), 0.05 * usual.hold_band)
-        widest = max((duty.rest or math.inf) / ratio, usual.hold_band)
+        narrowest = min(max(0.85 * sensor_band(machine), 0.05 * usual.hold_band), usual.hold_band)
+        widest = min(max((duty.rest or math.inf) / ratio, 1.5 * narrowest), 2 * usual.hold_band)
         return {
             "position": Range(0.03 * usual.position, 3 * usual.position, sensitive=True),
             "integral": Range(0.0, 0.4 * usual.position),
@@ -125,7 +128,7 @@ class PressureFeedback(Law):
             "preview": Range(0.0, 2.5 * lag),
             "load_share": Range(0.0, 1.6),
             "overlap_share": Range(0.7, 1.0),
-            "hold_band": Range(min(narrowest, usual.hold_band), min(widest, 2 * usual.hold_band)),
+            "hold_band": Range(narrowest, widest, or_zero=min(machine.valve.overlaps) < _LEAST_OVERLAP),
         }
 
     def alternatives(self, duty: Duty, gains: Gains) -> Iterator[Alternative]:
