@@ -18,11 +18,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from linkrig.firmware_interface.host.launching import launch
-from linkrig.firmware_interface.reference.sources import write_firmware
 from linkrig.hil.bench.results import Snapshot
 from linkrig.hil.bench.set_up import open_bench
 from linkrig.hil.bench.timing import Timing, wait_until
 from linkrig.hil.rig.rig_file import load_rig
+from linkrig.hil.standalone.writing import write_firmware
 
 RATE = 1000
 BAUD = 3_000_000

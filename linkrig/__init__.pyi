@@ -5,7 +5,6 @@ from .common.errors import InputError as InputError
 from .common.errors import NoVerdictError as NoVerdictError
 from .firmware_interface.host.serving import serve_controller as serve_controller
 from .firmware_interface.reference.controller import Hardware as Hardware
-from .firmware_interface.reference.sources import write_firmware as write_firmware
 from .firmware_interface.wire.codec import Codec as Codec
 from .firmware_interface.wire.messages import Control as Control
 from .firmware_interface.wire.messages import Fault as Fault
@@ -29,6 +28,7 @@ from .hil.logs.log_file import read_log as read_log
 from .hil.logs.mdf import write_mdf as write_mdf
 from .hil.rig.rig import Rig as Rig
 from .hil.rig.rig_file import load_rig as load_rig
+from .hil.standalone.writing import write_firmware as write_firmware
 from .hil.tuning.results import Tuning as Tuning
 from .hil.tuning.run import tune as tune
 from .mechanisms.analysis import Analysis as Analysis

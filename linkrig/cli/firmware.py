@@ -3,21 +3,75 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-from linkrig.cli import options
+import typer
+
+from linkrig.cli import options, runs
 from linkrig.cli.output import print_json
+from linkrig.common.terminal_text import printable
+
+if TYPE_CHECKING:
+    from linkrig.hil.rig.rig import Rig
+    from linkrig.hil.standalone.tables import StrokeTable
 
 
-def command(out: options.Out, as_json: options.Json = False) -> None:
-    """Write the reference firmware's C sources, with a Makefile."""
-    from linkrig.firmware_interface.reference.sources import write_firmware
+def command(
+    target: Annotated[
+        Path,
+        typer.Option("--out", metavar="DIR", help="The folder to write into, or NAME.h for the header."),
+    ],
+    rig: Annotated[
+        str | None,
+        typer.Argument(metavar="[RIG]", help="Also write this rig as a C header. The built-in one is chute."),
+    ] = None,
+    gains: runs.Gains = None,
+    rate: runs.Rate = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write the reference firmware's C sources, and a rig's header so that it runs with no PC."""
+    from linkrig.hil.standalone.writing import write_for_rig
 
-    files = write_firmware(out)
+    files, loaded, table = write_for_rig(target, rig, gains, rate)
+    notes = list(_notes(loaded, table, gains, with_ports=len(files) > 1)) if loaded and table else []
     if as_json:
-        print_json({"files": files})
+        errors = {"table_rows": len(table.rows), "table_errors": table.errors._asdict()} if table else {}
+        print_json({"files": files, **errors, **({"notes": notes} if table else {})})
         return
+    lines = [f"Wrote {len(files)} files into {target}." if len(files) > 1 else f"Wrote {target}."]
+    if loaded and table:
+        from linkrig.hil.standalone.header import error_texts
+
+        lines.append(f"Against the exact model, the header's {len(table.rows)} rows are within:")
+        lines += [
+            f"  {name:14}{text}"
+            for name, text in error_texts(table.errors, loaded.machine.output_unit).items()
+        ]
+    print(printable("\n".join([*lines, *notes, *(_next_steps(target, bool(table)) if files[1:] else ())])))
+
+
+def _notes(rig: Rig, table: StrokeTable, gains: object, with_ports: bool) -> Iterator[str]:
+    import tomlkit
+
+    from linkrig.hil.standalone.uno_rig import needs_ads1115
+
+    if not table.is_fine:
+        yield "Even the longest table is coarse. If the linkage nears a dead centre, narrow the stroke."
+    if gains is None and "gains" not in tomlkit.parse(rig.text):
+        yield "The rig has no gains, so these are only starting ones. Run linkrig tune, and give --gains."
+    if with_ports and needs_ads1115(rig):
+        yield "The rig's position sensor has over 10 bits, so the Uno port reads it through an ADS1115."
+
+
+def _next_steps(out: Path, has_rig: bool) -> Iterator[str]:
     make = f"make -C {shlex.quote(str(out))}"
-    print(f"Wrote {len(files)} files into {out}. Next:")
-    print(f"  {make} posix    build it as a process, build/posix/firmware")
-    print(f"  {make} qemu     build it for an STM32F405 and run it in QEMU")
-    print("Either prints the port to give to linkrig bench --port.")
+    yield "Next:"
+    if has_rig:
+        yield f"  {make} uno      build it to run by itself on an Arduino Uno"
+        yield f"  linkrig bench {shlex.quote(str(out / 'uno.toml'))}      try it at its pins, emulated"
+        return
+    yield f"  {make} posix    build it as a process, build/posix/firmware"
+    yield f"  {make} qemu     build it for an STM32F405 and run it in QEMU"
+    yield "Either prints the port to give to linkrig bench --port."

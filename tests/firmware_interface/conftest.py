@@ -1,7 +1,7 @@
 import pytest
 
 from linkrig.firmware_interface.reference.device import Device
-from linkrig.firmware_interface.reference.sources import write_firmware
+from linkrig.hil.standalone.writing import write_firmware
 from tests.firmware_interface.builds import CDevice, link_harness, make
 from tests.firmware_interface.hosts import Example
 from tests.tools import require

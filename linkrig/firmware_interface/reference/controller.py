@@ -87,8 +87,9 @@ class ReferenceController:
         self._control = 0 if simulated else _ENABLE | _RESET
         self.disable()
 
-    def store(self, group: Group, values: tuple[float, ...]) -> None:
+    def store(self, group: int, values: tuple[float, ...]) -> None:
         """Keep one group of parameters. The controller is `ready` once all are there and sound."""
+        group = Group(group)
         # A host that knows no later group must not inherit one from the host before it.
         for outdated in _LAWS if group in _LAWS else (Group.CIRCUIT,) if group is Group.DRIVE else ():
             self.groups.pop(outdated, None)

@@ -1,27 +1,19 @@
-"""Writing the C firmware out, for the user to build and to port."""
+"""The files of the C firmware, for the user to build and to port."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from linkrig.common.errors import InputError
-from linkrig.common.text_files import FilePath, writing
-
 _SOURCES = Path(__file__).with_name("c")
 _PATTERNS = ("Makefile", "vectors.txt", "*.[ch]", "ports/*/*")
+_NEEDING_A_RIG = ("standalone.*", "ports/uno/*")
 
 
-def write_firmware(out: FilePath) -> list[Path]:
-    """Write the C sources and their Makefile into `out`. If a file there differs, nothing is written."""
+def source_files(with_rig: bool) -> dict[Path, bytes]:
+    """By their paths in the firmware's folder. Those that include a rig's header come only `with_rig`."""
     sources = sorted(source for pattern in _PATTERNS for source in _SOURCES.glob(pattern))
-    contents = {Path(out, source.relative_to(_SOURCES)): source.read_bytes() for source in sources}
-    for target, content in contents.items():
-        with writing(out):
-            if target.exists() and target.read_bytes() != content:
-                raise InputError(
-                    "this file differs from linkrig's; move it away, or choose another --out", target
-                )
-    for target, content in contents.items():
-        with writing(target):
-            target.write_bytes(content)
-    return list(contents)
+    return {
+        source.relative_to(_SOURCES): source.read_bytes()
+        for source in sources
+        if with_rig or not any(map(source.match, _NEEDING_A_RIG))
+    }

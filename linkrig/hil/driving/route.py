@@ -150,6 +150,8 @@ class Task:
         (scenario,) = rig.select(wanted)
         if scenario.commands is not None:
             why = "it works the valve with no controller"
+        elif scenario.controls:
+            why = "it scripts enable, stop or reset"
         elif scenario.faults or (isinstance(wanted, str) and wanted in rig.groups["faults"]):
             why = "it provokes a fault"
         else:

@@ -11,10 +11,10 @@ from linkrig.common.errors import InputError
 from linkrig.firmware_interface.host.frame_link import open_link
 from linkrig.firmware_interface.host.launching import launch
 from linkrig.firmware_interface.host.ports import SerialPort
-from linkrig.firmware_interface.reference.sources import write_firmware
 from linkrig.firmware_interface.wire import messages
 from linkrig.firmware_interface.wire.messages import Kind
 from linkrig.hil.bench.set_up import bench
+from linkrig.hil.standalone.writing import write_firmware
 from tests.firmware_interface.builds import link_harness, make, qemu_command, run
 from tests.firmware_interface.chute_law import PARAMETERS
 from tests.firmware_interface.hosts import EXPECTED, PULLED, SAFETY, commands

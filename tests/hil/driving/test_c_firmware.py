@@ -3,7 +3,7 @@
 import pytest
 
 from linkrig.common.errors import NoVerdictError
-from linkrig.firmware_interface.reference.sources import write_firmware
+from linkrig.hil.standalone.writing import write_firmware
 from tests.firmware_interface.builds import CDevice, link_harness
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from linkrig.firmware_interface.host.launching import launch
-from linkrig.firmware_interface.reference.sources import write_firmware
 from linkrig.hil.bench.set_up import bench, simulate
 from linkrig.hil.scenarios.faults import FAULT_KINDS
 from linkrig.hil.scenarios.trajectory import plan_of
+from linkrig.hil.standalone.writing import write_firmware
 from linkrig.sim.hydraulics.nominal import NominalModel
 from tests.firmware_interface.builds import make
 from tests.hil.benches import CHUTE, EXAMPLES, RIGS, benched, failures, loaded, write_rig

@@ -2,6 +2,7 @@
 # make stm32f405   build/stm32f405/firmware.elf
 # make qemu        run that image; QEMU prints the port to bench
 # make avr         build/avr/liblinkrig.a, the portable part for an 8-bit board
+# make uno         build/uno/firmware.hex, which runs with no PC; it needs linkrig firmware RIG
 
 CFLAGS ?= -O2
 ARM ?= arm-none-eabi-
@@ -20,10 +21,11 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
 COMMON = -std=c99 -ffp-contract=off -I. $(WARNINGS) $(CFLAGS)
 SMALL = -Os -ffunction-sections -fdata-sections
 
-.PHONY: posix stm32f405 qemu avr clean FORCE
+.PHONY: posix stm32f405 qemu avr uno clean FORCE
 posix: build/posix/firmware
 stm32f405: build/stm32f405/firmware.elf
 avr: build/avr/liblinkrig.a
+uno: build/uno/firmware.hex
 
 build/posix/firmware: ports/posix/main.c $(NEEDS)
 	@mkdir -p $(@D)
@@ -45,6 +47,16 @@ build/avr/liblinkrig.a: FORCE
 	@mkdir -p $(@D)
 	cd $(@D) && $(AVR)gcc $(COMMON) $(SMALL) -mmcu=$(MCU) -c $(CORE:%=../../%)
 	$(AVR)ar rcs $@ $(CORE:%.c=$(@D)/%.o)
+
+build/uno/firmware.hex: linkrig_rig.h FORCE
+	@mkdir -p $(@D)
+	$(AVR)gcc $(COMMON) $(SMALL) -mmcu=atmega328p -mcall-prologues -mrelax -Wl,--gc-sections \
+		ports/uno/*.c standalone.c $(CORE) -lm -o $(@:.hex=.elf)
+	$(AVR)objcopy -O ihex -R .eeprom $(@:.hex=.elf) $@
+	$(AVR)size $(@:.hex=.elf)
+
+linkrig_rig.h:
+	@echo "This needs a rig's header; write it with: linkrig firmware RIG --out $(CURDIR)" >&2; exit 1
 
 clean:
 	rm -rf build
