@@ -152,7 +152,7 @@ def _indented(grid: Grid) -> Padding:
 
 def _checks(checks: Sequence[Check]) -> Grid:
     grid = Grid.grid(padding=(0, 2))
-    for justify in ("left", "left", "right", "left", "left"):
+    for justify in ("left", "left", "right", "left"):
         grid.add_column(justify=justify, overflow="fold")
     for check in checks:
         value, limit = value_text(check), Text(limit_text(check), "dim")
@@ -160,7 +160,7 @@ def _checks(checks: Sequence[Check]) -> Grid:
             grid.add_row(Text("pass", "green"), Text(check.name), value, limit)
         else:
             name = Text.assemble(check.name, (f"\n{check.note}".rstrip(), "dim"))
-            grid.add_row(Text("FAIL", "bold red"), name, value, limit, time_text(check))
+            grid.add_row(Text("FAIL", "bold red"), name, f"{value} {time_text(check)}".rstrip(), limit)
     return grid
 
 

@@ -1,3 +1,4 @@
+import json
 import os
 import re
 import select
@@ -7,14 +8,16 @@ from contextlib import closing
 
 import pytest
 from lxml import etree
+from typer.testing import CliRunner
 
+from linkrig.cli.main import app
 from linkrig.firmware_interface.host.launching import launch_controller
 from linkrig.firmware_interface.host.serving import PtyPort
 from linkrig.firmware_interface.reference import device
 from linkrig.firmware_interface.wire.messages import Feature
 from linkrig.hil.logs.log_file import read_log
 from tests.cli.in_process import answered, printed
-from tests.hil.benches import EXAMPLES, write_rig
+from tests.hil.benches import CHUTE, EXAMPLES, write_rig
 from tests.hil.faulty_controllers import NoWatchdog, SlowReplies
 
 SHORT = '[scenarios.short]\nlike = "sensor-open"\nfaults = []\nduration = "2 s"\n'
@@ -104,6 +107,23 @@ def test_a_skipped_scenario_is_in_the_junit_file(tmp_path, monkeypatch):
     root = etree.parse(tmp_path / "bench.xml").getroot()
     (skipped,) = root.findall("testsuite[@name='controller-reset']/testcase/skipped")
     assert root.get("skipped") == "1" and "restarts it" in skipped.get("message")
+
+
+def test_strict_fails_on_a_skip_until_the_rig_leaves_it_out(tmp_path, monkeypatch):
+    base = "standard_scenarios = false\n" + CHUTE
+    tables = "[scenarios.sensor-open]\n[scenarios.controller-reset]\n"
+    monkeypatch.setattr(device, "_FEATURES", device._FEATURES & ~Feature.RESTART)
+
+    def simulated(more, *flags):
+        rig = write_rig(tmp_path, tables + more, base)
+        arguments = "simulate", rig, "--scenario", "faults", "--out", tmp_path, "--json", *flags
+        ran = CliRunner().invoke(app, list(map(str, arguments)))
+        answer = json.loads(ran.stdout)
+        return ran.exit_code, answer["counts"]["skipped"], list(answer["skipped"])
+
+    assert simulated("") == (0, 1, ["controller-reset"])
+    assert simulated("", "--strict") == (1, 1, ["controller-reset"])
+    assert simulated("leave_out = true", "--strict") == (0, 0, [])
 
 
 def test_a_terminal_gets_the_live_view(tmp_path):

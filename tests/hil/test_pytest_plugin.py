@@ -63,6 +63,7 @@ def test_the_example_finds_the_bug_of_a_controller_on_a_port(their_pytest, tmp_p
 
 def test_the_options_reach_the_bench_and_errors_are_plain(their_pytest):
     tests = """
+from dataclasses import replace
 from linkrig.firmware_interface.wire.messages import Feature, Identity
 
 def test_options(linkrig_bench):
@@ -76,6 +77,17 @@ def test_not_staged(linkrig_bench, monkeypatch):
     monkeypatch.setattr(linkrig_bench._bench.connection.link, "identity", Identity("plain", Feature.NONE))
     linkrig_bench.check("controller-reset")
 
+def test_part_of_a_group(linkrig_bench, monkeypatch):
+    connection = linkrig_bench._bench.connection
+    abilities = replace(connection.capabilities, unsupported_faults={"cable-pulled": "no cable"})
+    monkeypatch.setattr(type(connection), "capabilities", abilities)
+    result = linkrig_bench.check(["cable-pulled", "hose-burst"])
+    assert (result.runs[0].scenario.name, result.skipped) == ("hose-burst", {"cable-pulled": "no cable"})
+
+def test_strict(linkrig_bench, monkeypatch, pytestconfig):
+    monkeypatch.setattr(pytestconfig.option, "linkrig_strict", True)
+    test_part_of_a_group(linkrig_bench, monkeypatch)
+
 def test_no_verdict(linkrig_bench, monkeypatch):
     link = linkrig_bench._bench.connection.link
     monkeypatch.setattr(link, "patience", 0.1)
@@ -84,11 +96,19 @@ def test_no_verdict(linkrig_bench, monkeypatch):
 """
     options = f"rig={ROOT / 'examples' / 'boom.toml'}", "rate=50", "seed=7", "baud=57600", "plant=compiled"
     output, _, outcomes = their_pytest(tests, *(f"--linkrig-{option}" for option in options))
-    assert [outcome for outcome, _ in outcomes.values()] == ["passed", "failure", "skipped", "failure"], (
-        output
-    )
+    assert [outcome for outcome, _ in outcomes.values()] == [
+        "passed",
+        "failure",
+        "skipped",
+        "passed",
+        "failure",
+        "failure",
+    ], output
     assert outcomes["test_misspelt"][1] == "unknown scenario 'slw'; did you mean 'slew'?"
     assert outcomes["test_no_verdict"][1].startswith("No verdict")
+    assert outcomes["test_strict"][1] == "cable-pulled cannot be run: no cable"
+    for said in ("1 of 2 scenarios were skipped", "watchdog and clock were not tried", "The load fell by"):
+        assert said in output.partition("warnings summary")[2]
 
 
 def test_a_missing_port_is_an_error_and_never_falls_back_to_the_reference(their_pytest, tmp_path):

@@ -42,6 +42,65 @@ def test_the_page_opens_with_failures_that_link_to_their_plots(tmp_path, open_re
     assert "linkrig 0." in page.inner_text("footer")
 
 
+def moving(title, passed=True):
+    """A folded section with a drawing, and a check at a quarter of the turn."""
+    section = analysis_section(analyze(four_bar(), from_q=0, to_q="360 deg"))
+    check = Check("speed", 1 if passed else 3, 2, figure=section.figures[0].key, time=90, advice="Slow down.")
+    return replace(section, title=title, checks=(check,), notes=("Mass assumed.",), folded=True)
+
+
+def test_the_first_screen_has_the_whole_answer_and_the_rest_is_folded(tmp_path, open_report):
+    good = moving("good")
+    sections = [*(replace(good, title=f"good {n}") for n in range(12)), moving("bad", passed=False)]
+    sections.append(Section("left", skipped=(("stop", "it has no stop input"),)))
+    page = open_report(write_page(sections, tmp_path), as_a_reader=True)
+    assert page.inner_text(".banner") == "1 of 13 checks failed, in bad; 1 skipped and not judged"
+    answer = page.locator("header")
+    assert answer.bounding_box()["height"] < 850 and page.evaluate("document.body.scrollHeight") < 1600
+    for said in (
+        "bad: speed at 90 s",
+        "Slow down.",
+        "stop: it has no stop input.",
+        "and 8 more: Mass assumed.",
+    ):
+        assert said in answer.inner_text()
+    assert page.locator(".check:visible").count() == 1 and page.locator(".js-plotly-plot").count() == 0
+
+    assert page.locator(".gallery h3").all_inner_texts() == ["bad"]
+    picture = page.locator(".gallery svg")
+    before = picture.inner_html()
+    page.wait_for_function("html => document.querySelector('.gallery svg').innerHTML != html", arg=before)
+
+    page.click(".failures a")
+    page.wait_for_selector("figure:target .js-plotly-plot")
+    assert page.inner_text("section details[open] output") == "90"
+
+
+def test_the_terminal_ends_on_the_answer_and_keeps_the_rest_for_full(capsys):
+    good, bad = moving("good"), moving("bad", passed=False)
+    hidden = replace(good, checks=(*good.checks, Check("second", 1, 2)), facts=(("Detail", "fine"),))
+    print_sections([hidden], details=True)
+    brief = capsys.readouterr().out
+    assert "Note: Mass assumed." in brief and "speed 1 (≤ 2)" in brief
+    assert not any(word in brief for word in ("second", "Detail", "Slow down"))
+    assert brief.splitlines()[-1] == "All 2 checks passed"
+
+    print_sections([hidden, *(replace(bad, title=f"bad {n}") for n in range(25))])
+    brief = capsys.readouterr().out
+    assert brief.count("FAIL") == 20 and "5 more failed" in brief and brief.count("Next: Slow down.") == 1
+    print_sections([hidden, *25 * [bad]], full=True)
+    full = capsys.readouterr().out
+    assert full.count("at 90 s") == 25 and "pass  second" in full and "Detail" in full
+
+
+def test_a_junit_failure_says_everything_in_its_text(tmp_path):
+    check = Check("travel", 3, 2, "mm", note="How far.", time=1.5, advice="Brake.")
+    failure = etree.parse(write_suites([Section("stop", checks=(check,))], tmp_path / "j.xml")).find(
+        ".//failure"
+    )
+    assert failure.text == "travel is 3 mm at 1.5 s, and must be at most 2 mm. How far. Brake."
+
+
 def test_the_scrubber_moves_the_drawing_and_the_plots_cursor(tmp_path, open_report):
     page = open_report(
         write_page([analysis_section(analyze(four_bar(), from_q=0, to_q="360 deg"))], tmp_path)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from linkrig.common.toml_files import TomlFile
@@ -68,7 +69,7 @@ def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *,
             and table.keys() & _DEFINING
             and table.get("like") != name.casefold()
         ):
-            faults.pop(name.casefold(), None)
+            _rename(faults, name.casefold())
     scenarios = motion | faults
     blank = build.visits("", "", move, duration=0.0)
     for name in written:
@@ -82,3 +83,9 @@ def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *,
     )
     sound = tuple(name for name in grouped if name not in faulty)
     return Suite(move, scenarios, dict(zip(_GROUPS, (sound, faulty, (*sound, *faulty)), strict=True)))
+
+
+def _rename(standard: dict[str, Scenario], name: str) -> None:
+    """Give up a name that the rig uses for a scenario of its own, and keep the standard one in the suite."""
+    if name in standard:
+        standard[f"standard-{name}"] = replace(standard.pop(name), name=f"standard-{name}")

@@ -108,6 +108,7 @@ stop_within = "0.3 s"
 """
     rig = load_rig(write_rig(tmp_path, tables))
     assert rig.groups["motion"][-2:] == ("stop", "Long-Run")
+    assert {"standard-stop", "standard-long-run"} <= set(rig.groups["faults"])
     assert (
         rig.scenarios["stop"].controls == () and rig.scenarios["stop"].limits == rig.scenarios["slew"].limits
     )
