@@ -188,7 +188,8 @@ def test_the_wrong_file_is_refused(tmp_path, text, said):
 
 
 def test_the_manual_names_every_key_and_its_scenarios_load(tmp_path):
-    page = (EXAMPLES.parent / "docs/reference/rig-files.md").read_text(encoding="utf-8")
+    pages = (EXAMPLES.parent / f"docs/reference/{name}.md" for name in ("rig-files", "scenarios"))
+    page = "".join(each.read_text(encoding="utf-8") for each in pages)
     tables = [BenchSection, rig_file._RigFile]
     tables += [table for name, table in vars(scenario_file).items() if name.endswith("Table")]
     named = set(re.findall(r"`\[?([\w-]+)\]?`", page))

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from linkrig.firmware_interface.host.launching import launch
+from linkrig.firmware_interface.reference.controller import ReferenceController
+from linkrig.firmware_interface.wire.messages import Fault
 from linkrig.hil.bench.set_up import bench, simulate
 from linkrig.hil.scenarios.faults import FAULT_KINDS
 from linkrig.hil.scenarios.trajectory import plan_of
@@ -81,6 +83,8 @@ def test_the_reference_passes_everything_over_a_pseudo_terminal(request, languag
     result = bench(loaded(rig), port=port, scenarios="all", plant="compiled")
     assert ("Python" in result.setup.firmware) == (language == "Python")
     assert failures(result) == {}
+    (note,) = result.notes
+    assert "own watchdog and clock were not tried" in note
     assert [run.scenario.name for run in result.runs] == list(result.rig.scenarios)
 
 
@@ -120,6 +124,22 @@ def test_each_bug_is_caught_by_its_check(rig, bug, check):
 @pytest.mark.parametrize("bug", [bug for bug in CAUGHT_BY if bug not in ("wrong-sign", "chatters")])
 def test_the_subtle_bugs_hide_in_ordinary_work(bug):
     assert failures(benched(FAULTY[bug](), "slew", loaded(BOOM))) == {}
+
+
+def test_flags_that_mislead_get_a_note():
+    class OneFlag(ReferenceController):
+        def _trip(self, faults):
+            super()._trip(Fault.STROKE_SENSOR)
+
+    class Swapped(ReferenceController):
+        def _trip(self, faults):
+            super()._trip(Fault.STALL if faults == Fault.HOST_LOST else faults)
+
+    names = ["sensor-open", "cable-pulled", "output-blocked"]
+    (same,), (swapped,) = (benched(each(), names).notes for each in (OneFlag, Swapped))
+    assert "reported stroke-sensor for every fault" in same
+    assert swapped == "In cable-pulled the controller reported stall, though the fault was cable pulled."
+    assert benched(OneFlag(), ["sensor-open", "sensor-shorted"]).notes == benched(None, names).notes == ()
 
 
 def test_every_faulty_controller_and_every_kind_of_fault_is_used():
