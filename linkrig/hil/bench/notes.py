@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+from linkrig.common.extras import has_pybullet
 from linkrig.firmware_interface.host.ports import LocalPort
 from linkrig.firmware_interface.wire.messages import Fault, fault_names
 from linkrig.hil.bench.connection import Connection
@@ -22,6 +23,8 @@ def bench_notes(rig: Rig, setup: Setup, connection: Connection, runs: Sequence[R
             "Try them with --clock realtime."
         )
     yield from connection.notes()
+    if setup.port != LocalPort.name and not has_pybullet():
+        yield "PyBullet is not installed, so the compiled plant moved the machine."
     ran = {run.scenario.name for run in runs}
     for name, scenario in rig.scenarios.items():
         if scenario.left_out is not None and name not in ran and len(ran) > 1:
