@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from linkrig.hil.scenarios.builder import LEAD_IN, ScenarioBuilder
 from linkrig.hil.scenarios.scenario import Programme, Scenario
 from linkrig.hil.scenarios.trajectory import move_time
@@ -52,9 +54,11 @@ def _trailer(build: ScenarioBuilder) -> Scenario:
 
 
 def _slope_hold(build: ScenarioBuilder) -> Scenario:
-    stalls = build.sizing.stall_extending.min(), build.sizing.stall_retracting.min()
-    # A single-acting cylinder has no force of its own one way.
-    stall = max(stalls) if any(build.sizing.machine.cylinder.vented) else min(stalls)
+    sizing = build.sizing
+    stall = sizing.least_stall
+    if any(sizing.machine.cylinder.vented):
+        # Only the load holds a single-acting cylinder the other way.
+        stall = float(np.abs(sizing.load / sizing.gear_ratio).min())
     conditions = Environment(slope=math.radians(10), gust=float(0.1 * stall))
     text = "Holding still on a slope, in gusts."
     return _from_middle(build, "slope-hold", text, duration=15.0, conditions=conditions)

@@ -88,6 +88,32 @@ def test_a_scenario_that_needs_what_the_machine_lacks_is_skipped_by_name(tmp_pat
     assert all("single-acting" in result.skipped[name] for name in ("mine", "overpressure-b"))
 
 
+def test_an_on_off_valve_on_a_single_acting_cylinder_with_one_sensor_is_judged_sensibly(tmp_path):
+    (tmp_path / "model.toml").write_text(MODEL.format(side=""), encoding="utf-8")
+    base = (
+        LIFT.format(cylinder='kind = "single-acting"').partition("[valve]")[0].replace("50 mm/s", "20 mm/s")
+    )
+    tables = """
+[valve]
+kind = "on-off"
+rated_flow = "8 L/min"
+rated_drop = "35 bar"
+opening_time = "50 ms"
+closing_time = "50 ms"
+[controller]
+law = "three-point"
+[sensors]
+pressure = false
+"""
+    names = ["step-middle", "slope-hold", "open-loop", "end-stop", "stop", "sensor-open-back", "overpressure"]
+    result = simulate(write_rig(tmp_path, tables, base), scenarios=names)
+    assert failures(result) == {}
+    assert result.skipped == {"overpressure": "the machine has no pressure sensors"}
+    assert result["end-stop"].trace["true_stroke"][-1] == pytest.approx(0.5)
+    assert set(result["open-loop"].trace["command"]) == {-1, 0, 1}
+    assert result["step-middle"].trace["command"].any()
+
+
 def test_a_rig_can_leave_out_one_scenario(tmp_path):
     tables = '[scenarios.trailer]\nleave_out = "we tow none"\n[scenarios.again]\nlike = "trailer"'
     rig = load_rig(write_rig(tmp_path, tables))
