@@ -25,8 +25,8 @@ from linkrig.firmware_interface.wire.parameters import Parameters, PidGains
 if TYPE_CHECKING:
     from linkrig.firmware_interface.reference.trajectory import Memory
 
-MEMORY_SIZE = SLOTS + 2
-_INTEGRAL, _FILTERED = range(SLOTS, MEMORY_SIZE)
+MEMORY_SIZE = SLOTS + 3
+_INTEGRAL, _FILTERED, _ERROR = range(SLOTS, MEMORY_SIZE)
 
 
 def start(parameters: Parameters, memory: Memory, sample: Sample) -> None:
@@ -48,12 +48,14 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
     # D acts on the measurement, as in Arduino's PID library, so that a step of the setpoint gives no kick.
     rate = (sample.output - memory[_FILTERED]) / (gains.filter + tick)
     memory[_FILTERED] += rate * tick
+    memory[_ERROR] += (error - memory[_ERROR]) * tick / (gains.error_filter + tick)
 
     if abs(error) < gains.dead_band and feed == 0.0:
         memory[_INTEGRAL] = 0.0
         return 0.0
 
-    # u = feed + kp·e + ki·∫e dt − kd·ẏ
+    # u = feed + kp·e + ki·∫e dt − kd·ẏ, with e and ẏ filtered
+    error = memory[_ERROR]
     integral = clip(memory[_INTEGRAL] + gains.ki * error * tick, gains.integral_limit)
     demand = feed + gains.kp * error + integral - gains.kd * way * rate
     least = gains.least_extend if demand > 0.0 else gains.least_retract

@@ -64,6 +64,7 @@ class PidGains(NamedTuple):
     most_retract: float
     feed_extend: float
     feed_retract: float
+    error_filter: float = 0.0
 
 
 class ThreePointGains(NamedTuple):

@@ -44,7 +44,8 @@ class Range(NamedTuple):
     """Where the search looks for one gain.
 
     With `log` it looks evenly by ratio, and with `or_zero` it also tries the gain switched off. The margins
-    hang on a `sensitive` gain, so the first population keeps some members close to the start in it.
+    hang on a `sensitive` gain, so the first population keeps some members close to the start in it. A
+    gain that does nothing without another one `needs` it, and is zero when that is.
     """
 
     least: float
@@ -52,6 +53,7 @@ class Range(NamedTuple):
     log: bool = False
     or_zero: bool = False
     sensitive: bool = False
+    needs: str | None = None
 
 
 class Alternative(NamedTuple):
@@ -142,6 +144,10 @@ class Law(ABC):
 
     def alternatives(self, duty: Duty, gains: LawGains) -> Iterator[Alternative]:
         """What to set these tuned gains against."""
+        return iter(())
+
+    def notes(self, gains: LawGains) -> Iterator[str]:
+        """What a user must know before they type in these gains."""
         return iter(())
 
     def forms(self, gains: LawGains, duty: Duty, units: ControllerUnits) -> Iterator[Table]:

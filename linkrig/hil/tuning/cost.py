@@ -26,7 +26,7 @@ _PRESSURE = JUDGED.index("pressure")
 class Trial(NamedTuple):
     """Gains to try on some cases, the hardest first, and some points. A cost past `bound` is of no use.
 
-    `wish` is the weight of a case that need not pass.
+    `wish` is the weight of a case that need not pass, and `added` a cost of the gains themselves.
     """
 
     gains: LawGains
@@ -35,6 +35,7 @@ class Trial(NamedTuple):
     draft: int
     bound: float
     wish: float = 1.0
+    added: float = 0.0
 
 
 class Survey(NamedTuple):
@@ -53,10 +54,14 @@ class Survey(NamedTuple):
         fragile = falls_short(self.margins.gain, self.margins.phase)
         return 2 * int(fragile) + int((self.shares[problem.required] > 1).any())
 
-    def rank(self, problem: Problem, wish: float) -> tuple[int, bool, float]:
+    def rank(self, problem: Problem, wish: float, added: float) -> tuple[int, bool, float]:
         """The lower the better. A cost counts only among gains that miss as many kinds of requirement."""
         burden = float(self.burdens @ weights(problem, wish))
-        return self.misses(problem), bool(self.shares.max() > 1), _cost(burden, shortfalls(self.margins))
+        return (
+            self.misses(problem),
+            bool(self.shares.max() > 1),
+            added + _cost(burden, shortfalls(self.margins)),
+        )
 
 
 def trial_cost(problem: Problem, trial: Trial) -> tuple[float, float]:
@@ -64,11 +69,11 @@ def trial_cost(problem: Problem, trial: Trial) -> tuple[float, float]:
     lacking, weight = shortfalls(problem.margins(trial.gains, trial.points)), weights(problem, trial.wish)
     total, work = 0.0, _POINT_WORK * len(trial.points)
     for case in trial.cases:
-        if _cost(total, lacking) > trial.bound:
+        if trial.added + _cost(total, lacking) > trial.bound:
             return math.inf, work
         burden, _, spent = try_case(problem, (trial.gains, case, trial.draft))
         total, work = total + weight[case] * burden, work + spent
-    return _cost(total, lacking), work
+    return trial.added + _cost(total, lacking), work
 
 
 def try_case(problem: Problem, job: tuple[LawGains, int, int]) -> tuple[float, float, float]:

@@ -22,12 +22,13 @@ from linkrig.hil.tuning.problem import Problem
 from linkrig.hil.tuning.space import Space
 
 POPULATION = 28
+"""At most. Fewer gains have a smaller one."""
+_LEAST_POPULATION, _MEMBERS_PER_GAIN = 12, 1.9
 _SCATTER = 0.1  # of each gain's range, in the first population
 _CLOSENESS = (1.0, 0.4, 1.0, 0.15, 0.6)
 _ROUND = 11  # generations
-_FEWEST_CASES, _MOST_CASES = 4, 12
-_TRIALS_PER_CASE = 500  # that the work must pay for
-_RUN_SHARE = 0.45  # of a trial's cases, that are run before it is cut short
+_FEWEST_CASES, _MOST_CASES = 5, 12
+_TRIALS_PER_CASE = 900  # runs that the work must pay for, with each case that a trial has
 _POINTS = 4  # added for each survey
 _MOST_POINTS = 40
 _FADING = 0.5  # of a case's burden, from one round to the next
@@ -95,7 +96,8 @@ class _Evolution:
         self._random = np.random.default_rng(problem.seed)
         self._burdens, self._wish = np.zeros(len(problem.cases)), _WISH
         self._points: list[int] = []
-        self._costs = np.full(POPULATION, math.inf)
+        self._size = min(max(round(_MEMBERS_PER_GAIN * len(space.ranges)), _LEAST_POPULATION), POPULATION)
+        self._costs = np.full(self._size, math.inf)
         self._work, self._generations = 0.0, 0
 
         work = problem.full_work
@@ -105,8 +107,8 @@ class _Evolution:
         most = min(_MOST_FINALISTS, budget.generations // 4)
         self.finalists = max(_FEWEST_FINALISTS, min(int(_FINAL_SHARE * budget.work / survey_work), most))
         self._spare_work = max(budget.work - self.finalists * survey_work, budget.work / 2)
-        affordable = budget.work / (_TRIALS_PER_CASE * _RUN_SHARE * survey_work / len(self._watched))
-        self._case_count = min(max(int(affordable / 2), _FEWEST_CASES), _MOST_CASES)
+        affordable = int(budget.work / (_TRIALS_PER_CASE * work[self._watched].mean()))
+        self._case_count = min(max(affordable, _FEWEST_CASES), _MOST_CASES)
 
         self.survey(starts, draft=0)
         self.drafted |= self.surveyed
@@ -121,7 +123,8 @@ class _Evolution:
         return max(self._work / self._spare_work, self._generations / self._budget.generations)
 
     def best(self, surveys: dict[LawGains, Survey]) -> LawGains:
-        return min(surveys.values(), key=lambda found: found.rank(self._problem, self._wish)).gains
+        problem, complexity = self._problem, self._space.complexity
+        return min(surveys, key=lambda gains: surveys[gains].rank(problem, self._wish, complexity(gains)))
 
     def evolve(self, draft: int) -> None:
         """One round, which ends early with the budget."""
@@ -130,13 +133,15 @@ class _Evolution:
         )
         cases = tuple(self._watched[place] for place in hardest[: self._case_count])
         points, began = tuple(dict.fromkeys(self._points)), self.done
-        self._costs = np.full(POPULATION, math.inf)
+        self._costs = np.full(self._size, math.inf)
 
         def costs(members: Floats) -> Floats:
             # A child replaces only the parent in its own place, so that one's cost is its bound.
             trials = (
-                Trial(self._space.gains(member), cases, points, draft, bound, self._wish)
-                for member, bound in zip(members.T, self._costs.tolist(), strict=True)
+                Trial(
+                    gains, cases, points, draft, bound, wish=self._wish, added=self._space.complexity(gains)
+                )
+                for gains, bound in zip(map(self._space.gains, members.T), self._costs.tolist(), strict=True)
             )
             found, work = np.array(self._problem.map(self._executor, trial_cost, trials)).T
             self._work += float(work.sum())
@@ -196,9 +201,9 @@ class _Evolution:
 
     def _first_population(self, starts: Sequence[LawGains]) -> Floats:
         ranges = self._space.ranges.values()
-        scatter = _SCATTER * self._random.standard_normal((POPULATION, len(ranges)))
+        scatter = _SCATTER * self._random.standard_normal((self._size, len(ranges)))
         # Where the margins leave little room, only members that lie close to a start keep them.
-        scatter[:, [span.sensitive for span in ranges]] *= np.resize(_CLOSENESS, POPULATION)[:, None]
+        scatter[:, [span.sensitive for span in ranges]] *= np.resize(_CLOSENESS, self._size)[:, None]
         centres = np.resize([self._space.member(gains) for gains in starts], scatter.shape)
         population = np.clip(centres + scatter, 0, 1)
         # A term may be far better switched on or off than it starts, so a third of the members try that.

@@ -11,6 +11,8 @@ from linkrig.common.arrays import Floats
 from linkrig.hil.control.law import Duty, Law, LawGains, Range
 from linkrig.hil.control.units import ControllerUnits
 
+_TERM_COST = 0.012
+
 
 class Space:
     """An axis for each gain that has a range and is not `fixed`. The rest keep the values of `base`."""
@@ -34,7 +36,15 @@ class Space:
             name: float(f"{_value(span, place) / self._sizes[name]:.4g}") * self._sizes[name]
             for (name, span), place in zip(self.ranges.items(), member.tolist(), strict=True)
         }
-        return self._type(**values, **self._held)
+        values |= self._held
+        idle = [name for name, span in self.ranges.items() if span.needs and not values[span.needs]]
+        return self._type(**values | dict.fromkeys(idle, 0.0))
+
+    def complexity(self, gains: LawGains) -> float:
+        """What these gains' optional terms add to their cost, so that one that hardly helps is left off."""
+        return _TERM_COST * sum(
+            bool(span.or_zero and getattr(gains, name)) for name, span in self.ranges.items()
+        )
 
     def member(self, gains: LawGains) -> Floats:
         """The nearest point of the cube."""

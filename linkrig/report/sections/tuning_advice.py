@@ -23,11 +23,7 @@ def tuning_notes(tuning: Tuning) -> Iterator[str]:
         yield "The gains before tracked more closely, but did not keep the margins."
     if after.gains == before.gains:
         yield "The search found nothing better than the gains that it began with."
-    if any(getattr(after.gains, name) for name in law.feed_forward):
-        yield (
-            "These gains need speed feed-forward. If your controller has none, write "
-            "feed_forward = false in [controller]."
-        )
+    yield from law.notes(after.gains)
     if law.loop_gain is None:
         yield f"The {law.name} law has no linear model, so it has no margins. Hunting shows a limit cycle."
     elif slowest := min(law.margin_speeds(tuning.duty)):

@@ -29,6 +29,11 @@ def test_p_i_and_d_add_up_and_follow_the_sign_of_the_gear_ratio():
     assert commands(pid, gains, [0.1, 0.1], ratio=-7) == pytest.approx(expected)
 
 
+def test_the_error_filter_lags_p_but_not_the_dead_band():
+    gains = OFF._replace(kp=1, error_filter=0.03, dead_band=0.1)
+    assert commands(pid, gains, [-0.4, -0.4, 0]) == pytest.approx([0.1, 0.175, 0])
+
+
 def test_the_command_lies_between_the_least_and_the_most_of_its_direction():
     gains = OFF._replace(kp=1, least_extend=0.2, least_retract=0.3, most_extend=0.9, most_retract=0.7)
     assert commands(pid, gains, [-0.1, 0.1, 0, -5, 5]) == pytest.approx([0.3, -0.4, 0, 0.9, -0.7])

@@ -33,18 +33,19 @@ float lr_pid_step(const float *gains, lr_pid *pid, const lr_trajectory *path, co
     /* D acts on the measurement, so that a step of the setpoint gives no kick. */
     const float rate = (sample->output - pid->filtered) / (G(FILTER) + tick);
     pid->filtered += rate * tick;
+    pid->error += (error - pid->error) * tick / (G(ERROR_FILTER) + tick);
 
     if (fabsf(error) < G(DEAD_BAND) && feed == 0.0f) {
         pid->integral = 0.0f;
         return 0.0f;
     }
 
-    const float integral = lr_clip(pid->integral + G(KI) * error * tick, G(INTEGRAL_LIMIT));
-    const float demand = feed + G(KP) * error + integral - G(KD) * way * rate;
+    const float integral = lr_clip(pid->integral + G(KI) * pid->error * tick, G(INTEGRAL_LIMIT));
+    const float demand = feed + G(KP) * pid->error + integral - G(KD) * way * rate;
     const float least = demand > 0.0f ? G(LEAST_EXTEND) : G(LEAST_RETRACT);
     const float most = demand > 0.0f ? G(MOST_EXTEND) : G(MOST_RETRACT);
     /* Anti-windup: the integral stands still while it would only push further into the limit. */
-    if (least + fabsf(demand) <= most || error * demand < 0.0f)
+    if (least + fabsf(demand) <= most || pid->error * demand < 0.0f)
         pid->integral = integral;
     return demand == 0.0f ? 0.0f : lr_clip(demand > 0.0f ? demand + least : demand - least, most);
 }

@@ -20,11 +20,12 @@ enum {
     LR_PID_MOST_RETRACT,
     LR_PID_FEED_EXTEND,
     LR_PID_FEED_RETRACT,
+    LR_PID_ERROR_FILTER,
     LR_PID_COUNT
 };
 
 typedef struct {
-    float integral, filtered;
+    float integral, filtered, error;
 } lr_pid;
 
 bool lr_pid_accepts(const float *gains);

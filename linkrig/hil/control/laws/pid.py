@@ -38,10 +38,11 @@ _DECLARED = {
     "most_retract": Gain("", "the greatest command that retracts", command=True, most=1.0),
     "feed_extend": Gain("s/m", "feed-forward of the rod's planned speed, extending", command=True),
     "feed_retract": Gain("s/m", "feed-forward of the rod's planned speed, retracting", command=True),
+    "error_filter": Gain("s", "time constant of the filter on the error, ahead of P and I"),
 }
 _OFF = dict.fromkeys(_DECLARED, 0.0) | {"integral_limit": 1.0, "most_extend": 1.0, "most_retract": 1.0}
 _WAYS = {"extend": 1, "retract": -1}
-_PACES = 0.7 ** np.arange(12)
+_PACES = 0.7 ** np.arange(16)
 _SLOWEST = 0.5  # of the move's speed
 _SCHEDULE_ROWS = 9
 
@@ -49,7 +50,8 @@ _SCHEDULE_ROWS = 9
 def loop_gain(plant: PlantResponses, gains: PidGains, drive: Drive, tick: float) -> Responses:
     """L, following pid.step."""
     change = 1 - plant.delay
-    controller = gains.kp + gains.ki * tick / change + gains.kd * change / (gains.filter * change + tick)
+    controller = (gains.kp + gains.ki * tick / change) * tick / (gains.error_filter * change + tick)
+    controller += gains.kd * change / (gains.filter * change + tick)
     return np.asarray(controller * plant.output * np.sign(plant.told_ratio))
 
 
@@ -68,10 +70,11 @@ class Pid(Law):
         for side, way in _WAYS.items():
             values |= {f"least_{side}": min(machine.dead_band(way), 0.9), f"feed_{side}": _feed(duty, way)}
         points = [
-            Point(plant, stroke, way, self.margin_speeds(duty)[0] * duty.speed)
+            Point(plant, stroke, way, share * duty.speed)
             for plant in (machine, Variant(inertia=1.3, bulk_modulus=0.6, friction=0.5).of(machine))
-            for stroke in np.linspace(*machine.stroke, 4).tolist()
+            for stroke in np.linspace(*machine.stroke, 3).tolist()
             for way in _WAYS.values()
+            for share in self.margin_speeds(duty)
         ]
         plant, drive = linearise(points, stroke_table(machine), tick, 50), describe_drive(machine)
         for kp in (_briskest(duty)[0] * _PACES).tolist():
@@ -85,10 +88,11 @@ class Pid(Law):
         machine, lag, (kp, crossover) = duty.machine, loop_lag(duty.machine, duty.rate), _briskest(duty)
         band = max(duty.rest or 0.0, 2 * _dead_band(duty))
         ranges = {
-            "kp": Range(0.01 * kp, 3 * kp, log=True, sensitive=True),
-            "ki": Range(1e-3 * kp * crossover, kp * crossover, log=True, or_zero=True, sensitive=True),
+            "kp": Range(0.01 * kp, 2 * kp, log=True, sensitive=True),
+            "ki": Range(1e-3 * kp * crossover, 0.7 * kp * crossover, log=True, or_zero=True, sensitive=True),
             "kd": Range(0.02 * kp * lag, 3 * kp * lag, log=True, or_zero=True, sensitive=True),
-            "filter": Range(0.0, 2 * lag),
+            "filter": Range(0.0, 2 * lag, needs="kd"),
+            "error_filter": Range(0.05 / crossover, 2.5 / crossover, log=True, or_zero=True),
             "integral_limit": Range(0.003, 0.5, log=True),
             "dead_band": Range(0.0, band, or_zero=True),
         }
@@ -139,6 +143,12 @@ class Pid(Law):
                 words = "with feed-forward but no gear ratio"
                 yield Alternative("no gear ratio", words, freed=feeds, mean_ratio=True)
         yield Alternative("pressure sensors", "with pressure sensors", law="pressure-feedback")
+
+    def notes(self, gains: PidGains) -> Iterator[str]:
+        if gains.feed_extend or gains.feed_retract:
+            yield "These gains need feed-forward. If you have none, put feed_forward = false in [controller]."
+        if gains.error_filter:
+            yield "These gains need a filter on the error. If you have none, use --keep error_filter=0."
 
     def forms(self, gains: PidGains, duty: Duty, units: ControllerUnits) -> Iterator[Table]:
         yield _three_forms(gains, duty.rate, units)
@@ -199,6 +209,8 @@ def _three_forms(gains: PidGains, rate: float, units: ControllerUnits) -> Table:
         "Kp·(e + ∫e dt / Ti − Td·dy/dt), with Tf = Td / N. Per tick is P·e + I·Σe − D·Δy, "
         "where Δy is filtered by Δf += α·(Δy − Δf)."
     )
+    if gains.error_filter:
+        caption += f" The error e is filtered likewise, with α {tick / (gains.error_filter + tick):.4g}."
     return Table("The PID in three forms", ("Form", "P", "I", "D", "Filter of D"), tuple(rows), caption)
 
 
@@ -208,9 +220,9 @@ def _schedule(gains: PidGains, duty: Duty, units: ControllerUnits) -> Table:
     order = np.argsort(curves.output)
     outputs = np.linspace(curves.output.min(), curves.output.max(), _SCHEDULE_ROWS)
     ratios = np.interp(outputs, curves.output[order], np.abs(curves.gear_ratio[order]))
-    scale = units.full * units.output_size
+    scale, feeds = units.full * units.output_size, (gains.feed_extend, gains.feed_retract)
     rows = [
-        (f"{output / units.output_size:.4g}", *(f"{scale * feed / ratio:.4g}" for feed in gains[-2:]))
+        (f"{output / units.output_size:.4g}", *(f"{scale * feed / ratio:.4g}" for feed in feeds))
         for output, ratio in zip(outputs.tolist(), ratios.tolist(), strict=True)
     ]
     if np.ptp(ratios) < 1e-3 * ratios.max():

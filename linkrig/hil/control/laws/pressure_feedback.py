@@ -127,7 +127,7 @@ class PressureFeedback(Law):
             "smoothing": Range(0.0, lag / 2),
             "preview": Range(0.0, 2.5 * lag),
             "load_share": Range(0.0, 1.6),
-            "overlap_share": Range(0.7, 1.0),
+            "overlap_share": Range(*(_overlap_share(machine, share) for share in (0.7, 1.0))),
             "hold_band": Range(narrowest, widest, or_zero=min(machine.valve.overlaps) < _LEAST_OVERLAP),
         }
 
@@ -196,11 +196,16 @@ def _gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, flo
             smoothing=smoothing,
             preview=max(lag - 1.45 * lead, 0.0),
             load_share=1.05,
-            overlap_share=0.95,
+            overlap_share=_overlap_share(machine, 0.95),
             hold_band=hold_band,
         )
 
     return rule
+
+
+def _overlap_share(machine: Machine, share: float) -> float:
+    """The gain that jumps this share of the dead band, which a strong coil narrows."""
+    return min(share / machine.coil_gain, _DECLARED["overlap_share"].most)
 
 
 def _is_stiff(machine: Machine, gains: Gains) -> bool:
