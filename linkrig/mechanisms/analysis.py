@@ -12,6 +12,7 @@ import numpy as np
 from linkrig.common.arrays import Floats, Points
 from linkrig.common.csv_files import write_csv
 from linkrig.common.errors import InputError
+from linkrig.common.memory import require_memory
 from linkrig.common.text_files import FilePath
 from linkrig.mechanisms.branch import Branch
 from linkrig.mechanisms.drive import DriveLoad, chunks, drive_load
@@ -26,6 +27,8 @@ from linkrig.mechanisms.transmission import transmission_angles
 from linkrig.mechanisms.travel import Quantity, broken_limits, met_limits, study_range, study_speed
 
 DEFAULT_STEPS = 361
+
+_BYTES_A_STEP, _BYTES_A_JOINT = 300, 90
 
 
 @dataclass(frozen=True)
@@ -199,6 +202,8 @@ def analyze(
 ) -> Analysis:
     """Move the first input from `from_q` to `to_q` at `speed`, in `steps` poses with both ends included."""
     check_steps(model, steps)
+    per_step = _BYTES_A_STEP + _BYTES_A_JOINT * (2 if model.is_spatial else 1) * len(model.joints)
+    require_memory(steps * per_step, "ask for fewer --steps")
     branch = Branch(model, find_input(model).joint)
     first, last = study_range(model, from_q, to_q, branch)
     if steps == 1 and first != last:

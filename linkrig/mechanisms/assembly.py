@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
@@ -85,8 +86,14 @@ def nearest_assembly(model: Model, start: Mapping[str, float]) -> Model:
     asked = "".join(f" at {name} = {show(q, coordinate_unit(model, name))}" for name, q in start.items())
     is_loop = len(open_constraint.rows) > 1
     where = f"the loop through '{open_constraint.name}'" if is_loop else "a gear or cam"
+    gap = ""
+    if model.is_spatial and is_loop:
+        residual = Equations(model).linearise(x)[0][open_constraint.rows]
+        apart, turned = search.topology.size * math.hypot(*residual[:3]), math.hypot(*residual[3:])
+        gap = f" (at best its ends are {show(round(apart, 9), 'm', 4)} and {math.degrees(turned):.1f}° apart)"
     raise model.error(
-        f"the linkage cannot assemble{asked}: {where} does not close in any pose; check its links' lengths",
+        f"the linkage cannot assemble{asked}: {where} does not close in any pose{gap}; "
+        "check its links' lengths",
         open_constraint.name if is_loop else "",
         AssemblyError,
     )

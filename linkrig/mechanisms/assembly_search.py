@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
-from linkrig.mechanisms.equations import Equations
+from linkrig.mechanisms.equations import TOLERANCE, Equations
 from linkrig.mechanisms.groups import Group, independent_parts
 from linkrig.mechanisms.kernels.tables import PlanarTables
 from linkrig.mechanisms.model import Model
@@ -24,6 +24,7 @@ _SECOND_THOUGHTS = 20  # groups that are solved again, beyond one pass through a
 _AS_DRAWN = 1e-3
 # Costs, beside 1 for each squared radian or size from the drawing.
 _OF_A_START, _OF_A_BROKEN_LIMIT = 1e4, 1e3
+_OF_LOCKING = 0.5  # over the least singular value
 _SLACK = 1e-9  # m or rad
 
 _Known = dict[bytes, list[tuple[float, Floats]]]
@@ -48,19 +49,34 @@ class AssemblySearch:
         self._random = np.random.default_rng(0)
 
     def run(self) -> tuple[Floats, Constraint | None]:
-        """The assembly's x, and a constraint that cannot be met if there is one."""
+        """The assembly's x. If a constraint cannot be met, that too, with the x that comes nearest."""
         inputs, x = set(self.topology.inputs), self._target.copy()
         for part in independent_parts(self.topology.constraints, set(range(len(x))) - (self._asked & inputs)):
             closed = self._close_part(x, part)
             if closed is None:
-                return x, self._widest_open(x, part)
+                return self._widest_open(x, part)
             x = closed
         return x, None
 
-    def _widest_open(self, x: Floats, part: Group) -> Constraint:
-        nearest = self._equations.least_squares(x, part.joints, part.rows)
-        gaps = np.abs(self._equations.linearise(nearest)[0])
-        return max(part.constraints, key=lambda one: (len(one.rows) > 1, gaps[one.rows].max()))
+    def _widest_open(self, x: Floats, part: Group) -> tuple[Floats, Constraint]:
+        """A loop that cannot close even by itself, or else the one that the others pull widest open."""
+        equations = self._equations
+
+        def nearest(group: Group) -> Floats:
+            guesses = (self._within_limits(x, group.joints) if count else x for count in range(8))
+            tried = (equations.least_squares(guess, group.joints, group.rows) for guess in guesses)
+            return min(tried, key=lambda pose: equations.misfit(pose, group.rows))
+
+        def openness(pair: tuple[Floats, Constraint]) -> tuple[bool, float]:
+            misfit = equations.misfit(pair[0], np.array(pair[1].rows))
+            return len(pair[1].rows) > 1 and misfit > TOLERANCE, round(misfit, 9)
+
+        loops = (one for one in part.constraints if len(one.rows) > 1)
+        alone = [(nearest(Group.of([loop], set(part.joints.tolist()))), loop) for loop in loops]
+        if any(openness(pair)[0] for pair in alone):
+            return max(alone, key=openness)
+        together = equations.least_squares(x, part.joints, part.rows)
+        return max(((together, constraint) for constraint in part.constraints), key=openness)
 
     def _close_part(self, x: Floats, part: Group) -> Floats | None:
         """Hold as much as can be held, letting go first of the inputs that were not asked for."""
@@ -138,6 +154,7 @@ class AssemblySearch:
                 closed[joints] = self._in_best_turn(closed)[joints]
                 if all(np.abs(closed - other).max() > 1e-5 for _, other in found):
                     distance = float(self._weights[joints] @ (closed - self._target)[joints] ** 2)
+                    distance += self._cost_of_locking(closed, group)
                     found.append(
                         (distance + _OF_A_BROKEN_LIMIT * self._broken_limits(closed, joints), closed)
                     )
@@ -158,6 +175,19 @@ class AssemblySearch:
             attempt(self._within_limits(x, joints) if count else self._clipped(x, joints), self._bounds)
         known[key] = sorted(found, key=lambda entry: round(entry[0], 9))
         yield from known[key][len(given) :]
+
+    def _cost_of_locking(self, x: Floats, group: Group) -> float:
+        """Where inputs must give way, the nearest assembly tends to lie at the very edge of their workspace.
+
+        One input can be driven away from there, but those of a parallel robot would each be hemmed in.
+        """
+        dependents = np.intersect1d(group.joints, self.topology.dependents)
+        if self.topology.geometry is None or len(group.joints) - len(dependents) < 2 or not len(dependents):
+            return 0.0
+        singular = np.linalg.svd(
+            self._equations.linearise(x)[1][np.ix_(group.rows, dependents)], compute_uv=False
+        )
+        return _OF_LOCKING / float(singular[singular > 1e-9].min(initial=1.0))
 
     def _with_loops_turned(self, guess: Floats, group: Group) -> Floats:
         """Let each planar loop's closing pin take up the loop's angle."""

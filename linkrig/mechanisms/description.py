@@ -133,6 +133,12 @@ class Closure(Connection):
     axis: Floats | None = None
     second_axis: Floats | None = None
 
+    def movement(self, q: float) -> Floats:
+        """The child's frame in the parent's at coordinate `q`, or no movement if it has no coordinate."""
+        if self.axis is None or not self.has_coordinate:
+            return np.eye(4)
+        return rotation(self.axis, q) if self.kind == "revolute" else translation(q * self.axis)
+
 
 @dataclass(frozen=True)
 class Coupling:

@@ -23,6 +23,7 @@ from linkrig.mechanisms.topology import topology_of
 Effort = float | Callable[[float], float]
 
 _PIECEWISE_SHARE = 0.03  # of the tolerance: LSODA is less accurate than DOP853 at the same one
+_ANY_WORK = 1e30  # J: an infinite tolerance would spoil LSODA's Jacobian
 _MASSLESS = 1e-11  # of the greatest inertia
 _STIFF = 3000.0  # the duration, in the time constants of the fastest damper
 MAX_EVALUATIONS = 400_000
@@ -170,7 +171,7 @@ def _integrate(
     position, velocity = coordinates.start(speeds)
     unit = topology_of(model).unit[kept]
     # The work only rides along: its scale is unknown, so it does not choose the steps.
-    floor = tolerance * np.concatenate([unit, unit / (times[-1] - times[0]), [np.inf]])
+    floor = tolerance * np.concatenate([unit, unit / (times[-1] - times[0]), [_ANY_WORK]])
     start = np.concatenate([position, velocity, [0.0]])
     # DOP853's estimate of its error assumes smooth rates. At a table's corners it can be out by a factor of
     # thousands, depending on where rounding puts a step; LSODA drops its order there instead.

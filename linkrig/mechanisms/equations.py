@@ -117,9 +117,17 @@ class Equations:
         return x if self.misfit(x, slice(None) if rows is None else rows) <= TOLERANCE else None
 
     def least_squares(
-        self, guess: Floats, free: Ints | None = None, rows: Ints | None = None, bounds: Floats | None = None
+        self,
+        guess: Floats,
+        free: Ints | None = None,
+        rows: Ints | None = None,
+        bounds: Floats | None = None,
+        least_singular_value: float = 0.0,
     ) -> Floats:
-        """Shrink the residuals in `rows` by moving the `free` joints, between two rows of `bounds` on x."""
+        """Shrink the residuals in `rows` by moving the `free` joints, between two rows of `bounds` on x.
+
+        Motions that change the residuals less than `least_singular_value` are left alone.
+        """
         columns = np.arange(len(guess)) if free is None else free
         rows = np.arange(self.topology.equations) if rows is None else rows
         block = np.ix_(rows, columns)
@@ -144,7 +152,8 @@ class Equations:
                     jacobian[:, x[columns] == np.where(slope > 0, *bounds[:, columns])] = 0.0
                 factors = np.linalg.svd(jacobian, full_matrices=False)
             left, singular, right = factors
-            step = (singular / (singular**2 + damping * error + 1e-22) * (residual @ left)) @ right
+            gains = (singular >= least_singular_value) * singular / (singular**2 + damping * error + 1e-22)
+            step = (gains * (residual @ left)) @ right
             trial = x.copy()
             trial[columns] -= step / max(1.0, 2 * np.abs(step).max())
             if bounds is not None:

@@ -11,11 +11,17 @@ from linkrig.common.units import show
 from linkrig.mechanisms.assembly import assemble, drive_by, nearest_assembly
 from linkrig.mechanisms.description import Description, LinkPoint
 from linkrig.mechanisms.equations import Equations
-from linkrig.mechanisms.input_choice import driven_by, likely_inputs, off_singular_pose, with_sound_inputs
+from linkrig.mechanisms.input_choice import (
+    driven_by,
+    likely_inputs,
+    off_singular_pose,
+    with_sound_inputs,
+)
 from linkrig.mechanisms.mimics import without_jamming_mimics
-from linkrig.mechanisms.mobility import check_inputs
+from linkrig.mechanisms.mobility import check_inputs, independent_while_open
 from linkrig.mechanisms.model import Body, Model
 from linkrig.mechanisms.motion import Motion, coordinate_unit
+from linkrig.mechanisms.overconstraint import restore_overconstraint
 from linkrig.mechanisms.planar_drawing import draw
 from linkrig.mechanisms.planar_parts import with_loads, with_shapes
 from linkrig.mechanisms.poses import Placement
@@ -51,7 +57,8 @@ def assembled_model(description: Description, input: str | None = None) -> Model
     marked = tuple(entry.joint for entry in model.inputs) or description.motors
     marked = tuple(name for name in marked if name in model.joint_names)
     likely = likely_inputs(model)
-    held = (named if len(named) >= len(marked) else marked) or likely[:1]
+    held = (named if len(named) >= len(marked) else marked) or independent_while_open(model, likely)
+    held = held or likely[:1]
     assembled = with_sound_inputs(_closed(driven_by(model, held)), named, marked, likely)
     inputs = tuple(entry.joint for entry in assembled.inputs)
     # Inputs keep their zeros if the linkage can assemble there, so a wrong guess at them must be undone.
@@ -75,7 +82,9 @@ def _drawn(description: Description) -> Model:
         else {name: LinkPoint(name, np.zeros(3)) for name in _bare_frames(description)}
     )
     if description.plane is None:
-        return draw_in_space(replace(description, tracers={**description.tracers, **frames}))
+        model = draw_in_space(replace(description, tracers={**description.tracers, **frames}))
+        restored = None if description.exact else restore_overconstraint(model)
+        return model if restored is None else draw_in_space(restored)
     drawn, placement = draw(description, description.start)
     model = with_loads(with_shapes(drawn, description, placement), description, placement)
     return _with_tracers(model, list(frames), description, placement)

@@ -10,6 +10,7 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import AssemblyError
 from linkrig.mechanisms.equations import TOLERANCE, Equations
+from linkrig.mechanisms.groups import Group, independent_parts
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.topology import topology_of
 
@@ -63,16 +64,25 @@ def independent_joints(
 
     A joint that hardly moves would make a poor input, so it is passed over unless it is preferred.
     """
-    left, noise = freedom(model).copy(), _ordinary(model).noise
-    chosen: list[str] = []
-    for names, share in ((preferred, 0.0), (fallback, _WELL_MOVED), (model.joint_names, 0.0)):
-        for name in names:
-            index = model.joint_index(name)
+    passes = (preferred, 0.0), (fallback, _WELL_MOVED), (model.joint_names, 0.0)
+    return _chosen(model, _ordinary(model), passes)
+
+
+def independent_while_open(model: Model, preferred: Iterable[str]) -> tuple[str, ...]:
+    """A guess at the same for a model that is not assembled. It finds too few in an overconstrained loop."""
+    anywhere = np.random.default_rng(0).uniform(-1.0, 1.0, len(model.joints))
+    return _chosen(model, _Freedom.at(Equations(model), anywhere), [(preferred, _WELL_MOVED)])
+
+
+def _chosen(model: Model, found: _Freedom, passes: Iterable[tuple[Iterable[str], float]]) -> tuple[str, ...]:
+    left, chosen = found.velocities.copy(), list[str]()
+    for names, share in passes:
+        for index in map(model.joint_index, names):
             sizes = np.linalg.norm(left, axis=1)
-            if len(chosen) < left.shape[1] and sizes[index] > max(noise[index], share * sizes.max()):
+            if len(chosen) < left.shape[1] and sizes[index] > max(found.noise[index], share * sizes.max()):
                 direction = left[index] / sizes[index]
                 left -= np.outer(left @ direction, direction)
-                chosen.append(name)
+                chosen.append(model.joint_names[index])
     return tuple(chosen)
 
 
@@ -114,7 +124,7 @@ def _is_plainly_driven(model: Model) -> bool:
 
 def freedom(model: Model) -> Floats:
     """Orthonormal columns that span the velocities ẋ which the constraints allow at the ordinary pose."""
-    return _ordinary(model).freedom
+    return _ordinary(model).velocities
 
 
 def ordinary_pose(model: Model) -> Floats:
@@ -123,43 +133,49 @@ def ordinary_pose(model: Model) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class _OrdinaryPose:
-    """`noise` is how far each joint could seem to move if the constraints gave way by a little."""
+class _Freedom:
+    """The `velocities` that the pose `x` allows, and the `noise` that loose constraints would add to each."""
 
     x: Floats
-    freedom: Floats
+    velocities: Floats
     noise: Floats
 
-
-def _ordinary(model: Model) -> _OrdinaryPose:
-    derived = topology_of(model).derived
-    if "ordinary pose" not in derived:
-        x, jacobian = _search_ordinary_pose(Equations(model))
-        _, singular, right = np.linalg.svd(jacobian)
+    @staticmethod
+    def at(equations: Equations, x: Floats) -> _Freedom:
+        _, singular, right = np.linalg.svd(equations.linearise(x)[1])
         rank = np.count_nonzero(singular > _SIGNIFICANT)
         compliance = ((right[:rank] / singular[:rank, None]) ** 2).sum(axis=0)
-        derived["ordinary pose"] = _OrdinaryPose(x, right[rank:].T, _SIGNIFICANT * np.sqrt(1 + compliance))
-    found: _OrdinaryPose = derived["ordinary pose"]
+        return _Freedom(x=x, velocities=right[rank:].T, noise=_SIGNIFICANT * np.sqrt(1 + compliance))
+
+
+def _ordinary(model: Model) -> _Freedom:
+    topology = topology_of(model)
+    if "ordinary pose" not in topology.derived:
+        equations, x = Equations(model), np.zeros(len(model.joints))
+        for part in independent_parts(topology.constraints, set(range(len(x)))):
+            x[part.joints] = _search_ordinary_pose(equations, part)[part.joints]
+        topology.derived["ordinary pose"] = _Freedom.at(equations, x)
+    found: _Freedom = topology.derived["ordinary pose"]
     return found
 
 
-def _search_ordinary_pose(equations: Equations) -> tuple[Floats, Floats]:
-    random = np.random.default_rng(0)
-    joints, dependents = len(equations.model.joints), equations.topology.dependents
+def _search_ordinary_pose(equations: Equations, part: Group) -> Floats:
+    random, joints = np.random.default_rng(0), len(equations.model.joints)
+    dependents = np.intersect1d(part.joints, equations.topology.dependents)
     best, best_quality, repeats = None, (-1, -1, 0.0), 0
     for spread in (*[0.05, 0.1] * 5, 0.0):
-        x = equations.project(spread * random.standard_normal(joints))
+        x = equations.project(spread * random.standard_normal(joints), part.joints, part.rows)
         if x is None:
             continue
-        jacobian = equations.linearise(x)[1]
+        jacobian = equations.linearise(x)[1][part.rows]
         # Of the motions that cross at a singular pose, prefer one that the inputs can drive.
         driven = _significant(jacobian[:, dependents])
-        quality = len(_significant(jacobian)), len(driven), float(driven.min(initial=1.0))
+        quality = len(_significant(jacobian[:, part.joints])), len(driven), float(driven.min(initial=1.0))
         repeats = repeats + 1 if quality[:2] == best_quality[:2] else 0
         if quality > best_quality:
-            best, best_quality = (x, jacobian), quality
+            best, best_quality = x, quality
         is_driven = quality[0] == quality[1] == len(dependents)
-        if (is_driven and quality[2] > 0.01) or (repeats > 1 and (is_driven or joints > 30)):
+        if (is_driven and quality[2] > 0.01) or (repeats > 1 and (is_driven or len(part.joints) > 30)):
             break
     if best is None:
         raise equations.model.error(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from linkrig.common.arrays import Floats
 from linkrig.mechanisms.description import Closure, Description, TreeJoint
 from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import inverse, moved, rotation, translation, turned
+from linkrig.mechanisms.poses import inverse, moved, turned
 from linkrig.mechanisms.tree import SpanningTree, spanning_tree
 
 
@@ -125,8 +125,7 @@ def _ends(part: TreeJoint | Closure, q: float) -> tuple[Floats, Floats]:
     """The frames on its parent link and on its child that a joint lays together at coordinate `q`."""
     if isinstance(part, TreeJoint):
         return part.placement(q), np.eye(4)
-    move = rotation(_axis(part), q) if part.kind == "revolute" else translation(q * _axis(part))
-    return part.parent_pose @ move, part.child_pose
+    return part.parent_pose @ part.movement(q), part.child_pose
 
 
 def _rigid_neighbours(description: Description) -> dict[str, list[tuple[str, Floats]]]:

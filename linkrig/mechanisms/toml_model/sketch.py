@@ -6,6 +6,7 @@ import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from linkrig.common.errors import unknown_name
 from linkrig.common.toml_lines import Keys
@@ -34,7 +35,7 @@ class Sketch:
     points: Mapping[str, complex]
     links: Mapping[str, Mapping[str, complex]]
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The diagonal of the box around the links."""
         places = [place for shape in self.links.values() for place in shape.values()] or [0j]
