@@ -70,7 +70,17 @@ def with_sidecar(tree: Description) -> tuple[Description, dict[str, str]]:
         for node, kind in zip(retyped, sidecar.one_each("joint_type", retyped), strict=True)
         if isinstance(kind, yaml.ScalarNode) and (kind.value.upper() == "FIXED" or node.value in joints)
     }
-    changed = replace(tree, motors=motors or tree.motors)
+    # Pinocchio's examples pass over a name that the URDF lacks.
+    unknown = (
+        node.value for node in retyped if isinstance(node, yaml.ScalarNode) and node.value not in joints
+    )
+    changed = replace(tree, motors=motors or tree.motors).noted(
+        *(
+            f"A new type in {sidecar.path.name} is left out: {unknown_name('joint', name, joints)}"
+            for name in unknown
+            if name.lower() not in types
+        )
+    )
     for name in [name for name, kind in types.items() if kind == "FIXED"]:
         changed = with_joint_changed(changed, name, kind="fixed", limits=None, damping=0.0)
         changed = replace(changed, couplings=tuple(c for c in changed.couplings if c.follower != name))

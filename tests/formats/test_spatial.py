@@ -124,10 +124,14 @@ def test_two_point_closures_on_a_spatial_loop_are_one_hinge(save):
 
 
 def test_a_yaml_frees_more_axes_only_in_space(save):
-    save("name_mot: [j1]\njoint_name: [j2, j3]\njoint_type: [SPHERICAL, UJOINT_ZY]", "machine.yaml")
+    save(
+        "name_mot: [j1]\njoint_name: [j2, j3, J_1]\njoint_type: [SPHERICAL, UJOINT_ZY, SPHERICAL]",
+        "machine.yaml",
+    )
     planar = read_description(save(robot(*OPEN_FOUR_BAR, loop())))
     assert planar.plane is not None and said(planar, "j2, j3 turn only in its plane")
     spatial = read_description(save(robot(*DECK, loop())))
+    assert said(spatial, "left out: unknown joint 'J_1'; did you mean 'j1'?")
     found = {part.name: (part.kind, *part.axis) for part in spatial.joints}
     assert (found["j2"][0], found["j3_Z"], found["j3_Y"]) == (
         "ball",
