@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from linkrig.cli import options
-from linkrig.cli.output import conclude, junit_on_error, progress_display
+from linkrig.cli.output import conclude, progress_display
 from linkrig.common.errors import InputError
 
 
@@ -16,7 +16,8 @@ def command(
     models: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[MODEL]...", help="Catalogue names, .toml or .urdf files. The default is the catalogue."
+            metavar="[MODEL]...",
+            help="Catalogue names, or model or robot files. The default is the catalogue.",
         ),
     ] = None,
     urdf: Annotated[
@@ -44,7 +45,7 @@ def command(
     from linkrig.report.sections.validation import validation_sections
     from linkrig.sim.validation import validate_all
 
-    with junit_on_error(junit), progress_display() as progress:
+    with progress_display() as progress:
         keywords = options.model_keywords(set_, start, loop, input, gravity)
         results = validate_all(
             models or None, urdf=urdf, from_q=from_q, to_q=to_q, speed=speed, progress=progress, **keywords

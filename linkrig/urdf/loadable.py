@@ -34,8 +34,8 @@ from linkrig.urdf.meshes import has_faces, is_binary_stl, stl_from_text
 from linkrig.urdf.restructuring import with_fixed_links_merged
 from linkrig.urdf.visuals import add_contact, add_geometry, add_visuals, plain_geometry, reach_of
 
-MAX_PYBULLET_JOINTS = 127
-"""PyBullet loads a body with more, and then cannot tell its state."""
+MAX_PYBULLET_JOINTS, MAX_MOVING_JOINTS = 127, 121
+"""PyBullet loads a body with more, and then tells its state wrongly or not at all."""
 
 # PyBullet locks a joint that moves no inertia, so such a body gets this share of the heaviest one's.
 _TOKEN = 1e-6
@@ -44,15 +44,17 @@ _NOTHING = Inertial(0.0, np.eye(4), np.zeros((3, 3)))
 
 def within_link_limit(description: Description) -> Description:
     """The description itself if PyBullet can hold it, or else with its fixed links merged."""
-    if len(description.joints) <= MAX_PYBULLET_JOINTS:
-        return description
-    merged = with_fixed_links_merged(description)
-    if len(merged.joints) > MAX_PYBULLET_JOINTS:
+    moving = sum(joint.kind != "fixed" for joint in description.joints)
+    if moving > MAX_MOVING_JOINTS:
         raise description.error(
-            f"the linkage needs {len(merged.joints)} moving links in PyBullet, which holds no more than "
-            f"{MAX_PYBULLET_JOINTS} in one body; fix the joints that need not move, or load a part of it"
+            f"the linkage needs {moving} moving links in PyBullet, which holds no more than "
+            f"{MAX_MOVING_JOINTS} in one body; fix the joints that need not move, or load a part of it"
         )
-    return merged
+    return (
+        description
+        if len(description.joints) <= MAX_PYBULLET_JOINTS
+        else with_fixed_links_merged(description)
+    )
 
 
 def write_loadable(description: Description, folder: FilePath, *, floating: bool = False) -> Path:

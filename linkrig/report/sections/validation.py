@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,9 @@ from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Drawing, Section
 from linkrig.report.sections.cam import cam_sections
 from linkrig.report.sections.study import study_section
+from linkrig.sim.validation.drive_profile import has_many_inputs
 from linkrig.sim.validation.measures import Measure
+from linkrig.sim.validation.recording import DEFAULTS
 from linkrig.sim.validation.results import Experiment, Pair, Trial, Validation
 
 _TIME = "Time, s"
@@ -33,59 +35,120 @@ def validation_sections(result: Validation) -> list[Section]:
     model, (first, *others) = result.model, result.driven
     title = f"{result.urdf} against {model.name}" if result.urdf else model.name
     driving = f", driving {first.input}" if others else ""
+    main = _section(f"{title} in PyBullet{driving}", model, (first, result.free), result.notes)
     return [
-        _section(f"{title} in PyBullet{driving}", model, (first, result.free), result.notes),
-        *(_section(f"{title} in PyBullet, driving {other.input}", model, (other,)) for other in others),
+        replace(main, checks=(*main.checks, *result.file_checks), advice=_advice(result)),
+        *(
+            _section(
+                f"{title} in PyBullet, driving {other.input}",
+                model,
+                (other,),
+                is_brief=has_many_inputs(model),
+            )
+            for other in others
+        ),
         *cam_sections(result.cams),
         *([replace(study_section(result.study), folded=True)] if result.study else []),
     ]
 
 
 def _section(
-    title: str, model: Model, experiments: tuple[Experiment, ...], notes: tuple[str, ...] = ()
+    title: str,
+    model: Model,
+    experiments: tuple[Experiment, ...],
+    notes: tuple[str, ...] = (),
+    is_brief: bool = False,
 ) -> Section:
-    driven, film = experiments[0], experiments[0].final.film
-    return Section(
-        title,
-        _headline(model, driven),
-        tuple(check for each in experiments for check in each.checks),
-        tuple(fact for each in experiments for fact in _facts(each)),
-        notes,
-        Drawing(model, _TIME, film.time, film.exact, overlay=film.simulated),
-        (
+    """A brief one has pictures only if a check has failed."""
+    driven, shown_run = experiments[0], experiments[0].final.animation
+    checks = tuple(check for each in experiments for check in each.checks)
+    section = Section(
+        title=title,
+        summary=_headline(model, driven),
+        checks=tuple(replace(check, figure="") for check in checks),
+        facts=tuple(fact for each in experiments for fact in _facts(each)),
+        notes=notes,
+        tables=tuple(map(_runs, experiments)),
+        folded=True,
+    )
+    if is_brief and all(check.passed for check in checks):
+        return section
+    return replace(
+        section,
+        checks=checks,
+        drawing=Drawing(model, _TIME, shown_run.time, shown_run.exact, overlay=shown_run.simulated),
+        figures=(
             *(_comparison(model, each, measure) for each in experiments for measure in each.measures),
             _convergence(experiments),
         ),
-        tuple(map(_runs, experiments)),
-        folded=True,
     )
 
 
 def _headline(model: Model, driven: Experiment) -> str:
     solver = driven.final.solver
     text = f"Step {_step(driven.final)}, {solver.iterations} iterations of {solver.passes} passes"
+    if driven.final.before_step:
+        text = f"Step {_step(driven.final)} with before_step()"
     if not driven.checks[0].passed:
         return f"{text}."
     if not math.isnan(driven.order):
         text += f", order {driven.order:.1f}"
-    return f"{text}. {_at_defaults(model, driven.defaults)}" if driven.defaults else f"{text}."
+    return f"{text}. {_at_defaults(model, driven)}".strip()
 
 
-def _at_defaults(model: Model, trial: Trial) -> str:
+def _at_defaults(model: Model, driven: Experiment) -> str:
     """How far out the first output gets, which says more than a share of the worst joint's range."""
-    share, worst = trial.errors["position"]
-    if share == math.inf:
-        return "At its defaults PyBullet diverges."
-    joint = next((name for name in outputs_of(model) if ("position", name) in trial.curves.pairs), worst)
-    error = float(np.abs(trial.curves.pairs["position", joint].difference).max())
-    return f"PyBullet's defaults put {joint} {quantity(error, coordinate_unit(model, joint), 2)} out."
+    plain, direct, pairs = driven.defaults, driven.defaults_with_before_step, driven.final.curves.pairs
+    moving = (name for name in outputs_of(model) if ("position", name) in pairs)
+    joint = next(
+        (name for name in moving if np.ptp(pairs["position", name].exact) > 1e-9),
+        driven.final.errors["position"].joint,
+    )
+
+    def error(trial: Trial) -> str:
+        if trial.errors["position"].value == math.inf:
+            return "infinitely far"
+        largest = float(np.abs(trial.curves.pairs["position", joint].difference).max())
+        return quantity(largest, coordinate_unit(model, joint), 2)
+
+    if plain and direct:
+        return f"PyBullet's defaults put {joint} {error(plain)} out, and with before_step() {error(direct)}."
+    return f"With before_step(), PyBullet's defaults put {joint} {error(direct)} out." if direct else ""
+
+
+def _advice(result: Validation) -> tuple[str, ...]:
+    """The step at which `before_step` met every limit in every motion."""
+    experiments = *result.driven, result.free
+    if not all(_has_passed(each, each.with_before_step) for each in experiments) or not result.passed:
+        return ()
+    step = min(each.with_before_step[-1].solver.step for each in experiments)
+    where = "at PyBullet's own settings" if step >= DEFAULTS.step else f"at a time step of {step:.3g} s"
+    return (
+        f"Call before_step() on {result.model.name} before each step: it then meets every limit {where}.",
+    )
+
+
+def _has_passed(experiment: Experiment, trials: Sequence[Trial]) -> bool:
+    return bool(trials) and not trials[-1].beyond_limits(experiment.measures)
 
 
 def _facts(experiment: Experiment) -> Iterator[tuple[str, str]]:
-    name, solver = _name(experiment), experiment.final.solver
+    name = _name(experiment)
     yield name, experiment.description
-    settings = f"step={solver.step:.3g}, iterations={solver.iterations}, passes={solver.passes}"
-    yield f"{name}: settings for the plugin", f"Solver({settings}, tolerance={solver.tolerance:g})"
+    for manner, trials in (
+        ("with", experiment.with_before_step),
+        ("without", experiment.without_before_step),
+    ):
+        if not trials:
+            yield f"{name}, {manner} before_step()", "No finer step was tried."
+            continue
+        solver, beyond = trials[-1].solver, trials[-1].beyond_limits(experiment.measures)
+        settings = f"step={solver.step:.3g}, iterations={solver.iterations}, passes={solver.passes}"
+        settings = f"Solver({settings}, tolerance={solver.tolerance:g})"
+        if trials[-1].before_step:
+            settings = "PyBullet's own settings" if solver == DEFAULTS else f"setTimeStep({solver.step:.3g})"
+        verdict = f"Still beyond the limit of {', '.join(beyond)} at" if beyond else "Within the limits at"
+        yield f"{name}, {manner} before_step()", f"{verdict} {settings}"
 
 
 def _comparison(model: Model, experiment: Experiment, measure: Measure) -> Figure:
@@ -151,7 +214,7 @@ def _convergence(experiments: tuple[Experiment, ...]) -> Figure:
         for dots in (False, True)
     ]
     panel = Panel("Error over its limit", tuple(curves), (("limit", 1.0),), log_y=True)
-    caption = "A dot for each run. The slope is the order of convergence."
+    caption = "A dot for each run of the judged series. The slope is the order of convergence."
     return Figure("convergence", "Errors against the step", "Step, ms", (panel,), caption, log_x=True)
 
 
@@ -161,12 +224,16 @@ def _runs(experiment: Experiment) -> Table:
         iterations = f"{trial.solver.iterations} × {trial.solver.passes}"
         return name, _step(trial), iterations, number(1e6 * trial.loop_gap, 2), *errors
 
-    *earlier, final = experiment.trials
     rows = [row("PyBullet's defaults", experiment.defaults)] if experiment.defaults else []
-    rows += [*(row(f"Trial {count}", trial) for count, trial in enumerate(earlier, 1)), row("Judged", final)]
+    for name, trials in (("Without", experiment.without_before_step), ("With", experiment.with_before_step)):
+        rows += [
+            row(f"{name} before_step(){', judged' * (each is experiment.final)}", each) for each in trials
+        ]
     errors = (f"{measure.name.capitalize()}, {measure.unit}" for measure in experiment.measures)
     caption = (
-        "" if experiment.defaults else "PyBullet's default step does not suit a motion of this duration. "
+        ""
+        if experiment.defaults_with_before_step
+        else "PyBullet's default step does not suit a motion of this duration. "
     )
     if not math.isnan(experiment.order):
         caption += f"Observed order of convergence: {experiment.order:.1f}."

@@ -11,7 +11,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.formats.reading import read_description
-from linkrig.mechanisms.description import Description, Inertial
+from linkrig.mechanisms.description import Description, Geometry, Inertial
 from linkrig.mechanisms.from_description import assembled_model
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.poses import in_space, inverse, moved, translation
@@ -71,6 +71,16 @@ class Blueprint:
             for path in self.description.paths(closure.parent, closure.child)
             for joint in path
         }
+
+    def without_appearance(self) -> Blueprint:
+        """For runs in an empty world with no window, where meshes would only take time to load."""
+        if self.model.cams:
+            return self
+        speck = (Geometry("sphere", np.eye(4), (1e-3,)),)
+        links = {
+            name: replace(link, visuals=speck, collisions=()) for name, link in self.description.links.items()
+        }
+        return Blueprint(replace(self.description, links=links), self.model, self.folder)
 
     def with_stand_ins(self, share: float, only: Collection[str] | None = None) -> Blueprint:
         """With stand-in masses in the model and in its links alike."""

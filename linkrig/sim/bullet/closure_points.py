@@ -27,7 +27,16 @@ class PointPair(NamedTuple):
     size: float
 
 
-def point_pairs(tree: RigidTree, closure: Closure, inertials: Mapping[str, Inertial]) -> list[PointPair]:
+def point_pairs(tree: RigidTree, inertials: Mapping[str, Inertial]) -> list[PointPair]:
+    """For all closures, given each link's inertial as PyBullet has it."""
+    closures = tree.description.closures
+    twists, modes = (
+        _modes(tree, inertials) if any(one.kind != "ball" for one in closures) else (np.empty(0),) * 2
+    )
+    return [pair for closure in closures for pair in _pairs(tree, closure, twists, modes)]
+
+
+def _pairs(tree: RigidTree, closure: Closure, twists: Floats, modes: Floats) -> list[PointPair]:
     """As few as are needed beside the tree, which may already keep a hinge's axes parallel."""
     (first, on_first), (second, on_second) = tree.ends(closure)
     to_closure, loop = inverse(tree.poses[second] @ on_second), tree.loop(closure)
@@ -39,7 +48,9 @@ def point_pairs(tree: RigidTree, closure: Closure, inertials: Mapping[str, Inert
 
     points = [np.zeros(3)]
     if axis is not None and closure.kind != "ball" and (closure.kind == "fixed" or not is_planar):
-        spins, velocities = _mobility(tree, loop, to_closure, inertials)
+        sides = np.array([[loop.get(body, 0)] for body in range(1, len(tree.heads))])
+        spins, velocities = (part @ to_closure[:3, :3].T for part in np.hsplit(modes @ (twists * sides), 2))
+        velocities += np.cross(to_closure[:3, 3], spins)
         if closure.kind == "revolute":
             along, ways = axis[None], [axis]
         elif is_planar:
@@ -56,24 +67,19 @@ def point_pairs(tree: RigidTree, closure: Closure, inertials: Mapping[str, Inert
     return [PointPair(first, moved(on_first, at), second, moved(on_second, at), size) for at in points]
 
 
-def _mobility(
-    tree: RigidTree, loop: Mapping[int, int], to_closure: Floats, inertials: Mapping[str, Inertial]
-) -> tuple[Floats, Floats]:
-    """The closure's relative spin and velocity in each of the open tree's motions of equal energy."""
+def _modes(tree: RigidTree, inertials: Mapping[str, Inertial]) -> tuple[Floats, Floats]:
+    """Each joint's spin and velocity at the root's origin, and rows of joint speeds of equal energy."""
     count = len(tree.joints)
     twists, carried = np.zeros((count, 6)), np.zeros((count + 1, count, 1))
     mass = np.zeros((count, count))
-    for body in range(1, count + 1):
-        frame = to_closure @ tree.poses[body]
+    for body, whole in enumerate(tree.inertials(inertials)[1:], start=1):
+        frame = tree.poses[body]
         axis, origin = frame[:3, 2], frame[:3, 3]
         twists[body - 1] = (0, 0, 0, *axis) if tree.is_slide(body) else (*axis, *np.cross(origin, axis))
         carried[body] = carried[tree.parent(body)]
         carried[body, body - 1] = 1.0
-        if whole := tree.inertial(body, inertials.items()):
+        if whole:
             pose, own = frame @ whole.pose, twists * carried[body]
             spins, velocities = own[:, :3] @ pose[:3, :3], own[:, 3:] + np.cross(own[:, :3], pose[:3, 3])
             mass += whole.mass * velocities @ velocities.T + spins @ whole.tensor @ spins.T
-    sides = np.array([loop.get(body, 0) for body in range(1, count + 1)])
-    factor = np.linalg.cholesky(mass + np.diag(1e-9 * mass.diagonal() + 1e-300))
-    motions = np.linalg.solve(factor, twists * sides[:, None])
-    return motions[:, :3], motions[:, 3:]
+    return twists, np.linalg.inv(np.linalg.cholesky(mass + np.diag(1e-9 * mass.diagonal() + 1e-300)))

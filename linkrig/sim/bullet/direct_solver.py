@@ -17,7 +17,7 @@ from linkrig.sim.bullet.coordinates import Coordinate
 from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.kernels.records import BASE_FREEDOMS, FOLLOWS, FREE, POSITION, SPEED
 from linkrig.sim.bullet.kernels.step import LOADS, STEP, STEP_AS_READ, plan_step
-from linkrig.sim.bullet.solver import error_reduction
+from linkrig.sim.bullet.solver import Solver, applied_solvers, error_reduction
 from linkrig.sim.bullet.tables import Tables
 
 
@@ -49,6 +49,7 @@ class DirectSolver:
             for row, table in tables.tabulated.items()
         ]
         self._world: dict[str, Any] = {}
+        self._solver: Solver | None = None
         self._masses: list[Any] = []
         self.drives: dict[int, Drive] = {}
         self._adjusted: set[int] = set()
@@ -132,11 +133,12 @@ class DirectSolver:
 
     def _read(self) -> None:
         world = self._client.getPhysicsEngineParameters()
-        if world != self._world:
-            self._world, settings = world, self._settings
+        solver = applied_solvers.get(self._client.id)
+        if world != self._world or solver is not self._solver:
+            self._world, self._solver, settings = world, solver, self._settings
             settings["step"], settings["substeps"] = world["fixedTimeStep"], max(world["numSubSteps"], 1)
             settings["gravity"] = [world[f"gravityAcceleration{axis}"] for axis in "XYZ"]
-        self._settings["erp"] = error_reduction(self._client, world)
+            settings["erp"] = error_reduction(solver, world)
         states = self._client.getJointStates(self._body, self._indices)
         self._q[:], self._speeds[:], _, _ = zip(*states, strict=True)
         if self._is_floating:
@@ -170,6 +172,10 @@ class DirectSolver:
             client.applyExternalForce(body, BASE, wrench[3:], self._centre, pybullet.WORLD_FRAME)
 
     def _set_followers(self, speeds: Mapping[int, float], drive: int) -> None:
+        self._settings["has_hint"] = drive == FOLLOWS
+        self._tables.freedoms["hint"][BASE_FREEDOMS:] = [
+            speeds.get(row, now) for row, now in enumerate(self._speeds)
+        ]
         for row in speeds.keys() - self.drives.keys():
             for name, value in (("drive", drive), ("target", speeds[row]), ("drive_effort", 0.0)):
                 self._axes[name][row] = value

@@ -48,17 +48,14 @@ class Linkage:
         self.links: Mapping[str, int] = frames.links
         self.joints: Mapping[str, int] = frames.joints
         self.mass_unit = mass_unit
-        self.frames, self._client, tree = frames, frames.client, frames.tree
+        self.frames, self._client = frames, frames.client
         self.branch_choice: BranchChoice | None = None
         # PyBullet gives a removed body's id to the next one, so ours carries a mark.
         self._mark = f"linkrig {next(_SERIAL_NUMBERS)}"
         self._client.addUserData(self.body, self._mark, self.model.name)
         self._has_held = self._has_loads_applied = False
 
-        inertials = frames.inertials()
-        pairs = [
-            pair for closure in tree.description.closures for pair in point_pairs(tree, closure, inertials)
-        ]
+        self.point_pairs = pairs = point_pairs(frames.tree, frames.inertials())
         self._points = [
             (frames.point(p.first, p.on_first), frames.point(p.second, p.on_second)) for p in pairs
         ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -52,13 +52,12 @@ class RigidTree:
     def is_slide(self, body: int) -> bool:
         return self.joints[body - 1].kind == "prismatic"
 
-    def inertial(self, body: int, inertials: Iterable[tuple[str, Inertial | None]]) -> Inertial | None:
-        """The whole of those links' inertials that belong to the body, in its frame."""
-        return combined(
-            replace(inertial, pose=self.frame_of[link] @ inertial.pose)
-            for link, inertial in inertials
-            if inertial and self.body_of[link] == body
-        )
+    def inertials(self, of_links: Mapping[str, Inertial]) -> list[Inertial | None]:
+        """Each body's in its own frame, from those of the links."""
+        parts: list[list[Inertial]] = [[] for _ in self.heads]
+        for link, inertial in of_links.items():
+            parts[self.body_of[link]].append(replace(inertial, pose=self.frame_of[link] @ inertial.pose))
+        return [combined(each) for each in parts]
 
     def ends(self, closure: Closure) -> tuple[tuple[int, Floats], tuple[int, Floats]]:
         """The body on each side of a closure, and the closure's frame in it."""

@@ -12,8 +12,8 @@ from linkrig.sim.bullet.client import Client
 # The share of a loop's gap that one step closes. PyBullet's 0.2 leaves gaps four times as wide.
 _ERROR_REDUCTION, _DEFAULT_ERROR_REDUCTION = 0.8, 0.2
 
-_applied: dict[int, tuple[float, int, int]] = {}
-"""By client, the step, iterations and passes of the last `Solver`."""
+applied_solvers: dict[int, Solver] = {}
+"""By client, the last that was applied."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Solver:
     def apply(self, client: Any) -> None:
         """Set a client's world. This affects every body in it."""
         world = Client(client)
-        _applied[world.id] = self.step, int(self.iterations), int(self.passes)
+        applied_solvers[world.id] = self
         world.setPhysicsEngineParameter(
             fixedTimeStep=self.step,
             numSolverIterations=int(self.iterations),
@@ -49,7 +49,11 @@ class Solver:
         )
 
 
-def error_reduction(client: Client, world: Mapping[str, Any]) -> float:
-    """The erp of a world with these parameters. PyBullet does not tell it, so it is inferred from them."""
-    known = world["fixedTimeStep"], world["numSolverIterations"], world["numNonContactInnerIterations"]
-    return _ERROR_REDUCTION if _applied.get(client.id) == known else _DEFAULT_ERROR_REDUCTION
+def error_reduction(solver: Solver | None, world: Mapping[str, Any]) -> float:
+    """The erp of a world with these parameters. PyBullet hides it, but they show if it is `solver`'s."""
+    counts = world["numSolverIterations"], world["numNonContactInnerIterations"]
+    if solver is None or counts != (int(solver.iterations), int(solver.passes)):
+        return _DEFAULT_ERROR_REDUCTION
+    # A world that was reset has PyBullet's own counts again, and its own step.
+    is_reset = counts == (50, 1) and world["fixedTimeStep"] != solver.step
+    return _DEFAULT_ERROR_REDUCTION if is_reset else _ERROR_REDUCTION

@@ -68,10 +68,9 @@ class Tables:
 
     def set_masses(self, mass_unit: float) -> None:
         """From PyBullet, where the user may have changed them."""
-        inertials = self._frames.inertials().items()
-        for body, record in enumerate(self.bodies):
-            if whole := self._tree.inertial(body, inertials):
-                pose = self._from_body[body] @ whole.pose
+        for body, whole in enumerate(self._tree.inertials(self._frames.inertials())):
+            if whole:
+                record, pose = self.bodies[body], self._from_body[body] @ whole.pose
                 record["mass"], record["centre"] = mass_unit * whole.mass, pose[:3, 3]
                 record["inertia"] = mass_unit * pose[:3, :3] @ whole.tensor @ pose[:3, :3].T
 
@@ -96,7 +95,7 @@ class Tables:
             "second": pair.second,
             "on_first": moved(self._from_body[pair.first], pair.on_first),
             "on_second": moved(self._from_body[pair.second], pair.on_second),
-            "size": pair.size,
+            "loop_size": pair.size,
             "rest_pivot": self._frames.point(pair.second, pair.on_second).vector,
             "to_link": to_link[:3, :3],
         }

@@ -1,4 +1,4 @@
-"""A linkage in PyBullet's own window, with a slider for each input."""
+"""Shows a linkage in PyBullet's own window, with a slider for each input."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.mechanisms.poses import in_space, normal_of
 from linkrig.mechanisms.shapes import Bar, Disc
+from linkrig.mechanisms.topology import geometry_of
 from linkrig.mechanisms.travel import Quantity, study_range
 from linkrig.sim.bullet.branch_choice import BranchChoice
 from linkrig.sim.bullet.client import Client, pybullet, quiet
@@ -28,10 +29,11 @@ from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.bullet.plugin import load_linkage
 from linkrig.sim.bullet.solver import Solver
 
-_SOLVER = Solver(1e-3, 30, passes=10)
-_STEPS_A_FRAME = 16
+_FRAME = 1 / 60  # s
+# Only a cam's contact needs more than PyBullet's own settings.
+_SOLVER, _SOLVER_FOR_CAMS = Solver(_FRAME / 4, 50, 3e-4), Solver(_FRAME / 16, 30, passes=10)
 _WINDOW = "--background_color_red=0.93 --background_color_green=0.94 --background_color_blue=0.96"
-_LAG = 0.3  # s, twice over: a slider that jumps must not tear a heavy linkage's loops open
+_LAG = 0.3  # s, twice over: a slider that jumps must not throw the linkage about
 
 
 @dataclass(frozen=True)
@@ -63,14 +65,17 @@ def view(
     ranges = {entry.joint: study_range(drive_by(model, entry.joint)) for entry in model.inputs}
     with display(), quiet(), Client(pybullet.connect(pybullet.GUI, options=_WINDOW)) as client:
         _set_scene(client, model)
+        solver = _SOLVER_FOR_CAMS if model.cams else _SOLVER
         linkage = load_linkage(
-            source, client, solver=_SOLVER, parameters=parameters, start=start, input=input, loops=loops
+            source, client, solver=solver, parameters=parameters, start=start, input=input, loops=loops
         )
         # A slider can stop on any singular pose, not only the first.
         linkage.branch_choice = BranchChoice.of(model, *ranges[model.inputs[0].joint])
         sliders = [_Slider(client, linkage, joint, ends) for joint, ends in ranges.items()]
+        for joint in model.idle:
+            linkage.drive(joint, linkage.state(joint).q)
         client.configureDebugVisualizer(pybullet.COV_ENABLE_RENDERING, 1)
-        return _run(client, linkage, sliders, seconds)
+        return _run(client, linkage, sliders, solver.step, seconds)
 
 
 class _Slider:
@@ -87,13 +92,13 @@ class _Slider:
     def read(self) -> None:
         self._asked = self._client.readUserDebugParameter(self._id) / self._factor
 
-    def drive(self) -> None:
-        self._eased += (self._asked - self._eased) * _SOLVER.step / _LAG
-        self._target += (self._eased - self._target) * _SOLVER.step / _LAG
+    def drive(self, step: float) -> None:
+        self._eased += (self._asked - self._eased) * step / _LAG
+        self._target += (self._eased - self._target) * step / _LAG
         self._linkage.drive(self._joint, self._target)
 
 
-def _run(client: Client, linkage: Linkage, sliders: list[_Slider], seconds: float) -> Viewing:
+def _run(client: Client, linkage: Linkage, sliders: list[_Slider], step: float, seconds: float) -> Viewing:
     seen, end = Viewing({}, 0.0), time.monotonic() + seconds
     # After Esc in its window, every call to PyBullet fails.
     with suppress(pybullet.error, KeyboardInterrupt):
@@ -104,17 +109,17 @@ def _run(client: Client, linkage: Linkage, sliders: list[_Slider], seconds: floa
                 break
             for slider in sliders:
                 slider.read()
-            for _ in range(_STEPS_A_FRAME):
+            for _ in range(round(_FRAME / step)):
                 for slider in sliders:
-                    slider.drive()
-                linkage.apply_loads()
+                    slider.drive(step)
+                linkage.before_step()
                 client.stepSimulation()
-            time.sleep(max(began + _STEPS_A_FRAME * _SOLVER.step - time.monotonic(), 0.0))
+            time.sleep(max(began + _FRAME - time.monotonic(), 0.0))
     return seen
 
 
 def _set_scene(client: Client, model: Model) -> None:
-    """Look at the whole linkage, a little off the normal of its plane."""
+    """Look at the whole linkage, from above or from a little off the normal of its plane."""
     for feature in (
         "RENDERING",
         "SHADOWS",
@@ -124,6 +129,13 @@ def _set_scene(client: Client, model: Model) -> None:
     ):
         client.configureDebugVisualizer(getattr(pybullet, f"COV_ENABLE_{feature}"), 0)
     client.setGravity(*model.gravity)
+    if model.is_spatial:
+        geometry = geometry_of(model)
+        points = np.vstack([geometry.anchors, geometry.centres[1:], *(ball.at for ball in geometry.balls)])
+        low, high = points.min(axis=0), points.max(axis=0)
+        distance = 1.2 * max(math.dist(low, high), geometry.extent()[1])
+        client.resetDebugVisualizerCamera(distance, 35.0, -25.0, ((low + high) / 2).tolist())
+        return
     corners = np.array([joint.at for joint in model.joints] + list(_corners(model)))
     low, high = corners.min(axis=0), corners.max(axis=0)
     normal = normal_of(model.plane)

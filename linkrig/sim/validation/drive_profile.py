@@ -1,4 +1,4 @@
-"""How an input is driven: over what range, how fast, and how smoothly."""
+"""Chooses how an input is driven: over what range, how fast, and how smoothly."""
 
 from __future__ import annotations
 
@@ -22,10 +22,12 @@ _MOST_TURNS = 50
 _FLYING = 0.85  # of the mean speed, at an end that is passed without stopping
 _RUN_IN = 0.1  # of the duration
 _GRID = 2001
+_FEW_INPUTS = 3
+_LONGEST_OF_MANY = 3.0  # s
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class DriveProfile:
     """The input of `branch` goes from `start` to `end` in `duration` (s), which is `laps` whole cycles or 0.
 
     Its speed at the two ends is `end_speeds` times the mean, with no acceleration or jerk there. Before
@@ -81,24 +83,35 @@ class Sweep:
         return np.linspace(0, self.duration, _GRID * max(self.laps, 1))
 
 
-def plan_sweep(
+def has_many_inputs(model: Model) -> bool:
+    """Each input of such a robot is run more briefly."""
+    return len(model.inputs) > _FEW_INPUTS
+
+
+def plan_drive(
     model: Model,
     input: str,
     from_q: Quantity | None = None,
     to_q: Quantity | None = None,
     speed: Quantity | None = None,
-) -> Sweep:
+) -> DriveProfile:
     """A crank keeps turning, several times if it has singular poses. Other inputs go from rest to rest."""
     model = drive_by(model, input)
     branch = Branch(model, input)
-    start, end = study_range(model, from_q, to_q)
+    start, end = study_range(model, from_q, to_q, branch)
     _check_reach(model, input, start, end)
     follow(branch, [start, end])
     if not abs(end - start) > 1e-9 * max(abs(start), abs(end)):
         place = show(start, coordinate_unit(model, input))
         raise model.error(f"'{input}' would stay at {place}; give --from and --to that differ", input)
     laps = int(abs(end - start) / (branch.period() or math.inf) + 1e-9)
-    if laps and branch.singular_poses(start, end) and from_q is None and to_q is None:
+    if (
+        laps
+        and branch.singular_poses(start, end)
+        and from_q is None
+        and to_q is None
+        and not has_many_inputs(model)
+    ):
         repeats = math.ceil(_TURNS_THROUGH_SINGULAR_POSES * math.tau / abs(end - start) - 1e-9)
         end, laps = start + repeats * (end - start), laps * repeats
 
@@ -108,7 +121,7 @@ def plan_sweep(
     first, last = (_FLYING if laps or _is_near(branch, q, near) else 0.0 for q in (start, end))
     room = min((abs(limit.q - start) for limit in branch.limits() if limit), default=math.inf)
     run_in = min(_RUN_IN, room / abs(end - start) / 2) if first else _RUN_IN
-    timeless = Sweep(branch, start, end, 1.0, (first, last), run_in, laps, singular)
+    timeless = DriveProfile(branch, start, end, 1.0, (first, last), run_in, laps, singular)
     duration = abs(end - start) / _speed(timeless, speed)
     return replace(timeless, duration=duration, run_in=run_in * duration)
 
@@ -131,20 +144,22 @@ def _is_near(branch: Branch, q: float, reach: float) -> bool:
     return bool(branch.singular_poses(low, high))
 
 
-def _speed(sweep: Sweep, speed: Quantity | None) -> float:
+def _speed(profile: DriveProfile, speed: Quantity | None) -> float:
     """As given, or else fast enough for inertia to count as much as the loads, so that both are tested."""
-    model = sweep.branch.model
+    model = profile.branch.model
     if speed is not None or model.inputs[0].speed is not None:
         given = abs(study_speed(model, speed))
         if not 1e-9 < given < 1e8:
             raise model.error(
-                f"a speed of {given:g} cannot be simulated; give an ordinary --speed", sweep.input
+                f"a speed of {given:g} cannot be simulated; give an ordinary --speed", profile.input
             )
         return given
-    gentle = 1.0 if coordinate_unit(model, sweep.input) == "rad" else abs(sweep.speed)
+    gentle = 1.0 if coordinate_unit(model, profile.input) == "rad" else abs(profile.speed)
+    if has_many_inputs(model):
+        gentle = max(gentle, abs(profile.speed) / _LONGEST_OF_MANY)
     if model.cams:
         return gentle  # Speed would throw a follower off.
-    load = drive_load(sweep.exact(sweep.grid()))
-    inertial = load.effort - load.static_effort - load.damping * sweep.input_at(sweep.grid())[1]
-    balanced = abs(sweep.speed) * math.sqrt(np.abs(load.static_effort).max() / np.abs(inertial).max())
+    load = drive_load(profile.exact(profile.grid()))
+    inertial = load.effort - load.static_effort - load.damping * profile.input_at(profile.grid())[1]
+    balanced = abs(profile.speed) * math.sqrt(np.abs(load.static_effort).max() / np.abs(inertial).max())
     return float(f"{max(gentle, balanced):.2g}")

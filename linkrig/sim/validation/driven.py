@@ -9,72 +9,63 @@ from itertools import pairwise
 import numpy as np
 
 from linkrig.common.arrays import Flags, Floats
-from linkrig.common.progress import Progress
 from linkrig.common.units import show
 from linkrig.mechanisms.analysis import outputs_of
 from linkrig.mechanisms.drive import drive_load
 from linkrig.mechanisms.equations import topology_of
 from linkrig.mechanisms.motion import coordinate_unit, state_of
 from linkrig.sim.bullet.linkage import Linkage
-from linkrig.sim.bullet.solver import Solver
-from linkrig.sim.validation.drive_profile import Sweep
+from linkrig.sim.validation.drive_profile import DriveProfile
 from linkrig.sim.validation.measures import DRIVEN, DRIVEN_CAM, SINGULAR_MARGIN, Error, floored, worst
-from linkrig.sim.validation.recording import DEFAULTS, Recording, record
-from linkrig.sim.validation.refinement import first_steps, refine, remarks, solver_for, steps_at_defaults
-from linkrig.sim.validation.results import Curves, Experiment, Film, Pair, Trial
-from linkrig.sim.validation.simulated_linkage import Twin
+from linkrig.sim.validation.recording import Recording, Settings, record
+from linkrig.sim.validation.results import Animation, Curves, Pair, Trial
+from linkrig.sim.validation.series import Task
+from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
 
-def driven_experiment(twin: Twin, sweep: Sweep, progress: Progress) -> Experiment:
-    driver = _Driver(twin, sweep)
-    model, duration = twin.design, sweep.duration + sweep.run_in
-    measures = DRIVEN_CAM if model.cams else DRIVEN
-
-    def attempt(steps: int, iterations: int) -> Trial:
-        return driver.trial(solver_for(driver.outline, duration / steps, iterations), steps)
-
-    steps = first_steps(driver.outline, duration)
-    trials = refine(attempt, measures, model, steps, bool(sweep.singular_poses), progress)
-    steps = steps_at_defaults(model, duration)
-    return Experiment(
-        sweep.input,
-        _describe(sweep),
-        measures,
-        tuple(trials),
-        driver.trial(DEFAULTS, steps) if steps * DEFAULTS.step > 2 * sweep.run_in else None,
-        remarks(trials, measures, twin),
-        sweep.singular_poses,
+def driven_task(simulated: SimulatedLinkage, profile: DriveProfile) -> Task:
+    driver = _Driver(simulated, profile)
+    return Task(
+        input=profile.input,
+        description=_describe(profile),
+        measures=DRIVEN_CAM if simulated.design.cams else DRIVEN,
+        run=driver.trial,
+        outline=driver.outline,
+        duration=profile.duration + profile.run_in,
+        lead_in=2 * profile.run_in,
+        singular_poses=profile.singular_poses,
+        is_singular=bool(profile.singular_poses),
     )
 
 
 class _Driver:
-    """Holds the scales by which every trial of one sweep is measured."""
+    """Holds the scales by which every trial of one profile is measured."""
 
-    def __init__(self, twin: Twin, sweep: Sweep):
-        self._twin, self._sweep = twin, sweep
-        self.outline = outline = sweep.exact(sweep.grid())
-        model, laps = twin.design, max(sweep.laps, 1)
-        self._margin = SINGULAR_MARGIN * topology_of(model).unit[model.joint_index(sweep.input)]
+    def __init__(self, simulated: SimulatedLinkage, profile: DriveProfile):
+        self._simulated, self._profile = simulated, profile
+        self.outline = outline = profile.exact(profile.grid())
+        model, laps = simulated.design, max(profile.laps, 1)
+        self._margin = SINGULAR_MARGIN * topology_of(model).unit[model.joint_index(profile.input)]
         # More turns must not widen the range by which an error is divided.
-        one_lap = np.abs(outline.q[sweep.input] - sweep.start) <= abs(sweep.end - sweep.start) / laps * (
-            1 + 1e-9
-        )
+        one_lap = np.abs(outline.q[profile.input] - profile.start) <= abs(
+            profile.end - profile.start
+        ) / laps * (1 + 1e-9)
         self._scales = {
             "position": floored(model, {name: float(np.ptp(q[one_lap])) for name, q in outline.q.items()}),
             "velocity": floored(model, {name: float(np.abs(qd).max()) for name, qd in outline.qd.items()}),
             "acceleration": floored(model, {name: float(np.abs(a).max()) for name, a in outline.qdd.items()}),
-            "drive effort": {sweep.input: float(np.abs(drive_load(outline).effort).max())},
+            "drive effort": {profile.input: float(np.abs(drive_load(outline).effort).max())},
         }
 
-    def trial(self, solver: Solver, steps: int) -> Trial:
-        sweep, step = self._sweep, solver.step
-        time = np.arange(steps + 1, dtype=np.float64) * step - sweep.run_in
-        recording = self._record(solver, time)
+    def trial(self, settings: Settings) -> Trial:
+        profile, step, steps = self._profile, settings.solver.step, settings.steps
+        time = np.arange(steps + 1, dtype=np.float64) * step - profile.run_in
+        recording = self._record(settings, time)
 
         # A step's speed is its mean, which belongs to its middle. Its effort acts at its start.
-        at = slice(max(int(np.searchsorted(time, 0.0)), 1), steps)
+        at = slice(int(np.searchsorted(time, 0.0)) + 1, steps)
         now, after = time[at], slice(at.start + 1, None)
-        exact, everywhere = sweep.exact(now), np.ones(len(now), bool)
+        exact, everywhere = profile.exact(now), np.ones(len(now), bool)
         errors: dict[str, Error] = {}
         curves: dict[tuple[str, str], Pair] = {}
 
@@ -89,61 +80,71 @@ class _Driver:
                 curves[measure, name] = Pair(wanted[name], np.where(where, row, math.nan), scales[name])
 
         def by_joint(rows: Floats) -> dict[str, Floats]:
-            return dict(zip(self._twin.judged, rows, strict=True))
+            return dict(zip(self._simulated.judged, rows, strict=True))
 
         judge("position", exact.q, by_joint(recording.q[:, at]), everywhere)
-        judge("velocity", sweep.exact(now - step / 2).qd, by_joint(recording.qd[:, at]), everywhere)
+        judge("velocity", profile.exact(now - step / 2).qd, by_joint(recording.qd[:, at]), everywhere)
         efforts = drive_load(exact).effort, recording.effort[at]
-        if self._twin.design.cams:
-            powers = (effort * exact.qd[sweep.input] for effort in efforts)
+        if self._simulated.design.cams:
+            powers = (effort * exact.qd[profile.input] for effort in efforts)
             strokes = _strokes(exact.qd[outputs_of(exact.model)[0]])
             wanted, found = (
                 np.concatenate([np.cumsum(power[each]) * step for each in strokes]) for power in powers
             )
-            self._scales["work over a stroke"] = {sweep.input: float(np.abs(wanted).max())}
-            judge("work over a stroke", {sweep.input: wanted}, {sweep.input: found}, everywhere)
+            self._scales["work over a stroke"] = {profile.input: float(np.abs(wanted).max())}
+            judge("work over a stroke", {profile.input: wanted}, {profile.input: found}, everywhere)
         else:
-            clear = ~self._near_singular(exact.q[sweep.input])
+            clear = ~self._near_singular(exact.q[profile.input])
             judge(
                 "acceleration",
                 exact.qdd,
                 by_joint((recording.qd[:, after] - recording.qd[:, at]) / step),
                 clear,
             )
-            judge("drive effort", {sweep.input: efforts[0]}, {sweep.input: efforts[1]}, clear)
-        film = self._film(recording, time)
+            judge("drive effort", {profile.input: efforts[0]}, {profile.input: efforts[1]}, clear)
         return Trial(
-            solver, recording.iterations_used, errors, recording.loop_gap, Curves.thinned(now, curves), film
+            solver=settings.solver,
+            iterations_used=recording.iterations_used,
+            errors=errors,
+            loop_gap=recording.loop_gap,
+            curves=Curves.thinned(now, curves),
+            animation=self._animation(recording, time),
+            before_step=settings.before_step,
         )
 
-    def _record(self, solver: Solver, time: Floats) -> Recording:
-        sweep, model = self._sweep, self._twin.design
-        input, targets = sweep.input, sweep.input_at(time[1:])[0].tolist()
+    def _record(self, settings: Settings, time: Floats) -> Recording:
+        profile, model = self._profile, self._simulated.design
+        input, targets = profile.input, profile.input_at(time[1:])[0].tolist()
 
-        shares = sweep.load_share(time[: np.searchsorted(time, 0.0) + 1]).tolist()
-        gravity = self._twin.blueprint.model.gravity
+        shares = profile.load_share(time[: np.searchsorted(time, 0.0) + 1]).tolist()
+        gravity = self._simulated.blueprint.model.gravity
+        held = [
+            name
+            for name in (*(entry.joint for entry in model.inputs), *model.idle)
+            if name in self._simulated.judged
+        ]
 
         def drive(linkage: Linkage, number: int) -> None:
             if number < len(shares):
                 linkage.frames.client.setGravity(*(shares[number] * part for part in gravity))
                 linkage.direct_solver.scale_loads(shares[number])
-            for entry in model.inputs if number == 0 else ():
-                linkage.drive(entry.joint, model.joint(entry.joint).q0)
+            for joint in held if number == 0 else ():
+                linkage.drive(joint, model.joint(joint).q0)
             linkage.drive(input, targets[number])
 
-        return record(self._twin, solver, len(targets), state_of(sweep.exact(time[:1])), input, drive)
+        return record(self._simulated, settings, state_of(profile.exact(time[:1])), input, drive)
 
     def _near_singular(self, q: Floats) -> Flags:
         near = np.zeros(len(q), bool)
-        for pose in self._sweep.singular_poses:
+        for pose in self._profile.singular_poses:
             near |= np.abs(q - pose) < self._margin
         return near
 
-    def _film(self, recording: Recording, time: Floats) -> Film:
+    def _animation(self, recording: Recording, time: Floats) -> Animation:
         times = time[recording.frames]
         shown = times >= 0
         simulated = {name: poses[shown] for name, poses in recording.poses.items()}
-        return Film(times[shown], self._sweep.exact(times[shown]).poses(), simulated)
+        return Animation(times[shown], self._profile.exact(times[shown]).poses(), simulated)
 
 
 def _strokes(follower_speed: Floats) -> list[slice]:
@@ -153,10 +154,10 @@ def _strokes(follower_speed: Floats) -> list[slice]:
     return [slice(*ends) for ends in pairwise([0, *turning.tolist(), len(follower_speed)])]
 
 
-def _describe(sweep: Sweep) -> str:
-    unit = coordinate_unit(sweep.branch.model, sweep.input)
-    manner = "from rest to rest" if not any(sweep.end_speeds) else "at a varying speed"
+def _describe(profile: DriveProfile) -> str:
+    unit = coordinate_unit(profile.branch.model, profile.input)
+    manner = "from rest to rest" if not any(profile.end_speeds) else "at a varying speed"
     return (
-        f"{sweep.input} is driven from {show(sweep.start, unit)} to {show(sweep.end, unit)} {manner}, "
-        f"at a mean of {show(abs(sweep.speed), unit)}/s."
+        f"{profile.input} is driven from {show(profile.start, unit)} to {show(profile.end, unit)} {manner}, "
+        f"at a mean of {show(abs(profile.speed), unit)}/s."
     )

@@ -4,60 +4,63 @@ from __future__ import annotations
 
 import numpy as np
 
-from linkrig.common.progress import Progress
 from linkrig.common.units import show
 from linkrig.mechanisms.applied import kinetic_energy
 from linkrig.mechanisms.motion import Motion, coordinate_unit, state_of
 from linkrig.sim.bullet.linkage import Linkage
-from linkrig.sim.bullet.solver import Solver
 from linkrig.sim.validation.measures import FREE, floored, worst
-from linkrig.sim.validation.recording import DEFAULTS, record
-from linkrig.sim.validation.refinement import first_steps, refine, remarks, solver_for, steps_at_defaults
+from linkrig.sim.validation.recording import Settings, record
 from linkrig.sim.validation.release import Release
-from linkrig.sim.validation.results import Curves, Experiment, Film, Pair, Trial
-from linkrig.sim.validation.simulated_linkage import Twin
+from linkrig.sim.validation.results import Animation, Curves, Pair, Trial
+from linkrig.sim.validation.series import Task
+from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
 
-def free_experiment(twin: Twin, release: Release, progress: Progress) -> Experiment:
-    runner, duration = FreeRunner(twin, release), release.duration
-
-    def attempt(steps: int, iterations: int) -> Trial:
-        return runner.trial(solver_for(runner.exact, duration / steps, iterations), steps)
-
-    trials = refine(
-        attempt, FREE, twin.design, first_steps(runner.exact, duration), release.is_singular, progress
+def free_task(simulated: SimulatedLinkage, release: Release) -> Task:
+    return Task(
+        input=None,
+        description=_describe(release),
+        measures=FREE,
+        run=_FreeRunner(simulated, release).trial,
+        outline=release.exact,
+        duration=release.duration,
+        is_singular=release.is_singular,
     )
-    steps = steps_at_defaults(twin.design, duration)
-    defaults = runner.trial(DEFAULTS, steps) if steps else None
-    return Experiment(None, _describe(release), FREE, tuple(trials), defaults, remarks(trials, FREE, twin))
 
 
-class FreeRunner:
-    """Integrates one release exactly, and then runs it in PyBullet as often as asked."""
+class _FreeRunner:
+    """Holds the exact motion against which every trial of one release is measured."""
 
-    def __init__(self, twin: Twin, release: Release):
+    def __init__(self, simulated: SimulatedLinkage, release: Release):
         from scipy.interpolate import CubicHermiteSpline
 
-        self._twin, self._release = twin, release
-        self.exact = exact = release.exact()
+        self._simulated, self._release = simulated, release
+        exact = release.exact
         self._q_at = CubicHermiteSpline(exact.time, exact.q.array, exact.qd.array, axis=1)
-        self._ranges = floored(twin.design, {name: float(np.ptp(q)) for name, q in exact.q.items()})
+        self._ranges = floored(simulated.design, {name: float(np.ptp(q)) for name, q in exact.q.items()})
         self._peak_energy = float(kinetic_energy(exact).max())
 
-    def trial(self, solver: Solver, steps: int) -> Trial:
-        twin, efforts, joints = self._twin, self._release.efforts, self._twin.judged
+    def trial(self, settings: Settings) -> Trial:
+        solver, steps, before_step = settings
+        simulated, efforts, joints = self._simulated, self._release.efforts, self._simulated.judged
 
         def drive(linkage: Linkage, _: int) -> None:
             for joint, effort in efforts.items():
                 linkage.push(joint, effort)
 
-        recording = record(twin, solver, steps, state_of(self.exact), twin.design.inputs[0].joint, drive)
+        # PyBullet's speeds are half a step old. Only `before_step` is accurate enough for that to matter.
+        lag, (q, qd) = solver.step / 2 * before_step, state_of(self._release.exact)
+        qd = {name: speed - lag * float(self._release.exact.qdd[name][0]) for name, speed in qd.items()}
+        recording = record(simulated, settings, (q, qd), simulated.design.inputs[0].joint, drive)
         time, frames = np.arange(steps + 1, dtype=np.float64) * solver.step, recording.frames
         exact = self._q_at(time)
-        wanted = exact[[twin.design.joint_index(name) for name in joints]]
-        moved = dict(zip(joints, recording.q[:, frames] - recording.q[:, :1], strict=True))
+        wanted = exact[[simulated.design.joint_index(name) for name in joints]]
+        then = (recording.q - lag * recording.qd)[:, frames]
+        moved = dict(zip(joints, then - then[:, :1], strict=True))
         work = sum((effort * moved[joint] for joint, effort in efforts.items()), np.zeros(len(frames)))
-        gained = recording.energy - recording.energy[0]
+        first = int(before_step)
+        gained = recording.energy - recording.energy[first] + work[first]
+        gained[0] = work[0]
 
         errors = {
             "free motion": worst(dict(zip(joints, recording.q - wanted, strict=True)), self._ranges),
@@ -69,9 +72,17 @@ class FreeRunner:
         }
         work, gained = (np.interp(time, time[frames], side) for side in (work, gained))
         curves["energy balance", ""] = Pair(work, gained, self._peak_energy)
-        film = Film(time[frames], Motion.at_rest(twin.design, exact[:, frames]).poses(), recording.poses)
+        animation = Animation(
+            time[frames], Motion.at_rest(simulated.design, exact[:, frames]).poses(), recording.poses
+        )
         return Trial(
-            solver, recording.iterations_used, errors, recording.loop_gap, Curves.thinned(time, curves), film
+            solver=solver,
+            iterations_used=recording.iterations_used,
+            errors=errors,
+            loop_gap=recording.loop_gap,
+            curves=Curves.thinned(time, curves),
+            animation=animation,
+            before_step=before_step,
         )
 
 

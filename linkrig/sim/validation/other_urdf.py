@@ -1,4 +1,4 @@
-"""Someone else's URDF as the twin of a design. Joints of the same name are the same joint.
+"""Prepares a robot file to be run against a design. Joints of the same name are the same joint.
 
 The file need not assemble, or even close its loops: that is for the checks to find.
 """
@@ -10,36 +10,50 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.analysis import outputs_of
 from linkrig.mechanisms.assembly import assemble
-from linkrig.mechanisms.description import Description
+from linkrig.mechanisms.description import (
+    Description,
+    LinkForce,
+    LinkFrame,
+    LinkPoint,
+    LinkTorque,
+    PointSpring,
+)
 from linkrig.mechanisms.joints import Joint, Pin
 from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
 from linkrig.mechanisms.mimics import without_jamming_mimics
 from linkrig.mechanisms.model import Input, Model
 from linkrig.mechanisms.planar_drawing import draw
 from linkrig.mechanisms.planar_parts import with_loads
-from linkrig.mechanisms.poses import as_tuple, plane_pose, turned
+from linkrig.mechanisms.poses import as_tuple, inverse, moved, plane_pose, turned
+from linkrig.mechanisms.scalar_joints import with_scalar_joints
+from linkrig.mechanisms.spatial_drawing import draw_in_space
+from linkrig.mechanisms.topology import extent, geometry_of
 from linkrig.sim.bullet.blueprint import Blueprint
-from linkrig.sim.validation.simulated_linkage import Alignment, Twin
+from linkrig.sim.validation.simulated_linkage import Alignment, SimulatedLinkage
 
 
-def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
+def simulated_file(design: Model, description: Description, folder: Path) -> SimulatedLinkage:
     """The file, drawn at the design's pose, under the design's gravity and loads."""
+    if design.is_spatial:
+        return _in_space(design, description, folder)
+    if description.plane is None:
+        raise description.error(
+            f"the joints of this file leave the plane, and those of {design.name} do not; make its hinges "
+            "parallel and its slides square to them, or validate the file by itself"
+        )
     names = {part.name for part in description.all_joints}
     start = {joint.name: joint.q0 for joint in design.joints if joint.name in names}
     drawn, placement = draw(description, start)
     model = with_loads(drawn, description, placement)
-    _check_joints(design, model)
-    if len(model.gears) > len(design.gears):
-        model = without_jamming_mimics(model)
-    model = replace(model, inputs=tuple(Input(entry.joint) for entry in design.inputs))
-    with suppress(InputError):
-        model = assemble(model, {entry.joint: start[entry.joint] for entry in design.inputs})
+    model = _driven_alike(design, model)
 
     pairs = [(joint, model.joint(joint.name)) for joint in design.joints if joint.name in model.joint_names]
     bodies, alignment = _match_bodies(design, model, pairs), _align(pairs)
@@ -54,7 +68,90 @@ def foreign_twin(design: Model, description: Description, folder: Path) -> Twin:
         cams=model.cams
         or tuple(replace(cam, cam=bodies[cam.cam], roller=bodies[cam.roller]) for cam in cams),
     )
-    return Twin(design, Blueprint.of(model, description, folder), bodies, alignment, is_foreign=True)
+    return SimulatedLinkage(
+        design, Blueprint.of(model, description, folder), bodies, alignment, is_other_file=True
+    )
+
+
+def _in_space(design: Model, description: Description, folder: Path) -> SimulatedLinkage:
+    start = {**description.start, **{joint.name: joint.q0 for joint in design.joints}}
+    scalar = with_scalar_joints(replace(description, plane=None))
+    names = {part.name for part in scalar.all_joints}
+    model = draw_in_space(replace(scalar, start={name: q for name, q in start.items() if name in names}))
+    model = _driven_alike(design, model)
+    assert design.description is not None and model.description is not None
+    pairs = [(joint, model.joint(joint.name)) for joint in design.joints if joint.name in model.joint_names]
+    bodies, ours, theirs = _match_bodies(design, model, pairs), geometry_of(design), geometry_of(model)
+    placement = _placement(design, model, [joint.name for joint, _ in pairs])
+
+    # Each of the design's links as a frame on the file's, so that its loads can be moved there.
+    frames = {
+        link: LinkFrame(
+            bodies[body], inverse(theirs.link_poses[bodies[body]]) @ placement @ ours.link_poses[link]
+        )
+        for link, body in ours.body_of.items()
+        if body in bodies
+    }
+    own = {load.name for load in model.description.loads}
+    missing = (load for load in design.description.loads if load.name not in own)
+    try:
+        on_links = [
+            _moved_load(load, frames, placement) for load in missing if not isinstance(load, JointLoad)
+        ]
+    except KeyError as link:
+        raise model.error(f"a load acts on the design's link {link}; give a link that name") from None
+    model = replace(
+        model,
+        gravity=as_tuple(turned(placement, design.gravity)),
+        loads=(*model.loads, *_carried_over(design, model, bodies, Alignment())),
+        description=replace(model.description, loads=(*model.description.loads, *on_links)),
+    )
+    blueprint = Blueprint.of(model, None, folder)
+    return SimulatedLinkage(design, blueprint, bodies, placement=placement, is_other_file=True)
+
+
+def _moved_load(load: Any, frames: Mapping[str, LinkFrame], placement: Floats) -> Any:
+    def point(at: LinkPoint) -> LinkPoint:
+        return LinkPoint(frames[at.link].link, moved(frames[at.link].pose, at.xyz))
+
+    if isinstance(load, LinkForce):
+        turn = frames[load.at.link].pose if load.follows else placement
+        return replace(load, at=point(load.at), direction=turned(turn, load.direction))
+    if isinstance(load, LinkTorque) and load.axis is not None:
+        return replace(load, link=frames[load.link].link, axis=turned(placement, load.axis))
+    if isinstance(load, PointSpring):
+        return replace(load, first=point(load.first), second=point(load.second))
+    return replace(load, first=frames[load.first].link, second=frames[load.second].link)
+
+
+def _placement(design: Model, model: Model, joints: list[str]) -> Floats:
+    """The rigid move that best lays the design's joints on the file's. Where they leave it open, none."""
+    from scipy.spatial.transform import Rotation
+
+    size = extent(design)[1]
+    middles, directions = [], []
+    for each in (design, model):
+        rows, geometry = list(map(each.joint_index, joints)), geometry_of(each)
+        middles.append(geometry.anchors[rows].mean(axis=0))
+        directions.append(
+            np.vstack([(geometry.anchors[rows] - middles[-1]) / size, geometry.axes[rows], 1e-4 * np.eye(3)])
+        )
+    placement = np.eye(4)
+    placement[:3, :3] = Rotation.align_vectors(directions[1], directions[0])[0].as_matrix()
+    placement[:3, 3] = middles[1] - turned(placement, middles[0])
+    return placement
+
+
+def _driven_alike(design: Model, model: Model) -> Model:
+    """With the design's inputs, and assembled at their positions if it can be."""
+    _check_joints(design, model)
+    if len(model.gears) > len(design.gears):
+        model = without_jamming_mimics(model)
+    idle = tuple(name for name in design.idle if name in model.joint_names)
+    model = replace(model, inputs=tuple(Input(entry.joint) for entry in design.inputs), idle=idle)
+    with suppress(InputError):
+        return assemble(model, {entry.joint: design.joint(entry.joint).q0 for entry in design.inputs})
+    return model
 
 
 def _check_joints(design: Model, model: Model) -> None:

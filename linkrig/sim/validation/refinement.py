@@ -1,4 +1,4 @@
-"""Choosing the step and the iterations, within a bounded effort.
+"""Chooses ever finer steps for a run until its errors are within their limits, at a bounded effort.
 
 Effort is counted, not timed, so that the same model always gets the same settings.
 """
@@ -18,7 +18,7 @@ from linkrig.sim.bullet.solver import Solver
 from linkrig.sim.validation.measures import Measure
 from linkrig.sim.validation.recording import DEFAULTS
 from linkrig.sim.validation.results import Trial, observed_order
-from linkrig.sim.validation.simulated_linkage import Twin
+from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
 Attempt = Callable[[int, int], Trial]
 """Runs with this many steps and at most this many iterations."""
@@ -30,7 +30,7 @@ MOST_EFFORT = 6e8
 # Beside a singular pose it converges slowly for a few steps only, and there iterations are cheap.
 _FEW, _MANY, _PASSES = 10, 300, 10
 _MOST_TRIALS = 7
-_FEWEST_STEPS = 500
+_FEWEST_STEPS, _FEWEST_JUDGED = 500, 100
 _FIRST_MOVE = 0.02  # of any joint in a step, in radians or sizes
 _TOLERANCE = 1e-10  # of the liveliest speed; any looser shows as noise in acceleration
 _CLEAR = 0.8  # of the limit; nearer to it, another processor's rounding could turn the verdict
@@ -44,11 +44,19 @@ def refine(
     steps: int,
     singular: bool,
     progress: Progress,
+    budget: float = MOST_EFFORT,
+    may_give_up: bool = False,
 ) -> list[Trial]:
-    """Run with ever more steps until the errors are well within limits, stop falling, or cost too much."""
+    """Run with more and more steps until the errors are within limits, stop falling, or cost too much.
+
+    No run takes more than the `budget`. With `may_give_up`, none is begun that could not reach the limits.
+    """
+    if may_give_up and steps > most_steps(model, _FEW, budget):
+        return []
     progress(f"{steps:,} steps", 0.0)
-    trials = [attempt(steps, _MANY if singular else _FEW)]
-    if singular and trials[0].iterations_used > _MANY / 2:
+    is_affordable = singular and 5 * steps < most_steps(model, _FEW, budget)
+    trials = [attempt(steps, _MANY if is_affordable else _FEW)]
+    if is_affordable and trials[0].iterations_used > _MANY / 2:
         trials.append(attempt(steps, _FEW))
     first = len(trials) - 1
     while len(trials) < _MOST_TRIALS:
@@ -58,8 +66,11 @@ def refine(
             factor = max(factor, 2.0)
         if not factor or _has_settled(trials[first:], measures[0], model):
             break
-        finer = int(min(steps * factor, most_steps(model, last.iterations_used)))
-        if finer < 1.3 * steps:
+        most = most_steps(model, last.iterations_used, budget)
+        finer = int(min(steps * factor, most))
+        # At best, an error falls as the square of the step.
+        excess = max(last.errors[measure.name].value / measure.limit for measure in measures)
+        if finer < 1.3 * steps or (may_give_up and len(trials) > first + 1 and steps * excess**0.5 > most):
             break
         steps = finer
         progress(f"{steps:,} steps", 1 - 0.75 ** len(trials))
@@ -67,13 +78,37 @@ def refine(
     return trials
 
 
+def refine_with_before_step(
+    attempt: Attempt,
+    measures: Sequence[Measure],
+    model: Model,
+    done: Sequence[Trial],
+    duration: float,
+    fewest: int,
+    progress: Progress,
+) -> list[Trial]:
+    """Likewise, going on from the run at PyBullet's own step if that is `done`. It may be enough."""
+    trials = list(done)
+    while len(trials) < _MOST_TRIALS:
+        steps = round(duration / trials[-1].solver.step) if trials else 0
+        factor = max(_wanted(trials, measure, model) for measure in measures) if trials else 0.0
+        if steps >= _FEWEST_JUDGED and (not factor or _has_settled(trials, measures[0], model)):
+            break
+        finer = max(int(min(steps * factor, MOST_EFFORT / 2 / _effort_of_a_step(model, 0.3))), fewest)
+        if finer < 1.3 * steps:
+            break
+        progress(f"{finer:,} steps with before_step", 1 - 0.75 ** len(trials))
+        trials.append(attempt(finer, DEFAULTS.iterations))
+    return trials
+
+
 def first_steps(motion: Motion, duration: float) -> int:
     """Enough to see the motion at all, over `duration` (s). One that would cost too much is refused."""
     model = motion.model
     steps = max(_FEWEST_STEPS, math.ceil(_liveliest_speed(motion) * duration / _FIRST_MOVE))
-    if 2 * steps > most_steps(model):
+    if 2 * steps > (most := most_steps(model, 1)):
         raise model.error(
-            f"this motion needs more than the {most_steps(model):,} steps that are allowed for this linkage; "
+            f"this motion needs more than the {most:,} steps that are allowed for this linkage; "
             "shorten the range with --from and --to"
         )
     return steps
@@ -93,7 +128,7 @@ def solver_for(motion: Motion, step: float, iterations: int) -> Solver:
 def steps_at_defaults(model: Model, duration: float) -> int:
     """As many of PyBullet's own steps as fit into `duration` (s), or 0 if too few do or too many."""
     steps = int(duration / DEFAULTS.step)
-    return steps if 4 <= steps <= most_steps(model) / 2 else 0
+    return steps if 4 <= steps <= most_steps(model, 1) / 2 else 0
 
 
 def _liveliest_speed(motion: Motion) -> float:
@@ -101,15 +136,28 @@ def _liveliest_speed(motion: Motion) -> float:
     return float((np.abs(motion.qd.array).max(axis=1) / topology_of(motion.model).unit).max())
 
 
-def most_steps(model: Model, iterations: float = _FEW) -> int:
-    rows = 3 * (len(model.joints) - len(model.bodies) + 1 + len(model.cams)) + len(model.gears + model.inputs)
-    fixed = 400 + 60 * len(model.bodies) + 200 * len(model.loads) + 2000 * len(model.cams)
-    return int(MOST_EFFORT / (fixed + rows * iterations * _PASSES))
+def most_steps(model: Model, iterations: float, budget: float = MOST_EFFORT) -> int:
+    return int(budget / _effort_of_a_step(model, iterations))
 
 
-def remarks(trials: Sequence[Trial], measures: Sequence[Measure], twin: Twin) -> dict[str, str]:
+def _effort_of_a_step(model: Model, iterations: float) -> float:
+    """A row takes longer on a body of many links."""
+    loops = len(model.joints) - len(model.bodies) + 1 + len(model.cams)
+    rows = 3 * loops + len(model.gears + model.inputs)
+    if model.description is not None:
+        kinds = [closure.kind for closure in model.description.closures]
+        rows += (
+            3 * kinds.count("ball") + 3 * kinds.count("revolute") + 6 * kinds.count("fixed") + len(model.idle)
+        )
+    fixed = 400 + 60 * len(model.bodies) + 200 * len(model.loads) ** 0.5 + 2000 * len(model.cams)
+    return float(fixed + rows * iterations * _PASSES * max(1.0, len(model.bodies) / 14))
+
+
+def remarks(
+    trials: Sequence[Trial], measures: Sequence[Measure], simulated: SimulatedLinkage
+) -> dict[str, str]:
     """Why each measure that is over its limit stayed there."""
-    model, found = twin.design, {}
+    model, found = simulated.design, {}
     for measure in measures:
         error = trials[-1].errors[measure.name].value
         if error == math.inf:
@@ -118,7 +166,7 @@ def remarks(trials: Sequence[Trial], measures: Sequence[Measure], twin: Twin) ->
             error > measure.limit and _has_settled(trials, measures[0], model)
         ):
             found[measure.name] = "A finer step does not help."
-            if twin.is_foreign:
+            if simulated.is_other_file:
                 found[measure.name] += " The file differs from the design."
             if model.cams:
                 found[measure.name] += " A roller that nothing holds on its cam may have lifted off."

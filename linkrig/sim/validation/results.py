@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _KEPT_SAMPLES = 1000
 _ROUNDING = 1e-9
+_HEADLINE = "step", "iterations", "passes", "before_step", "order", "default_error"
 
 
 class Pair(NamedTuple):
@@ -53,8 +54,8 @@ class Curves:
 
 
 @dataclass(frozen=True, eq=False)
-class Film:
-    """Each body's (x, y, angle) from the drawn pose at each `time` (s), exactly and in PyBullet."""
+class Animation:
+    """Each body's displacement from the drawn pose at each `time` (s), exactly and in PyBullet."""
 
     time: Floats
     exact: Mapping[str, Floats]
@@ -65,7 +66,8 @@ class Film:
 class Trial:
     """One run in PyBullet with a `solver`'s settings, of whose iterations a step used `iterations_used`.
 
-    `errors` are by measure, and `loop_gap` (m) is the widest that was seen.
+    `errors` are by measure, and `loop_gap` (m) is the widest that was seen. `before_step` tells
+    whether that method of the linkage was called.
     """
 
     solver: Solver
@@ -73,11 +75,20 @@ class Trial:
     errors: Mapping[str, Error]
     loop_gap: float
     curves: Curves
-    film: Film
+    animation: Animation
+    before_step: bool = False
+
+    def beyond_limits(self, measures: Sequence[Measure]) -> list[str]:
+        return [measure.name for measure in measures if not self.errors[measure.name].value <= measure.limit]
 
     def as_json(self) -> dict[str, Any]:
         errors = {name: error.value for name, error in self.errors.items()}
-        return {**asdict(self.solver), "loop_gap": self.loop_gap, "errors": errors}
+        return {
+            **asdict(self.solver),
+            "before_step": self.before_step,
+            "loop_gap": self.loop_gap,
+            "errors": errors,
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +98,8 @@ class Experiment:
     `input` is the driven joint, or None in free motion. `defaults` is the run at PyBullet's own settings,
     if their step fits into the motion. `remarks` say why a measure is over its limit, and
     `singular_poses` are the input's positions (m or rad) at those that it was driven through.
+
+    The judged runs do without `before_step` unless they are better with it. The `other_trials` are the rest.
     """
 
     input: str | None
@@ -96,6 +109,16 @@ class Experiment:
     defaults: Trial | None
     remarks: Mapping[str, str]
     singular_poses: tuple[float, ...] = ()
+    other_trials: tuple[Trial, ...] = ()
+    defaults_with_before_step: Trial | None = None
+
+    @property
+    def with_before_step(self) -> tuple[Trial, ...]:
+        return self.trials if self.final.before_step else self.other_trials
+
+    @property
+    def without_before_step(self) -> tuple[Trial, ...]:
+        return self.other_trials if self.final.before_step else self.trials
 
     @property
     def final(self) -> Trial:
@@ -125,12 +148,24 @@ class Experiment:
             "default_error": self.default_error,
             "defaults": self.defaults and self.defaults.as_json(),
             "trials": [trial.as_json() for trial in self.trials],
+            "defaults_with_before_step": self.defaults_with_before_step
+            and self.defaults_with_before_step.as_json(),
+            "with_before_step": self._last_as_json(self.with_before_step),
+            "without_before_step": self._last_as_json(self.without_before_step),
         }
+
+    def _last_as_json(self, trials: Sequence[Trial]) -> dict[str, Any] | None:
+        return (
+            {**trials[-1].as_json(), "passed": not trials[-1].beyond_limits(self.measures)}
+            if trials
+            else None
+        )
 
     def _check(self, measure: Measure) -> Check:
         error = self.final.errors[measure.name]
         place = f"Largest at {error.joint}." if error.joint else ""
-        note = " ".join(filter(None, [place, self.remarks.get(measure.name)]))
+        manner = "With before_step()." if self.final.before_step else ""
+        note = " ".join(filter(None, [manner, place, self.remarks.get(measure.name)]))
         return Check(measure.name, error.value, measure.limit, measure.unit, note=note, figure=measure.name)
 
 
@@ -139,7 +174,7 @@ class Validation:
     """One model in PyBullet: `driven` by each input in turn, and in `free` motion.
 
     `urdf` is the file that PyBullet ran, if it was not the model's own. A catalogue model also has its
-    `study`, in which closed forms are the third answer.
+    `study`, in which closed forms are the third answer. `file_checks` judge the file itself.
     """
 
     model: Model
@@ -149,11 +184,13 @@ class Validation:
     urdf: str | None = None
     study: Study | None = None
     cams: tuple[CamResponse, ...] = ()
+    file_checks: tuple[Check, ...] = ()
 
     @property
     def checks(self) -> tuple[Check, ...]:
         """PyBullet's verdicts for each input and for free motion, then the cams' and the study's."""
         found = [check for experiment in (*self.driven, self.free) for check in experiment.checks]
+        found += self.file_checks
         found += [check for cam in self.cams for check in cam.checks]
         return *found, *(self.study.checks if self.study else ())
 
@@ -168,7 +205,7 @@ class Validation:
             "model": self.model.name,
             "urdf": self.urdf,
             "passed": self.passed,
-            **{key: driven[0][key] for key in ("step", "iterations", "passes", "order", "default_error")},
+            **{key: driven[0][key] for key in _HEADLINE},
             "driven": driven,
             "free": self.free.as_json(),
             "notes": self.notes,

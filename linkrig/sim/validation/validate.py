@@ -1,4 +1,4 @@
-"""Validate one model, or several on all cores."""
+"""Checks PyBullet's motion of a linkage against the exact answer, for one model or for several at once."""
 
 from __future__ import annotations
 
@@ -20,18 +20,20 @@ from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.drive import drive_load
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.travel import Quantity, broken_limits
+from linkrig.mechanisms.travel import Quantity, broken_limits, study_range, study_speed
 from linkrig.sim.bullet.blueprint import Blueprint
-from linkrig.sim.bullet.masses import with_stand_ins
+from linkrig.sim.bullet.masses import bodies_with_stand_ins, with_stand_ins
 from linkrig.sim.bullet.plugin import own_description
 from linkrig.sim.validation.differences import differences
-from linkrig.sim.validation.drive_profile import Sweep, plan_sweep
-from linkrig.sim.validation.driven import driven_experiment
-from linkrig.sim.validation.free import free_experiment
-from linkrig.sim.validation.other_urdf import foreign_twin
+from linkrig.sim.validation.drive_profile import DriveProfile, has_many_inputs, plan_drive
+from linkrig.sim.validation.driven import driven_task
+from linkrig.sim.validation.free import free_task
+from linkrig.sim.validation.other_urdf import simulated_file
+from linkrig.sim.validation.refinement import MOST_EFFORT
 from linkrig.sim.validation.release import plan_release
-from linkrig.sim.validation.results import Validation
-from linkrig.sim.validation.simulated_linkage import Twin
+from linkrig.sim.validation.results import Experiment, Validation
+from linkrig.sim.validation.series import run_experiment
+from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
 _STAND_IN = 1e-2  # of the heaviest link; both answers get it, so it may be large enough to solve quickly
 
@@ -65,32 +67,45 @@ def validate(
     smooth = _on_smooth_branch(loaded)
     design = with_stand_ins(smooth, _STAND_IN)
     first, *others = (entry.joint for entry in design.inputs)
-    sweeps = [plan_sweep(design, first, from_q, to_q, speed), *(plan_sweep(design, name) for name in others)]
+    profiles = [
+        plan_drive(design, first, from_q, to_q, speed),
+        *(plan_drive(design, name) for name in others),
+    ]
 
     with TemporaryDirectory(prefix="linkrig-") as folder:
         if urdf is None:
-            twin = Twin.own(
+            simulated = SimulatedLinkage.own(
                 smooth, Blueprint.of(smooth, own_description(source, loops, parameters), Path(folder))
             )
         else:
-            twin = foreign_twin(smooth, read_description(urdf, loops=loops), Path(folder))
-        notes = (*(differences(twin) if twin.is_foreign else ()), *_notes(loaded, design, sweeps))
-        twin = replace(twin, design=design, blueprint=twin.blueprint.with_stand_ins(_STAND_IN))
+            simulated = simulated_file(smooth, read_description(urdf, loops=loops), Path(folder))
+        notes = (
+            *(differences(simulated) if simulated.is_other_file else ()),
+            *_notes(loaded, design, profiles),
+        )
+        simulated = replace(simulated, design=design, blueprint=simulated.blueprint.with_stand_ins(_STAND_IN))
 
-        def stage(task: str, done: int) -> Progress:
-            return lambda detail, fraction: progress(
-                f"{design.name}: {task} in {detail}", (done + fraction) / (len(sweeps) + 1)
-            )
-
-        driven = [
-            driven_experiment(twin, sweep, stage(f"driving {sweep.input}", done))
-            for done, sweep in enumerate(sweeps)
-        ]
-        free = free_experiment(twin, plan_release(design, sweeps), stage("free motion", len(sweeps)))
+        simulated = replace(simulated, blueprint=simulated.blueprint.without_appearance())
+        experiments = []
+        for done, budget in enumerate(_budgets(design)):
+            if done < len(profiles):
+                name, task = f"driving {profiles[done].input}", driven_task(simulated, profiles[done])
+            else:
+                name, task = "free motion", free_task(simulated, plan_release(design, profiles))
+            stage = _stage(progress, f"{design.name}: {name}", done, len(profiles) + 1)
+            experiments.append(run_experiment(simulated, task, budget, stage))
 
     study = CATALOG[source].study(parameters) if isinstance(source, str) and source in CATALOG else None
-    cams = cam_response(sweeps[0].exact(sweeps[0].grid()))
-    return Validation(design, tuple(driven), free, notes, None if urdf is None else str(urdf), study, cams)
+    cams = cam_response(profiles[0].exact(profiles[0].grid())) if design.cams else ()
+    return Validation(
+        model=design,
+        driven=tuple(experiments[:-1]),
+        free=experiments[-1],
+        notes=(*notes, *_before_step_notes(experiments)),
+        urdf=None if urdf is None else str(urdf),
+        study=study,
+        cams=cams,
+    )
 
 
 def validate_all(
@@ -124,21 +139,50 @@ def _rehearse(source: FilePath | Model, keywords: Mapping[str, Any]) -> tuple[bo
     """
     names = ("parameters", "start", "input", "gravity", *["loops"] * (keywords.get("urdf") is None))
     model = load_model(source, **{name: keywords[name] for name in names if name in keywords})
+    # A worker could not show a warning about these.
+    if keywords.get("from_q") is not None or keywords.get("to_q") is not None:
+        study_range(model, keywords.get("from_q"), keywords.get("to_q"))
+    study_speed(model, keywords.get("speed"))
     ends = kinematic_response(model, model.inputs[0].travel or model.joint(model.inputs[0].joint).q0)
     drive_load(ends)
     masses = [body.mass for body in model.bodies[1:] if body.mass] or [1.0]
     return bool(ends.singular_poses), max(masses) / min(masses)
 
 
+def _budgets(design: Model) -> list[float]:
+    """For each input and then free motion, the effort that a run without `before_step` may take."""
+    count = len(design.inputs) + 1
+    if any(gear.others for gear in design.gears):
+        return [0.0] * count
+    if has_many_inputs(design):
+        return [MOST_EFFORT / 8, *[0.0] * (count - 2), MOST_EFFORT / 8]
+    return [MOST_EFFORT / (2 if design.is_spatial else 1) / max(count / 2, 1)] * count
+
+
+def _stage(progress: Progress, task: str, done: int, count: int) -> Progress:
+    return lambda detail, fraction: progress(f"{task} in {detail}", (done + fraction) / count)
+
+
+def _before_step_notes(experiments: Sequence[Experiment]) -> Iterator[str]:
+    passed = [each for each in experiments if not each.final.beyond_limits(each.measures)]
+    if any(each.final.before_step and (each.other_trials or each.defaults) for each in passed):
+        yield (
+            "Call linkage.before_step() before each step: without it, the limits were not reached within "
+            "the effort that validate allows itself."
+        )
+    if untried := [each for each in experiments if not (each.without_before_step or each.defaults)]:
+        yield f"{len(untried)} of the {len(experiments)} motions were run only with before_step()."
+
+
 def _on_smooth_branch(model: Model) -> Model:
     return replace(model, inputs=tuple(replace(entry, repeats_after=None) for entry in model.inputs))
 
 
-def _notes(loaded: Model, design: Model, sweeps: Sequence[Sweep]) -> Iterator[str]:
+def _notes(loaded: Model, design: Model, profiles: Sequence[DriveProfile]) -> Iterator[str]:
     yield from loaded.notes
     if any(entry.repeats_after for entry in loaded.inputs):
         yield "PyBullet checks the smooth branch, which covers every pose: nothing strikes the linkage there."
-    if weighted := [new.name for old, new in zip(loaded.bodies, design.bodies, strict=True) if old != new]:
+    if weighted := bodies_with_stand_ins(loaded, design):
         yield (
             f"These links lack a mass or an inertia, so both answers use stand-ins: {', '.join(weighted)}. "
             "Efforts shown here include them."
@@ -149,11 +193,13 @@ def _notes(loaded: Model, design: Model, sweeps: Sequence[Sweep]) -> Iterator[st
             "of the stroke and velocity to 3 % of its peak. The work over a stroke, held to 2 %, takes the "
             "place of acceleration and effort."
         )
-    elif passed := sum(len(sweep.singular_poses) for sweep in sweeps):
+    elif passed := sum(len(profile.singular_poses) for profile in profiles):
         yield (
             f"Exception: acceleration and drive effort are left out within 2° of a singular pose ({passed} "
             "in this run). Position and velocity are judged all the way through."
         )
-    for sweep in sweeps:
-        for sentence in broken_limits(sweep.exact(sweep.grid())):
-            yield f"{sentence} Both answers ignore them."
+    if design.idle:
+        yield f"Driven runs hold the links that could spin idly, at {', '.join(design.idle)}."
+    broken = (broken_limits(profile.exact(profile.grid())) for profile in profiles)
+    for sentence in dict.fromkeys(sentence for sentences in broken for sentence in sentences):
+        yield f"{sentence} Both answers ignore them."

@@ -142,27 +142,29 @@ def _switch_one(
     axes: Records, demands: Records, count: int, whitened: Floats, total: Floats, step: float
 ) -> bool:
     """Put the first demand that is in the wrong set into the right one. Returns whether there was one."""
+    # First those that the others leave no room for: such a demand presses against them.
     for index in range(count):
         demand = demands[index]
-        lacking = demand.change - weighted_sum(whitened, demand.axis, total)
-        is_met = abs(lacking) * step < _MET * axes[demand.axis].unit
+        if demand.bound == 0 and demand.basis < 0 and demand.kind != _FOLLOWER:
+            lacking = demand.change - weighted_sum(whitened, demand.axis, total)
+            if abs(lacking) * step > _MET * axes[demand.axis].unit:
+                impulse, mobility = demand.most if lacking > 0 else demand.least, 0.0
+                for k in range(len(total)):
+                    mobility += whitened[demand.axis, k] ** 2
+                if abs(impulse) == math.inf:
+                    needed = (abs(demand.change) + abs(lacking)) / mobility if mobility > 0 else 0.0
+                    impulse = math.copysign(_IRRESISTIBLE * needed, lacking)
+                demand.bound, demand.impulse = 1 if lacking > 0 else -1, impulse
+                return True
+    for index in range(count):
+        demand = demands[index]
         if demand.bound != 0:
-            if not is_met and demand.bound * lacking < 0:
+            lacking = demand.change - weighted_sum(whitened, demand.axis, total)
+            if demand.bound * lacking * step < -_MET * axes[demand.axis].unit:
                 demand.bound = 0
                 return True
-        elif demand.basis >= 0:
-            if not demand.least <= demand.impulse <= demand.most:
-                demand.bound = 1 if demand.impulse > demand.most else -1
-                demand.impulse = demand.most if demand.bound > 0 else demand.least
-                return True
-        elif not is_met and demand.kind != _FOLLOWER:
-            # The others have already settled this axis, so the demand presses against them.
-            impulse, mobility = demand.most if lacking > 0 else demand.least, 0.0
-            for k in range(len(total)):
-                mobility += whitened[demand.axis, k] ** 2
-            if abs(impulse) == math.inf:
-                needed = (abs(demand.change) + abs(lacking)) / mobility if mobility > 0 else 0.0
-                impulse = math.copysign(_IRRESISTIBLE * needed, lacking)
-            demand.bound, demand.impulse = 1 if lacking > 0 else -1, impulse
+        elif not demand.least <= demand.impulse <= demand.most:
+            demand.bound = 1 if demand.impulse > demand.most else -1
+            demand.impulse = demand.most if demand.bound > 0 else demand.least
             return True
     return False

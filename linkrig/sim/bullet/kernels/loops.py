@@ -42,7 +42,7 @@ def linearise(
         gap = add(end, moved(frames, point.first, vector(point.on_first)), -1.0)
         # In the first body's axes, a loop's equations do not depend on the joints that carry the whole loop.
         for k in range(3):
-            along, row = scaled(get(frames, point.first, k), 1 / point.size), 3 * index + k
+            along, row = scaled(get(frames, point.first, k), 1 / point.loop_size), 3 * index + k
             fill_jacobian(bodies, frames, point.first, point.second, along, cross(end, along), system, row)
             system[row, count] = dot(along, gap)
             widest = max(widest, abs(system[row, count]))
@@ -139,7 +139,7 @@ def shift_pivots(points: Records, frames: Floats, motion: Floats, rate: float, s
         shift = add(add(scaled(wanted, rate), cross(spin, wanted), -1.0), spin, dot(spin, wanted) / rate)
         shift = turned_back(frames, point.second, scaled(shift, 1 / (rate * rate + dot(spin, spin))))
         change = add(shift, vector(point.shift), -1.0)
-        point.has_moved = dot(change, change) > (_UNSEEN_SHIFT * point.size) ** 2
+        point.has_moved = dot(change, change) > (_UNSEEN_SHIFT * point.loop_size) ** 2
         if point.has_moved:
             for k in range(3):
                 point.shift[k], point.pivot[k] = shift[k], point.rest_pivot[k]

@@ -68,6 +68,7 @@ def plan_step(
         freedom = freedoms[k]
         q[k], speeds[k] = freedom.q, freedom.speed
         guess[k] = 2 * freedom.speed - freedom.last_speed if is_smooth else freedom.speed
+        guess[k] = freedom.hint if world.has_hint and k >= BASE_FREEDOMS else guess[k]
         accelerations[k] = (freedom.speed - freedom.planned_speed) / world.step
     place(bodies, world.orientation, q, frames)
     measure(bodies, frames, q, speeds, axes, weights)
@@ -154,9 +155,7 @@ def _pose_problem(
         axis.rotor_speed = axis.rotor_speed if is_next else axis.speed
         for k in range(count if push != 0 or axis.drive != FREE else 0):
             known[k] += push * weights[index, k]
-            if weights[index, k] != 0 and axis.drive == FOLLOWS:
-                guess[k] = axis.target
-            elif weights[index, k] != 0 and axis.drive != FREE:
+            if weights[index, k] != 0 and axis.drive != FREE and axis.drive != FOLLOWS:
                 preference[k] = _DRIVEN_PREFERENCE
 
     system, pivots, goals = np.empty((rows, count + 1)), np.empty(rows, np.int64), np.empty(rows)

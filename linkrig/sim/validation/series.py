@@ -1,0 +1,89 @@
+"""Which runs an experiment makes, with `before_step` and without it, and which of them is judged."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from linkrig.common.progress import Progress, part_of
+from linkrig.mechanisms.motion import Motion
+from linkrig.sim.validation.measures import Measure
+from linkrig.sim.validation.recording import DEFAULTS, Settings
+from linkrig.sim.validation.refinement import (
+    first_steps,
+    refine,
+    refine_with_before_step,
+    remarks,
+    solver_for,
+    steps_at_defaults,
+)
+from linkrig.sim.validation.results import Experiment, Trial
+from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
+
+_SHARE_WITH_BEFORE_STEP = 0.2  # of the time
+
+
+@dataclass(frozen=True)
+class Task:
+    """A motion of `duration` (s) that `run` simulates. Its exact `outline` shows how fast the joints move.
+
+    PyBullet's own step is tried if it leaves more than `lead_in` (s) of the motion.
+    """
+
+    input: str | None
+    description: str
+    measures: tuple[Measure, ...]
+    run: Callable[[Settings], Trial]
+    outline: Motion
+    duration: float
+    lead_in: float = 0.0
+    singular_poses: tuple[float, ...] = ()
+    is_singular: bool = False
+
+
+def run_experiment(simulated: SimulatedLinkage, task: Task, budget: float, progress: Progress) -> Experiment:
+    """`budget` is the effort that the runs without `before_step` may take. With none, they are left out."""
+    model, measures, duration = simulated.design, task.measures, task.duration
+    fewest, default_steps = first_steps(task.outline, duration), steps_at_defaults(model, duration)
+    default_steps *= default_steps * DEFAULTS.step > task.lead_in
+
+    def at_defaults(before_step: bool) -> Trial | None:
+        return task.run(Settings(DEFAULTS, default_steps, before_step)) if default_steps else None
+
+    def attempt_with(steps: int, _: int) -> Trial:
+        return task.run(Settings(replace(DEFAULTS, step=duration / steps), steps, before_step=True))
+
+    def attempt_without(steps: int, iterations: int) -> Trial:
+        solver = solver_for(task.outline, duration / steps, iterations)
+        return task.run(Settings(solver, steps, before_step=False))
+
+    progress("PyBullet's own steps", 0.0)
+    direct_defaults = at_defaults(before_step=True)
+    direct = [direct_defaults] if direct_defaults else []
+    # A cam's contact is PyBullet's alone to solve, so there `before_step` changes little.
+    if not model.cams:
+        first = part_of(progress, 0.0, _SHARE_WITH_BEFORE_STEP)
+        direct = refine_with_before_step(attempt_with, measures, model, direct, duration, fewest, first)
+    plain: list[Trial] = []
+    if budget:
+        has_passed = not model.cams and not _failures(direct, measures)
+        rest = part_of(progress, _SHARE_WITH_BEFORE_STEP, 1.0)
+        plain = refine(attempt_without, measures, model, fewest, task.is_singular, rest, budget, has_passed)
+
+    is_plain = plain and (model.cams or _failures(plain, measures) <= _failures(direct, measures))
+    judged, other = (plain, direct) if is_plain else (direct, plain)
+    return Experiment(
+        input=task.input,
+        description=task.description,
+        measures=measures,
+        trials=tuple(judged),
+        defaults=at_defaults(before_step=False) if budget else None,
+        remarks=remarks(judged, measures, simulated),
+        singular_poses=task.singular_poses,
+        other_trials=tuple(other),
+        defaults_with_before_step=direct_defaults,
+    )
+
+
+def _failures(trials: Sequence[Trial], measures: Sequence[Measure]) -> int:
+    return len(trials[-1].beyond_limits(measures))
