@@ -70,7 +70,7 @@ def refine(
         finer = int(min(steps * factor, most))
         # At best, an error falls as the square of the step.
         excess = max(last.errors[measure.name].value / measure.limit for measure in measures)
-        if finer < 1.3 * steps or (may_give_up and len(trials) > first + 1 and steps * excess**0.5 > most):
+        if finer < 1.3 * steps or (may_give_up and steps * min(excess, 1e3) ** 0.5 > most):
             break
         steps = finer
         progress(f"{steps:,} steps", 1 - 0.75 ** len(trials))
@@ -88,13 +88,13 @@ def refine_with_before_step(
     progress: Progress,
 ) -> list[Trial]:
     """Likewise, going on from the run at PyBullet's own step if that is `done`. It may be enough."""
-    trials = list(done)
+    trials, least = list(done), _FEWEST_JUDGED if done else fewest
     while len(trials) < _MOST_TRIALS:
         steps = round(duration / trials[-1].solver.step) if trials else 0
         factor = max(_wanted(trials, measure, model) for measure in measures) if trials else 0.0
         if steps >= _FEWEST_JUDGED and (not factor or _has_settled(trials, measures[0], model)):
             break
-        finer = max(int(min(steps * factor, MOST_EFFORT / 2 / _effort_of_a_step(model, 0.3))), fewest)
+        finer = max(int(min(steps * factor, MOST_EFFORT / 2 / _effort_of_a_step(model, 0.3))), least)
         if finer < 1.3 * steps:
             break
         progress(f"{finer:,} steps with before_step", 1 - 0.75 ** len(trials))

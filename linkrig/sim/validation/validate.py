@@ -156,7 +156,7 @@ def _budgets(design: Model) -> list[float]:
         return [0.0] * count
     if has_many_inputs(design):
         return [MOST_EFFORT / 8, *[0.0] * (count - 2), MOST_EFFORT / 8]
-    return [MOST_EFFORT / (2 if design.is_spatial else 1) / max(count / 2, 1)] * count
+    return [MOST_EFFORT if count == 2 and not design.is_spatial else MOST_EFFORT / 2 / count] * count
 
 
 def _stage(progress: Progress, task: str, done: int, count: int) -> Progress:
