@@ -14,7 +14,7 @@ from linkrig.hil.bench.set_up import bench, simulate
 from linkrig.hil.rig.rig_file import load_rig
 from linkrig.hil.scenarios.faults import TimedFault
 from linkrig.hil.scenarios.scenario import Limits
-from tests.hil.benches import EXAMPLES, benched, failures, loaded, write_rig
+from tests.hil.benches import CHUTE, EXAMPLES, benched, failures, loaded, write_rig
 from tests.hil.virtual_time import VirtualLine
 
 TEXT_CODEC = """
@@ -172,7 +172,7 @@ def test_a_sketch_is_benched_through_the_rigs_text_codec(text_rig, monkeypatch):
         "frames-corrupted": "needs a checksum",
         "cable-pulled": "needs --clock realtime",
         "controller-reset": "no message that restarts it",
-        "stop": "is not sent enable",
+        "disable": "is not sent enable",
         "reset": "reports no state",
         "overpressure-b": "is not sent pressure_b",
     }
@@ -197,6 +197,31 @@ def test_a_sketchs_watchdog_and_speed_show_in_real_time(text_rig, monkeypatch, w
         list(failures(bench(text_rig, port=line, scenarios=pulled, clock="realtime", plant="compiled")))
         == failed
     )
+
+
+class EnabledSketch:
+    """A PI controller with an enable line and no states. A `careless` one integrates while it is disabled."""
+
+    def __init__(self, careless):
+        self.careless, self.sum = careless, 0.0
+
+    def receive(self, data, now):
+        setpoint, output, enabled = map(float, data.split(b",")) if data else (0, 0, 0)
+        self.sum = self.sum + 0.05 * (setpoint - output) if enabled or self.careless else 0.0
+        command = max(-255, min(255, 50 * (setpoint - output) + self.sum))
+        return b"%d\n" % (command * enabled) if data else b""
+
+
+@pytest.mark.parametrize(("careless", "failed"), [(False, []), (True, ["disable: tracking error"])])
+def test_a_sketch_that_is_sent_the_trajectory_resumes_from_where_it_stopped(
+    tmp_path, monkeypatch, careless, failed
+):
+    codec = TEXT_CODEC.replace('"deg" }]', '"deg" }, "enable"]')
+    rig = write_rig(tmp_path, codec, CHUTE.replace('tracking = "1 deg"', 'tracking = "5 deg"'))
+    line = VirtualLine(monkeypatch, EnabledSketch(careless))
+    result = bench(rig, port=line, scenarios=["disable", "stop"], plant="compiled")
+    assert list(failures(result)) == failed
+    assert "is not sent stop" in result.skipped["stop"]
 
 
 def test_gains_that_a_sketch_cannot_take_are_not_dropped_in_silence(text_rig, tmp_path, monkeypatch):

@@ -54,6 +54,10 @@ CAUGHT_BY = {
 }
 
 
+def slow(*values):
+    return [pytest.param(value, marks=pytest.mark.slow) for value in values]
+
+
 def rig_name(path):
     return path.stem if path else "chute"
 
@@ -93,7 +97,7 @@ def test_the_plants_faults_are_also_met_in_pybullet():
     assert failures(simulate(loaded(), scenarios=names, plant="pybullet")) == {}
 
 
-@pytest.mark.parametrize("rig", OTHERS, ids=rig_name)
+@pytest.mark.parametrize("rig", [OTHERS[0], *slow(*OTHERS[1:])], ids=rig_name)
 def test_the_untuned_reference_meets_every_fault_on_other_drives(rig):
     # Derived gains miss the limits of wind-up-back by a quarter on the press and the stick.
     names = [name for name in loaded(rig).groups["faults"] if name not in ("wind-up-back", *LONG)]
@@ -106,16 +110,16 @@ def test_faults_can_be_noticed_though_the_working_move_is_tiny(tmp_path):
     assert failures(simulate(loaded(rig), scenarios=names)) == {}
 
 
-@pytest.mark.parametrize("rate", [25, 1000])
+@pytest.mark.parametrize("rate", [25, *slow(1000)])
 def test_the_link_faults_make_sense_at_other_rates(rate):
     rig = loaded(BOOM, rate=rate)
-    names = [name for name in rig.groups["faults"] if name.startswith(("frames", "c")) and name not in LONG]
+    names = [
+        name for name in rig.groups["faults"] if name.startswith(("frames", "c", "stop")) and name not in LONG
+    ]
     assert failures(simulate(rig, scenarios=names)) == {}
 
 
-@pytest.mark.parametrize(
-    "rig", [None, BOOM, pytest.param(RIGS / "stick.toml", marks=pytest.mark.slow)], ids=rig_name
-)
+@pytest.mark.parametrize("rig", [BOOM, *slow(None, RIGS / "stick.toml")], ids=rig_name)
 @pytest.mark.parametrize(("bug", "check"), CAUGHT_BY.items())
 def test_each_bug_is_caught_by_its_check(rig, bug, check):
     assert check in failures(benched(FAULTY[bug](), check.partition(":")[0], loaded(rig)))
