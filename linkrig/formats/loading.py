@@ -44,7 +44,7 @@ def load_model(
     join, written as for ``--loop``. Values are SI numbers, or text with a unit.
     """
     settings, frames = parameters or {}, tuple(loops)
-    if is_urdf(source):
+    if is_robot_file(source):
         from linkrig.formats.reading import read_model
 
         # A robot file names no inputs, so its reader needs them before it can assemble.
@@ -70,7 +70,7 @@ def model_parameters(
     source: FilePath, *, parameters: Settings | None = None, loops: Iterable[tuple[str, str]] = ()
 ) -> dict[str, tuple[Quantity, str]]:
     """Everything that `parameters` can change in a model: by name, its value (SI or a word) and its unit."""
-    if is_urdf(source):
+    if is_robot_file(source):
         from linkrig.formats.reading import file_parameters
 
         return dict(file_parameters(source, loops=tuple(loops), parameters=parameters))
@@ -87,7 +87,7 @@ def _suffix(source: FilePath | Model) -> str:
     return "" if isinstance(source, Model) else Path(source).suffix.lower()
 
 
-def is_urdf(source: FilePath | Model) -> TypeGuard[FilePath]:
+def is_robot_file(source: FilePath | Model) -> TypeGuard[FilePath]:
     """Whether `source` names a robot file: URDF, xacro, SDF or MJCF."""
     return _suffix(source) in _ROBOT_FILES
 

@@ -154,6 +154,8 @@ class _Reader:
         geoms = range(model.body_geomadr[b], model.body_geomadr[b] + model.body_geomnum[b])
         shapes = {g: shape for g in geoms if (shape := self.geometry(g))}
         touching = [g for g in shapes if model.geom_contype[g] or model.geom_conaffinity[g]]
+        if any(self.enum("mjtGeom", model.geom_type[g]) == "ELLIPSOID" for g in touching):
+            self.leave_out("The round sides of ellipsoids, which collide as boxes,", self.bodies[b])
         frame = _pose(model.body_ipos[b], model.body_iquat[b])
         return Link(
             self.bodies[b],

@@ -92,7 +92,9 @@ def _copy_children(
                     "cut it down"
                 )
             _check_numbers(child)
-            node = etree.SubElement(into, child.tag, dict(child.node.items()))
+            node = etree.SubElement(
+                into, child.tag, {str(key): str(text) for key, text in child.node.items()}
+            )
             if child.tag == "geom" and child.get("type") == "sdf":
                 node.set("type", "mesh")
             if child.tag == "model" and child.get("file"):

@@ -153,4 +153,4 @@ def _notes(description: Description) -> Iterator[str]:
         yield f"The file closes no loop, so this is an open tree{geared}. Close one with {HOW_TO_CLOSE}."
     links = description.links.values()
     if bare := [k.name for k in links if any(s.solid == "mesh" and not s.file for s in k.collisions)]:
-        yield f"Collision meshes of {listed(bare, 3)} were not found, so they touch nothing."
+        yield f"Collision shapes of {listed(bare, 3)} were not found or not read, so they touch nothing."

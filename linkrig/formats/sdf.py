@@ -23,7 +23,7 @@ from linkrig.mechanisms.description import (
     Link,
     LinkFrame,
 )
-from linkrig.mechanisms.poses import as_tuple, inverse, turned
+from linkrig.mechanisms.poses import as_tuple, inverse, rotation, translation, turned
 from linkrig.urdf import drake, gazebo
 from linkrig.urdf.closures import with_closures
 from linkrig.urdf.elements import Element
@@ -31,7 +31,7 @@ from linkrig.urdf.meshes import find_file
 from linkrig.urdf.notes import friction_notes, gravity_notes, listed
 from linkrig.urdf.restructuring import combined
 from linkrig.urdf.surfaces import DIMENSIONS, readable
-from linkrig.urdf.tree import MOMENTS, as_tensor
+from linkrig.urdf.tree import MOMENTS, UNLIMITED, as_tensor
 
 _SIMPLE: dict[str, Kind] = {
     "revolute": "revolute", "continuous": "revolute", "prismatic": "prismatic", "fixed": "fixed",
@@ -173,6 +173,9 @@ def _joints(placed: PlacedJoint, poses: dict[str, Floats]) -> list[Closure]:
     if kind == "ball":
         return [replace(joint, damping=loads.get("damping", 0.0))]
     first = replace(joint, axis=placed.axes[0], rotor_inertia=drake.reflected_inertia(element), **loads)
+    if (held := _held_at(element)) is not None:
+        shift = rotation(placed.axes[0], held) if kind == "revolute" else translation(held * placed.axes[0])
+        return [replace(joint, kind="fixed", parent_pose=joint.parent_pose @ shift)]
     if written in _SIMPLE:
         return [first]
     first = replace(first, child=f"{name}_link", child_pose=np.eye(4))
@@ -181,6 +184,15 @@ def _joints(placed: PlacedJoint, poses: dict[str, Floats]) -> list[Closure]:
         return [first, replace(second, name=f"{name}_slide", kind="prismatic", axis=placed.axes[0])]
     loads = gazebo.sdf_loads(element.child("axis2"))
     return [first, replace(second, name=f"{name}_2", axis=placed.axes[1], **loads)]
+
+
+def _held_at(joint: Element) -> float | None:
+    """Equal limits lock a joint. That was the way to fix one before SDF 1.5."""
+    for limit in joint.find("axis", "limit") if joint.get("type") in ("revolute", "prismatic") else ():
+        lower, upper = limit.value("lower", -1e16, finite=False), limit.value("upper", 1e16, finite=False)
+        if lower == upper and abs(lower) < UNLIMITED:
+            return lower
+    return None
 
 
 def _couplings(model: PlacedModel, joints: list[Closure], poses: dict[str, Floats]) -> Iterator[Coupling]:
@@ -264,12 +276,14 @@ def _left_out(model: PlacedModel) -> Iterator[str]:
     links = model.links.items()
     yield from friction_notes([j.name for j in model.joints if gazebo.has_friction(j.element)])
     yield from gravity_notes([name for name, link in links if not link.is_true("gravity", True)])
+    if held := [joint.name for joint in model.joints if _held_at(joint.element) is not None]:
+        yield f"These joints have equal limits, and are taken as fixed: {listed(held)}."
     given = {name: link.child("inertial") for name, link in links}
     automatic = [name for name, inertial in given.items() if inertial and inertial.flag("auto")]
     if bare := [
         name for name, link in links if name not in automatic and not link.find("inertial", "inertia")
     ]:
-        yield f"Where {listed(bare)} give no mass or inertia, they have SDF's default of 1 kg and 1 kg·m²."
+        yield f"SDF's default of 1 kg and 1 kg·m² fills in for the mass or inertia of {listed(bare)}."
     if meshed := [name for name in automatic if model.links[name].find("collision", "geometry", "mesh")]:
         yield f"The meshes of {listed(meshed)} are left out of their automatic inertia."
     if any(element.is_true("static") for _, element in model.scopes):

@@ -34,7 +34,9 @@ def bushings(tree: Description, holder: Element, scope: str = "") -> tuple[list[
         for name in (name for name in names if name not in frames):
             raise bushing.error(unknown_name("frame", name, frames))
         # Frames' names often begin alike in several bushings, so these closures are numbered.
-        closure = _as_joint(replace(between_frames(tree, *names), name="", line=bushing.line), bushing)
+        closure = _as_joint(
+            replace(between_frames(tree, names[0], names[1]), name="", line=bushing.line), bushing
+        )
         if closure is None:
             others.append(" and ".join(names))
         else:

@@ -238,8 +238,8 @@ class _Reader:
         ends = entry.children("end")
         if len(ends) != 2:
             raise entry.error(f"spring '{name}' has {len(ends)} ends; give it two <end link xyz>")
-        first, second = map(self.point, ends)
-        return PointSpring(name, first, second, stiffness, entry.number("free_length", 0.0), damping)
+        one, other = map(self.point, ends)
+        return PointSpring(name, one, other, stiffness, entry.number("free_length", 0.0), damping)
 
     def size(self, load: Element, attribute: str, default: float | None = None) -> float | Tabulated:
         table = load.child("table")

@@ -67,7 +67,9 @@ def write_loadable(description: Description, folder: FilePath, *, floating: bool
     folder.mkdir(parents=True, exist_ok=True)
     robot = set_attributes(etree.Element("robot"), name=description.name)
     poses, plane = description.poses(), description.plane
-    normals = {name: plane and turned(inverse(pose), normal_of(plane)) for name, pose in poses.items()}
+    normals = {
+        name: turned(inverse(pose), normal_of(plane)) if plane else None for name, pose in poses.items()
+    }
     tokens = dict(_tokens(description, normals, floating))
     links = {name: add(robot, "link", name=name) for name in description.links}
     for name, link in description.links.items():

@@ -152,6 +152,15 @@ def test_a_screw_advances_by_its_pitch(pitch, travel, describe):
     assert (thread.follower, thread.drivers) == ("s_slide", (("s", pytest.approx(travel)),))
 
 
+def test_equal_limits_lock_a_joint(describe):
+    locked = "<xyz>1 0 0</xyz><limit><lower>0.2</lower><upper>0.2</upper></limit>"
+    lamp = sdf_link("lamp"), sdf_joint("bolt", "crank", "lamp", kind="prismatic", axis=locked)
+    description = describe(sdf(*SDF_LINKS, *SDF_JOINTS, *lamp))
+    assert description.bodies()["lamp"] == "crank"
+    np.testing.assert_allclose(description.poses()["lamp"][:3, 3], (0.2, 0, 0), atol=1e-15)
+    assert said(description, "taken as fixed: bolt")
+
+
 def test_a_gearbox_and_a_mimic_are_gears(read):
     mimic = (
         '<mimic joint="drive"><multiplier>2</multiplier><offset>0.1</offset><reference>1</reference></mimic>'
@@ -188,7 +197,7 @@ def test_an_inertia_that_is_not_given_is_the_default_or_that_of_the_shapes(descr
     plain, filled = (description.links[name].inertial for name in ("crank", "coupler"))
     assert (plain.mass, *plain.tensor.diagonal()) == (1, 1, 1, 1)
     assert (filled.mass, filled.tensor[2, 2]) == pytest.approx((6, 6 * 0.05 / 12))
-    assert said(description, "Where crank give no mass")
+    assert said(description, "mass or inertia of crank.")
 
 
 @pytest.mark.parametrize(

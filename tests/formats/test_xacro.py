@@ -28,7 +28,7 @@ def test_packages_includes_and_arguments(save):
     path = save(text, "src/arm/urdf/arm.urdf.xacro")
     assert_is_the_four_bar(model := read_model(path))
     assert said(model, "runs its author's Python expressions")
-    assert said(model, "meshes of crank were not found")
+    assert said(model, "shapes of crank were not found")
     assert file_parameters(path)["half"] == (0.16, "")
     assert_is_the_four_bar(
         read_model(path, parameters={"half": 0.165, "knee.coupler.x": 0.31}), frame=0.33, coupler=0.31

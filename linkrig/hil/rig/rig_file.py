@@ -16,7 +16,7 @@ from linkrig.firmware_interface.board.section import BoardSection
 from linkrig.firmware_interface.can_bus.section import CanSection
 from linkrig.firmware_interface.reference.safety_section import SafetySection
 from linkrig.firmware_interface.wire.text_codec import CodecSection
-from linkrig.formats.loading import is_urdf, load_model
+from linkrig.formats.loading import is_robot_file, load_model
 from linkrig.hil.control.drive import describe_drive
 from linkrig.hil.control.gains_file import read_gains, require_possible, written_gains
 from linkrig.hil.control.law import Duty, LawGains
@@ -108,7 +108,7 @@ def _open(source: FilePath | None) -> TomlFile:
         text = (files(__package__) / "rigs" / f"{BUILT_IN}.toml").read_text(encoding="utf-8")
         return TomlFile(text, "the built-in rig")
     advice = f'write one with linkrig init rig, and put model = "{Path(source).name}" in it'
-    if is_urdf(source):
+    if is_robot_file(source):
         raise InputError(f"this is a model, not a rig; {advice}", source)
     file = TomlFile.read(source)
     if "model" not in file.data and file.data.keys() & {"points", "links"}:
@@ -183,7 +183,7 @@ def _model(file: TomlFile, given: _RigFile) -> Model:
             start=given.start,
             gravity=given.gravity,
             loops=given.loops,
-            input=given.cylinder.joint if is_urdf(source) else None,
+            input=given.cylinder.joint if is_robot_file(source) else None,
         )
     except InputError as error:
         message = error.message + _in_place_of_flags(error.message)

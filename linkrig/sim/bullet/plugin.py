@@ -13,7 +13,7 @@ import numpy as np
 from linkrig.common.errors import InputError
 from linkrig.common.extras import require_pybullet
 from linkrig.common.text_files import FilePath
-from linkrig.formats.loading import is_urdf, load_model
+from linkrig.formats.loading import is_robot_file, load_model
 from linkrig.formats.reading import read_description
 from linkrig.mechanisms.description import Description
 from linkrig.mechanisms.from_description import assembled_model
@@ -76,7 +76,7 @@ def own_description(
     source: FilePath | Model, loops: Iterable[tuple[str, str]], parameters: Mapping[str, Quantity] | None
 ) -> Description | None:
     """What the source says in URDF, if it is one."""
-    return read_description(source, loops=loops, parameters=parameters) if is_urdf(source) else None
+    return read_description(source, loops=loops, parameters=parameters) if is_robot_file(source) else None
 
 
 def build(
