@@ -45,7 +45,7 @@ _MOST_BY_KEY = {
     "m/s^2": {"acceleration": 29.0},
     "s": {
         **dict.fromkeys(("watchdog", "backlog", "longest_pause", "dead_time", "roll_off", "valve_lead"), 1.9),
-        **dict.fromkeys(("within", "size", "smoothing", "preview"), 9.9),
+        **dict.fromkeys(("within", "size", "smoothing", "preview", "period", "timeout"), 9.9),
         "stall_time": 19.0,
         "settling": 99.0,
     },

@@ -181,7 +181,10 @@ class BoardConnection(Connection):
             elif broken == "sensor-shorted":
                 volts[wire.pin] = supply
             else:
-                volts[wire.pin] = min(max(wire.offset + wire.gain * values[wire.place], 0.0), supply)
+                wanted = wire.offset + wire.gain * values[wire.place]
+                volts[wire.pin] = min(max(wanted, 0.0), supply)
+                if volts[wire.pin] != wanted and not self._stop_expected:
+                    self._doubts[f"The {wire.signal} left what {pins.NAMES[wire.pin]} can measure."] = None
         return volts
 
     def _serial(self, time: float, tick: Tick) -> Iterator[tuple[float, int]]:

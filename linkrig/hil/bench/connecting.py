@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from contextlib import ExitStack, nullcontext
 from dataclasses import dataclass
 from functools import partial
@@ -103,6 +104,7 @@ def _on_board(stack: ExitStack, options: BenchOptions, board: BoardSection, fold
     image = read_image(Path(options.firmware or written).expanduser())
     emulator = stack.enter_context(Emulator())
     rig = options.load_rig()
+    _require_sensors(rig, "board", board.fields())
     for number, message in enumerate(board.serial.messages if board.serial else ()):
         with TomlFile(rig.text, rig.file).blaming("board", "serial", "messages", number):
             require_period(message.period, 1 / rig.rate)
@@ -125,6 +127,7 @@ def _on_can(stack: ExitStack, options: BenchOptions, can: CanSection) -> Bench:
             "or use linkrig simulate for the reference controller"
         )
     rig = options.load_rig()
+    _require_sensors(rig, "can", can.sent_fields)
     with TomlFile(rig.text, rig.file).blaming("can"):
         messages = CanMessages(can, rig)
     plant = stack.enter_context(make_plant(rig.machine, options.plant))
@@ -174,6 +177,13 @@ def _on_serial_line(stack: ExitStack, options: BenchOptions, settings: LineSetti
         baud=None if isinstance(line, LocalPort) else baud,
         uploaded=connection.upload(rig.scenarios["slew"]),
     )
+
+
+def _require_sensors(rig: Rig, table: str, fields: Iterable[str]) -> None:
+    pressures = sorted(field for field in fields if field.startswith("pressure_"))
+    if pressures and not rig.machine.sensors.has_pressure:
+        problem = f"[{table}] gives the controller {pressures[0]}, and [sensors] has pressure = false"
+        raise TomlFile(rig.text, rig.file).error(f"{problem}; take out one of the two", table)
 
 
 def _codec(options: BenchOptions, settings: LineSettings) -> Codec:

@@ -114,7 +114,8 @@ def state_markers(changes: Iterable[StateChange]) -> Iterator[Marker]:
 
 
 def timing_table(timing: Timing) -> Table:
-    rows = {"Lateness of ticks": timing.lateness.summary(), "Round trip": timing.round_trip.summary()}
+    rows = {"Lateness of ticks": timing.lateness.summary()}
+    rows |= {"Round trip": timing.round_trip.summary()} if timing.round_trip.count else {}
     return Table(
         "Timing, ms",
         ("", "Median", "90 %", "99 %", "99.9 %", "Longest"),
@@ -126,7 +127,7 @@ def timing_table(timing: Timing) -> Table:
 
 def timing_figure(timing: Timing, tick: float) -> Figure:
     """Histograms over two ticks of `tick` seconds."""
-    panels = (
+    panels: tuple[Panel, ...] = (
         _histogram("Round trip", timing.round_trip, 2 * tick),
         _histogram("Lateness", timing.lateness, 2 * tick),
     )
@@ -135,11 +136,13 @@ def timing_figure(timing: Timing, tick: float) -> Figure:
         "a reply counts as late only if the bench looked for it in vain. "
         "The last bar also holds all longer times."
     )
-    markers = (
+    markers: tuple[Marker, ...] = (
         Marker("", 0.0),
         Marker("a tick is late", 500 * tick),
         Marker("a reply is late", 1e3 * (tick + timing.grace), 2e3 * tick, "fault"),
     )
+    if not timing.round_trip.count:  # a controller that runs free answers no tick
+        panels, caption, markers = panels[1:], "Lateness is the bench's own.", markers[:2]
     return Figure("timing", "Timing", "Duration, ms", panels, caption, markers)
 
 

@@ -1,5 +1,7 @@
 """The emulated chip against its data sheet, with real programs."""
 
+from itertools import pairwise
+
 import pytest
 
 from linkrig.common.errors import InputError, NoVerdictError
@@ -68,6 +70,20 @@ def test_fast_pwm_is_right_at_both_ends_of_its_range(flash, mode, inverted):
     }}""")
     for level, found in duties(chip, (0, 100, 255, 0)):
         assert found == pytest.approx([abs(inverted - (level + 1) / 256)] * 24, abs=1e-3)
+
+
+def test_pwm_at_31_khz_and_a_compare_interrupt_keep_their_periods(flash):
+    chip = flash("""ISR(TIMER0_COMPA_vect) { PIND = 0x20; OCR0A = OCR0A == 99 ? 199 : 99; }
+    int main(void) {
+        DDRB = 2; DDRD = 0x20; TCCR1A = 0x81; TCCR1B = 1; OCR1A = 51;
+        TCCR0A = 2; OCR0A = 99; TCCR0B = 3; TIMSK0 = 2; sei(); for (;;);
+    }""")
+    edges = chip.run(0.02, {}).edges
+    for pin, cycles in ((9, {102, 408}), (5, {6400, 12800})):
+        times = [now.time for before, now in pairwise(edges) if (before.high ^ now.high) >> pin & 1][2:]
+        lengths = [16e6 * (later - earlier) for earlier, later in pairwise(times)]
+        assert sorted(lengths[:2]) == pytest.approx(sorted(cycles), abs=8)
+        assert lengths[2:] == pytest.approx(lengths[:-2], abs=12)
 
 
 def test_no_byte_is_lost_while_a_sketch_talks_and_listens_at_once(chip, tmp_path):

@@ -1,7 +1,9 @@
 // avr8js's timers, ADC and UART, corrected where they differ from the ATmega328P's data sheet.
 "use strict";
 
+const CTC = 2;
 const FAST_PWM = 3;
+const UP_AND_DOWN = [1, 4];
 const NON_INVERTING = 2;
 const SET = 2;
 const CLEAR = 3;
@@ -18,14 +20,49 @@ const UDRE = 0x20;
 const RECEIVER_BYTES = 3;
 
 module.exports = (avr) => {
-  // In fast PWM, avr8js leaves the pin high for a whole period when the compare value is 0, and its pulses are a count short.
   class Timer extends avr.AVRTimer {
+    // avr8js wakes a timer at every count, which at 31 kHz PWM is slower than the chip itself.
+    // This one sleeps until something is due, and catches up before any of its registers is written.
+    constructor(cpu, config) {
+      super(cpu, config);
+      const count = this.count;
+      const steady = () => this.divider && !this.updateDivider && !this.tcntUpdated;
+      const cyclesUntil = (counts) => this.lastCycle + counts * this.divider - cpu.cycles;
+      this.count = (reschedule = true, external = false) => {
+        if (!reschedule || !steady()) return count(reschedule, external);
+        count(false);
+        cpu.addClockEvent(this.count, cyclesUntil(this.countsToNextEvent()));
+      };
+      for (const register of [config.OCRA, config.OCRB, config.ICR, config.TCNT, config.TCCRA, config.TCCRB]) {
+        const write = cpu.writeHooks[register];
+        if (!register) continue;
+        cpu.writeHooks[register] = (value, old, address, mask) => {
+          if (steady()) count(false);
+          const done = write(value, old, address, mask);
+          if (steady()) cpu.updateClockEvent(this.count, cyclesUntil(this.countsToNextEvent()));
+          return done;
+        };
+      }
+    }
+
+    // Up to the next compare match or turning point. Fast PWM changes its pin one count after the match.
+    countsToNextEvent() {
+      const { tcnt, ocrA, ocrB, TOP } = this;
+      if (UP_AND_DOWN.includes(this.timerMode) && !this.countingUp) {
+        return Math.max(tcnt - Math.max(ocrA < tcnt ? ocrA : 0, ocrB < tcnt ? ocrB : 0), 1);
+      }
+      return Math.max(Math.min(TOP, ocrA < tcnt ? TOP : ocrA, ocrB < tcnt ? TOP : ocrB) - tcnt, 1);
+    }
+
+    // In fast PWM, avr8js's pulses are a count short, and a compare value of 0 leaves the pin high all the time.
     updateCompPin(mode, channel, bottom) {
       if (this.timerMode !== FAST_PWM || mode < NON_INVERTING) super.updateCompPin(mode, channel, bottom);
     }
 
     timerUpdated(count, previous) {
-      super.timerUpdated(count, previous);
+      // In CTC mode a match is flagged as the counter clears. avr8js flags it a count sooner.
+      const before = (value) => (this.timerMode === CTC ? (value ? value - 1 : this.TOP) : value);
+      super.timerUpdated(before(count), before(previous));
       if (this.timerMode !== FAST_PWM) return;
       const wrapped = count < previous;
       if (this.compA >= NON_INVERTING && (wrapped || (previous <= this.ocrA && count > this.ocrA))) {
