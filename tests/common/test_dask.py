@@ -6,8 +6,9 @@ import signal
 import pytest
 from distributed import Client, LocalCluster
 
-from linkrig import InputError, sweep
+from linkrig import InputError, sweep, tune
 from linkrig.common import workers
+from tests.hil.tuning.problems import ON_OFF, Here
 from tests.mechanisms.toml_model.published import EXAMPLES
 
 pytestmark = pytest.mark.slow
@@ -42,6 +43,14 @@ def test_a_sweep_gives_what_one_process_does_though_a_worker_dies(cluster, monke
     progress, doomed = killing_a_worker(cluster)
     assert cases(scheduler=cluster.scheduler.address, progress=progress) == cases()
     assert doomed == []
+
+
+def test_a_tune_gives_what_one_process_does_though_a_worker_dies(cluster):
+    options = {"scenarios": "slew", "effort": 0.04, "spread": {"friction": 0, "slope": 0}}
+    alone = tune(ON_OFF, executor=Here(), **options)
+    progress, doomed = killing_a_worker(cluster)
+    shared = tune(ON_OFF, scheduler=cluster.scheduler.address, progress=progress, **options)
+    assert (shared.gains, shared.checks, doomed) == (alone.gains, alone.checks, [])
 
 
 def test_a_worker_with_another_linkrig_is_named(cluster, monkeypatch):

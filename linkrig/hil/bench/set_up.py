@@ -12,7 +12,9 @@ from linkrig.common.extras import BENCH_PLANT
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
 from linkrig.firmware_interface.host.ports import LocalPort, Port
+from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
+from linkrig.firmware_interface.wire.parameters import LAW_GROUPS
 from linkrig.hil.bench.bench import Bench
 from linkrig.hil.bench.clocks import CLOCKS
 from linkrig.hil.bench.connecting import BenchOptions, connect
@@ -41,7 +43,10 @@ def simulate(
     chosen = loaded.select(scenarios)
     # The reference controller always takes targets, whatever the rig says of the user's own.
     own = replace(loaded, bench=loaded.bench.model_copy(update={"setpoint": None}))
-    with open_bench(own, port=LocalPort(), codec=FrameCodec(), plant=plant, seed=seed) as session:
+    # A law that the protocol has no group for is put into the controller directly.
+    direct = type(loaded.gains) not in LAW_GROUPS
+    controller = ReferenceController(law=loaded.controller.law.code, gains=loaded.gains) if direct else None
+    with open_bench(own, port=LocalPort(controller), codec=FrameCodec(), plant=plant, seed=seed) as session:
         return session.run(chosen, logs=_logs_in(out), progress=progress)
 
 

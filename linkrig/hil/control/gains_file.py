@@ -6,15 +6,18 @@ import math
 from pathlib import Path
 from typing import Any
 
+from linkrig.common.doubts import InputWarning, doubt
 from linkrig.common.errors import unknown_name
 from linkrig.common.text_files import FilePath, write_keeping
 from linkrig.common.toml_files import BadKey, TomlFile, TomlSection
 from linkrig.common.units import split_quantity, to_si
 from linkrig.hil.control.law import Law, LawGains
 from linkrig.hil.control.laws import all_laws, law_of
-from linkrig.hil.control.settings import ControllerSection, ControllerSettings
+from linkrig.hil.control.settings import ControllerSection, ControllerSettings, misfit
 from linkrig.hil.control.units import ControllerUnits, si_units
 from linkrig.sim.hydraulics.machine import Machine
+
+_BARE_SI = ControllerUnits(si_output="", output="(m or rad)", written=("full_command = 1",))
 
 
 class _GainsFile(TomlSection):
@@ -22,13 +25,13 @@ class _GainsFile(TomlSection):
     gains: dict[str, Any]
 
 
-def written_gains(file: TomlFile, settings: ControllerSettings) -> dict[str, float]:
+def written_gains(file: TomlFile, settings: ControllerSettings, machine: Machine) -> dict[str, float]:
     """In SI, the gains that a file's ``[gains]`` table gives or implies. A bare number is in the `units`."""
     law, written = settings.law, {}
     for name, value in file.data.get("gains", {}).items():
         with file.blaming("gains", name):
             if name not in law.declared:
-                raise BadKey(_unknown_gain(name, law))
+                raise BadKey(_unknown_gain(name, law, machine))
             written[name] = gain_in_si(name, value, settings)
     return {**law.implied(written), **dict.fromkeys(settings.absent, 0.0), **written}
 
@@ -37,10 +40,19 @@ def gain_in_si(name: str, value: object, settings: ControllerSettings) -> float:
     """Raises `BadKey` for a value that the gain cannot have."""
     gain, units = settings.law.declared[name], settings.units
     number, unit = split_quantity(value, name)
-    size = units.size(gain)
-    if unit and gain.command and unit == units.label(gain):
-        unit, value = "", number
-    in_si = to_si(value, gain.unit.format(output=units.si_output), name) * (1.0 if unit else size)
+    size, si_unit = units.size(gain), gain.unit.format(output=units.si_output)
+    printed = {each.label(gain): each.size(gain) for each in (si_units(units.si_output).readable(), units)}
+    if not math.isfinite(number) or (unit not in printed if unit else not units.written):
+        in_si = to_si(value, si_unit, name)
+    else:
+        in_si = number * (printed[unit] if unit else size)
+    if number and not (unit or units.written) and "/{output}" in gain.unit:
+        example = f"{number:g} {units.readable().label(gain)}"
+        message = (
+            f"{name} = {number:g} has no unit, so it is read as {si_unit}, with 1 for the full command; "
+            f'set unit and full_command in [controller], or write a unit as in "{example}"'
+        )
+        doubt(InputWarning(message, keys=(name,), given=value))
     # A full command in the user's units may round to just over 1.
     in_si = gain.most if math.isclose(in_si, gain.most, rel_tol=1e-12) else in_si
     if not gain.least <= in_si <= gain.most:
@@ -78,16 +90,21 @@ def read_gains(path: FilePath, base: LawGains, settings: ControllerSettings, mac
         units = own.units(machine)
     if units.written:
         settings = settings._replace(units=units)
-    return require_possible(file, base._replace(**written_gains(file, settings)), machine)
+    with file.placing_doubts():
+        return require_possible(file, base._replace(**written_gains(file, settings, machine)), machine)
 
 
 def _gains_table(gains: LawGains, units: ControllerUnits) -> str:
     """The ``[gains]`` table in these units, with every value explained."""
-    declared, lines, comments = law_of(gains).declared, [], []
+    law, lines, comments = law_of(gains), [], []
+    # With no units of the user's own, each value carries its unit, and can be pasted into any rig.
+    labelled, units = law.has_user_units and not units.written, units.readable()
     for name, value in gains._asdict().items():
-        gain, size = declared[name], units.size(declared[name])
-        lines.append(f"{name} = {float(value if size == 1 else f'{value / size:.12g}')!r}")
-        comments.append(", ".join(filter(None, (units.label(gain), gain.meaning))))
+        gain = law.declared[name]
+        size, label = units.size(gain), units.label(gain)
+        number = repr(float(value if size == 1 else f"{value / size:.12g}"))
+        lines.append(f'{name} = "{number} {label}"' if labelled and label else f"{name} = {number}")
+        comments.append(gain.meaning if labelled or not label else f"{label}, {gain.meaning}")
     width = max(map(len, lines))
     rows = (f"{line:{width}}  # {comment}" for line, comment in zip(lines, comments, strict=True))
     return "\n".join(["[gains]", *rows, ""])
@@ -98,7 +115,7 @@ def write_gains(
 ) -> list[Path]:
     """Write a gains file, and list the files written. Other gains there are kept as ``gains.1.toml``."""
     advice = f"Tuned at {rate:g} Hz. Use this file with --gains, or make it the [gains] table of the rig."
-    return write_keeping(path, gains_text(gains, advice, units or si_units("(m or rad)")))
+    return write_keeping(path, gains_text(gains, advice, units or _BARE_SI))
 
 
 def gains_text(gains: LawGains, comment: str, units: ControllerUnits) -> str:
@@ -107,17 +124,17 @@ def gains_text(gains: LawGains, comment: str, units: ControllerUnits) -> str:
     heading = ""
     # The file names its units, so that it keeps its meaning when the rig's are changed.
     if law.has_user_units:
-        keys = (f'law = "{law.name}"', *(units.written or ("full_command = 1",)))
+        keys = (f'law = "{law.name}"', *units.written)
         heading = "\n".join(["[controller]", *keys, "", ""])
     return f"# {comment}\nformat = 1\n\n{heading}{_gains_table(gains, units)}"
 
 
-def _unknown_gain(name: str, law: Law) -> str:
+def _unknown_gain(name: str, law: Law, machine: Machine) -> str:
     for other in all_laws().values():
         if name in other.declared:
-            needs = ", which needs pressure sensors" * other.reads_pressure
-            return (
-                f"{name} is a gain of the {other.name} law{needs}, and this rig has the {law.name} law; "
-                f'take it out, or write law = "{other.name}" in [controller]'
-            )
+            why, theirs = misfit(other, machine), f"{name} is a gain of the {other.name} law"
+            if why:
+                return f"{theirs}, which {why}; take that law's gains out, and run linkrig tune"
+            way_out = f'take it out, or write law = "{other.name}" in [controller]'
+            return f"{theirs}, and this rig has the {law.name} law; {way_out}"
     return unknown_name("key", name, law.declared)

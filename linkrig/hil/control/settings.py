@@ -61,17 +61,18 @@ class ControllerSection(TomlSection):
 
     def _law(self, machine: Machine) -> Law:
         laws = all_laws()
-        fitting = next(laws[name] for name in _PREFERRED if not _misfit(laws[name], machine))
+        fitting = next(laws[name] for name in _PREFERRED if not misfit(laws[name], machine))
         if self.law is None:
             return fitting
         if self.law not in laws:
             raise BadKey(unknown_name("law", self.law, laws), "law")
-        if why := _misfit(laws[self.law], machine):
+        if why := misfit(laws[self.law], machine):
             raise BadKey(f'the {self.law} law {why}; write law = "{fitting.name}"', "law")
         return laws[self.law]
 
 
-def _misfit(law: Law, machine: Machine) -> str | None:
+def misfit(law: Law, machine: Machine) -> str | None:
+    """Why this machine cannot have this law, if it cannot."""
     if machine.valve.kind == "on-off" and not law.works_on_off:
         return "needs a proportional valve, and this one is on/off"
     if law.reads_pressure and not machine.sensors.has_pressure:

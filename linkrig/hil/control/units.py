@@ -45,7 +45,9 @@ class ControllerUnits(NamedTuple):
         if self.written:
             return self
         output, count = engineering_unit(self.si_output)
-        return self._replace(output=output, output_size=1 / count, command="%", full=100.0)
+        return self._replace(
+            output=output.replace("°", "deg"), output_size=1 / count, command="%", full=100.0
+        )
 
 
 def si_units(output_unit: str) -> ControllerUnits:

@@ -162,7 +162,7 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
 
 def _gains(file: TomlFile, controller: ControllerSettings, duty: Duty) -> LawGains:
     """Those that are left out are derived from the drive."""
-    law, written = controller.law, written_gains(file, controller)
+    law, written = controller.law, written_gains(file, controller, duty.machine)
     derived = {} if written.keys() == law.declared.keys() else law.starting_gains(duty)._asdict()
     return require_possible(file, law.gains(**derived | written), duty.machine)
 

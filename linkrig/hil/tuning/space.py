@@ -27,7 +27,7 @@ class Space:
         self._held = {
             name: value for name, value in base._asdict().items() if name not in self.ranges
         } | dict(fixed)
-        self._sizes = {name: units.size(law.declared[name]) for name in self.ranges}
+        self._sizes = {name: units.readable().size(law.declared[name]) for name in self.ranges}
         self._type = law.gains
 
     def gains(self, member: Floats) -> LawGains:

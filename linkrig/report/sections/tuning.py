@@ -75,9 +75,7 @@ def _gains_table(tuning: Tuning, names: Sequence[str]) -> Table:
         if units.output == "step":
             caption += f" A step is {quantity(units.output_size, units.si_output, 4)}."
         if not given.written:
-            caption += (
-                " gains.toml has them in SI; for your own units, set unit and full_command in [controller]."
-            )
+            caption += " For your own units, set unit and full_command in [controller]."
     return Table("Gains", ("Gain", *map(str.capitalize, names), "Unit"), rows, caption)
 
 
@@ -145,14 +143,17 @@ def _comparison(tuning: Tuning) -> Iterator[Section]:
     unit = tuning.rig.machine.output_unit
     full, *others = (quantity(tuning.outcomes[name].worst().tracking, unit, 3) for name in names)
     *parts, last = (f"{value} {each.words}" for value, each in zip(others, tuning.alternatives, strict=True))
+    summary = f"Tracking is {full}, against {', '.join(parts)}{' and ' * bool(parts)}{last}."
     caption = "Each was retuned, in a shorter search."
     if "no gear ratio" in names:
         caption += " With no gear ratio, the controller is sent its mean over the working move."
     if "pressure sensors" in names:
-        caption += " With pressure sensors, it runs the pressure-feedback law."
+        caption += (
+            " With pressure sensors, it runs the pressure-feedback law, which takes the valve to be linear."
+        )
     yield Section(
-        "What the model buys",
-        f"Tracking is {full}, against {', '.join(parts)}{' and ' * bool(parts)}{last}.",
+        "What the model and the sensors buy" if "pressure sensors" in names else "What the model buys",
+        summary,
         figures=(_error_figure(tuning, names),),
         tables=(_outcome_table(tuning, f"{tuning.scenarios[0].name} on its worst corner", names, caption),),
     )

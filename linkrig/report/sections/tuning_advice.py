@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
+from linkrig.firmware_interface.wire.messages import fault_names
 from linkrig.hil.control.drive import output_band
 from linkrig.hil.control.margins import falls_short
 from linkrig.hil.tuning.results import Outcome, Tuning
@@ -42,6 +44,16 @@ def tuning_advice(tuning: Tuning) -> Iterator[str]:
     if tuning.passed:
         return
     after, machine, first = tuning.outcomes["after"], tuning.rig.machine, tuning.scenarios[0]
+    for run in tuning.simulated.runs:
+        if run.first_fault is not None:
+            flags = ", ".join(fault_names(run.first_fault.faults))
+            yield (
+                f"In {run.scenario.name} the controller stopped on {flags}, which the search does not see. "
+                "Look at that run with linkrig simulate, and at [safety]."
+            )
+            break
+    if after.wear[0, 0, 0] > (first.limits.cavitation or math.inf):
+        yield "A chamber cavitates on the rig itself. linkrig simulate says how to keep it full."
     if after.saturation > _SATURATED and not tuning.rig.controller.law.works_on_off:
         yield (
             f"On one corner the valve is wide open for {number(after.saturation, 2)} s. Slow the move, or "

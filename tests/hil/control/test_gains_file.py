@@ -32,6 +32,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline)
     assert read_gains(tmp_path / "gains.toml") == read_gains(FROZEN)
 
 
+@pytest.mark.filterwarnings("ignore::linkrig.common.doubts.InputWarning")
 @settings(deadline=None, max_examples=30)
 @given(st.lists(st.floats(1e-12, 1.5), min_size=len(GAINS), max_size=len(GAINS)))
 def test_written_gains_read_back_exactly(tmp_path_factory, values):

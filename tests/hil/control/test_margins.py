@@ -1,12 +1,13 @@
 """The linear loop against the real law on the real plant, and its margins against python-control."""
 
 import math
+from dataclasses import replace
 
 import control
 import numpy as np
 import pytest
 
-from linkrig.firmware_interface.reference import control_law
+from linkrig.firmware_interface.wire.messages import Sample
 from linkrig.firmware_interface.wire.parameters import Parameters, Trajectory
 from linkrig.hil.control.drive import describe_drive
 from linkrig.hil.control.laws import law_of
@@ -31,6 +32,7 @@ def measured_gain(rig, stroke, direction, speed, frequency):
     nominal, time = NominalModel(rig.machine), np.arange(600) * TICK
     parameters = Parameters(describe_drive(rig.machine), rig.gains, Trajectory(speed, 2 * speed))
     middle, ratio = nominal.at(stroke)[:2]
+    law = rig.controller.law.code
     way = direction * math.copysign(1, ratio)
     shaking = 0.002 * np.sin(frequency * time) * (time > 1.5)
 
@@ -38,15 +40,15 @@ def measured_gain(rig, stroke, direction, speed, frequency):
         with make_plant(rig.machine, "compiled") as plant:
             state, memory = (
                 plant.reset(nominal.stroke_at(middle - way * speed * 4.5)),
-                np.zeros(control_law.MEMORY_SIZE),
+                np.zeros(law.MEMORY_SIZE),
             )
             for tick, extra in enumerate(added):
                 output, *model = nominal.at(state.stroke, way * speed * (tick > 0))
                 pressures = state.pressure_a, state.pressure_b, state.pressure_supply
-                sample = control_law.Sample(middle + way, output, state.stroke, *pressures, *model)
+                sample = Sample(middle + way, output, state.stroke, *pressures, *model)
                 if not tick:
-                    control_law.start(parameters, memory, sample)
-                command = control_law.step(parameters, memory, sample, TICK)
+                    law.start(parameters, memory, sample)
+                command = law.step(parameters, memory, sample, TICK)
                 state = plant.advance(command + extra, TICK)
                 yield command
 
@@ -65,6 +67,25 @@ def test_the_linear_loop_is_the_real_one_in_small_signals(source, stroke, direct
     grid, (gain,) = linear_gain(rig, rig.gains, stroke, direction, speed, 600)
     expected = np.interp(frequency, grid, gain)
     assert measured_gain(rig, stroke, direction, speed, frequency) == pytest.approx(expected, rel=0.08)
+
+
+@pytest.mark.parametrize("frequency", [8, 25])
+def test_the_pids_linear_loop_is_the_real_one_too(frequency):
+    rig = loaded(EXAMPLES / "chute_pid.toml")
+    terms = {"kp": 0.8, "ki": 0.3, "kd": 0.03, "filter": 0.02, "error_filter": 0.1, "integral_limit": 1.0}
+    rig = replace(rig, gains=rig.gains._replace(**terms))
+    grid, (gain,) = linear_gain(rig, rig.gains, 0.42, 1, 0.3, 600)
+    assert measured_gain(rig, 0.42, 1, 0.3, frequency) == pytest.approx(
+        np.interp(frequency, grid, gain), rel=0.08
+    )
+
+
+@pytest.mark.parametrize(("factor", "stable"), [(0.5, False), (3, True)])
+def test_a_drive_that_hunts_by_itself_has_margins_only_if_the_loop_steadies_it(factor, stable):
+    s = 1j * np.geomspace(0.01, 300, 400)[None]
+    # s³ + (k − 1)·s² + (1 + k)·s + k/4 has its roots on the left from k = 1.13.
+    margins = margins_of(factor * (s + 0.5) ** 2 / (s * (s * s - s + 1)), 2)
+    assert (margins.gain > 0) == stable
 
 
 @pytest.mark.parametrize(("stroke", "speed"), [(0.35, 0.0), (0.4, 0.0), (0.45, 0.5), (0.51, 0.0)])

@@ -2,7 +2,7 @@
 
 import math
 import multiprocessing
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -16,18 +16,9 @@ from linkrig.hil.tuning.cost import Trial, trial_cost
 from linkrig.hil.tuning.run import tune
 from linkrig.report.sections.tuning import tuning_sections
 from tests.hil.benches import EXAMPLES, failures, loaded
-from tests.hil.tuning.problems import GATE, problem_of
+from tests.hil.tuning.problems import GATE, Here, problem_of
 
 QUICK = {"scenarios": "reversal", "effort": 0.03, "compare": False, "spread": {"friction": 0, "slope": 0}}
-
-
-class Here(Executor):
-    """The least that an executor can be."""
-
-    def submit(self, function, *arguments):
-        future = Future()
-        future.set_result(function(*arguments))
-        return future
 
 
 @pytest.fixture(scope="module")
