@@ -51,6 +51,7 @@ class CDevice:
     def __init__(self, replay, hardware=None):
         self.hardware = hardware
         command = [replay] if hardware is None else [replay, "sensors"]
+        command += ["output"] * getattr(hardware, "measures_output", False)
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def receive(self, data, now):

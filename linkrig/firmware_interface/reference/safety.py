@@ -142,7 +142,9 @@ class Monitor:
         self._compare_travel(
             extending, _LEAST_FLOW * least * shorter - _SLACK * longer, (_MOST_FLOW * most + _SLACK) * longer
         )
-        self._time_standstill(sample, least > _WELL_OPEN, supply_low, elapsed)
+        fed = sample.pressure_a if extending else sample.pressure_b
+        straining = sensed and fed > (1.0 - _STALLED_DROP) * self._full_supply(sample)
+        self._time_standstill(sample, (most if straining else least) > _WELL_OPEN, supply_low, elapsed)
 
         stands = self._pushing >= self._stall_time
         burst = self._unfilled > safety.mismatch / 2
@@ -153,8 +155,7 @@ class Monitor:
             return Fault.SUPPLY_LOST
         if burst:
             return Fault.HOSE_BURST
-        fed = sample.pressure_a if extending else sample.pressure_b
-        if stands and sensed and fed > (1.0 - _STALLED_DROP) * self._full_supply(sample):
+        if stands and straining:
             return Fault.STALL
         return Fault.MOTION_MISMATCH
 

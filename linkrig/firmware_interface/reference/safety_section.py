@@ -47,14 +47,14 @@ class SafetySection(TomlSection):
         stroke_error: float = 0.0,
         pressure_error: float = 0.0,
         standby: float | None = None,
-        inlet_drop: float = math.inf,
+        most_flow: float = math.inf,
         delay: float = 0.0,
     ) -> Safety:
         """The limits for a drive whose end stops are at `stroke` (m), ticking at `rate` (Hz).
 
         `supply` and the top of the pressure sensors' range are in Pa. Each error is a healthy sensor's
         resolution plus the standard deviation of its noise. `standby` is the supply's reading at rest, if
-        that is lower, `inlet_drop` the most (Pa) that is left over the inlet edge, and `delay` how long (s)
+        that is lower, `most_flow` (m³/s) what a compensator or the pump allows, and `delay` how long (s)
         the flow may lag a command.
         """
         if self.watchdog is not None and self.watchdog * rate < _LEAST_TICKS:
@@ -69,7 +69,7 @@ class SafetySection(TomlSection):
         output_min, output_max = sorted((output_at(stroke_min), output_at(stroke_max)))
         stroke_noise = self.stroke_noise or max(0.002 * travel, 2 * stroke_error)
         pressure_max = self.pressure_max or min(1.6 * supply, 0.98 * pressure_range)
-        speed = drive.valve_gain * math.sqrt(min(supply / 2, inlet_drop)) / max(drive.area_a, drive.area_b)
+        speed = min(drive.valve_gain * math.sqrt(supply / 2), most_flow) / max(drive.area_a, drive.area_b)
         # How far the rod moves on trapped oil alone, from no pressure to the supply's.
         give = (
             supply

@@ -48,11 +48,10 @@ class Record:
 
     def _measure(self, reports: Sequence[Report]) -> None:
         """Pressure counts all the time, and motion only after the approach."""
-        judged = [(each.time, *each.aim[:-1], each.sample.output) for each in reports if each.aim.judged]
-        *columns, output = np.array(judged).reshape(-1, len(Plan._fields) + 1).T.copy()
+        rows = [(each.time, *each.aim, each.sample.output, *each.sample[3:5]) for each in reports]
+        *columns, judged, output, a, b = np.array(rows).T.copy()
         plan = Plan(*columns)
-        a, b = np.array([(each.sample.pressure_a, each.sample.pressure_b) for each in reports]).T
-        self.gauge.add(plan._replace(closing=plan.closing > 0), output, a, b)
+        self.gauge.add(plan._replace(closing=plan.closing > 0), output, a, b, judged > 0)
 
 
 def _row(report: Report) -> tuple[float, ...]:

@@ -14,8 +14,8 @@ from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.spool import PULL_IN
 from linkrig.sim.hydraulics.steady_motion import path_gains, steady_motion
 
-# A coil's current against the rig's, from a hot coil on a flat battery to a cold one on a charging one.
-_WEAK_COIL, _STRONG_COIL = 0.7, 1.4
+# A hot and a cold coil's current, against the rig's. The checks' own tolerance of the flow comes on top.
+_WEAK_COIL, _STRONG_COIL = 0.8, 1.25
 # The full speed that is left when an unknown load takes half of the spare force.
 _LOADED = math.sqrt(0.5)
 _UNKNOWN_LOAD = 0.25  # of the supply
@@ -29,6 +29,7 @@ def safety_limits(section: SafetySection, machine: Machine, drive: Drive, rate: 
     """The rig's ``[safety]`` table, with defaults that suit the machine at `rate` (Hz)."""
     nominal, stroke, pressure = NominalModel(machine), machine.sensors.stroke, machine.sensors.pressure
     supply = machine.supply
+    pumped = supply.pump_flow if supply.load_sensing or supply.open_centre else None
     return section.limits(
         drive,
         stroke=machine.stroke,
@@ -39,7 +40,7 @@ def safety_limits(section: SafetySection, machine: Machine, drive: Drive, rate: 
         stroke_error=stroke.step(machine.stroke_sensor_range) + stroke.noise,
         pressure_error=pressure.step(machine.pressure_sensor_range) + pressure.noise,
         standby=machine.standby_pressure if machine.sensors.has_pressure else 0.0,
-        inlet_drop=machine.inlet_drop,
+        most_flow=min(machine.valve.gain * math.sqrt(machine.inlet_drop), pumped or math.inf),
         delay=_delay(machine),
     )
 
@@ -65,8 +66,7 @@ def _delay(machine: Machine) -> float:
     """How long (s) the flow may lag a command, apart from the spool's own swing."""
     valve, supply = machine.valve, machine.supply
     pump = supply.response_time if supply.load_sensing else 0.0
-    pilot = max((it.pilot_lag for it in machine.protection.counterbalances if it), default=0.0)
-    return valve.dead_time + machine.coil_lag + max(valve.opening_time, valve.closing_time) + pump + pilot
+    return valve.dead_time + machine.coil_lag + max(valve.opening_time, valve.closing_time) + pump
 
 
 def _direction(machine: Machine, direction: int) -> Direction:
@@ -80,7 +80,7 @@ def _direction(machine: Machine, direction: int) -> Direction:
         inlet=inlet / machine.valve.gain,
         outlet=outlet / machine.valve.gain,
         slowest=_slowest(machine, direction),
-        fastest=_fastest(machine, direction, inlet, outlet),
+        fastest=_fastest(machine, direction),
     )
 
 
@@ -99,7 +99,7 @@ def _openings(machine: Machine, direction: int) -> tuple[Floats, Floats]:
 
     shortest = spool(weak, -valve.hysteresis)
     least = opening(shortest, max(laps))
-    if supply.open_centre and not machine.sensors.has_pressure:
+    if supply.open_centre:
         # Until the centre has closed this far, the pump's flow can pass it at less than the full pressure.
         least[shortest < supply.centre_closes * (1 - math.sqrt(supply.open_centre / supply.pressure))] = 0.0
     return least, opening(spool(strong, valve.hysteresis), min(laps))
@@ -130,11 +130,16 @@ def _slowest(machine: Machine, direction: int) -> float:
     return _LOADED * speed / machine.full_opening(direction)
 
 
-def _fastest(machine: Machine, direction: int, inlet: float, outlet: float) -> float:
-    """Likewise: all that the inlet can pass, or what the outlet passes under a load that overruns it."""
+def _fastest(machine: Machine, direction: int) -> float:
+    """Likewise where the load helps most: force = Σ A³·v² / K² over the edges that throttle."""
     driving, opposing = machine.cylinder.areas[::direction]
     supply = machine.supply.pressure
-    aiding = max(float((-direction * machine.static_load()).max()), 0.0) / opposing + _UNKNOWN_LOAD * supply
-    return max(
-        inlet * math.sqrt(min(supply, machine.inlet_drop)) / driving, outlet * math.sqrt(aiding) / opposing
-    )
+    helping = max(float((-direction * machine.static_load()).max()), 0.0) + _UNKNOWN_LOAD * supply * opposing
+    inlet, outlet = path_gains(machine, direction)
+    feeding, draining = driving**3 / inlet**2, opposing**3 / outlet**2
+    pushed = 0.0
+    if feeding:
+        held = inlet * math.sqrt(machine.inlet_drop) / driving
+        pushed = min(math.sqrt((supply * driving + helping) / (feeding + draining)), held)
+    # A load that overruns the inlet is held back by the outlet alone.
+    return max(pushed, math.sqrt(helping / draining) if draining else 0.0)

@@ -1,6 +1,6 @@
 /* The firmware with a scripted clock and sensors. Each record on standard input is u32 now, four f32 readings,
  * u32 count and that many bytes. Each answer is u32 count, that many bytes, and f32 what the valve was last told.
- * With any argument the board has sensors and a valve. */
+ * With any argument the board has sensors and a valve, and with a second one it measures the output. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -33,6 +33,7 @@ int main(int count, char **arguments)
     static lr_device device;
     (void)arguments;
     lr_device_start(&device, &hardware);
+    device.measures_output = count > 2;
     while (fread(&record, sizeof record, 1, stdin) && fread(received, 1, record.count, stdin) == record.count) {
         sent_count = 0;
         lr_device_receive(&device, received, record.count, record.now);

@@ -1,19 +1,24 @@
 """The C controller against the Python one, given the same bytes."""
 
 import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from linkrig.firmware_interface.reference.device import Device
 from linkrig.firmware_interface.wire import messages
+from linkrig.firmware_interface.wire.codec import FrameCodec
 from linkrig.firmware_interface.wire.framing import Frame, FrameReader, encode_frame
 from linkrig.firmware_interface.wire.messages import Kind, State
+from linkrig.hil.bench.set_up import bench
 from tests.firmware_interface.builds import CDevice
 from tests.firmware_interface.chute_law import PARAMETERS
 from tests.firmware_interface.driving import drive
-from tests.firmware_interface.hosts import PULLED, SAFETY, Board, Example, Host
+from tests.firmware_interface.hosts import PULLED, SAFETY, Board, ClockedPort, Example, Host
+from tests.hil.mobile_rigs import mobile_rig
 
 
 @pytest.mark.parametrize(("start", "end"), [(65, 245), (245, 65), (150, 152), (200, 400)])
@@ -78,3 +83,37 @@ def test_both_answer_any_conversation_alike(replay, lockstep, simulated, convers
             assert len({any(board.driven[-1:]) for board in boards}) == 1
     finally:
         devices[1].close()
+
+
+class Both(ClockedPort):
+    """A port to two devices. The first one's answers steer, and the replies of each are kept."""
+
+    def __init__(self, first, second):
+        super().__init__(first)
+        self.second, self.replies = second, ([], [])
+
+    def write(self, data):
+        answers = [device.receive(data, 0.0) for device in (self.device, self.second)]
+        self.answers += answers[0]
+        for replies, answer in zip(self.replies, answers, strict=True):
+            replies += FrameCodec().decode(answer)
+
+
+@pytest.mark.parametrize(
+    ("name", "sensed", "gains"),
+    [
+        ("curves", False, {"ki": 0.5, "kd": 0.01, "filter": 0.05, "error_filter": 0.02}),
+        ("on-off", False, {}),
+        ("load sensing", True, {"ki": 0.5, "most_retract": 0.5}),
+        ("single-acting", True, {}),
+    ],
+)
+def test_both_run_the_simple_laws_alike_and_fault_on_the_same_tick(new_c_device, name, sensed, gains):
+    rig, both = mobile_rig(name, sensed), Both(Device(Example()), new_c_device())
+    rig = replace(rig, gains=rig.gains._replace(**gains))
+    scenarios = "frames-dropped", "output-blocked-back", "hose-burst", "spool-stuck"
+    bench(rig, port=both, scenarios=scenarios, plant="compiled")
+    python, c = (np.array([reply[:3] for reply in replies]) for replies in both.replies)
+    assert np.abs(python[:, 0]).max() > 0.3 and python[:, 2].any()
+    assert np.array_equal(python[:, 1:], c[:, 1:])
+    assert np.abs(python[:, 0] - c[:, 0]).max() < 2e-3

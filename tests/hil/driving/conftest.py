@@ -3,7 +3,16 @@ import pytest
 from linkrig.firmware_interface.host import serving
 from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.hil.driving import drive, rehearsal, stream
+from linkrig.hil.standalone.writing import write_firmware
+from tests.firmware_interface.builds import link_harness
 from tests.hil.driving.rigs import Clock, Hardware, Wire, chute
+
+
+@pytest.fixture(scope="session")
+def replay(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("firmware")
+    write_firmware(folder)
+    return link_harness(folder, "replay", "gcc", "-O1")
 
 
 @pytest.fixture

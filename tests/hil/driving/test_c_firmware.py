@@ -3,15 +3,7 @@
 import pytest
 
 from linkrig.common.errors import NoVerdictError
-from linkrig.hil.standalone.writing import write_firmware
-from tests.firmware_interface.builds import CDevice, link_harness
-
-
-@pytest.fixture(scope="module")
-def replay(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("firmware")
-    write_firmware(folder)
-    return link_harness(folder, "replay", "gcc", "-O1")
+from tests.firmware_interface.builds import CDevice
 
 
 @pytest.fixture

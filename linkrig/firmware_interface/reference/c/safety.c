@@ -241,7 +241,9 @@ static uint16_t check_response(lr_monitor *monitor, const lr_law_sample *sample,
     const bool supply_low = sensed && sample->pressure_supply < LIMIT(SUPPLY_MIN);
     compare_travel(monitor, extending, LEAST_FLOW * least * full.shorter - SLACK * full.longer,
                    (MOST_FLOW * most + SLACK) * full.longer);
-    time_standstill(monitor, sample->stroke, least > WELL_OPEN, supply_low, elapsed);
+    const float fed = extending ? sample->pressure_a : sample->pressure_b;
+    const bool straining = sensed && fed > (1.0f - STALLED_DROP) * full_supply(monitor, sample);
+    time_standstill(monitor, sample->stroke, (straining ? most : least) > WELL_OPEN, supply_low, elapsed);
 
     const int32_t stall_time = lr_microseconds(LIMIT(STALL_TIME));
     const bool stands = monitor->pushing >= stall_time;
@@ -253,9 +255,7 @@ static uint16_t check_response(lr_monitor *monitor, const lr_law_sample *sample,
         return LR_FAULT_SUPPLY_LOST;
     if (burst)
         return LR_FAULT_HOSE_BURST;
-    const float fed = extending ? sample->pressure_a : sample->pressure_b;
-    const bool stalled = stands && sensed && fed > (1.0f - STALLED_DROP) * full_supply(monitor, sample);
-    return stalled ? LR_FAULT_STALL : LR_FAULT_MOTION_MISMATCH;
+    return stands && straining ? LR_FAULT_STALL : LR_FAULT_MOTION_MISMATCH;
 }
 
 uint16_t lr_monitor_check(lr_monitor *monitor, const lr_law_sample *sample, float command, int32_t elapsed)
