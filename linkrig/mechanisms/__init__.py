@@ -1,1 +1,1 @@
-"""The planar model and its exact kinematics and dynamics."""
+"""Planar and spatial linkages: their description, their model, and their exact kinematics and dynamics."""

@@ -1,4 +1,4 @@
-"""Everything that can be said of a linkage over a range of one input, moved at a constant speed."""
+"""Analyse a linkage as one input moves at a constant speed: motion, efforts, reactions and dead centres."""
 
 from __future__ import annotations
 

@@ -45,16 +45,29 @@ def _generated(model: Model, body: Body) -> Iterator[Shape]:
                 (len(model.bodies) + 1) * depth,
             )
             tube = colour if body.name == slide.parent else STEEL
-            yield Bar(_xy(own), _xy(own + 0.72 * (other - own)), diameter, diameter, level, tube, round=True)
+            yield Bar(
+                _xy(own),
+                _xy(own + 0.72 * (other - own)),
+                width=diameter,
+                thickness=diameter,
+                z=level,
+                colour=tube,
+                round=True,
+            )
         elif body.name == slide.child:
             yield Bar(
-                _xy(at - 1.3 * width * along), _xy(at + 1.3 * width * along), 1.6 * width, depth, z, colour
+                _xy(at - 1.3 * width * along),
+                _xy(at + 1.3 * width * along),
+                width=1.6 * width,
+                thickness=depth,
+                z=z,
+                colour=colour,
             )
             points.append(at)
         else:
             travel = (-0.8 * size, 0.8 * size) if slide.limits is None else np.array(slide.limits) - slide.q0
             start, end = (at + float(np.clip(reach, -2 * size, 2 * size)) * along for reach in travel)
-            yield Bar(_xy(start), _xy(end), 0.5 * width, depth, z, colour)
+            yield Bar(_xy(start), _xy(end), width=0.5 * width, thickness=depth, z=z, colour=colour)
             points += [start + along * ((point - start) / along).real for point in pins[:1]]
 
     for cam in model.cams:
@@ -71,7 +84,7 @@ def _generated(model: Model, body: Body) -> Iterator[Shape]:
     if index and len(joints) == 1 and body.mass:
         points.append(complex(*body.centre))
     if index:
-        yield from _web(list(dict.fromkeys(points)), width, depth, z, colour)
+        yield from _bar_or_plate(list(dict.fromkeys(points)), width, depth, z, colour)
     for pin in dict.fromkeys(pins):
         yield Disc(_xy(pin), width * (0.65 if index else 1.0), depth, z, colour)
 
@@ -96,7 +109,9 @@ def _cylinder_pins(model: Model, slide: Slide) -> tuple[complex, complex] | None
     )
 
 
-def _web(points: list[complex], width: float, depth: float, z: float, colour: str) -> Iterator[Shape]:
+def _bar_or_plate(
+    points: list[complex], width: float, depth: float, z: float, colour: str
+) -> Iterator[Shape]:
     """A bar through points in line, or a plate with a rim around them."""
     if len(points) < 2:
         return
@@ -104,13 +119,13 @@ def _web(points: list[complex], width: float, depth: float, z: float, colour: st
     if abs(end - start) < 1e-3 * width:
         return
     if max(abs(((point - start) / (end - start)).imag) for point in points) * abs(end - start) < width / 2:
-        yield Bar(_xy(start), _xy(end), width, depth, z, colour)
+        yield Bar(_xy(start), _xy(end), width=width, thickness=depth, z=z, colour=colour)
         return
     middle = sum(points) / len(points)
     rim = sorted(points, key=lambda point: np.angle(point - middle))
     yield Plate(tuple(map(_xy, rim)), 0.6 * depth, z, colour)
     for first, second in zip(rim, rim[1:] + rim[:1], strict=True):
-        yield Bar(_xy(first), _xy(second), width, depth, z, colour)
+        yield Bar(_xy(first), _xy(second), width=width, thickness=depth, z=z, colour=colour)
 
 
 def _xy(point: complex) -> Vec2:

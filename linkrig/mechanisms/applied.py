@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linkrig.common.arrays import Floats, Points
+from linkrig.common.arrays import Floats
 from linkrig.mechanisms.description import LinkForce, LinkPoint, LinkTorque, PointSpring, RotaryDamper
 from linkrig.mechanisms.kernels import spatial
 from linkrig.mechanisms.loads import Force, JointLoad, Spring, Tabulated, Torque
@@ -40,10 +40,6 @@ def inner(wrench: Floats, velocity: Floats) -> Floats:
     return np.asarray(np.einsum("bpd,bpd->p", wrench, velocity))
 
 
-def dot(first: Points, second: Points) -> Floats:
-    return first.real * second.real + first.imag * second.imag
-
-
 def cross(first: Floats, second: Floats) -> Floats:
     """Of vectors along the last axis. In a plane the product has one part."""
     if first.shape[-1] == 2:
@@ -51,12 +47,6 @@ def cross(first: Floats, second: Floats) -> Floats:
     return np.asarray(
         first[..., [1, 2, 0]] * second[..., [2, 0, 1]] - first[..., [2, 0, 1]] * second[..., [1, 2, 0]]
     )
-
-
-def masses(model: Model) -> tuple[Floats, Floats]:
-    """Columns of each body's mass and, in a plane, its inertia. The ground's are left out."""
-    table = np.array([(0.0, 0.0), *((body.mass, body.inertia) for body in model.bodies[1:])])
-    return table[:, :1], table[:, 1:]
 
 
 class _Point(NamedTuple):
@@ -68,7 +58,7 @@ class _Point(NamedTuple):
 
 @dataclass(eq=False)
 class _Parts:
-    """A model's masses and loads, in one form for both kinds. Those of joints are columns."""
+    """A model's masses and loads, in one form for both kinds. The ground's mass is left out."""
 
     centres: list
     mass: Floats
@@ -94,14 +84,15 @@ def _parts(model: Model) -> _Parts:
 
 
 def _gathered(model: Model) -> _Parts:
-    geometry, (mass, inertia) = topology_of(model).geometry, masses(model)
+    geometry = topology_of(model).geometry
+    mass, inertia = np.array([(0.0, 0.0), *((body.mass, body.inertia) for body in model.bodies[1:])]).T
     rotors, preload, stiffness, damping = np.zeros((4, len(model.joints), 1))
     in_plane = model.plane.project(model.gravity)
     centres = [body.centre for body in model.bodies] if geometry is None else geometry.centres
     parts = _Parts(
         centres=list(zip(model.body_names, centres, strict=True)),
-        mass=mass[:, :, None],
-        inertia=inertia[:, :, None] if geometry is None else geometry.tensors,
+        mass=mass[:, None, None],
+        inertia=inertia[:, None, None] if geometry is None else geometry.tensors,
         gravity=np.array((in_plane.real, in_plane.imag) if geometry is None else model.gravity),
         rotors=rotors,
         preload=preload,

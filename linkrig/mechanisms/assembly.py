@@ -1,4 +1,4 @@
-"""Close a drawing's loops, move it to another pose, or drive it from other joints."""
+"""Assemble a model by closing its loops, move it to another pose, or drive it from other joints."""
 
 from __future__ import annotations
 

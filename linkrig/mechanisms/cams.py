@@ -10,10 +10,10 @@ import numpy as np
 from linkrig.common.arrays import Floats, Points
 from linkrig.common.checks import Check
 from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.followers import pressure_angles
 from linkrig.mechanisms.joints import Cam
 from linkrig.mechanisms.kinematics import DrivenMotion, follow
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.pressure_angles import pressure_angles
 
 _POINTS = 720
 _CORNER = 1e-6  # rad: a greater bend between two pieces of a pitch curve
@@ -155,6 +155,17 @@ def cam_response(motion: DrivenMotion) -> tuple[CamResponse, ...]:
     for name, contacts in cam_surfaces(model).items():
         angles = {cam.name: pressure_angles(sampled, cam) for cam in contacts}
         peaks = {cam.name: greatest(cam, angles[cam.name]) for cam in contacts}
-        shape = cam_profile(contacts[0]), least_convex_radius(contacts[0])
-        responses.append(CamResponse(model, name, contacts, *shape, motion.input, positions, angles, peaks))
+        responses.append(
+            CamResponse(
+                model=model,
+                name=name,
+                contacts=contacts,
+                profile=cam_profile(contacts[0]),
+                least_convex_radius=least_convex_radius(contacts[0]),
+                input=motion.input,
+                input_q=positions,
+                pressure_angle=angles,
+                greatest_pressure_angle=peaks,
+            )
+        )
     return tuple(responses)

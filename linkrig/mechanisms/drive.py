@@ -1,4 +1,4 @@
-"""The linkage as its drive feels it, by virtual work. These results stay finite at singular poses."""
+"""A drive's effort, the reduced inertia and the shaking forces, by virtual work."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from linkrig.common.arrays import Floats, Points
-from linkrig.mechanisms.applied import MovingBodies, cross, masses
+from linkrig.mechanisms.applied import MovingBodies, cross
 from linkrig.mechanisms.kinematics import DrivenMotion
 
 
@@ -69,7 +69,7 @@ def drive_load(motion: DrivenMotion) -> DriveLoad:
 def mass_ratio(motion: DrivenMotion) -> Floats:
     """Σ m·∂r/∂u as a row (x, y, z) for each pose, so that gravity g pulls the input with `mass_ratio`·g."""
     model, bodies = motion.model, MovingBodies(motion.per_unit_speed())
-    summed = (masses(model)[0][:, :, None] * bodies.velocity[..., : bodies.dimensions]).sum(axis=0)
+    summed = bodies.momentum(bodies.velocity)[..., : bodies.dimensions].sum(axis=0)
     return np.asarray(
         summed if model.is_spatial else summed @ np.array([model.plane.x_axis, model.plane.y_axis])
     )

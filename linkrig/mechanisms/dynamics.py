@@ -187,7 +187,7 @@ def _integrate(
         raise model.error("the motion becomes infinitely fast; give every moving link a mass and an inertia")
     rows = np.array([resolve(time, state)[:3] for time, state in zip(times, solved.y.T, strict=True)])
     q, qd, qdd = (ByName(model.joint_names, array) for array in rows.transpose(1, 2, 0).copy())
-    return FreeMotion(model, q, qd, qdd, times, solved.y[-1])
+    return FreeMotion(model=model, q=q, qd=qd, qdd=qdd, time=times, work=solved.y[-1])
 
 
 def _is_piecewise(model: Model, efforts: Mapping[int, Effort]) -> bool:

@@ -10,13 +10,11 @@ import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
 from linkrig.mechanisms.groups import Group, elimination, independent_parts, moved_by, structural_groups
-from linkrig.mechanisms.kernels import poses
+from linkrig.mechanisms.kernels import planar, poses
 from linkrig.mechanisms.kernels.elimination import choose_pivots
-from linkrig.mechanisms.kernels.tables import Workspace
+from linkrig.mechanisms.kernels.tables import Elimination, Workspace
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.topology import topology_of
-
-__all__ = ["TOLERANCE", "DrivenEquations", "Equations", "Pose", "topology_of"]
 
 TOLERANCE = 1e-6
 """Of the linkage's size. Redundant equations may disagree by this much, as rounded dimensions make them."""
@@ -62,8 +60,8 @@ class Equations:
             turns = np.round(residual[self._angle_rows] / math.tau) * math.tau
             shifts = self._space.frames[self.topology.tables.loops["second"], :, 0]
             residual[self._angle_rows] -= turns
-            residual[self._angle_rows + 1] -= turns * shifts[:, poses.planar.SHIFT_Y]
-            residual[self._angle_rows + 2] += turns * shifts[:, poses.planar.SHIFT_X]
+            residual[self._angle_rows + 1] -= turns * shifts[:, planar.SHIFT_Y]
+            residual[self._angle_rows + 2] += turns * shifts[:, planar.SHIFT_X]
         return residual, self._space.jacobian[:, :, 0]
 
     def linearise(self, x: Floats) -> tuple[Floats, Floats]:
@@ -83,10 +81,12 @@ class Equations:
     def groups(self, part: Group) -> list[Group]:
         """A part's structural groups, in the order of solution."""
         derived = self.topology.derived
-        if "random jacobian" not in derived and len(part.constraints) > 1:
+        if len(part.constraints) == 1:
+            return [part]
+        if "random jacobian" not in derived:
             anywhere = np.random.default_rng(0).uniform(-1.0, 1.0, len(self.topology.q0))
             derived["random jacobian"] = self.linearise(anywhere)[1]
-        return structural_groups(part, derived.get("random jacobian"))
+        return structural_groups(part, derived["random jacobian"])
 
     def dependent_groups(self) -> list[Group]:
         """The groups that fix the other joints once the inputs are given."""
@@ -98,7 +98,7 @@ class Equations:
 
     def best_pivots(self, x: Floats, groups: tuple) -> tuple[Ints, Floats]:
         """The order of elimination that suits a pose best, and its pivots. `groups` is an `Elimination`."""
-        size = len(groups[1])
+        size = len(Elimination(*groups).joints)
         order, pivots = np.zeros((2, size), np.int64), np.zeros(size)
         self._evaluate(x)
         choose_pivots(self._space.jacobian, groups, order, pivots)

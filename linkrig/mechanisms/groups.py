@@ -54,14 +54,12 @@ def structural_groups(part: Group, jacobian: Floats) -> list[Group]:
     Where one loop repeats what others say, it can carry those through their singular poses, as a third
     parallel crank does, so such a part is left whole.
     """
-    if len(part.constraints) == 1:
-        return [part]
 
     def rank(group: Group, joints: Iterable[int]) -> int:
         block = jacobian[np.ix_(group.rows, np.array(list(joints), np.int64))]
         return int(np.count_nonzero(np.linalg.svd(block, compute_uv=False) > _RANK_TOLERANCE))
 
-    unknown, groups = set(part.joints.tolist()), []
+    unknown, groups = set(part.joints.tolist()), list[Group]()
     waiting = {
         constraint: rank(Group.of([constraint], unknown), constraint.joints)
         for constraint in part.constraints

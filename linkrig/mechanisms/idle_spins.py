@@ -93,8 +93,6 @@ def _centres(model: Model) -> list[tuple[str, Floats]]:
             along, miss, rank, _ = np.linalg.lstsq(axes.T, end - start, 1e-3)
             if rank == 2 and miss[0] < (0.1 * _STILL * size) ** 2:
                 points[pins] = start + along[0] * axes[0]
-    hinges = [
-        (joint, point) for joint, point in zip(model.joints, points, strict=True) if isinstance(joint, Pin)
-    ]
-    balls = [(ball, ball.at) for ball in geometry.balls]
-    return [(body, point) for joint, point in (*hinges, *balls) for body in (joint.parent, joint.child)]
+    ends = [(j.parent, j.child, at) for j, at in zip(model.joints, points, strict=True) if isinstance(j, Pin)]
+    ends += [(ball.parent, ball.child, ball.at) for ball in geometry.balls]
+    return [(body, at) for parent, child, at in ends for body in (parent, child)]

@@ -33,7 +33,7 @@ def likely_inputs(model: Model) -> tuple[str, ...]:
     followers, idle = {gear.follower for gear in model.gears}, set(idle_bodies(model))
     depth = dict(zip(model.body_names, topology.tables.chains.sum(axis=1), strict=False))
     # A motor stands on the link that carries its loops, which need not be the ground.
-    bases = {}
+    bases: dict[str, str] = {}
     for part in independent_parts(topology.constraints, set(range(len(model.joints)))):
         joints = [model.joints[index] for index in part.joints]
         base = min(
@@ -45,7 +45,7 @@ def likely_inputs(model: Model) -> tuple[str, ...]:
 
     def unlikely(joint: Joint) -> tuple[bool, ...]:
         ends = joint.parent, joint.child
-        is_on_base = model.ground.name in ends or bases.get(joint.name) in ends
+        is_on_base = model.ground.name in ends or bases.get(joint.name, "") in ends
         is_ram = isinstance(joint, Slide) and model.ground.name not in ends and joint.limits is not None
         sounds_driven = bool(_SOUNDS_DRIVEN.search(joint.name)) and (is_on_base or isinstance(joint, Slide))
         is_spare = joint.name in followers or not idle.isdisjoint(ends)

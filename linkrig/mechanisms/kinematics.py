@@ -87,7 +87,16 @@ def follow(branch: Branch, q: ArrayLike, qd: ArrayLike = 1.0, qdd: ArrayLike = 0
     q_, qd_, qdd_, ratio_, slope_ = (
         ByName(branch.model.joint_names, array) for array in (coordinates, rates, accelerations, ratio, slope)
     )
-    return DrivenMotion(branch.model, q_, qd_, qdd_, branch.input, ratio_, slope_, singular)
+    return DrivenMotion(
+        model=branch.model,
+        q=q_,
+        qd=qd_,
+        qdd=qdd_,
+        input=branch.input,
+        ratio=ratio_,
+        ratio_slope=slope_,
+        singular_poses=singular,
+    )
 
 
 def repeated_lap(branch: Branch, lap: float) -> tuple[float, float]:

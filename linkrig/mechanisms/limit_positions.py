@@ -1,4 +1,4 @@
-"""Poses past which an input cannot drive the linkage, and what to call them."""
+"""Limit positions, past which an input cannot drive the linkage, and the links that lie in line there."""
 
 from __future__ import annotations
 

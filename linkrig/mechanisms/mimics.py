@@ -1,4 +1,4 @@
-"""Files that close a loop twice: by a <mimic> for viewers, and by a joint for simulators.
+"""Leave out a <mimic> that only imitates, for viewers, a loop which the file also closes by a joint.
 
 A mimic only approximates a loop that is not an exact parallelogram, and the two together cannot move.
 """

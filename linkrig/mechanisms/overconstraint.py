@@ -144,7 +144,7 @@ class _Loops:
                 twist = by_frames[:, self._frames.index(frame)]
                 twist[:3, :3], twist[:3, 3:], twist[3:, 3:] = turn, np.cross(turn.T, arm).T, turn
                 part = parts[frame[0]]
-                if part.has_coordinate and frame[1] != "child_pose":
+                if part.has_coordinate and part.axis is not None and frame[1] != "child_pose":
                     along = twist[:, 3:] if part.kind == "revolute" else twist[:, :3]
                     by_joints[:, self._joints.index(part.name)] = along @ part.axis
             rows.append(

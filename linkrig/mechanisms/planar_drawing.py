@@ -118,11 +118,20 @@ def _joint(part: TreeJoint | Closure, q: float, body: Mapping[str, str], placeme
     if part.kind == "revolute":
         sign = 1 if axis[2] > 0 else -1
         q0 = _moved_on(q, math.remainder(sign * turn - q, math.tau), 1.0)
-        return Pin(part.name, *ends, _xy(at), q0, sign, part.limits, child_at)
+        return Pin(part.name, *ends, at=_xy(at), q0=q0, sign=sign, limits=part.limits, child_at=child_at)
     reach = float(np.abs([at, second[:3, 3]]).max())
     q0 = _moved_on(q, float(axis @ (second[:3, 3] - at)) - q, reach)
     twist = _moved_on(0.0, -turn, 1.0)
-    return Slide(part.name, *ends, _xy(at + q0 * axis), _xy(axis), q0, part.limits, child_at, twist)
+    return Slide(
+        part.name,
+        *ends,
+        at=_xy(at + q0 * axis),
+        axis=_xy(axis),
+        q0=q0,
+        limits=part.limits,
+        child_at=child_at,
+        twist=twist,
+    )
 
 
 def _moved_on(q: float, change: float, scale: float) -> float:

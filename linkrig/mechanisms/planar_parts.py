@@ -42,7 +42,10 @@ def with_loads(model: Model, description: Description, placement: Placement) -> 
             direction = placement.direction(
                 load.at.link if load.follows else description.root, load.direction
             )
-            return Force(load.name, *point(load.at), direction, load.size, load.follows)
+            body, at = point(load.at)
+            return Force(
+                name=load.name, body=body, at=at, direction=direction, size=load.size, follows=load.follows
+            )
         if isinstance(load, LinkTorque):
             share = (
                 1.0 if load.axis is None else float(turned(placement.poses[description.root], load.axis)[2])
@@ -50,7 +53,9 @@ def with_loads(model: Model, description: Description, placement: Placement) -> 
             return Torque(load.name, body_of[load.link], _scaled(load.size, share))
         if isinstance(load, PointSpring):
             ends = (*point(load.first), *point(load.second))
-            return Spring(load.name, *ends, load.stiffness, load.free_length, load.damping)
+            return Spring(
+                load.name, *ends, stiffness=load.stiffness, free_length=load.free_length, damping=load.damping
+            )
         assert isinstance(load, JointLoad), "only a ball in space has a rotary damper"
         return load
 
@@ -98,7 +103,7 @@ def with_shapes(model: Model, description: Description, placement: Placement) ->
     for link in description.links.values():
         visuals = (visual for visual in link.visuals if not visual.generated)
         shapes[body_of[link.name]] += [_shape(one, placement.poses[link.name] @ one.pose) for one in visuals]
-    whole = {name: tuple(filter(None, found)) for name, found in shapes.items() if None not in found}
+    whole = {name: tuple(one for one in found if one) for name, found in shapes.items() if None not in found}
     return replace(
         model, bodies=tuple(replace(body, shapes=whole.get(body.name, ())) for body in model.bodies)
     )
@@ -131,16 +136,23 @@ def _shape(visual: Geometry, frame: Floats) -> Shape | None:
 
     if visual.solid == "box":
         if abs(frame[2, 1]) < _LEVEL < abs(frame[2, 0]) < 1 - _LEVEL:
-            return Bar(*ends(0, size[0]), size[1], size[2], z, colour, rise=size[0] * float(frame[2, 0]))
+            return Bar(
+                *ends(0, size[0]),
+                width=size[1],
+                thickness=size[2],
+                z=z,
+                colour=colour,
+                rise=size[0] * float(frame[2, 0]),
+            )
         along, across = (axis for axis in range(3) if axis != upright)
-        return Bar(*ends(along, size[along]), size[across], size[upright], z, colour)
+        return Bar(*ends(along, size[along]), width=size[across], thickness=size[upright], z=z, colour=colour)
     if visual.solid == "sphere":
         return Disc(centre, size[0], 2 * size[0], z, colour)
     if visual.solid in ("cylinder", "capsule"):
         radius, length = size
         if upright == 2:
             return Disc(centre, radius, length, z, colour)
-        return Bar(*ends(2, length), 2 * radius, 2 * radius, z, colour, round=True)
+        return Bar(*ends(2, length), width=2 * radius, thickness=2 * radius, z=z, colour=colour, round=True)
     if visual.plate is None:
         return None
     corners, thickness = visual.plate

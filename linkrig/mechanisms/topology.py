@@ -1,4 +1,4 @@
-"""A model as the solver sees it: a spanning tree, the constraints on it, and flat arrays for the kernels.
+"""Turn a model into the solver's unknowns and constraints, and into flat arrays for the kernels.
 
 The unknowns x are the joints' displacements from the drawn pose, with lengths divided by the linkage's size.
 A joint that closes a loop moves a copy of its child, and equations lay the copy on the child: three in a
@@ -143,10 +143,6 @@ def extent(model: Model) -> tuple[complex, float]:
 def point_on(joint: Joint, body: str) -> Vec2:
     """The joint's point on one of its two bodies."""
     return joint.child_at or joint.at if body == joint.child else joint.at
-
-
-def joints_on(model: Model, body: str) -> list[Joint]:
-    return list(model.joints_on(body))
 
 
 def idle_bodies(model: Model) -> tuple[str, ...]:

@@ -67,12 +67,12 @@ class Entry(Generic[Dimensions]):
         found = self._findings(dimensions, study_speed(model, speed))
         values = {parameter: getattr(dimensions, name) for name, parameter in self.parameters.items()}
         return Study(
-            (*agreement.checks(), *found.checks),
-            (*found.figures, agreement.figure()),
-            found.tables,
-            found.notes,
-            self.name,
-            self.title,
-            {each.name: each.text(value) for each, value in values.items() if value != each.default},
-            self._design_figures(dimensions),
+            checks=(*agreement.checks(), *found.checks),
+            figures=(*found.figures, agreement.figure()),
+            tables=found.tables,
+            notes=found.notes,
+            name=self.name,
+            title=self.title,
+            changed={each.name: each.text(value) for each, value in values.items() if value != each.default},
+            design_figures=self._design_figures(dimensions),
         )

@@ -33,10 +33,18 @@ class Layer:
     colour: str
 
     def bar(self, start: complex, end: complex, width: float) -> Bar:
-        return Bar(xy(start), xy(end), width, self.thickness, self.z, self.colour)
+        return Bar(xy(start), xy(end), width=width, thickness=self.thickness, z=self.z, colour=self.colour)
 
     def tube(self, start: complex, end: complex) -> Bar:
-        return Bar(xy(start), xy(end), self.thickness, self.thickness, self.z, self.colour, round=True)
+        return Bar(
+            xy(start),
+            xy(end),
+            width=self.thickness,
+            thickness=self.thickness,
+            z=self.z,
+            colour=self.colour,
+            round=True,
+        )
 
     def disc(self, centre: complex, radius: float) -> Disc:
         return Disc(xy(centre), radius, self.thickness, self.z, self.colour)

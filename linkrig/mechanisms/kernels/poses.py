@@ -162,7 +162,7 @@ def sample(
     joints, lanes = space.x.shape
     span, first, solved = 0, 0, True
     while first < len(wanted):
-        n, order = np.int64(0), -1  # A literal 0 would compile `solve` twice.
+        n, order = int(np.int64(0)), -1  # A literal 0 would compile `solve` twice.
         while n < lanes and first + n < len(wanted):
             position = wanted[first + n]
             while span > 0 and position < at[span]:

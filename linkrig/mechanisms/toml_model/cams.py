@@ -42,7 +42,17 @@ def read_cam(name: str, table: CamTable, sketch: Sketch) -> Cam:
     curve = _curve(table, roller_radius, values, (*keys, "radius"))
     limit = values.number(table.max_pressure_angle, "rad", (*keys, "max_pressure_angle"), "positive")
     phase = cmath.phase(roller - centre)
-    return Cam(name, link, follower, xy(centre), xy(roller), roller_radius, curve, phase, limit)
+    return Cam(
+        name=name,
+        cam=link,
+        roller=follower,
+        centre=xy(centre),
+        roller_at=xy(roller),
+        roller_radius=roller_radius,
+        curve=curve,
+        phase=phase,
+        max_pressure_angle=limit,
+    )
 
 
 def _curve(table: CamTable, roller_radius: float, values: Values, keys: Keys) -> PitchCurve:

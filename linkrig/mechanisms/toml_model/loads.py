@@ -55,7 +55,7 @@ def _force(name: str, table: ForceTable, size: float | Tabulated, sketch: Sketch
     keys = "forces", name
     link, at = sketch.holder(table.at, (*keys, "at"), table.link and sketch.link(table.link, (*keys, "link")))
     direction = sketch.values.direction(table.direction, (*keys, "direction"))
-    return Force(name, link, xy(at), xy(direction), size, table.follows)
+    return Force(name=name, body=link, at=xy(at), direction=xy(direction), size=size, follows=table.follows)
 
 
 def _spring(name: str, table: SpringTable, sketch: Sketch) -> Spring:
@@ -71,14 +71,14 @@ def _spring(name: str, table: SpringTable, sketch: Sketch) -> Spring:
     damping = values.number(table.damping, "N*s/m", (*keys, "damping"), "not negative")
     free = values.optional(table.free_length, "m", (*keys, "free_length"), "not negative")
     return Spring(
-        name,
-        first,
-        xy(start),
-        second,
-        xy(end),
-        stiffness,
-        abs(end - start) if free is None else free,
-        damping,
+        name=name,
+        body_a=first,
+        at_a=xy(start),
+        body_b=second,
+        at_b=xy(end),
+        stiffness=stiffness,
+        free_length=abs(end - start) if free is None else free,
+        damping=damping,
     )
 
 
@@ -88,10 +88,10 @@ def _joint_load(name: str, table: JointLoadTable, joints: Joints, first_input: s
     effort, stiffness, damping = _EFFORT_UNITS[unit]
     rest = values.optional(table.rest, unit, (*keys, "rest"))
     return JointLoad(
-        name,
-        table.joint,
-        _size(table, effort, joints, first_input, keys),
-        values.number(table.stiffness, stiffness, (*keys, "stiffness"), "not negative"),
-        joints.by_name[table.joint].q0 if rest is None else rest,
-        values.number(table.damping, damping, (*keys, "damping"), "not negative"),
+        name=name,
+        joint=table.joint,
+        effort=_size(table, effort, joints, first_input, keys),
+        stiffness=values.number(table.stiffness, stiffness, (*keys, "stiffness"), "not negative"),
+        rest=joints.by_name[table.joint].q0 if rest is None else rest,
+        damping=values.number(table.damping, damping, (*keys, "damping"), "not negative"),
     )

@@ -29,7 +29,14 @@ def read_slide(name: str, table: SlideTable, sketch: Sketch) -> Slide:
     at = through + axis * ((slider - through) / axis).real
     limits = values.span(table.limits, "m", (*keys, "limits"))
     return Slide(
-        name, guide, link, xy(at), xy(axis), ((at - zero) / axis).real, limits, sketch.unless_at(slider, at)
+        name,
+        guide,
+        link,
+        at=xy(at),
+        axis=xy(axis),
+        q0=((at - zero) / axis).real,
+        limits=limits,
+        child_at=sketch.unless_at(slider, at),
     )
 
 
@@ -56,7 +63,7 @@ def read_cylinder(name: str, table: CylinderTable, sketch: Sketch) -> tuple[list
     at_eye = heading(sketch, second, table.between[1], outward=True) - cmath.phase(span)
     limits = None if stroke is None else (min(stroke), max(stroke))
     return bodies, [
-        Slide(name, barrel, rod, xy(eye), xy(span / abs(span)), abs(span), limits),
+        Slide(name, barrel, rod, at=xy(eye), axis=xy(span / abs(span)), q0=abs(span), limits=limits),
         Pin(f"{name}_base", first, barrel, xy(base), wrapped(at_base)),
         Pin(f"{name}_eye", rod, second, xy(eye), wrapped(at_eye)),
     ]

@@ -10,7 +10,7 @@ import numpy as np
 from linkrig.mechanisms.description import Description, Inertial
 from linkrig.mechanisms.model import Body, Model
 from linkrig.mechanisms.poses import inverse, moved, translation
-from linkrig.mechanisms.topology import extent, geometry_of, joints_on, point_on
+from linkrig.mechanisms.topology import extent, geometry_of, point_on
 from linkrig.urdf.restructuring import combined
 
 _TOKEN = 5e-6  # of the heaviest body: exporters write such a mass, often 1e-9 kg, where they mean none
@@ -32,7 +32,7 @@ def with_stand_ins(model: Model, share: float, only: Collection[str] | None = No
         has_mass = body.mass > _TOKEN * heaviest
         if (has_mass and body.inertia) or (only is not None and body.name not in only):
             return body
-        points = [complex(*point_on(joint, body.name)) for joint in joints_on(model, body.name)]
+        points = [complex(*point_on(joint, body.name)) for joint in model.joints_on(body.name)]
         middle = sum(points) / len(points)
         reach = max(0.3 * size, *(abs(point - middle) for point in points))
         weighty = replace(body, inertia=max(body.inertia, mass * reach**2 / 3))
@@ -60,7 +60,7 @@ def _in_space(model: Model, description: Description, share: float, only: Collec
         is_whole = least > 1e-9 * most if name in has_mass else name in carrying
         if not index or is_whole or (only is not None and name not in only):
             continue
-        points = [geometry.anchors[model.joint_index(joint.name)] for joint in joints_on(model, name)]
+        points = [geometry.anchors[model.joint_index(joint.name)] for joint in model.joints_on(name)]
         points += [ball.at for ball in geometry.balls if name in (ball.parent, ball.child)]
         middle = np.mean(points, axis=0)
         reach = max(0.3 * size, float(np.linalg.norm(points - middle, axis=1).max()))

@@ -14,7 +14,7 @@ from linkrig.mechanisms.joints import Pin
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.poses import moved
 from linkrig.mechanisms.spatial_geometry import Ball
-from linkrig.mechanisms.topology import extent, geometry_of, joints_on, point_on
+from linkrig.mechanisms.topology import extent, geometry_of, point_on
 from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
 _LENGTH = 1e-6  # of the linkage's size
@@ -45,7 +45,7 @@ def _balls(model: Model) -> tuple[Ball, ...]:
 
 def _pins(model: Model, body: str) -> dict[str, Any]:
     """Where the body's hinges and balls are drawn."""
-    pins = [joint for joint in joints_on(model, body) if isinstance(joint, Pin)]
+    pins = [joint for joint in model.joints_on(body) if isinstance(joint, Pin)]
     if not model.is_spatial:
         return {pin.name: point_on(pin, body) for pin in pins}
     geometry = geometry_of(model)

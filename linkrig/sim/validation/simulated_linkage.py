@@ -12,13 +12,12 @@ import numpy as np
 from linkrig.common.arrays import Floats, Points
 from linkrig.common.errors import InputError
 from linkrig.mechanisms.analysis import outputs_of
-from linkrig.mechanisms.equations import topology_of
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import State, state_of
 from linkrig.mechanisms.poses import inverse, plane_pose
 from linkrig.mechanisms.shapes import Vec2
-from linkrig.mechanisms.topology import idle_bodies
+from linkrig.mechanisms.topology import idle_bodies, topology_of
 from linkrig.sim.bullet.blueprint import Blueprint
 
 _SAME_POSE = 0.3  # in radians or sizes

@@ -6,11 +6,11 @@ from linkrig.mechanisms.catalog.chute.study import compare, design_figures, find
 from linkrig.mechanisms.catalog.entry import Entry
 
 ENTRY = Entry(
-    "chute",
-    "The turning mechanism of a forage harvester's discharge chute",
-    Chute,
-    build,
-    design_figures,
-    compare,
-    findings,
+    name="chute",
+    title="The turning mechanism of a forage harvester's discharge chute",
+    _dimensions=Chute,
+    _build=build,
+    _design_figures=design_figures,
+    _compare=compare,
+    _findings=findings,
 )

@@ -60,17 +60,17 @@ def kinematics(chute: Chute, stroke: ArrayLike) -> ChuteKinematics:
         l5 * np.sin(theta5 - theta4)
     )
     return ChuteKinematics(
-        theta3,
-        theta4,
-        theta5,
-        theta5 + chute.heading_offset,
-        lever_ratio,
-        lever_ratio_slope,
-        u43,
-        u53,
-        u53_slope,
-        lever_ratio * u53,
-        lever_ratio_slope * u53 + lever_ratio**2 * u53_slope,
+        theta3=theta3,
+        theta4=theta4,
+        theta5=theta5,
+        heading=theta5 + chute.heading_offset,
+        lever_ratio=lever_ratio,
+        lever_ratio_slope=lever_ratio_slope,
+        u43=u43,
+        u53=u53,
+        u53_slope=u53_slope,
+        ratio=lever_ratio * u53,
+        ratio_slope=lever_ratio_slope * u53 + lever_ratio**2 * u53_slope,
     )
 
 

@@ -58,7 +58,7 @@ def build(chute: Chute) -> Model:
         ),
         (
             Pin("base", "ground", "barrel", xy(base)),
-            Slide("cylinder", "barrel", "rod", xy(eye), xy(along), stroke),
+            Slide("cylinder", "barrel", "rod", at=xy(eye), axis=xy(along), q0=stroke),
             Pin("lever", "ground", "lever", (0.0, 0.0)),
             Pin("chute", "ground", "chute", xy(axis), float(pose.heading)),
             Pin("lever_tip", "lever", "coupler", xy(tip)),

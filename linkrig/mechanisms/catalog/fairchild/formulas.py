@@ -117,11 +117,11 @@ def cam_profile(engine: Fairchild, angle: Floats) -> CamProfile:
     with np.errstate(divide="ignore"):
         curvature_radius = (r**2 + slope**2) ** 1.5 / (r**2 + 2 * slope**2 - r * bend)
     return CamProfile(
-        delta,
-        r * np.exp(1j * angle),
-        x + 1j * y,
-        np.sqrt(r**2 + rho**2 - 2 * r * rho * np.cos(delta)),
-        angle - np.arctan2(rho * np.sin(delta), r - rho * np.cos(delta)),
-        curvature_radius,
-        curvature_radius - rho,
+        pressure_angle=delta,
+        pitch=r * np.exp(1j * angle),
+        surface=x + 1j * y,
+        surface_radius=np.sqrt(r**2 + rho**2 - 2 * r * rho * np.cos(delta)),
+        surface_angle=angle - np.arctan2(rho * np.sin(delta), r - rho * np.cos(delta)),
+        pitch_curvature_radius=curvature_radius,
+        surface_curvature_radius=curvature_radius - rho,
     )

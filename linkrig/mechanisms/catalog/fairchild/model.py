@@ -50,15 +50,15 @@ def build(engine: Fairchild) -> Model:
         ]
         cams.append(
             Cam(
-                f"contact_{name}",
-                "cam",
-                roller,
-                (0.0, 0.0),
-                at,
-                engine.roller_radius,
-                curve,
-                0.0,
-                engine.pressure_angle_limit,
+                name=f"contact_{name}",
+                cam="cam",
+                roller=roller,
+                centre=(0.0, 0.0),
+                roller_at=at,
+                roller_radius=engine.roller_radius,
+                curve=curve,
+                phase=0.0,
+                max_pressure_angle=engine.pressure_angle_limit,
             )
         )
     for index, (first, second) in enumerate(_SIDES):

@@ -78,14 +78,14 @@ def motion(linkage: SixBar, angle: ArrayLike, speed: float) -> SixBarMotion:
     a_k = (1j * at_k - an_k) * np.exp(1j * lean)
     a_s4k = (omega4**2 - 1j * epsilon4) * linkage.centre_distance * np.exp(1j * (eta + linkage.centre_angle))
     return SixBarMotion(
-        rocker.value,
-        omega3,
-        epsilon3,
-        omega4,
-        epsilon4,
-        along - kn * np.cos(eta),
-        v_kn * np.sin(eta) - v_k * np.sin(lean),
-        a_n,
-        v_s4,
-        np.abs(a_k + a_s4k),
+        rocker=rocker.value,
+        rocker_speed=omega3,
+        rocker_acceleration=epsilon3,
+        rod_speed=omega4,
+        rod_acceleration=epsilon4,
+        slider=along - kn * np.cos(eta),
+        slider_speed=v_kn * np.sin(eta) - v_k * np.sin(lean),
+        slider_acceleration=a_n,
+        centre_speed=v_s4,
+        centre_acceleration=np.abs(a_k + a_s4k),
     )

@@ -69,7 +69,7 @@ def build(linkage: SixBar) -> Model:
         (
             Pin("crank", "ground", "crank", (0.0, 0.0)),
             Pin("rocker", "ground", "rocker", xy(pivot), direction),
-            Slide("slider", "ground", "slider", xy(n), xy(guide), s),
+            Slide("slider", "ground", "slider", at=xy(n), axis=xy(guide), q0=s),
             Pin("crank_pin", "crank", "coupler", xy(tip)),
             Pin("pin_k", "rocker", "rod", xy(k)),
             Pin("coupler_pin", "coupler", "rocker", xy(b)),

@@ -97,9 +97,9 @@ def findings(linkage: SixBar, speed: float) -> Findings:
             key,
             title,
             _X_LABEL,
-            tuple(panel(label, x, curves(quantity, scale)) for label, quantity, scale in rows),
-            caption,
-            markers,
+            panels=tuple(panel(label, x, curves(quantity, scale)) for label, quantity, scale in rows),
+            caption=caption,
+            markers=markers,
         )
 
     rocker = rocker_direction(linkage, _TWO_TURNS)

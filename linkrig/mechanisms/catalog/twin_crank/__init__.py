@@ -6,11 +6,11 @@ from linkrig.mechanisms.catalog.twin_crank.model import build
 from linkrig.mechanisms.catalog.twin_crank.study import compare, design_figures, findings
 
 ENTRY = Entry(
-    "twin-crank",
-    "An offset slider-crank with two geared crankshafts",
-    TwinCrank,
-    build,
-    design_figures,
-    compare,
-    findings,
+    name="twin-crank",
+    title="An offset slider-crank with two geared crankshafts",
+    _dimensions=TwinCrank,
+    _build=build,
+    _design_figures=design_figures,
+    _compare=compare,
+    _findings=findings,
 )

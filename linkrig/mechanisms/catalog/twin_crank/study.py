@@ -122,7 +122,9 @@ def _piston(engine: TwinCrank, speed: float) -> Figure:
     caption = (
         f"At {speed * 60 / math.tau:.4g} rpm. The series assumes a small offset, and fails once e exceeds R."
     )
-    return Figure("piston", "The piston's motion", _X_LABEL, panels, caption, (bottom,))
+    return Figure(
+        "piston", "The piston's motion", _X_LABEL, panels=panels, caption=caption, markers=(bottom,)
+    )
 
 
 def _variations(engine: TwinCrank) -> Table:

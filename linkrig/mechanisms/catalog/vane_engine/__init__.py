@@ -6,11 +6,11 @@ from linkrig.mechanisms.catalog.vane_engine.model import build
 from linkrig.mechanisms.catalog.vane_engine.study import compare, design_figures, findings
 
 ENTRY = Entry(
-    "vane-engine",
-    "A crank, yoke and parallelogram that rock a vane",
-    VaneEngine,
-    build,
-    design_figures,
-    compare,
-    findings,
+    name="vane-engine",
+    title="A crank, yoke and parallelogram that rock a vane",
+    _dimensions=VaneEngine,
+    _build=build,
+    _design_figures=design_figures,
+    _compare=compare,
+    _findings=findings,
 )
