@@ -20,8 +20,7 @@ _GROUPED = {
     ".": re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:,\d{3})+(?![\d,])"),
     ",": re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:\.\d{3})+(?![\d.])"),
 }
-# All up to the seconds, the seconds, and the rest.
-_CLOCK_PARTS = re.compile(r"^(?:([^:\n]*:(?:\d\d:)?)(\d\d(?:\.\d+)?)([^\d.,:\n].*|)|.*)$", re.MULTILINE)
+_SECONDS = re.compile(r"[^:]*:(?:\d\d:)?(\d\d(?:[.,]\d{1,9}|:\d{3})?)(?![\d:])")
 
 Failures = dict[int, str]
 """Why the cells in these places cannot be read."""
@@ -101,22 +100,39 @@ def _float(cell: str) -> float:
 
 
 def times_of_day(cells: list[str]) -> tuple[Floats, Failures]:
-    """In seconds, with NaN for a blank or a failure. Only each new minute needs the whole pattern."""
-    text = re.sub(r"(?<=:\d\d),(?=\d)", ".", "\n".join(cells))
-    minutes: dict[tuple[str, str], float | None] = {}
-    times, failures = [], {}
-    for place, (before, seconds, after) in enumerate(_CLOCK_PARTS.findall(text) if cells else ()):
-        if (before, after) not in minutes:
-            minutes[before, after] = clock_seconds(cleaned(f"{before}00{after}"))
-        if (minute := minutes[before, after]) is not None:
-            times.append(minute + float(seconds))
-            continue
+    """In seconds, with NaN for a blank or a failure."""
+    lengths = np.fromiter(map(len, cells), int, len(cells))
+    times, failures = np.full(len(cells), np.nan), {}
+    for length in np.unique(lengths[lengths > 0]):
+        rows = np.flatnonzero(lengths == length)
+        times[rows] = _evenly_written(cells if len(rows) == len(cells) else [cells[row] for row in rows])
+    for place in np.flatnonzero(np.isnan(times) & (lengths > 0)).tolist():
         cell = cleaned(cells[place])
-        time = 0.0 if _BARE_DATE.fullmatch(cell) else clock_seconds(cell)
-        times.append(math.nan if time is None else time)
-        if time is None and not is_blank(cell):
+        if (time := 0.0 if _BARE_DATE.fullmatch(cell) else clock_seconds(cell)) is not None:
+            times[place] = time
+        elif not is_blank(cell):
             failures[place] = "is not a time"
-    return np.array(times, float), failures
+    return times, failures
+
+
+def _evenly_written(cells: list[str]) -> Floats:
+    """Of cells of one length, those with their seconds in the same places. Only a new minute is parsed."""
+    first = next(filter(None, map(_SECONDS.match, cells[:3])), None)
+    if first is None:
+        return np.full(len(cells), np.nan)
+    start, end = first.span(1)
+    places = [start, start + 1, *range(start + 3, end)]
+    letters = np.frombuffer("".join(cells).encode("utf-32-le", "replace"), "<u4").reshape(len(cells), -1)
+    digits, others = letters[:, places] - ord("0"), np.delete(letters, places, axis=1)
+    seconds = np.where((digits < 10).all(axis=1), digits @ 10.0 ** -np.arange(-1, len(places) - 1), np.nan)
+    changes = np.flatnonzero(np.r_[True, (others[1:] != others[:-1]).any(axis=1)])
+
+    def minute(row: int) -> float:
+        found, time = _SECONDS.match(cells[row]), clock_seconds(cleaned(cells[row]))
+        alike = found is not None and found.span(1) == (start, end)
+        return round(time - seconds[row], 0) if alike and time is not None else math.nan
+
+    return np.repeat([minute(row) for row in changes], np.diff(changes, append=len(cells))) + seconds
 
 
 def past_midnight(times: Floats) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,7 +31,7 @@ class LogWriter:
 
     def __init__(self, path: FilePath, facts: Mapping[str, object], units: Mapping[str, str]):
         with writing(path) as self.path:
-            _refuse_foreign(self.path)
+            _refuse_other_file(self.path)
             self._file = self.path.open("wb")
         self._row = ",".join(["%.9g"] * len(units)) + "\n"
         self._lines = [f"{_MARK}{FORMAT}\n"]
@@ -94,6 +95,16 @@ def read_log(path: FilePath) -> Log:
 
 
 def _numbers(rows: Sequence[tuple[int, str]], width: int, path: FilePath) -> np.ndarray:
+    with suppress(ValueError):
+        if (
+            rows
+            and (
+                table := np.loadtxt((line for _, line in rows), delimiter=",", comments=None, ndmin=2)
+            ).shape[1]
+            == width
+        ):
+            return np.ascontiguousarray(table.T)
+    # Row by row, to find the one that is wrong.
     values = np.empty((width, len(rows)))
     for index, (number, line) in enumerate(rows):
         try:
@@ -115,7 +126,7 @@ def _check_format(first_line: str, path: FilePath) -> None:
         )
 
 
-def _refuse_foreign(path: Path) -> None:
+def _refuse_other_file(path: Path) -> None:
     if path.is_file():
         with path.open("rb") as file:
             if file.read(len(_MARK)) not in (_MARK.encode(), b""):

@@ -266,6 +266,13 @@ class TextLog(DataLog):
                 if damaged[row] and not self._capture.is_raw:
                     header = self._all[time].header
                     raise self.error(f"'{cell}' under '{header}' is not a time; correct it", lines[row])
+            # Numbers right above the first time are a row that has lost its own, and no title.
+            if (
+                (first := int(rows.argmax()))
+                and lines[first - 1] == lines[first] - 1
+                and not self._layout.times
+            ):
+                damaged[first - 1] = filled[first - 1]
         for place in members:
             failures = [failure for failure in parsed[place].failures.values() if rows[failure.row]]
             if len(failures) > (_MOST_DAMAGED * len(rows) if self._capture.is_raw else 0):

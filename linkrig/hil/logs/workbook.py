@@ -109,4 +109,5 @@ def _blocks(sheet: Any) -> Iterator[str]:
     while block := list(itertools.islice(rows, _BLOCK_ROWS)):
         lines = ["\0".join(map(str, row)) for row in block]
         text = "\1".join(lines).translate(_PLAIN)
-        yield f"{text}\n"
+        # A whole number must not claim the decimal point for a column of text such as 0,5.
+        yield f"{text}\n".replace(".0\t", "\t").replace(".0\n", "\n")

@@ -14,8 +14,8 @@ from nptdms import ChannelObject, TdmsWriter
 from linkrig.common import text_files
 from linkrig.common.errors import InputError
 from linkrig.hil.logs import data_log
-from linkrig.hil.logs.cells import is_blank, number_and_unit
-from linkrig.hil.logs.column_parser import NumberParser
+from linkrig.hil.logs.cells import clock_seconds, is_blank, number_and_unit
+from linkrig.hil.logs.column_parser import NumberParser, times_of_day
 from linkrig.hil.logs.reading import open_log
 
 STEPS = np.arange(120)
@@ -128,6 +128,12 @@ def test_a_row_damaged_on_a_serial_line_is_left_out_and_named(path, damaged):
     assert log.notes == ["Damaged rows were left out: line 53."]
 
 
+@pytest.mark.parametrize(("time", "line"), [("0.00", 2), ("1.00", 52)])
+def test_a_row_without_a_time_is_named(path, time, line):
+    log, _, rod = read(path, table().replace(f"\n{time},", "\n#N/A,"))
+    assert len(rod.values) == 119 and log.notes == [f"Damaged rows were left out: line {line}."]
+
+
 def test_cells_in_several_units_are_brought_to_one(path):
     assert_is_the_table(*read(path, LAYOUTS["units in the cells"].replace("421.504 mm", "42.1504 cm"))[1:])
     with pytest.raises(InputError, match=r"log:52: this cell under 'Rod' is in 'bar'"):
@@ -169,6 +175,19 @@ def test_the_quick_way_reads_numbers_as_the_careful_one_does(cells, mark):
             assert careful == (values[place], parser.units[units[place]])
         else:
             assert place in failures or is_blank(cell.strip("' +-%"))
+
+
+@given(
+    st.lists(st.datetimes(datetime.datetime(2026, 5, 4, 9, 58), datetime.datetime(2026, 5, 4, 10, 1))),
+    st.sampled_from(
+        ["{}", "{:%d.%m.%Y %H:%M:%S,%f} CET", "{0.hour}:{0:%M:%S}", "{:%M:%S.%f}", "{:%I:%M:%S %p}"]
+    ),
+)
+def test_the_quick_way_reads_clocks_as_the_careful_one_does(moments, form):
+    cells = [form.format(moment) for moment in sorted(moments)]
+    times, failures = times_of_day([*cells, "", "noon"])
+    assert times[:-2] == pytest.approx([clock_seconds(cell) for cell in cells], abs=1e-7)
+    assert list(failures) == [len(cells) + 1]
 
 
 @settings(max_examples=60)
