@@ -174,10 +174,12 @@ def _loadable(shape: Geometry, folder: Path) -> Geometry | None:
 
 
 def _add_missing_visuals(links: dict[str, Node], description: Description, folder: Path) -> None:
-    """A body whose meshes are all missing would be invisible, so it gets plain shapes."""
+    """A body whose meshes are missing would be invisible, so it gets plain shapes."""
     body_of = description.bodies()
     unseen = set(body_of.values()) - {body_of[k] for k in links if links[k].find("visual") is not None}
     if description.plane is None:
+        meshes = ((k.name, shape) for k in description.links.values() for shape in k.visuals)
+        unseen |= {body_of[name] for name, shape in meshes if shape.solid == "mesh" and not shape.file}
         for name, shapes in plain_geometry(description).items():
             for shape in shapes if body_of[name] in unseen else ():
                 add_geometry(links[name], "visual", shape)

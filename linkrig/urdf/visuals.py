@@ -90,11 +90,13 @@ def reach_of(description: Description) -> float:
 
 
 def plain_geometry(description: Description) -> dict[str, list[Geometry]]:
-    """By link, a ball at each of its joints, and a rod from there to their middle."""
+    """By link, a ball at each of its joints, and a rod from there to their middle or its centre of mass."""
     radius, grey = 0.012 * reach_of(description), (0.54, 0.58, 0.63, 1.0)
     found: dict[str, list[Geometry]] = {}
     for link, points in _joint_points(description).items():
         middle, shapes = np.mean(points, axis=0), found.setdefault(link, [])
+        if len(points) == 1 and (inertial := description.links[link].inertial):
+            middle = inertial.pose[:3, 3]
         for point in points:
             shapes.append(
                 Geometry("sphere", translation(point), (1.3 * radius,), colour=grey, generated=True)
