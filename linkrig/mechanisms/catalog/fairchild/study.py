@@ -21,9 +21,9 @@ from linkrig.mechanisms.catalog.study import (
     panel,
     peak,
 )
-from linkrig.mechanisms.followers import pressure_angles
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.pressure_angles import pressure_angles
 
 _TURN = np.linspace(0, math.tau, 361)
 _QUARTER = math.pi / 2
