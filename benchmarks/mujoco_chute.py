@@ -6,8 +6,9 @@ Both engines get the same tree, cut joints and masses, and are stepped and read 
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 import mujoco
@@ -21,23 +22,34 @@ from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import connect
 from linkrig.urdf.spanning_tree import spanning_tree
 
-FORCE, DURATION = 5000.0, 2.0
+FORCE, DURATION, ROUNDS = 5000.0, 2.0, 7
+OURS = "PyBullet, defaults, with before_step"
 CHUTE = load_model("chute", start={"cylinder": 0.35})
 
 Engine = tuple[float, Callable[[], tuple[float, float]]]
 """A time step, and a function that takes one and returns the stroke and the heading."""
 
 
+class Result(NamedTuple):
+    """Two errors in degrees, and the speed as a multiple of real time."""
+
+    loop: float
+    motion: float
+    speed: float
+
+
 @contextmanager
-def in_pybullet(solver: Solver | None) -> Iterator[Engine]:
-    """Without a solver, the world keeps its default settings and the links their default damping."""
+def in_pybullet(solver: Solver | None, before_step: bool = False) -> Iterator[Engine]:
+    """Without a solver the world keeps its defaults, and without `before_step` so does the links' damping."""
     with connect() as client:
         chute = load_linkage(CHUTE, client, solver=solver, limits=False)
-        if solver is None:
+        if solver is None and not before_step:
             client.changeDynamics(chute.body, -1, linearDamping=0.04, angularDamping=0.04)
 
         def step() -> tuple[float, float]:
             chute.push("cylinder", FORCE)
+            if before_step:
+                chute.before_step()
             client.stepSimulation()
             return chute.state("cylinder").q, chute.state("chute").q
 
@@ -94,31 +106,50 @@ def mjcf() -> str:
     return ElementTree.tostring(root, encoding="unicode")
 
 
-def measure(label: str, engine: Callable[[], AbstractContextManager[Engine]]) -> None:
-    best = math.inf
-    for _ in range(3):
-        with engine() as (time_step, step):
-            count, began = round(DURATION / time_step), time.process_time()
-            states = [step() for _ in range(count)]
-            best = min(best, time.process_time() - began)
-    every = count // 240
-    stroke, heading = np.array(states)[every - 1 :: every].T
+def measure(engines: Mapping[str, Callable[[], AbstractContextManager[Engine]]]) -> dict[str, Result]:
+    """The engines take turns, so that a busy spell of the machine slows them alike."""
+    best, runs = dict.fromkeys(engines, math.inf), {}
+    for _ in range(ROUNDS):
+        for label, engine in engines.items():
+            with engine() as (time_step, step):
+                first = step()  # which may have to compile or read
+                count, began = round(DURATION / time_step), time.process_time()
+                states = [step() for _ in range(count - 1)]
+                best[label] = min(best[label], (time.process_time() - began) * count / (count - 1))
+            runs[label] = time_step, np.array([first, *states])
+    return {label: Result(*errors(*runs[label]), DURATION / best[label]) for label in engines}
+
+
+def errors(time_step: float, states: np.ndarray) -> tuple[float, float]:
+    every = len(states) // 240
+    stroke, heading = states[every - 1 :: every].T
     instants = time_step * every * np.arange(len(stroke) + 1)
     exact = free_response(CHUTE, instants, effort={"cylinder": FORCE}).q["chute"][1:]
     loop = np.abs(heading - kinematic_response(CHUTE, stroke).q["chute"]).max()
-    motion = np.abs(heading - exact).max()
-    print(f"{label:<34}{math.degrees(loop):>10.2g}{math.degrees(motion):>12.2g}{DURATION / best:>14.1f}")
+    return math.degrees(loop), math.degrees(np.abs(heading - exact).max())
 
 
 def main() -> None:
-    print(f"{FORCE:g} N for {DURATION:g} s\n{'':<34}{'Loop, °':>10}{'Motion, °':>12}{'× real time':>14}")
-    measure("PyBullet, defaults", lambda: in_pybullet(None))
-    measure("MuJoCo, defaults", lambda: in_mujoco(None))
-    for step in (1e-3, 1e-4):
-        measure(
-            f"PyBullet, tuned, {1e3 * step:g} ms", lambda step=step: in_pybullet(Solver(step, 100, passes=10))
-        )
-        measure(f"MuJoCo, tuned, {1e3 * step:g} ms", lambda step=step: in_mujoco(step))
+    results = measure(
+        {
+            "PyBullet, defaults": lambda: in_pybullet(None),
+            OURS: lambda: in_pybullet(None, before_step=True),
+            "PyBullet, tuned, 1 ms": lambda: in_pybullet(Solver(1e-3, 100, passes=10)),
+            "MuJoCo, defaults": lambda: in_mujoco(None),
+            "MuJoCo, tuned, 1/240 s": lambda: in_mujoco(1 / 240),
+            "MuJoCo, tuned, 1 ms": lambda: in_mujoco(1e-3),
+            "MuJoCo, tuned, 0.1 ms": lambda: in_mujoco(1e-4),
+        }
+    )
+    print(f"{FORCE:g} N for {DURATION:g} s\n{'':<38}{'Loop, °':>10}{'Motion, °':>12}{'× real time':>14}")
+    for label, result in results.items():
+        print(f"{label:<38}{result.loop:>10.2g}{result.motion:>12.2g}{result.speed:>14.1f}")
+    for label, peer in results.items():
+        if label.startswith("MuJoCo, tuned"):
+            print(
+                f"Beside {label}, before_step has a loop error {peer.loop / results[OURS].loop:.1e} times "
+                f"smaller, at {results[OURS].speed / peer.speed:.2f} times its speed."
+            )
 
 
 if __name__ == "__main__":

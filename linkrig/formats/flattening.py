@@ -46,12 +46,14 @@ def flatten(description: Description) -> Description:
         for joint, axis in axes.items()
     }
     closures = [_aligned(closure, poses, normal) for closure in description.closures]
+    offsets = dict(_axial_offsets(description, poses, normal))
     return replace(
         description,
         joints=tuple(true.get(joint, joint) for joint in description.joints),
         closures=tuple(_distinct(description, closures, poses, normal)),
         plane=plane,
-        notes=(*description.notes, *_tilt_notes(tilts), *_offset_notes(description, poses, normal)),
+        axial_offsets={**description.axial_offsets, **offsets},
+        notes=(*description.notes, *_tilt_notes(tilts), *map(_offset_note, offsets, offsets.values())),
     )
 
 
@@ -167,8 +169,14 @@ def _tilt_notes(tilts: dict[str, float]) -> Iterator[str]:
         )
 
 
-def _offset_notes(description: Description, poses: dict[str, Floats], normal: Floats) -> Iterator[str]:
+def _axial_offsets(
+    description: Description, poses: dict[str, Floats], normal: Floats
+) -> Iterator[tuple[str, float]]:
     for closure in description.closures:
         gap = poses[closure.parent] @ closure.parent_pose - poses[closure.child] @ closure.child_pose
         if (offset := abs(float(normal @ gap[:3, 3]))) > 1e-6:
-            yield f"The frames of {closure.name} stay {show(offset, 'm')} apart along the pins' axis."
+            yield closure.name, offset
+
+
+def _offset_note(closure: str, offset: float) -> str:
+    return f"The frames of {closure} stay {show(offset, 'm')} apart along the pins' axis."

@@ -108,6 +108,7 @@ def _with_group_flattened(description: Description, group: list[Closure]) -> Des
         description,
         joints=tuple(joints.get(joint.name, joint) for joint in description.joints),
         closures=tuple(closures.get(closure.name, closure) for closure in kept),
+        axial_offsets=flat.axial_offsets,
     ).noted(*flat.notes)
 
 

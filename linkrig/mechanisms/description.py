@@ -235,7 +235,8 @@ class Description:
     have parent and child the other way round in the model. `lines` tell where named loads and the like are
     written, and under "" where the robot is. `frames` are the file's other named frames, such as sites, and
     its own frame for any link whose frame was moved to its joint or merged into another link. A description
-    is `exact` if linkrig wrote it, so that nothing in it is rounded or approximate.
+    is `exact` if linkrig wrote it, so that nothing in it is rounded or approximate. `axial_offsets` (m)
+    tell, by closure, how far apart along its axis the file puts two frames that were taken to meet.
     """
 
     name: str
@@ -259,6 +260,7 @@ class Description:
     start: Coordinates = field(default_factory=dict)
     branch: tuple[tuple[str, float], ...] = ()
     reversed_joints: tuple[str, ...] = ()
+    axial_offsets: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     lines: Mapping[str, int] = field(default_factory=dict)
 

@@ -99,11 +99,9 @@ def _headline(model: Model, driven: Experiment) -> str:
 def _at_defaults(model: Model, driven: Experiment) -> str:
     """How far out the first output gets, which says more than a share of the worst joint's range."""
     plain, direct, pairs = driven.defaults, driven.defaults_with_before_step, driven.final.curves.pairs
-    moving = (name for name in outputs_of(model) if ("position", name) in pairs)
-    joint = next(
-        (name for name in moving if np.ptp(pairs["position", name].exact) > 1e-9),
-        driven.final.errors["position"].joint,
-    )
+    outputs = (name for name in outputs_of(model) if ("position", name) in pairs and name != driven.input)
+    moving = (name for name in outputs if np.ptp(pairs["position", name].exact) > 1e-9)
+    joint = next(moving, (plain or driven.final).errors["position"].joint)
 
     def error(trial: Trial) -> str:
         if trial.errors["position"].value == math.inf:

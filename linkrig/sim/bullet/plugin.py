@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from linkrig.common.doubts import InputWarning, doubt
 from linkrig.common.errors import InputError
 from linkrig.common.extras import require_pybullet
 from linkrig.common.text_files import FilePath
@@ -28,6 +29,7 @@ from linkrig.sim.bullet.solver import Solver
 
 # PyBullet freezes a joint whose inertia is under 2e-16, and drops a constraint on one over 4e15.
 _SAFE_INERTIAS = (1e-13, 1e13)
+_GRAVE_NOTES = "closes no loop, so", "loads are wrong"  # A script would never see them otherwise.
 _STAND_IN = 1e-3  # of the heaviest link, for a link of a loop that has no mass
 
 
@@ -45,7 +47,7 @@ def load_linkage(
     input: str | None = None,
     loops: Iterable[tuple[str, str]] = (),
 ) -> Linkage:
-    """Load a URDF, a TOML model, a catalogue name or a `Model`, assembled, with its loops closed.
+    """Load a robot file, a TOML model, a catalogue name or a `Model`, assembled, with its loops closed.
 
     `client` is the id from ``pybullet.connect``, or a `BulletClient`. `position` (m) and `orientation`
     (a quaternion, x y z w) place the root link. Without `limits`, joints ignore theirs. The world's own
@@ -60,8 +62,11 @@ def load_linkage(
     if description is None:
         model = load_model(source, parameters=parameters, start=start, input=input, loops=loops)
     else:
-        # Unlike the exact solver, PyBullet needs no input for each degree of freedom.
+        # Unlike the exact solver, PyBullet also takes a structure that cannot move.
         model = load_model(assembled_model(description, input), start=start)
+    for note in model.notes:
+        if any(words in note for words in _GRAVE_NOTES):
+            doubt(InputWarning(note, model.source.file if model.source else None))
     with TemporaryDirectory(prefix="linkrig-") as folder:
         blueprint = Blueprint.of(model, description, Path(folder))
         blueprint = blueprint.with_stand_ins(_STAND_IN, blueprint.bodies_in_loops())
@@ -75,7 +80,7 @@ def load_linkage(
 def own_description(
     source: FilePath | Model, loops: Iterable[tuple[str, str]], parameters: Mapping[str, Quantity] | None
 ) -> Description | None:
-    """What the source says in URDF, if it is one."""
+    """The source's description, if it is a robot file."""
     return read_description(source, loops=loops, parameters=parameters) if is_robot_file(source) else None
 
 
@@ -101,7 +106,7 @@ def build(
             ) from None
         client.changeDynamics(body, BASE, linearDamping=0.0, angularDamping=0.0, maxJointVelocity=UNLIMITED)
         frames = Frames(client, body, blueprint.tree)
-        _set_stops(frames, limits)
+        _set_stops(frames, blueprint.model, limits)
         if blueprint.model.is_spatial:
             _restore_moments(frames)
         mass_unit = _mass_unit(frames, frames.tree.size)
@@ -121,11 +126,12 @@ def _base_pose(position: Sequence[float], orientation: Sequence[float]) -> tuple
     return [float(part) for part in position], [float(part) / size for part in orientation]
 
 
-def _set_stops(frames: Frames, limits: bool) -> None:
+def _set_stops(frames: Frames, model: Model, limits: bool) -> None:
     """PyBullet's own stops give way under an impulse of 100 N·s."""
+    stops = {joint.name: joint.limits for joint in model.joints if limits}
     for joint in frames.tree.joints:
         if joint.limits is not None:
-            low, high = joint.limits if limits else (-UNLIMITED, UNLIMITED)
+            low, high = stops.get(joint.name) or (-UNLIMITED, UNLIMITED)
             frames.client.changeDynamics(
                 frames.body,
                 frames.joints[joint.name],

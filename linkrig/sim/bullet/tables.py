@@ -44,7 +44,7 @@ class Tables:
         for closure in (closure for closure in tree.description.closures if closure.kind == "revolute"):
             joints[closure.name] = self._cut_hinge(closure)
         self.axis_of = {name: row for row, name in enumerate(joints)}
-        stops = {joint.name: joint.limits for joint in tree.description.all_joints if limits and joint.limits}
+        stops = {joint.name: joint.limits for joint in model.joints if limits and joint.limits}
         axes = [
             {**fields, **dict(zip(("low", "high"), stops.get(name, ()), strict=False))}
             for name, fields in joints.items()

@@ -11,6 +11,7 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.compiled import compiled
 from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.loads import JointLoad
 from linkrig.mechanisms.model import Model
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import connect
@@ -142,9 +143,21 @@ class _Speed:
 def _as_simulated(machine: Machine) -> Model:
     """With the rig's inertia, and without stops but on swinging joints: the cylinder's own are kept here."""
     model, factor = machine.model, machine.load.inertia_factor
+    if (description := model.description) is not None:
+        links = {
+            name: replace(
+                link, inertial=own and replace(own, mass=factor * own.mass, tensor=factor * own.tensor)
+            )
+            for name, link in description.links.items()
+            for own in [link.inertial]
+        }
+        model = replace(model, description=replace(description, links=links))
     return replace(
         model,
         outputs=(machine.output,),
+        loads=tuple(
+            replace(x, inertia=factor * x.inertia) if isinstance(x, JointLoad) else x for x in model.loads
+        ),
         bodies=tuple(replace(b, mass=factor * b.mass, inertia=factor * b.inertia) for b in model.bodies),
         joints=tuple(j if j.name in machine.load.swinging else replace(j, limits=None) for j in model.joints),
     )
@@ -158,7 +171,7 @@ def _held_joints(machine: Machine, motorised: Iterable[str]) -> list[str]:
     model, swinging = machine.model, machine.load.swinging
     inputs = [entry.joint for entry in model.inputs[1:] if entry.joint not in swinging]
     if not inputs:
-        return []
+        return list(model.idle)
     motions = [kinematic_response(model, np.linspace(*machine.stroke, 5))]
     for name in swinging:
         motions.append(kinematic_response(model, model.joint(name).q0 + np.array([0, 1e-3]), input=name))

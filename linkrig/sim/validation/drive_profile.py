@@ -23,7 +23,7 @@ _FLYING = 0.85  # of the mean speed, at an end that is passed without stopping
 _RUN_IN = 0.1  # of the duration
 _GRID = 2001
 _FEW_INPUTS = 3
-_LONGEST_OF_MANY = 3.0  # s
+_DURATIONS_OF_MANY = 1.0, 2.5  # s
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ class DriveProfile:
 
 
 def has_many_inputs(model: Model) -> bool:
-    """Each input of such a robot is run more briefly."""
+    """Each input of such a robot is run briefly, at an everyday speed."""
     return len(model.inputs) > _FEW_INPUTS
 
 
@@ -156,7 +156,8 @@ def _speed(profile: DriveProfile, speed: Quantity | None) -> float:
         return given
     gentle = 1.0 if coordinate_unit(model, profile.input) == "rad" else abs(profile.speed)
     if has_many_inputs(model):
-        gentle = max(gentle, abs(profile.speed) / _LONGEST_OF_MANY)
+        shortest, longest = _DURATIONS_OF_MANY
+        return float(f"{min(max(gentle, abs(profile.speed) / longest), abs(profile.speed) / shortest):.2g}")
     if model.cams:
         return gentle  # Speed would throw a follower off.
     load = drive_load(profile.exact(profile.grid()))

@@ -9,17 +9,21 @@ from functools import cached_property
 
 import numpy as np
 
-from linkrig.common.arrays import Floats
+from linkrig.common.arrays import Flags, Floats
+from linkrig.common.errors import InputError
+from linkrig.mechanisms.applied import kinetic_energy
 from linkrig.mechanisms.assembly import assemble
 from linkrig.mechanisms.drive import drive_load
 from linkrig.mechanisms.dynamics import FreeMotion, free_response
 from linkrig.mechanisms.kinematics import follow
 from linkrig.mechanisms.model import Model
 from linkrig.mechanisms.motion import Motion
+from linkrig.mechanisms.topology import topology_of
 from linkrig.sim.validation.drive_profile import DriveProfile
 
-_SAMPLES = 401
-_TOLERANCE = 1e-8
+_SAMPLES, _ROUGH_SAMPLES = 401, 17
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-8, 1e-4
+_LONGEST_MOVE = 0.7  # that one input gives any joint, in radians or sizes
 _SHARE_OF_A_STROKE = 0.9
 _LIGHTEST = 0.1  # of the median reduced inertia
 _SHARE_OF_A_CAM = 0.25  # about one stroke: contact loses a little energy in each, and the lag adds up
@@ -88,37 +92,54 @@ def _stretch(profile: DriveProfile) -> tuple[float, float]:
 
 
 def _all_at_once(model: Model, profiles: Sequence[DriveProfile]) -> Release:
-    """From rest as drawn, each input is held against its load and pushed towards the far end of its range."""
-    duration = min(profile.duration for profile in profiles) / 2
-    loads = {
-        profile.input: drive_load(follow(profile.branch, model.joint(profile.input).q0, 0.0))
-        for profile in profiles
+    """From rest as drawn, under the efforts that start each input towards the far end of its range.
+
+    They suit the first pose only, so the motion soon goes its own way. It is ended before it goes far.
+    """
+    planned = float(np.median([profile.duration for profile in profiles])) / 2
+    starts = [follow(profile.branch, model.joint(profile.input).q0, 0.0) for profile in profiles]
+    ratios, unit = np.hstack([start.ratio.array for start in starts]), topology_of(model).unit
+    moves = np.array([_move(model, profile) for profile in profiles])
+    moves /= np.maximum(np.abs(ratios * moves / unit[:, None]).max(axis=0) / _LONGEST_MOVE, 1.0)
+    # With the kinetic energy T, the effort of inertia on an input is (T(ratio + a) − T(ratio − a)) / 2.
+    together = ratios @ moves[:, None]
+    speeds = np.hstack([ratios + together, ratios - together])
+    q = np.repeat(starts[0].q.array, speeds.shape[1], axis=1)
+    more, less = kinetic_energy(Motion.of(model, q, speeds, np.zeros_like(q))).reshape(2, -1)
+    efforts = {
+        start.input: float(drive_load(start).static_effort[0] + inertial / planned**2)
+        for start, inertial in zip(starts, more - less, strict=True)
     }
-    for _ in range(8):
-        efforts = {}
-        for profile in profiles:
-            load, q0 = loads[profile.input], model.joint(profile.input).q0
-            move = max(profile.start - q0, profile.end - q0, key=abs) / max(3 * profile.laps, 1) / 3
-            efforts[profile.input] = float(
-                load.static_effort[0] + load.reduced_inertia[0] * 2 * move / duration**2
-            )
-        release = Release(model, duration, efforts)
-        motion = release.exact
-        inside = _time_in_range(motion, motion.time, profiles)
-        if inside > duration / 4:
-            return release if inside == duration else Release(model, inside, efforts)
-        duration /= 4
-    return release
+
+    duration = planned / 16
+    for longer in (planned / 16, planned / 4, planned / 2, planned):
+        time = np.linspace(0, longer, _ROUGH_SAMPLES)
+        try:
+            motion = free_response(model, time, effort=efforts, tolerance=_ROUGH_TOLERANCE)
+        except InputError:
+            break
+        beyond = _is_beyond_range(motion, profiles)
+        duration = float(time[max(int(beyond.argmax()) - 1, 1)]) if beyond.any() else longer
+        if beyond.any():
+            break
+    return Release(model, duration, efforts)
 
 
-def _time_in_range(motion: Motion, time: Floats, profiles: Sequence[DriveProfile]) -> float:
-    """Until an input first leaves its range by more than a tenth."""
-    outside = np.zeros(len(time), bool)
+def _move(model: Model, profile: DriveProfile) -> float:
+    """A third of the way to the far end of the range, or a ninth of a turn."""
+    q0 = model.joint(profile.input).q0
+    return max(profile.start - q0, profile.end - q0, key=abs) / max(3 * profile.laps, 1) / 3
+
+
+def _is_beyond_range(motion: Motion, profiles: Sequence[DriveProfile]) -> Flags:
+    """Whether an input has left its range by more than a tenth, or any joint has gone very far."""
+    q, unit = motion.q.array, topology_of(motion.model).unit[:, None]
+    beyond: Flags = (np.abs(q - q[:, :1]) > 2 * _LONGEST_MOVE * unit).any(axis=0)
     for profile in profiles:
-        q = motion.q[profile.input]
-        low, high = min(profile.start, profile.end, q[0]), max(profile.start, profile.end, q[0])
-        outside |= np.abs(q - (low + high) / 2) > 0.6 * (high - low)
-    return float(time[outside.argmax() - 1]) if outside.any() else float(time[-1])
+        own = motion.q[profile.input]
+        low, high = min(profile.start, profile.end, own[0]), max(profile.start, profile.end, own[0])
+        beyond |= np.abs(own - (low + high) / 2) > 0.6 * (high - low)
+    return beyond
 
 
 def _rounded_up(value: float) -> float:

@@ -9,17 +9,21 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from linkrig.common.checks import Check
 from linkrig.common.extras import require_pybullet
 from linkrig.common.progress import Progress, part_of, silent
 from linkrig.common.text_files import FilePath
+from linkrig.common.units import show
 from linkrig.common.workers import core_count, process_pool
 from linkrig.formats.loading import load_model
 from linkrig.formats.reading import read_description
 from linkrig.mechanisms.cams import cam_response
 from linkrig.mechanisms.catalog import CATALOG
+from linkrig.mechanisms.description import Description
 from linkrig.mechanisms.drive import drive_load
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.topology import extent
 from linkrig.mechanisms.travel import Quantity, broken_limits, study_range, study_speed
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.masses import bodies_with_stand_ins, with_stand_ins
@@ -35,6 +39,7 @@ from linkrig.sim.validation.results import Experiment, Validation
 from linkrig.sim.validation.series import run_experiment
 from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
+_MOST_OFFSET = 2e-3  # of the linkage's size: what rounding the axes by 0.1° could cause
 _STAND_IN = 1e-2  # of the heaviest link; both answers get it, so it may be large enough to solve quickly
 
 
@@ -74,11 +79,11 @@ def validate(
 
     with TemporaryDirectory(prefix="linkrig-") as folder:
         if urdf is None:
-            simulated = SimulatedLinkage.own(
-                smooth, Blueprint.of(smooth, own_description(source, loops, parameters), Path(folder))
-            )
+            description = smooth.description or own_description(source, loops, parameters)
+            simulated = SimulatedLinkage.own(smooth, Blueprint.of(smooth, description, Path(folder)))
         else:
-            simulated = simulated_file(smooth, read_description(urdf, loops=loops), Path(folder))
+            description = read_description(urdf, loops=loops)
+            simulated = simulated_file(smooth, description, Path(folder))
         notes = (
             *(differences(simulated) if simulated.is_other_file else ()),
             *_notes(loaded, design, profiles),
@@ -105,6 +110,7 @@ def validate(
         urdf=None if urdf is None else str(urdf),
         study=study,
         cams=cams,
+        file_checks=tuple(_offset_checks(description, design)) if description else (),
     )
 
 
@@ -149,13 +155,28 @@ def _rehearse(source: FilePath | Model, keywords: Mapping[str, Any]) -> tuple[bo
     return bool(ends.singular_poses), max(masses) / min(masses)
 
 
+def _offset_checks(description: Description, design: Model) -> Iterator[Check]:
+    """Both answers close such a loop as if its halves met, so their agreement would prove nothing."""
+    if offsets := description.axial_offsets:
+        widest = max(offsets, key=offsets.__getitem__)
+        apart = show(offsets[widest], "m")
+        yield Check(
+            "loop offset",
+            offsets[widest] / extent(design)[1],
+            _MOST_OFFSET,
+            "of size",
+            note=f"The two halves of {widest} never meet: they stay {apart} apart along its axis.",
+            advice=f"Move one of its two frames by {apart} along that axis, or mend the offset of a link.",
+        )
+
+
 def _budgets(design: Model) -> list[float]:
     """For each input and then free motion, the effort that a run without `before_step` may take."""
     count = len(design.inputs) + 1
     if any(gear.others for gear in design.gears):
         return [0.0] * count
     if has_many_inputs(design):
-        return [MOST_EFFORT / 8, *[0.0] * (count - 2), MOST_EFFORT / 8]
+        return [MOST_EFFORT / 16, *[0.0] * (count - 2), MOST_EFFORT / 16]
     return [MOST_EFFORT if count == 2 and not design.is_spatial else MOST_EFFORT / 2 / count] * count
 
 
