@@ -53,10 +53,9 @@ def write_page(
         for index, each in enumerate(sections)
         if _has_body(each)
     ]
-    # One section at most is open: the first that is an answer in itself.
-    answer = next((view for view in views if not view["section"].folded), None)
+    # Only the first section can be the answer itself. All others are detail.
     for view in views:
-        view["open"] = view is answer
+        view["open"] = view is views[0] and not view["section"].folded
     checks = [check for view in views for check in view["checks"]]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("linkrig.report", "page"),

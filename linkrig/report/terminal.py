@@ -79,7 +79,7 @@ def print_sections(
             if full or (details and not section.folded):
                 _print_details(console, section, full)
         if not full:
-            _print_passes(console, [section for section in sections if section.folded and section.checks])
+            _print_passes(console, [section for section in sections if section.folded and section.drawing])
         _print_failures(console, sections, None if full else _MOST_FAILURES)
         _print_findings(console, sections)
         for path in files:
@@ -110,15 +110,20 @@ def _print_details(console: Console, section: Section, full: bool) -> None:
 
 
 def _print_passes(console: Console, sections: Sequence[Section]) -> None:
-    """A line for each section that passed, with its main check. A short report adds the summaries."""
-    passed = [section for section in sections if all(check.passed for check in section.checks)]
+    """A line for each mechanism or run that passed, with its main check. Up to three get their summary."""
+    passed = [
+        section for section in sections if section.checks and all(check.passed for check in section.checks)
+    ]
     if not passed or len(sections) > _MOST_PASSES:
         return
+    grid = Grid.grid(padding=(0, 2))
+    for _ in range(3):
+        grid.add_column(overflow="fold")
     for section in passed:
-        line = Text.assemble(("pass", "green"), "  ", (section.title, "bold"), "  ", headline(section.checks))
-        console.print(line, soft_wrap=True)
-        if section.summary and len(sections) <= 3:
-            console.print(Text(f"      {section.summary}", "dim"), soft_wrap=True)
+        summary = f"\n{section.summary}".rstrip() * (len(sections) <= 3)
+        found = Text.assemble(headline(section.checks), (summary, "dim"))
+        grid.add_row(Text("pass", "green"), Text(section.title, "bold"), found)
+    console.print(grid)
     console.print()
 
 

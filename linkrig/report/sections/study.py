@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from linkrig.common.figures import Table
 from linkrig.mechanisms.catalog import Study
 from linkrig.report.axes import quantity
 from linkrig.report.document import Section
@@ -9,12 +10,14 @@ from linkrig.report.document import Section
 
 def study_section(study: Study) -> Section:
     changed = ", ".join(f"{name} = {value}" for name, value in study.changed.items())
+    # With the catalogue's own dimensions, the notes are on its source and say nothing of this run.
+    remarks = Table("The published study", ("Remarks",), tuple((note,) for note in study.notes))
     return Section(
         f"{study.name}: closed forms and published figures",
         f"{study.title}, with {changed}." if changed else f"{study.title}.",
         study.checks,
         tuple((each.meaning, quantity(each.value, each.unit, 6)) for each in study.design_figures.values()),
-        study.notes,
+        study.notes if changed else (),
         figures=study.figures,
-        tables=study.tables,
+        tables=study.tables if changed or not study.notes else (*study.tables, remarks),
     )
