@@ -24,7 +24,7 @@ def command(
         list[str],
         typer.Argument(
             metavar="[RIG] LOG",
-            help="A rig (by default the chute), and a CSV of command, stroke and pressures.",
+            help="A rig (by default the chute), and a log of command, position and any pressures.",
         ),
     ],
     parameter: Annotated[
@@ -32,7 +32,7 @@ def command(
         _option(
             "--parameter",
             "NAME",
-            "Fit this: valve_gain, overlap, friction, inertia, bulk_modulus… Repeatable.",
+            "Fit only these: valve_gain, overlap, dead_time, curve_bend, friction… Repeatable.",
         ),
     ] = None,
     column: Annotated[
@@ -43,6 +43,14 @@ def command(
     ] = None,
     command_range: Annotated[
         str | None, _option("--command-range", "LOW,HIGH", "What the log holds at full command each way.")
+    ] = None,
+    calibration: Annotated[
+        str | None,
+        _option(
+            "--calibration",
+            "READING=Q,READING=Q",
+            "What two readings of the position stand for, as 0.5=-20deg,4.5=60deg.",
+        ),
     ] = None,
     stroke_offset: Annotated[str, _option("--stroke-offset", "Q", "Add this to the log's stroke.")] = "0",
     encoding: Annotated[
@@ -62,11 +70,12 @@ def command(
     if len(files) > 2 or files[-1].lower().endswith(".toml"):
         raise InputError("fit takes one log, after the rig; write linkrig fit rig.toml log.csv")
     layout = LogLayout(
-        dict(options.assignments("--column", column)),
-        dict(options.assignments("--unit", unit)),
-        None if command_range is None else _ends(command_range),
-        stroke_offset,
-        encoding,
+        columns=dict(options.assignments("--column", column)),
+        units=dict(options.assignments("--unit", unit)),
+        command_range=None if command_range is None else _ends(command_range),
+        stroke_offset=stroke_offset,
+        encoding=encoding,
+        calibration=None if calibration is None else _readings(calibration),
     )
     names = [name for text in parameter or () for name in text.split(",")]
     with progress_display() as progress:
@@ -94,6 +103,17 @@ def _ends(text: str) -> tuple[float, float]:
     return low, high
 
 
+def _readings(text: str) -> dict[float, str]:
+    try:
+        return {
+            float(reading): position for reading, position in (part.split("=") for part in text.split(","))
+        }
+    except ValueError:
+        raise InputError(
+            f"--calibration {text} needs two readings and their positions, as in 0.5=350mm,4.5=510mm"
+        ) from None
+
+
 def _data(found: Fit) -> dict[str, Any]:
     estimates = {
         each.parameter.name: {
@@ -105,9 +125,17 @@ def _data(found: Fit) -> dict[str, Any]:
         }
         for each in found.estimates
     }
+    ahead, valve = found.prediction, found.machine.valve
+    figures = ("start", "horizon", "error", "still_error", "output_error")
     return {
         "rig": found.rig.name,
         "rows": len(found.time),
+        "columns": {
+            use.channel: {"header": use.header, "read_as": use.read_as} for use in found.recording.columns
+        },
+        "command_range": found.recording.command_range,
         "estimates": estimates,
+        "curves": {"curve": valve.curve, "curve_retract": valve.curve_retract},
+        "prediction": ahead and {name: getattr(ahead, name) for name in figures},
         "warnings": found.warnings,
     }

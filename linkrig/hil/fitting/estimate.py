@@ -1,32 +1,34 @@
-"""Robust least squares on the plant's prediction errors, and how far its answer can be trusted."""
+"""The search for a log's parameters: which effects it supports, their values, and how far to trust them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from linkrig.common.arrays import Floats
-from linkrig.common.progress import Progress, silent
-from linkrig.hil.fitting.parameters import Parameter, with_values
+from linkrig.hil.fitting.misfit import Misfit
+from linkrig.hil.fitting.parameters import Choice, Parameter
 from linkrig.hil.fitting.replay import Replay
+from linkrig.hil.fitting.rig_keys import Reach
 from linkrig.sim.hydraulics.machine import Machine
 
-# Seconds over which predictions run free of the measurements. Longer ones drift, which scatters friction.
-_MEMORY = 0.3
-# Short memories forgive a resonance that is out of step, so they lead the search from a poor start.
-_MEMORIES = (0.03, 0.1, _MEMORY, _MEMORY)
+# Seconds over which predictions run free of the readings. Longer ones drift, which scatters friction, but a
+# stroke alone shows the valve only as it drifts.
+_MEMORY, _STROKE_MEMORY = 0.3, 1.0
 _DETUNINGS = np.geomspace(1 / 6, 6, 37)  # on the inertia; the middle one is 1
+# Where a slope at the rig's value says little of the best one. All in SI.
+_SCANS = {"dead_time": (0.01, 0.02, 0.04, 0.07, 0.12, 0.2, 0.35), "valve_frequency": (1, 2, 4, 8, 16, 32)}
 _MOST_UNCERTAIN = 0.1
+_SUPPORTED = 3.0  # standard deviations from the rig's value, for an optional effect to be kept
+_REFUTING = 0.15  # of the misfit
 _ENTANGLED = 0.8
-_PRIOR = 10.0  # scales; only keeps the matrices invertible
-_HELD = 0.3  # scales: how wrong a parameter may be that keeps the rig's value
-_PROBE = 2e-3  # of a parameter's scale: wide enough to step over single sticking events
-_OUTLIER = 3.0
-_BLOCKS = 16
-_FINEST = 1e-5  # of the stroke and of the supply: the plants themselves are no more exact
+_EXPLAINED = 1.25  # times the white noise: no effect is left to look for
+_LEAST_GAIN = 0.03  # of the misfit
+_DECISIVE = 0.7  # likewise: one that halves
+_TRIES = 3
 
 
 @dataclass(frozen=True)
@@ -48,156 +50,187 @@ class Estimate:
         return self.uncertainty / max(abs(self.value), self.parameter.floor)
 
 
-def estimate(
-    machine: Machine, replay: Replay, parameters: Sequence[Parameter], progress: Progress = silent
-) -> tuple[Estimate, ...]:
-    """Fit them all. Then hold whichever the log identifies worst, and fit again, until the rest are sound."""
-    problem = _Problem(machine, replay, parameters)
-    free = list(range(len(parameters)))
-    for stage, memory in enumerate(_MEMORIES):
-        progress("Fitting", stage / 5)
-        if memory == _MEMORY:
-            problem.choose_timing()
-            problem.choose_resonance()
-        problem.improve(free, memory)
-    progress("Working out uncertainties", 0.8)
-    covariance, borrowed = problem.covariance(free)
-    spread, rivals = np.sqrt(np.diag(covariance)), _rivals(covariance, parameters)
-    while free:
-        # Of two that act alike one stays free, whatever it borrows: their joint effect is well known.
-        doubt = np.sqrt(np.diag(covariance)) / problem.sizes()[free]
-        if doubt.max() <= _MOST_UNCERTAIN:
-            spread[free] = np.sqrt(np.diag(covariance) + borrowed)
-            break
-        problem.hold(free.pop(int(doubt.argmax())))
-        if free:
-            problem.improve(free, _MEMORY)
-            covariance, borrowed = problem.covariance(free)
-    return tuple(
-        Estimate(
-            parameter,
-            float(problem.x[index] * parameter.scale) if index in free else parameter.start,
-            float(spread[index] * parameter.scale),
-            index in free,
-            rivals[index],
+class Search:
+    """Fits the `choice` of parameters to one replay, from the rig's values or from an `earlier` search."""
+
+    def __init__(
+        self, machine: Machine, replay: Replay, choice: Choice, reach: Reach, earlier: Search | None = None
+    ):
+        self.misfit = misfit = Misfit(machine, replay, [each for group in choice for each in group], reach)
+        self._wanted, self._optional, self._others = (
+            [misfit.place(each.name) for each in group] for group in choice
         )
-        for index, parameter in enumerate(parameters)
-    )
+        self._memory = _MEMORY if replay.recording.has_pressure else _STROKE_MEMORY
+        # An effect must gain more than chance would from the log's independent stretches.
+        self._least_gain = max(_LEAST_GAIN, 3 * _MEMORY / replay.recording.time[-1])
+        misfit.free, misfit.memory = list(self._wanted), self._memory
+        if earlier is None:
+            self._approach()
+        else:
+            misfit.x, misfit.free = earlier.misfit.x.copy(), sorted({*self._wanted, *earlier.misfit.free})
+            misfit.choose_timing()
+            misfit.improve()
+            if misfit.excess() > _EXPLAINED:
+                self._choose_resonance()
+        misfit.improve()
+
+    def find_effects(self) -> None:
+        """Free each optional parameter that lessens the misfit enough, and hold any that others outdate."""
+        self._extend(self._optional, self._least_gain)
+        misfit = self.misfit
+        while kept := [at for at in misfit.free if at in self._optional and not self._is_leap(at)]:
+            loss, place = min(zip(misfit.promises(kept), kept, strict=True))
+            if loss > 2 * self._least_gain or not misfit.attempt(
+                partial(self._hold, place), -self._least_gain
+            ):
+                break
+
+    def settle(self) -> tuple[Estimate, ...]:
+        """Hold whichever the log identifies worst, and fit again, until the rest are sound."""
+        misfit, spread = self.misfit, np.zeros(len(self.misfit.x))
+        covariance, borrowed = misfit.covariance([])
+        spread[misfit.free] = np.sqrt(np.diag(covariance))
+        rivals = dict(
+            zip(misfit.free, _rivals(covariance, [misfit.parameters[at] for at in misfit.free]), strict=True)
+        )
+        needed: set[int] = set()
+        if misfit.shows_nothing():
+            misfit.x, misfit.free = misfit.start.copy(), []
+        while misfit.free:
+            # Of two that act alike one stays free, whatever it borrows: their joint effect is well known.
+            doubts = zip(self._doubts(np.sqrt(np.diag(covariance))), misfit.free, strict=True)
+            doubt, worst = max((each for each in doubts if each[1] not in needed), default=(0.0, 0))
+            if doubt <= 1:
+                spread[misfit.free] = np.sqrt(np.diag(covariance) + borrowed)
+                break
+            # However rough a value is, it is better than one of the rig's that the log refutes.
+            if not misfit.attempt(partial(self._hold, worst), -max(_REFUTING, 2 * self._least_gain)):
+                needed.add(worst)
+            elif misfit.free:
+                covariance, borrowed = misfit.covariance([at for at in self._wanted if at not in misfit.free])
+        return tuple(
+            Estimate(
+                parameter=parameter,
+                value=float(misfit.values[place]) if place in misfit.free else parameter.start,
+                uncertainty=float(spread[place] * parameter.scale),
+                identified=place in misfit.free,
+                rival=rivals[place],
+            )
+            for place, parameter in enumerate(misfit.parameters)
+            if place in self._wanted or place in misfit.free
+        )
+
+    def missing_effects(self) -> list[Parameter]:
+        """Those of the other parameters that would explain much of what is left. This ends the search."""
+        before = set(self.misfit.free)
+        self._extend(self._others, max(0.2, self._least_gain), most=2)
+        return [self.misfit.parameters[place] for place in self.misfit.free if place not in before]
+
+    def _approach(self) -> None:
+        """Short memories forgive a resonance that is out of step, so they lead from a poor start."""
+        misfit = self.misfit
+        misfit.memory = self._memory / 10
+        names = {misfit.parameters[place].name: place for place in misfit.free}
+        if not misfit.replay.recording.has_pressure:
+            if "overlap" in names:
+                misfit.scan(names["overlap"], [0.0])
+            if (place := names.get("valve_gain")) is not None:
+                misfit.scan(place, misfit.values[place] * np.geomspace(1 / 50, 50, 12))
+        for misfit.memory in (self._memory / 10, self._memory / 3):
+            misfit.improve(12)
+        misfit.memory = self._memory
+        misfit.choose_timing()
+        self._choose_resonance()
+        misfit.improve()
+
+    def _choose_resonance(self) -> None:
+        """Jump to the resonance that explains the log best: each of its aliases is a minimum too."""
+        misfit = self.misfit
+        names = {misfit.parameters[place].name: place for place in misfit.free}
+        for place in [names[name] for name in ("inertia", "bulk_modulus") if name in names][:1]:
+            misfit.scan(place, misfit.values[place] * _DETUNINGS)
+
+    def _extend(self, offered: Sequence[int], least_gain: float, most: int = 0) -> None:
+        misfit, offered = self.misfit, [place for place in offered if self._can_show(place)]
+        for _ in range(most or len(offered)):
+            left = [place for place in offered if place not in misfit.free]
+            if not left or misfit.excess() < _EXPLAINED:
+                return
+            ranked = self._ranked(left, least_gain)
+            # The first that really gains is kept. One that did not is not tried again.
+            for place in ranked[:_TRIES]:
+                if misfit.attempt(partial(self._free, place), least_gain):
+                    break
+                offered.remove(place)
+            else:
+                return
+
+    def _can_show(self, place: int) -> bool:
+        """A stroke alone shows the resonance only if the rows resolve it."""
+        recording = self.misfit.replay.recording
+        if self.misfit.parameters[place].name != "bulk_modulus" or recording.has_pressure:
+            return True
+        return bool(self.misfit.machine().resonance().min() * np.median(np.diff(recording.time)) < 0.25)
+
+    def _ranked(self, offered: Sequence[int], least_gain: float) -> list[int]:
+        """The likeliest first."""
+        misfit, leaps = self.misfit, [place for place in offered if self._is_leap(place)]
+        rest = [place for place in offered if place not in leaps]
+        promised = sorted(zip(misfit.promises(rest), rest, strict=True)) if rest else []
+        likely = [place for change, place in promised if change < -least_gain / 3]
+        return leaps * (misfit.excess() > 2 * _EXPLAINED) + likely
+
+    def _is_leap(self, place: int) -> bool:
+        """A compensator that the rig lacks changes all the pressures at once, so no slope can promise it."""
+        parameter = self.misfit.parameters[place]
+        return parameter.name == "compensator" and parameter.absent
+
+    def _free(self, place: int) -> None:
+        misfit, parameter = self.misfit, self.misfit.parameters[place]
+        misfit.free.append(place)
+        if self._is_leap(place):
+            misfit.x[place] *= 0.99
+            self._start_again(place)
+            return
+        cost = misfit.cost()
+        if parameter.name == "bulk_modulus":
+            self._choose_resonance()
+        if parameter.name == "dead_time":
+            misfit.choose_timing()
+        misfit.scan(place, _SCANS.get(parameter.name, ()))
+        self._refit()
+        if misfit.cost() < cost - _DECISIVE and misfit.excess() > _EXPLAINED:
+            misfit.attempt(partial(self._start_again, place), 0.0)
+
+    def _start_again(self, place: int) -> None:
+        """From the rig's values but for this one, since the others were bent to make up for its lack."""
+        misfit = self.misfit
+        misfit.x = np.where(np.arange(len(misfit.x)) == place, misfit.x, misfit.start)
+        misfit.free = [*self._wanted, place]
+        self._approach()
+
+    def _hold(self, place: int) -> None:
+        self.misfit.hold(place)
+        self._refit()
+
+    def _refit(self) -> None:
+        self.misfit.improve(12)
+        timing = self.misfit.replay.timing
+        self.misfit.choose_timing()
+        if self.misfit.replay.timing != timing:
+            self.misfit.improve(12)
+
+    def _doubts(self, deviations: Floats) -> Iterator[float]:
+        """For each free parameter, a figure above 1 if the rig's value should stay."""
+        misfit = self.misfit
+        for place, deviation in zip(misfit.free, deviations, strict=True):
+            if place in self._wanted or self._is_leap(place):
+                yield deviation / misfit.sizes()[place] / _MOST_UNCERTAIN
+            else:
+                yield _SUPPORTED * deviation / max(abs(misfit.x[place] - misfit.start[place]), 1e-12)
 
 
 def _rivals(covariance: Floats, parameters: Sequence[Parameter]) -> list[str | None]:
     spread = np.sqrt(np.diag(covariance))
     likeness = np.abs(covariance / np.outer(spread, spread) - np.eye(len(spread)))
     return [parameters[row.argmax()].name if row.max() > _ENTANGLED else None for row in likeness]
-
-
-class _Problem:
-    """`x` holds each parameter in units of its scale."""
-
-    def __init__(self, machine: Machine, replay: Replay, parameters: Sequence[Parameter]):
-        self._machine, self._replay, self._parameters = machine, replay, parameters
-        self._scale = np.array([parameter.scale for parameter in parameters])
-        self._start = np.array([parameter.start for parameter in parameters]) / self._scale
-        self._bounds = np.array([parameter.bounds for parameter in parameters]).T / self._scale
-        self._known = np.isfinite(replay.measured)
-        self._spans = np.array([[machine.stroke[1] - machine.stroke[0]], *2 * [[machine.supply.pressure]]])
-        self.x = self._start.copy()
-
-    def sizes(self) -> Floats:
-        """What each uncertainty is compared with: the value or, for one near zero, its floor."""
-        return np.maximum(np.abs(self.x), [p.floor / p.scale for p in self._parameters])
-
-    def hold(self, index: int) -> None:
-        self.x[index] = self._start[index]
-
-    def choose_timing(self) -> None:
-        """Take the timing of the commands that explains the log best."""
-        misfits = []
-        for timing in self._replay.timings:
-            self._replay.switches = timing
-            misfits.append(self._noise(self.x, _MEMORY).prod())
-        self._replay.switches = self._replay.timings[int(np.argmin(misfits))]
-
-    def choose_resonance(self) -> None:
-        """Jump to the resonance that explains the log best: each of its aliases is a minimum too."""
-        names = [parameter.name for parameter in self._parameters]
-        for index in [names.index(name) for name in ("inertia", "bulk_modulus") if name in names][:1]:
-            values = np.clip(self.x[index] * _DETUNINGS, *self._bounds[:, index])
-            trials = (self._with([index], value) for value in values)
-            self.x = min(trials, key=lambda x: self._noise(x, _MEMORY).prod())
-
-    def improve(self, free: list[int], memory: float) -> None:
-        noise = self._noise(self.x, memory)
-
-        def residuals(values: Floats) -> Floats:
-            misfit = self._errors(self._with(free, values), memory) / noise
-            return np.append(misfit, (values - self._start[free]) / _PRIOR)
-
-        def jacobian(values: Floats) -> Floats:
-            slopes = self._slopes(self._with(free, values), free, memory) / noise
-            return np.vstack([slopes.reshape(len(free), -1).T, np.eye(len(free)) / _PRIOR])
-
-        # SciPy's first step is as long as the starting vector, and nothing at all from a bound at zero.
-        low, high = self._bounds[:, free]
-        first = np.clip(self.x[free], low + _PROBE, high - _PROBE) + 1.0
-        found = least_squares(
-            lambda shifted: residuals(shifted - 1.0),
-            first,
-            lambda shifted: jacobian(shifted - 1.0),
-            (low + 1.0, high + 1.0),
-            loss="soft_l1",
-            f_scale=_OUTLIER,
-            ftol=1e-4,
-            xtol=1e-5,
-            max_nfev=30,
-        )
-        self.x[free] = found.x - 1.0
-
-    def covariance(self, free: list[int]) -> tuple[Floats, Floats]:
-        """That of the free parameters, and the variance that each borrows from errors in the held ones.
-
-        It comes from white noise or, if that is more, from how much stretches of the log disagree, which
-        counts errors that last many rows for what they are worth. No length of log averages out the
-        integration's error, so the shift from twice the step is added.
-        """
-        noise = self._noise(self.x, _MEMORY)
-        misfit = self._errors(self.x, _MEMORY) / noise
-        weight = (1 + (misfit / _OUTLIER) ** 2) ** -0.25
-        slopes = self._slopes(self.x, list(range(len(self.x))), _MEMORY) / noise * weight
-        information = np.einsum("icn,jcn->ij", slopes[free], slopes)
-        white = np.linalg.inv(information[:, free] + np.eye(len(free)) / _PRIOR**2)
-        borrowed = _HELD * white @ np.delete(information, free, axis=1)
-        pulls = np.array_split((slopes[free] * misfit * weight).sum(axis=1), _BLOCKS, axis=1)
-        shifts = white @ np.array([block.sum(axis=1) for block in pulls]).T
-        scatter = (shifts**2).sum(axis=1) * _BLOCKS / max(_BLOCKS - len(free), 1)
-        widening = np.sqrt(np.maximum(scatter / np.diag(white), 1.0))
-        coarser = (self._errors(self.x, _MEMORY, coarseness=2.0) / noise - misfit) * weight
-        stepped = white @ np.einsum("icn,cn->i", slopes[free], coarser)
-        return white * np.outer(widening, widening) + np.outer(stepped, stepped), (borrowed**2).sum(axis=1)
-
-    def _with(self, free: list[int], values: Floats) -> Floats:
-        x = self.x.copy()
-        x[free] = values
-        return x
-
-    def _errors(self, x: Floats, memory: float, coarseness: float = 1.0) -> Floats:
-        """Predicted less measured: zero for a blank cell, and as bad as can be after a divergence."""
-        values = dict(zip(self._parameters, x * self._scale, strict=True))
-        predicted = self._replay.run(with_values(self._machine, values), memory, coarseness)
-        errors = predicted - self._replay.measured
-        return np.where(self._known, np.where(np.isnan(errors), self._spans, errors), 0.0)
-
-    def _noise(self, x: Floats, memory: float) -> Floats:
-        """Each channel's error, which is its weight. Glitches do not count in full."""
-        errors = np.where(self._known, np.abs(self._errors(x, memory)), np.nan)
-        clipped = np.minimum(errors, np.nanpercentile(errors, 99, axis=1, keepdims=True))
-        return np.asarray(np.sqrt(np.nanmean(clipped**2, axis=1, keepdims=True)) + _FINEST * self._spans)
-
-    def _slopes(self, x: Floats, free: list[int], memory: float) -> Floats:
-        slopes = []
-        for index in free:
-            below, above = np.clip(x[index] + np.array([-_PROBE, _PROBE]), *self._bounds[:, index])
-            low, high = x.copy(), x.copy()
-            low[index], high[index] = below, above
-            slopes.append((self._errors(high, memory) - self._errors(low, memory)) / (above - below))
-        return np.array(slopes)

@@ -1,17 +1,20 @@
-"""What can be fitted, and which keys of the rig file each parameter stands for."""
+"""What can be fitted: each parameter's key in the rig file, its bounds, and what a log needs for it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.sim.hydraulics.machine import Machine
 
-_EDGES = ("overlap_pa", "overlap_at", "overlap_pb", "overlap_bt")
 _SMALL_FORCE = 0.004  # of the stall force: about the least that pressure sensors resolve
+_FACTORS = {"L/min": 6e4, "%": 100.0, "ms": 1e3, "bar": 1e-5, "MPa": 1e-6}
+
+_Pair = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -19,7 +22,8 @@ class Parameter:
     """The rig's `key` in `table`, which has the SI value `start` and may be fitted between `bounds`.
 
     It is written in `unit`, of which `factor` make one SI. A value below `floor` counts as next to nothing.
-    `needs` says what a log must hold to identify it.
+    `needs` says what a log must hold to identify it, and `effect` what it stands for. If the rig leaves it
+    `absent`, the machine is without it until it leaves its start.
     """
 
     name: str
@@ -31,6 +35,8 @@ class Parameter:
     bounds: tuple[float, float]
     floor: float
     needs: str
+    effect: str = ""
+    absent: bool = False
 
     @property
     def scale(self) -> float:
@@ -41,79 +47,218 @@ class Parameter:
         return f"{float(f'{value * self.factor:.{digits}g}'):g} {self.unit}".strip()
 
 
-def choose_parameters(machine: Machine, names: Iterable[str] | None = None) -> tuple[Parameter, ...]:
-    """Those named or, by default, the ones that a data sheet leaves most in doubt."""
-    known = {parameter.name: parameter for parameter in _parameters(machine)}
-    wanted = [name.strip().replace("-", "_") for name in names or ()]
-    if not wanted:
-        wanted = ["valve_gain", "overlap", "friction", "inertia", "bulk_modulus"]
-        wanted += ["bearing_friction"] * bool(machine.load.friction)
-        weight = machine.static_load() - machine.scaled(weight=2.0).static_load()
-        wanted += ["weight"] * bool(np.abs(weight).max() > known["friction"].floor)
-    for name in wanted:
+class Choice(NamedTuple):
+    """The `wanted` parameters are fitted, the `optional` ones only if the log supports them, and the `others`
+    at most named as the cause of a misfit.
+    """
+
+    wanted: tuple[Parameter, ...]
+    optional: tuple[Parameter, ...]
+    others: tuple[Parameter, ...]
+
+
+def known_parameters(machine: Machine, names: Iterable[str] | None = None) -> tuple[Parameter, ...]:
+    """All that there are. Any of `names` that is not among them is refused."""
+    known = {parameter.name: parameter for parameter in (*_valve(machine), *_mechanics(machine))}
+    for name in names or ():
         if name not in known:
             raise InputError(unknown_name("parameter", name, known))
-    return tuple(parameter for name, parameter in known.items() if name in wanted)
+    return tuple(known.values())
 
 
-def changed_keys(machine: Machine, parameter: Parameter, value: float) -> dict[str, float]:
-    """The keys of the parameter's table that change with it: its own, and those that keep in step."""
-    changes = {parameter.key: value}
-    if parameter.name == "overlap":
-        edges = {edge: getattr(machine.valve, edge) for edge in _EDGES}
-        shift = value - parameter.start
-        changes |= {edge: min(max(lap + shift, -1.0), 0.6) for edge, lap in edges.items() if lap is not None}
-    if parameter.name == "friction" and (breakaway := machine.cylinder.breakaway) is not None:
-        changes["breakaway"] = breakaway * value / parameter.start if parameter.start else breakaway + value
-    return changes
+def choose_parameters(
+    machine: Machine, known: Sequence[Parameter], names: Sequence[str], has_pressure: bool
+) -> Choice:
+    """Those named or, by default, the ones that a data sheet leaves most in doubt and the log can tell."""
+    by_name, valve = {parameter.name: parameter for parameter in known}, machine.valve
+    effects = ["dead_time", "valve_frequency", "retract_gain"]
+    wanted = ["valve_gain"]
+    if valve.kind == "proportional":
+        wanted += ["overlap"]
+        effects += ["valve_offset", "hysteresis", "curve_bend", "curve_shoulder", "retract_bend"]
+    if has_pressure:
+        weight = machine.static_load() - machine.scaled(weight=2.0).static_load()
+        wanted += ["friction", "inertia", "bulk_modulus"]
+        wanted += ["bearing_friction"] * bool(machine.load.friction)
+        wanted += ["weight"] * bool(np.abs(weight).max() > by_name["friction"].floor)
+        effects += ["port_b_gain", "compensator"]
+        others = ["viscous", "leakage", "valve_leakage", "supply_pressure"]
+    else:
+        effects += ["bulk_modulus"]
+        others = ["leakage", "valve_leakage", "weight"]
+    if names:
+        wanted, effects, others = list(names), [], [*wanted, *effects, *others]
+    return Choice(
+        *(
+            tuple(parameter for parameter in known if parameter.name in group)
+            for group in (wanted, effects, set(others) - set(wanted))
+        )
+    )
 
 
-def with_values(machine: Machine, values: Mapping[Parameter, float]) -> Machine:
-    """The machine with parameters changed from their start."""
-    tables = {parameter.table: getattr(machine, parameter.table) for parameter in values}
-    for parameter, value in values.items():
-        changes = changed_keys(machine, parameter, float(value))
-        tables[parameter.table] = tables[parameter.table].model_copy(update=changes)
-    return replace(machine, **tables)
+def _valve(machine: Machine) -> Iterator[Parameter]:
+    valve, flow = machine.valve, machine.valve.rated_flow
+    levels, steps = "moves at two or more sizes of command", "steps of the command"
+    many, slow = "moves at four or more sizes of command", "slow moves both ways"
+    lap = valve.threshold(1)
+
+    def key(
+        name: str, key: str, unit: str, start: float, bounds: _Pair, floor: float, needs: str, effect: str
+    ) -> Parameter:
+        absent = name in ("valve_frequency", "compensator") and getattr(valve, key) is None
+        return Parameter(
+            name=name,
+            table="valve",
+            key=key,
+            unit=unit,
+            factor=_FACTORS.get(unit, 1.0),
+            start=start,
+            bounds=(min(bounds[0], start), max(bounds[1], start)),
+            floor=floor,
+            needs=needs,
+            effect=effect,
+            absent=absent,
+        )
+
+    flows, drop = (max(flow / 100, 1e-9), min(flow * 100, 0.02)), valve.compensator or valve.rated_drop
+    drops, drop = (
+        (1e5, machine.supply.pressure / 3),
+        min(drop, valve.compensator or machine.supply.pressure / 10),
+    )
+    yield key("valve_gain", "rated_flow", "L/min", flow, flows, 0.0, levels, "another size of valve")
+    yield key(
+        "overlap", "overlap", "%", lap, (-1.0, 0.8), 0.05, f"{levels}, one of them small", "another dead band"
+    )
+    yield key("valve_offset", "offset", "%", valve.offset, (-0.3, 0.3), 0.05, slow, "a valve off its centre")
+    yield key("dead_time", "dead_time", "ms", valve.dead_time, (0.0, 0.9), 0.02, steps, "dead time")
+    yield key(
+        "valve_frequency",
+        "frequency",
+        "Hz",
+        valve.frequency or 100.0,
+        (0.3, 2000),
+        0.0,
+        steps,
+        "another lag of the spool",
+    )
+    yield key(
+        "hysteresis",
+        "hysteresis",
+        "%",
+        valve.hysteresis,
+        (0.0, 0.5),
+        0.01,
+        "commands met from above and below",
+        "hysteresis",
+    )
+    yield key("curve_bend", "curve", "", 1.0, (0.3, 4.0), 0.0, many, "a bent flow curve")
+    yield key("curve_shoulder", "curve", "", 0.0, (-4.0, 4.0), 1.0, many, "a flow curve that levels off")
+    yield key(
+        "retract_bend", "curve_retract", "", 1.0, (0.3, 3.0), 0.0, many, "another flow curve for retracting"
+    )
+    yield key(
+        "retract_gain",
+        "rated_flow_pb, _at",
+        "",
+        1.0,
+        (0.1, 10.0),
+        0.0,
+        "moves both ways",
+        "a one-sided valve",
+    )
+    yield key(
+        "port_b_gain",
+        "rated_flow_pb, _bt",
+        "",
+        1.0,
+        (0.1, 10.0),
+        0.0,
+        "both pressures",
+        "unequal edges at A and B",
+    )
+    yield key(
+        "compensator",
+        "compensator",
+        "bar",
+        drop,
+        drops,
+        0.0,
+        "both pressures",
+        "a pressure compensator or load sensing",
+    )
 
 
-def _parameters(machine: Machine) -> Iterator[Parameter]:
-    def positive(name: str, place: str, unit: str, factor: float, needs: str, *limits: float) -> Parameter:
-        """Fitted within a factor of ten, and within what a rig file allows."""
-        table, key = place.split(".")
-        start = getattr(getattr(machine, table), key) or limits[1] / 20
-        bounds = max(start / 10, limits[0]), min(start * 10, limits[1])
-        return Parameter(name, table, key, unit, factor, start, bounds, 0.0, needs)
-
-    def size(name: str, place: str, unit: str, factor: float, needs: str, *limits: float) -> Parameter:
-        """May be zero, in the rig or in the end. Its `limits` are its floor and its most."""
+def _mechanics(machine: Machine) -> Iterator[Parameter]:
+    def key(
+        name: str, place: str, unit: str, needs: str, effect: str, limits: _Pair, may_be_zero: bool
+    ) -> Parameter:
+        """The `limits` of one that may be zero are its floor and its most. Another stays within ten times."""
         table, key = place.split(".")
         start = float(getattr(getattr(machine, table), key))
+        bounds = (
+            (0.0, max(limits[1], start))
+            if may_be_zero
+            else (max(start / 10, limits[0]), min(start * 10, limits[1]))
+        )
         return Parameter(
-            name, table, key, unit, factor, start, (0.0, max(limits[1], start)), limits[0], needs
+            name=name,
+            table=table,
+            key=key,
+            unit=unit,
+            factor=_FACTORS.get(unit, 1.0),
+            start=start,
+            bounds=bounds,
+            floor=limits[0] * may_be_zero,
+            needs=needs,
+            effect=effect,
         )
 
     valve, supply, effort = machine.valve, machine.supply.pressure, machine.effort_unit
-    ratio = float(np.abs(machine.curves.gear_ratio).mean())
-    forces = supply * machine.area_a * np.array([_SMALL_FORCE, 1.0])
-    dampings = forces * machine.area_a / (valve.gain * (supply / 2) ** 0.5)
-    leaks = valve.rated_flow / 1e3, min(valve.rated_flow, 1e-3)
-    levels, both_ways = "moves at two or more sizes of command", "moves both ways over much of the stroke"
-    jolts, speeds = "sharp starts and stops that make the pressures ring", "slow and fast moves both ways"
-    laps, drag = (valve.overlap, (-1.0, 0.6), 0.05), f"{effort}*s/{machine.output_unit}"
+    ratio, stall = float(np.abs(machine.curves.gear_ratio).mean()), supply * machine.area_a
+    damping = stall * machine.area_a / (valve.gain * (supply / 2) ** 0.5)
+    leaks, factors = (valve.rated_flow / 1e3, min(valve.rated_flow, 1e-3)), (0.01, 100.0)
+    both_ways, speeds = "moves both ways over much of the stroke", "slow and fast moves both ways"
+    jolts, drag = "sharp starts and stops that make the pressures ring", f"{effort}*s/{machine.output_unit}"
 
-    yield positive("valve_gain", "valve.rated_flow", "L/min", 6e4, levels, 1e-9, 0.2)
-    yield Parameter("overlap", "valve", "overlap", "%", 100.0, *laps, f"{levels}, one of them small")
-    shifts = valve.offset, (-0.3, 0.3), 0.05
-    yield Parameter("valve_offset", "valve", "offset", "%", 100.0, *shifts, "slow moves both ways")
-    yield size("friction", "cylinder.friction", "N", 1.0, both_ways, *forces)
-    yield size("bearing_friction", "load.friction", effort, 1.0, both_ways, *forces / ratio)
-    yield positive("inertia", "load.inertia_factor", "", 1.0, jolts, 0.01, 100)
-    yield positive("bulk_modulus", "oil.bulk_modulus", "MPa", 1e-6, jolts, 1e7, 1e11)
-    yield positive("weight", "load.weight_factor", "", 1.0, "moves both ways against gravity", 0.01, 100)
-    yield size("viscous", "cylinder.viscous", "N*s/m", 1.0, speeds, *dampings)
-    yield size("bearing_viscous", "load.viscous", drag, 1.0, speeds, *dampings / ratio**2)
-    yield size("leakage", "cylinder.leakage", "L/min", 6e4, "long rests under load", *leaks)
-    yield size("valve_leakage", "valve.leakage", "L/min", 6e4, "long rests after moves", *leaks)
-    yield size("hysteresis", "valve.hysteresis", "%", 100.0, "commands met from above and below", 0.01, 0.5)
-    yield positive("valve_frequency", "valve.frequency", "Hz", 1.0, "steps of the command", 0.1, 2000)
+    def up_to(most: float) -> _Pair:
+        return _SMALL_FORCE * most, most
+
+    seals, count = "cylinder.friction", machine.cylinder.count
+    yield key("friction", seals, "N", both_ways, "other seal friction", up_to(stall / count), True)
+    yield key(
+        "bearing_friction",
+        "load.friction",
+        effort,
+        both_ways,
+        "other bearing friction",
+        up_to(stall / ratio),
+        True,
+    )
+    yield key("inertia", "load.inertia_factor", "", jolts, "another inertia", factors, False)
+    yield key("bulk_modulus", "oil.bulk_modulus", "MPa", jolts, "another resonance", (1e7, 1e11), False)
+    yield key(
+        "weight", "load.weight_factor", "", "moves both ways against gravity", "another load", factors, False
+    )
+    yield key(
+        "viscous", "cylinder.viscous", "N*s/m", speeds, "viscous friction", up_to(damping / count), True
+    )
+    yield key(
+        "bearing_viscous", "load.viscous", drag, speeds, "viscous friction", up_to(damping / ratio**2), True
+    )
+    yield key(
+        "leakage", "cylinder.leakage", "L/min", "long rests under load", "a leak past the piston", leaks, True
+    )
+    yield key(
+        "valve_leakage", "valve.leakage", "L/min", "long rests after moves", "a leaking valve", leaks, True
+    )
+    least = max(supply / 4, 3 * machine.supply.tank, 2 * min(machine.inlet_drop, supply / 2))
+    most = min(2 * supply, 1e8, (machine.sensors.pressure.range or (0, 1e8))[1])
+    yield key(
+        "supply_pressure",
+        "supply.pressure",
+        "bar",
+        "both pressures",
+        "another supply pressure",
+        (least, max(most, 1.01 * supply)),
+        False,
+    )

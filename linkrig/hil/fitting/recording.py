@@ -1,10 +1,10 @@
-"""A log of command, stroke and pressures, read into SI and checked against the machine."""
+"""A log of command, position and any pressures, read into SI and checked against the machine."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -12,10 +12,10 @@ from scipy.ndimage import median_filter
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import FilePath
-from linkrig.common.units import show, si_factor, to_si
-from linkrig.hil.fitting.columns import CHANNELS, REQUIRED, choose_columns
+from linkrig.hil.fitting.columns import CHANNELS, POSITIONS, choose_columns, unused_pressures
+from linkrig.hil.fitting.layout import LogLayout
+from linkrig.hil.fitting.scaling import ColumnUse, Scaling
 from linkrig.hil.logs.data_log import Channel, DataLog
-from linkrig.hil.logs.headers import unit_spelling
 from linkrig.hil.logs.log_file import FORMAT
 from linkrig.hil.logs.reading import open_log
 from linkrig.hil.rig.rig import Rig
@@ -29,31 +29,19 @@ MIN_ROWS = 50
 _LONGEST_INTERVAL = 0.25  # s
 _LEAST_DURATION = 0.3  # s
 _GLITCH = 0.2  # of the stroke or of the supply
-_SI = {"command": "", "stroke": "m"}
-
-
-@dataclass(frozen=True)
-class LogLayout:
-    """What a log does not say of itself. Channels are time, command, stroke and pressure_a, _b and _supply.
-
-    `columns` gives channels their headers, and `units` their units. `command_range` is what the log
-    holds at the commands −1 and 1. `stroke_offset` is added to its stroke.
-    """
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    units: Mapping[str, str] = field(default_factory=dict)
-    command_range: tuple[float, float] | None = None
-    stroke_offset: float | str = 0.0
-    encoding: str | None = None
+_GLANCE = 0.2  # s, over which the rod's travel is compared with the command
+_PRESSURES = ("pressure_a", "pressure_b", "pressure_supply")
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
     """The `command` at each `time` (s, from zero), and `measured` rows of stroke (m) and pressures A, B (Pa).
 
-    A blank cell is NaN. `supply` (Pa) is None if it was not logged. `scenario` is the one of the rig's that a
-    log of linkrig's own names. If that stages a `fault` of the machine or its sensors, the rows end there.
-    `glitches` are the lines on which a reading was blanked, and `notes` what the log's reader assumed.
+    A blank cell is NaN, and so is a pressure that was not logged. `supply` (Pa) is None if it was not.
+    `scenario` is the one of the rig's that a log of linkrig's own names. If that stages a `fault` of the
+    machine or its sensors, the rows end there. `glitches` are the lines on which a reading was blanked.
+    `columns`, `command_range` and `notes` say how the log was read, and `senses_output` whether its
+    position was the output's.
     """
 
     file: str
@@ -64,7 +52,20 @@ class Recording:
     scenario: str | None
     fault: TimedFault | None
     glitches: tuple[int, ...]
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    columns: tuple[ColumnUse, ...]
+    command_range: tuple[float, float]
+    senses_output: bool
+
+    @property
+    def has_pressure(self) -> bool:
+        return bool(np.isfinite(self.measured[1:]).any())
+
+    def until(self, row: int) -> Recording:
+        """The rows before `row`."""
+        supply = None if self.supply is None else self.supply[:row]
+        cut = self.time[:row], self.command[:row], self.measured[:, :row]
+        return replace(self, time=cut[0], command=cut[1], measured=cut[2], supply=supply)
 
 
 def read_recording(path: FilePath, rig: Rig, layout: LogLayout | None = None) -> Recording:
@@ -78,33 +79,40 @@ def read_recording(path: FilePath, rig: Rig, layout: LogLayout | None = None) ->
     machine = rig.machine
     scenario = rig.scenarios.get(_named_scenario(log))
     fault = _first_fault(scenario) if scenario else None
-    columns = choose_columns(log, layout.columns)
+    columns = choose_columns(log, layout.columns, machine.output)
     channels = dict(zip(columns, log.read(list(columns.values())), strict=True))
     if fault is not None:
         channels = {name: _before(fault, channel, path) for name, channel in channels.items()}
-    reader = _Reader(log, channels, layout)
-    reader.check_time()
-    values = {channel: reader.values(channel) for channel in channels}
-    values["command"] = reader.command(values["command"])
-    glitches = reader.blank_glitches(values, machine)
-    values["stroke"] = reader.stroke(values["stroke"], machine)
-    values = {name: each for name, each in values.items() if np.isfinite(each).any()}
-    for name in (name for name in values if "pressure" in name):
-        reader.pressure(name, values[name], machine)
-    time, values = _on_one_clock({name: channels[name].time for name in values}, values)
-    recording = Recording(
+    position = next(name for name in POSITIONS if name in channels)
+    _check_time(log, channels[position].time)
+    channels, left_out = _without_empty(log, channels)
+    scaling = Scaling(log, channels, layout, machine)
+    values = {"command": scaling.command(), "stroke": scaling.stroke()}
+    values |= {name: scaling.pressure(name) for name in _PRESSURES if name in channels}
+    channels["stroke"] = channels[position]
+    glitches = _blank_glitches(values, channels, machine)
+    time, merged = _on_one_clock({name: channels[name].time for name in values}, values)
+    against_command = _moves_against_command(time, merged["command"], merged["stroke"], machine)
+    scaling.require_within_stroke(values["stroke"], against_command)
+    for name in (name for name in _PRESSURES if name in values):
+        scaling.require_plausible_pressure(name, values[name])
+    if against_command:
+        raise scaling.reversal_error()
+    blank = np.full(len(time), np.nan)
+    return Recording(
         file=str(path),
         time=time - time[0],
-        command=values["command"],
-        measured=np.array([values["stroke"], values["pressure_a"], values["pressure_b"]]),
-        supply=_held(values["pressure_supply"]) if "pressure_supply" in values else None,
+        command=merged["command"],
+        measured=np.array([merged.get(name, blank) for name in ("stroke", "pressure_a", "pressure_b")]),
+        supply=held(merged["pressure_supply"]) if "pressure_supply" in merged else None,
         scenario=scenario.name if scenario else None,
         fault=fault,
         glitches=glitches,
-        notes=tuple(log.notes),
+        notes=(*log.notes, *left_out, *unused_pressures(log, columns), *scaling.notes),
+        columns=tuple(scaling.uses),
+        command_range=scaling.command_range,
+        senses_output=scaling.senses_output,
     )
-    _check_direction(recording, machine)
-    return recording
 
 
 def _on_one_clock(times: Mapping[str, Floats], values: dict[str, Floats]) -> tuple[Floats, dict[str, Floats]]:
@@ -142,129 +150,70 @@ def _before(fault: TimedFault, channel: Channel, path: FilePath) -> Channel:
     return replace(channel, time=channel.time[sound], values=channel.values[sound], lines=lines)
 
 
-class _Reader:
-    """Turns a log's channels into SI, and names the line of whatever is wrong."""
+def _check_time(log: DataLog, time: Floats) -> None:
+    if len(time) < MIN_ROWS:
+        raise log.error(f"the log has {len(time)} rows of data; a fit needs {MIN_ROWS} or more")
+    intervals = np.diff(time)
+    if not 0 < np.median(intervals) <= _LONGEST_INTERVAL:
+        raise log.error(
+            f"the rows are {np.median(intervals):g} s apart; give the unit, as in --unit time=ms, or log "
+            "at 50 Hz or more with the fractions of a second"
+        )
+    if intervals.sum() < _LEAST_DURATION:
+        raise log.error(
+            f"the log lasts only {intervals.sum():.2g} s; give the unit, as in --unit time=min, or "
+            "--unit time=day for a spreadsheet's dates"
+        )
+    if intervals.sum() > MAX_DURATION:
+        raise log.error(f"the log is over the limit of {MAX_DURATION:g} s; cut out the part to fit")
 
-    def __init__(self, log: DataLog, channels: Mapping[str, Channel], layout: LogLayout):
-        self._log, self._channels, self._layout = log, channels, layout
-        if (rows := len(channels["stroke"].time)) < MIN_ROWS:
-            raise self._error(f"the log has {rows} rows of data; a fit needs {MIN_ROWS} or more")
 
-    def values(self, channel: str) -> Floats:
-        read = self._channels[channel]
-        least = 1 if channel == "command" else MIN_ROWS // 2
-        if np.isfinite(read.values).sum() < least and channel in REQUIRED:
-            raise self._error(
-                f"the column '{read.column.header}' is all but empty; a fit needs {channel} too"
-            )
-        return read.values * self._factor(channel)
-
-    def check_time(self) -> None:
-        intervals = np.diff(self._channels["stroke"].time)
-        if not 0 < np.median(intervals) <= _LONGEST_INTERVAL:
-            raise self._error(
-                f"the rows are {np.median(intervals):g} s apart; give the unit, as in --unit time=ms, or log "
-                "at 50 Hz or more with the fractions of a second"
-            )
-        if intervals.sum() < _LEAST_DURATION:
-            raise self._error(
-                f"the log lasts only {intervals.sum():.2g} s; give the unit, as in --unit time=min, or "
-                "--unit time=day for a spreadsheet's dates"
-            )
-        if intervals.sum() > MAX_DURATION:
-            raise self._error(f"the log is over the limit of {MAX_DURATION:g} s; cut out the part to fit")
-
-    def command(self, values: Floats) -> Floats:
-        low, high = self._layout.command_range or (-1.0, 1.0)
-        if not (np.isfinite([low, high]).all() and low != high):
-            raise InputError("the command's range needs two different numbers, such as 4,20")
-        command = (2 * values - low - high) / (high - low)
-        if (np.abs(command) > 1.05).any():
-            row = int(np.nanargmax(np.abs(command)))
-            raise self._error(
-                f"a command of {values[row]:g} is outside {low:g} to {high:g}; say what the log holds at "
-                "full command each way, as in --command-range=-100,100",
-                "command",
-                row,
-            )
-        return np.clip(command, -1.0, 1.0)
-
-    def blank_glitches(self, values: Mapping[str, Floats], machine: Machine) -> tuple[int, ...]:
-        """Blank single readings that leap far from both of their neighbours, and return their lines."""
-        lines = set()
-        for channel in values.keys() - {"command"}:
-            span = np.ptp(machine.stroke) if channel == "stroke" else machine.supply.pressure
-            rows = np.flatnonzero(np.isfinite(values[channel]))
-            known = values[channel][rows]
-            leaping = rows[np.abs(known - median_filter(known, 3, mode="mirror")) > _GLITCH * span]
-            values[channel][leaping] = np.nan
-            own = self._channels[channel].lines
-            lines |= set((leaping + 1 if own is None else own[leaping]).tolist())
-        return tuple(sorted(lines))
-
-    def stroke(self, values: Floats, machine: Machine) -> Floats:
-        stroke = values + to_si(self._layout.stroke_offset, "m", "the stroke's offset")
-        low, high = machine.stroke
-        outside = np.abs(stroke - (low + high) / 2) > 0.6 * (high - low)
-        if outside.any():
-            row, throughout = int(outside.argmax()), outside.sum() > 0.5 * np.isfinite(stroke).sum()
-            remedy = "empty the cells if the sensor failed here, or correct the rig's stroke"
-            if throughout:
-                remedy = (
-                    "give the unit, as in --unit stroke=mm, or if the sensor counts from the lower stop, "
-                    f"--stroke-offset={low * 1e3:g}mm"
+def _without_empty(log: DataLog, channels: dict[str, Channel]) -> tuple[dict[str, Channel], list[str]]:
+    """The channels that hold readings, and a note of the rest. A missing pressure sensor may read zero."""
+    empty = []
+    for name, channel in channels.items():
+        readings = channel.values[np.isfinite(channel.values)]
+        if len(readings) < (1 if "command" in name else MIN_ROWS // 2) or (
+            name in _PRESSURES and not readings.any()
+        ):
+            if name in ("command", *POSITIONS):
+                raise log.error(
+                    f"the column '{channel.column.header}' is all but empty; a fit needs {name} too"
                 )
-            raise self._error(
-                f"a stroke of {show(stroke[row], 'm')} is outside the rig's {show(low, 'm')} to "
-                f"{show(high, 'm')}; {remedy}",
-                "stroke",
-                None if throughout else row,
-            )
-        return stroke
-
-    def pressure(self, channel: str, values: Floats, machine: Machine) -> Floats:
-        row, supply = int(np.nanargmax(np.abs(values))), machine.supply.pressure
-        if not supply / 500 < abs(values[row]) < 20 * supply:
-            raise self._error(
-                f"{channel} peaks at {values[row] / 1e5:.3g} bar, and the supply is {supply / 1e5:g} bar; "
-                f"give the unit, as in --unit {channel}=bar",
-                channel,
-                row,
-            )
-        return values
-
-    def _factor(self, channel: str) -> float:
-        unit = unit_spelling(self._layout.units.get(channel) or self._channels[channel].unit)
-        if channel == "command":
-            if self._layout.command_range is not None or not unit or re.fullmatch(r"\W*1\W+1", unit):
-                return 1.0
-            if unit != "%":
-                raise self._error(
-                    f"the command is in {unit}; say what it is at full command each way, as in "
-                    f"--command-range={'4,20' if unit.casefold() == 'ma' else '-10,10'}"
-                )
-        try:
-            return si_factor(unit, _SI.get(channel, "Pa"), f"the unit of {channel}") if unit else 1.0
-        except InputError as error:
-            raise self._error(f"{error.message}, or use --unit {channel}=UNIT") from None
-
-    def _error(self, message: str, channel: str = "stroke", row: int | None = None) -> InputError:
-        lines = self._channels[channel].lines
-        return self._log.error(message, None if row is None or lines is None else lines[row])
+            empty.append(name)
+    listed = ", ".join(f"'{channels[name].column.header}'" for name in empty)
+    kept = {name: channel for name, channel in channels.items() if name not in empty}
+    return kept, [f"Left out for holding no readings: {listed}."] if empty else []
 
 
-def _held(values: Floats) -> Floats:
+def _blank_glitches(
+    values: Mapping[str, Floats], channels: Mapping[str, Channel], machine: Machine
+) -> tuple[int, ...]:
+    """Blank single readings that leap far from both of their neighbours, and return their lines."""
+    lines = set()
+    for name in values.keys() - {"command"}:
+        rows = np.flatnonzero(np.isfinite(values[name]))
+        known = values[name][rows]
+        smooth = median_filter(known, 3, mode="mirror")
+        # A column in the wrong unit must reach the check that says so.
+        span = max(np.ptp(machine.stroke) if name == "stroke" else machine.supply.pressure, np.ptp(smooth))
+        leaping = rows[np.abs(known - smooth) > _GLITCH * span]
+        values[name][leaping] = np.nan
+        own = channels[name].lines
+        lines |= set((leaping + 1 if own is None else own[leaping]).tolist())
+    return tuple(sorted(lines))
+
+
+def held(values: Floats) -> Floats:
     """Each blank takes the value before it; leading blanks take the first value."""
     known = np.isfinite(values)
     return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]
 
 
-def _check_direction(recording: Recording, machine: Machine) -> None:
-    travel = np.diff(_held(recording.measured[0]))
-    along = float(travel @ np.sign(_held(recording.command)[:-1]))
-    if along < -0.05 * (machine.stroke[1] - machine.stroke[0]) and along < -0.3 * np.abs(travel).sum():
-        raise InputError(
-            "the stroke falls when the command is positive; give the command's ends the other way round, as "
-            "in --command-range=1,-1",
-            recording.file,
-        )
+def _moves_against_command(time: Floats, command: Floats, stroke: Floats, machine: Machine) -> bool:
+    """Whether the travel in each `_GLANCE` falls as the command rises."""
+    marks = np.linspace(time[0], time[-1], max(round((time[-1] - time[0]) / _GLANCE), 5) + 1)
+    commanded = np.diff(np.interp(marks, time, np.append(0.0, np.cumsum(held(command)[:-1] * np.diff(time)))))
+    travel = np.diff(np.interp(marks, time, held(stroke)))
+    along = travel @ commanded / (np.linalg.norm(travel) * np.linalg.norm(commanded) or 1.0)
+    return bool(along < -0.5 and travel @ np.sign(commanded) < -0.01 * np.ptp(machine.stroke))

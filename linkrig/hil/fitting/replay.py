@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.compiled import compiled
 from linkrig.hil.fitting.recording import Recording
-from linkrig.sim.hydraulics.circuit import natural_step
-from linkrig.sim.hydraulics.equations import CAVITATION, Record
+from linkrig.sim.hydraulics.circuit import circuit_constants, natural_step, resting_state
+from linkrig.sim.hydraulics.equations import CAVITATION
 from linkrig.sim.hydraulics.machine import Machine
-from linkrig.sim.plants.compiled import advance, start
+from linkrig.sim.hydraulics.nominal import stroke_table
+from linkrig.sim.hydraulics.records import Record
+from linkrig.sim.plants.compiled import advance
 
 _FIRST_ROWS = 8
 _INSTANT = 1e-7  # s
+_AFFORDABLE_STEPS = 30_000  # in one replay
+_LONGEST_STEP = 4e-3  # s
+_FILLED = 1e5  # Pa
+_NO_GUSTS = np.zeros(2)
 
 
 class Replay:
     """`measured` is the log's stroke and pressures, moved back by the sensors' delays.
 
-    Each of `commands` holds from its time in `switches`, which is one of `timings`: the logged times, as a
+    Each of `commands` holds from its time in `timings[timing]`. The choices are the logged times, as a
     controller writes them, or earlier ones, as when rows were lost or a logger sampled by its own clock.
     """
 
@@ -30,15 +38,24 @@ class Replay:
             [_undelayed(time, *channel) for channel in zip(recording.measured, delays, strict=True)]
         )
         logged = np.isfinite(recording.command)
-        self.commands, self.switches = recording.command[logged], time[logged]
-        gaps = np.diff(self.switches, prepend=self.switches[0])
+        self.commands, switches = recording.command[logged], time[logged]
+        gaps = np.diff(switches, prepend=switches[0])
         lost = np.maximum(gaps - np.percentile(gaps, 10), 0.0)
-        self.timings = self.switches, self.switches - lost / 2, self.switches - gaps / 2
-        self._first = [float(values[np.isfinite(values)][0]) for values in self.measured]
+        self.timings, self.timing = (switches, switches - lost / 2, switches - gaps / 2), 0
+        self._first = [next(iter(values[np.isfinite(values)]), math.nan) for values in self.measured]
         self._speed = _first_speed(time, self.measured[0])
         self._supply = np.empty(0) if recording.supply is None else recording.supply
-        # One step for every candidate keeps the misfit smooth in the parameters.
-        self._step = natural_step(machine) / 2
+        self._table_of, self._table = (machine.load, machine.cylinder), stroke_table(machine)
+        self.choose_step(machine)
+
+    def choose_step(self, machine: Machine) -> None:
+        """One step for every candidate near `machine` keeps the misfit smooth in the parameters.
+
+        A long log gets a longer one. The pressures need the plant's own, but a stroke only a stable one.
+        """
+        natural = natural_step(machine)
+        longest = natural if self.recording.has_pressure else max(natural, _stable_step(machine) / 1.5)
+        self.step = min(max(self.recording.time[-1] / _AFFORDABLE_STEPS, natural / 2), longest)
 
     def run(self, machine: Machine, memory: float = np.inf, coarseness: float = 1.0) -> Floats:
         """What `machine` predicts for each of `measured`, or NaN from where it diverges.
@@ -47,17 +64,40 @@ class Replay:
         `memory` (s) the state is drawn towards past measurements with that time constant. `coarseness`
         multiplies the step of the integration.
         """
-        constants, table, gusts, state = start(machine, float(np.clip(self._first[0], *machine.stroke)))
-        constants.step = coarseness * min(self._step, 4 * constants.step)
-        state.pressure_a, state.pressure_b = np.maximum(self._first[1:], CAVITATION)
-        state.speed = self._speed
-        state.spool = state.demand = self.commands[0] if self._speed else 0.0
+        return self.run_corrected(machine, self.corrections(memory), coarseness)
+
+    def corrections(self, memory: float) -> Floats:
+        """The share of each row's error by which the state is drawn towards the readings."""
+        shares = np.diff(self.recording.time, prepend=0.0) / memory
+        # The first rows are averaged into the starting state, so that one noisy reading does not set it.
+        first = shares[:_FIRST_ROWS]
+        np.maximum(first, 1 / np.arange(1, len(first) + 1), out=first)
+        return np.minimum(shares, 1.0)
+
+    def run_corrected(self, machine: Machine, corrections: Floats, coarseness: float = 1.0) -> Floats:
+        constants = circuit_constants(machine, min(coarseness * self.step, _stable_step(machine)))
+        state = resting_state(machine, float(np.clip(self._first[0], *machine.stroke)))
+        for name, first in zip(("pressure_a", "pressure_b"), self._first[1:], strict=True):
+            state[name] = state[name] if math.isnan(first) else max(first, CAVITATION)
+        if self._speed:
+            state.speed, state.last_command = self._speed, self.commands[0]
+            state.arrived_command, state.current = self.commands[0], machine.coil_gain * self.commands[0]
+            state.spool = state.demand = np.clip(state.current, -1.0, 1.0)
         if len(self._supply):
-            constants.pump_flow = 0.0
+            constants.pump_flow = constants.load_sensing = 0.0
+        if (machine.load, machine.cylinder) != self._table_of:
+            self._table_of, self._table = (machine.load, machine.cylinder), stroke_table(machine)
         predicted = np.full_like(self.measured, np.nan)
-        log = self.recording.time, self.switches, self.commands, self._supply, self.measured
-        _play(constants, table, gusts, state, log, memory, predicted)
+        log = self.recording.time, self.timings[self.timing], self.commands, self._supply, self.measured
+        _play(constants, self._table, _NO_GUSTS, state, log, corrections, predicted)
         return predicted
+
+
+def _stable_step(machine: Machine) -> float:
+    """Leapfrog is stable up to two radians of the resonance in a step."""
+    step = min(1.5 / (math.tau * float(machine.resonance().max())), _LONGEST_STEP)
+    simple = not (machine.piston_leak or machine.supply.pump_flow or any(machine.protection.counterbalances))
+    return step if simple and not machine.protection.pilot_ratio else min(step, 4 * natural_step(machine))
 
 
 def _undelayed(time: Floats, values: Floats, delay: float) -> Floats:
@@ -82,13 +122,12 @@ def _play(
     gusts: Floats,
     state: Record,
     log: tuple[Floats, Floats, Floats, Floats, Floats],
-    memory: float,
+    corrections: Floats,
     predicted: Floats,
 ) -> None:
     time, switches, commands, supply, measured = log
     now, current = 0.0, 0
     for row in range(len(time)):
-        interval = time[row] - time[max(row - 1, 0)]
         if len(supply):
             constants.supply = state.pressure_supply = (supply[max(row - 1, 0)] + supply[row]) / 2
         while now < time[row] - _INSTANT:
@@ -104,12 +143,16 @@ def _play(
             state.pressure_b,
         )
 
-        # The first rows are averaged into the starting state, so that one noisy reading does not set it.
-        gain = min(max(interval / memory, 1 / (row + 1) if row < _FIRST_ROWS else 0.0), 1.0)
+        gain = corrections[row]
         stroke = _drawn(state.stroke, measured[0, row], gain)
         state.stroke = min(max(stroke, constants.stroke_low), constants.stroke_high)
         state.pressure_a = max(_drawn(state.pressure_a, measured[1, row], gain), CAVITATION)
         state.pressure_b = max(_drawn(state.pressure_b, measured[2, row], gain), CAVITATION)
+        # A chamber that is seen to hold pressure has no void.
+        if gain > 0.0 and measured[1, row] > _FILLED:
+            state.void_a = 0.0
+        if gain > 0.0 and measured[2, row] > _FILLED:
+            state.void_b = 0.0
 
 
 @compiled

@@ -18,6 +18,10 @@ EXAMPLES = Path(__file__).parents[3] / "examples"
 FIVE = tuple(TRUTH)
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 @pytest.fixture(scope="module")
 def found(rig, rows, tmp_path_factory):
     return fit(rig, save(tmp_path_factory.mktemp("log") / "log.csv", rows))
@@ -48,7 +52,7 @@ def test_five_times_the_noise_still_gives_the_chosen_parameters(rig, tmp_path):
     assert set(missed) == set(FIVE) and max(missed.values()) < 0.1
 
 
-def test_a_poor_start_is_no_obstacle(rig, tmp_path):
+def test_a_poor_start_still_leads_to_the_truth(rig, tmp_path):
     truth = {"valve_gain": 0.5, "overlap": 2.0, "friction": 2.0, "inertia": 2.2, "bulk_modulus": 0.5}
     missed = misses(fit(rig, save(tmp_path / "log.csv", record(rig.machine.scaled(**truth)))), truth)
     assert len(missed) == 6 and max(missed.values()) < 0.1
@@ -85,7 +89,9 @@ def spoilt(rows, how):
     return {"slow": rows[::5], "begun in motion": rows[100:]}.get(how, rows)
 
 
-@pytest.mark.parametrize("how", ["lost rows", "jitter", "blanks", "glitches", "slow", "begun in motion"])
+@pytest.mark.parametrize(
+    "how", ["glitches", "blanks", *map(slow, ["lost rows", "jitter", "slow", "begun in motion"])]
+)
 def test_an_untidy_log_gives_the_same_machine(rig, rows, tmp_path, how):
     found = fit(rig, save(tmp_path / "log.csv", spoilt(rows, how)))
     missed = misses(found)
@@ -123,7 +129,7 @@ def test_one_size_of_command_cannot_tell_gain_from_overlap(rig, tmp_path):
 def test_swapped_pressures_fail_the_fit(rig, rows, tmp_path):
     found = fit(rig, save(tmp_path / "log.csv", rows[:500, [0, 1, 2, 4, 3]]))
     assert not any(check.passed for check in found.checks[2:])
-    assert any("trust none of its values" in text for text in found.warnings)
+    assert "trust none of its values" in found.warnings[0] and "pressures are swapped" in found.warnings[0]
 
 
 def test_an_unknown_parameter_or_scenario_is_named(rig, rows, tmp_path):
@@ -134,7 +140,7 @@ def test_an_unknown_parameter_or_scenario_is_named(rig, rows, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("runs", "scenario"), [(simulate, "cold-oil"), (simulate, "open-loop"), (bench, "slew")]
+    ("runs", "scenario"), [slow(simulate, "cold-oil"), (simulate, "open-loop"), slow(bench, "slew")]
 )
 def test_it_reads_the_logs_of_simulate_and_bench(rig, tmp_path, runs, scenario):
     actual = replace(rig, machine=rig.machine.scaled(**TRUTH))
@@ -156,7 +162,9 @@ def test_the_written_rig_is_the_fitted_machine_and_keeps_its_comments(rig, found
     machine = load_rig(path).machine
     for table in ("cylinder", "valve", "oil", "load"):
         written, fitted = (
-            getattr(each, table).model_dump(exclude_none=True, exclude={"swinging", "kind", "rod_side"})
+            getattr(each, table).model_dump(
+                exclude_none=True, exclude={"swinging", "kind", "rod_side", "port"}
+            )
             for each in (machine, found.machine)
         )
         assert written == pytest.approx(fitted, rel=1e-3)
@@ -171,6 +179,7 @@ def test_a_rig_in_its_place_is_kept(found, tmp_path):
     assert found.write_rig(tmp_path / "fitted.toml")[1].read_text() == "# mine"
 
 
+@pytest.mark.slow
 def test_a_boom_gives_its_weight_and_its_fitted_rig_can_be_fitted_again(tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     boom, truth = load_rig(tmp_path / "examples/boom.toml"), TRUTH | {"weight": 1.2}
@@ -214,11 +223,12 @@ def test_the_command_refuses_a_rig_without_a_log(linkrig):
     assert ran.status == 2 and "linkrig fit rig.toml log.csv" in ran.stderr
 
 
-def test_a_valve_off_its_centre_is_warned_of_until_that_is_fitted(rig, found, tmp_path):
+def test_a_valve_off_its_centre_is_named_until_that_is_fitted(rig, found, tmp_path):
     valve = rig.machine.valve.model_copy(update={"offset": -0.04})
     log = save(tmp_path / "log.csv", record(replace(rig.machine, valve=valve)))
-    blind, told = fit(rig, log), fit(rig, log, parameters=["overlap", "valve_offset"])
-    assert blind.passed and "well above the noise" in blind.warnings[0]
+    blind = fit(rig, log, parameters="overlap")
+    assert "likely cause is a valve off its centre" in blind.warnings[0]
+    told = fit(rig, log, parameters=blind.warnings[0].partition("--parameter ")[2].split(","))
     assert not any("above the noise" in text for text in (*told.warnings, *found.warnings))
     assert told.values == pytest.approx({"overlap": 0.1, "valve_offset": -0.04}, rel=0.01)
 

@@ -109,7 +109,6 @@ REFUSED = [
     (text(rows=ROWS[:10]), 1, "10 rows of data"),
     ("\n".join(ROWS), 1, "no row names the columns"),
     (text(HEADER.replace("Stroke", "Channel 2")), 1, "--column stroke=HEADER"),
-    (text(HEADER.replace("Pressure", "Port")), 1, "--column pressure_a=HEADER --column pressure_b=HEADER"),
     (text(HEADER.replace("%", "mA")), 1, "--command-range=4,20"),
     (with_column("Stroke (in)", "1"), 1, "could be the stroke"),
     (changed(20, "401.00", "#DIV/0!"), 22, "is not a number"),
@@ -137,7 +136,7 @@ REFUSED = [
     (text(HEADER.replace(" (%)", "")), 61, "--command-range=-100,100"),
     (text(HEADER.replace("(%)", "(V)")), 1, "the command is in V"),
     (text(HEADER.replace("(mm)", "(µm)")).encode("cp1252"), 1, "--encoding cp1252"),
-    (text(rows=FALLING), None, "--command-range=1,-1"),
+    (text(rows=FALLING), None, "--command-range=100,-100"),
     ("# linkrig log, format 2\n" + text(), 1, "upgrade linkrig"),
     ("x" * 200_000, 1, "too long"),
 ]
