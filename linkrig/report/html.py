@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import math
 import platform
+import re
 import shlex
 import sys
 from collections.abc import Sequence
@@ -36,6 +37,8 @@ from linkrig.report.verdicts import (
 MAX_TABLE_ROWS = 2000
 
 _MOST_PICTURES = 6
+# A browser would break a line between the two hyphens of a flag.
+_FLAG = re.compile(r"((?<!\S)--[a-z-]+)")
 
 
 def write_page(
@@ -64,7 +67,7 @@ def write_page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(cell=cell, column_classes=_column_classes)
+    environment.filters.update(cell=cell, column_classes=_column_classes, split_at_flags=_FLAG.split)
     page = environment.get_template("report.html.j2").render(
         title=title,
         no_verdict=no_verdict,

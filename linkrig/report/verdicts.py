@@ -56,9 +56,10 @@ def tally(sections: Sequence[Section]) -> str:
 
 
 def notes_of(sections: Sequence[Section]) -> list[tuple[str, str]]:
-    """Each note once, after the titles of the sections that have it, unless there is only one section."""
+    """Each note once, after the titles of its sections. The report's main subject needs no naming."""
     notes = _grouped((section.title, note) for section in sections for note in section.notes)
-    return [(titles * (len(sections) > 1), note) for titles, note in notes]
+    main = sections[0].title if len(sections) == 1 or (sections and not sections[0].folded) else None
+    return [("" if titles == main else titles, note) for titles, note in notes]
 
 
 def skips_of(sections: Sequence[Section]) -> list[tuple[str, str]]:

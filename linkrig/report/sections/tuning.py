@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.hil.control.corners import NOMINAL, Variant
 from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
 from linkrig.hil.scenarios.measures import Measures
+from linkrig.hil.scenarios.trajectory import plan_of
 from linkrig.hil.tuning.results import Tuning
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Section
+from linkrig.report.sections.bench import stroke_drawing
 from linkrig.report.sections.tuning_advice import tuning_advice, tuning_notes
 
 _MOTION = Measures._fields[:-1]
@@ -22,8 +25,24 @@ _HIGHEST_MARGIN = 60.0  # dB; a plot cannot show an infinite one
 
 
 def tuning_sections(tuning: Tuning) -> list[Section]:
-    """The gains and the verdicts, then the corners, the unseen plants and what the model buys."""
-    return [_gains_section(tuning), _corners_section(tuning), _unseen_section(tuning), *_comparison(tuning)]
+    """The gains and the verdicts, then a run, the corners, the unseen plants and what the model buys."""
+    details = _run_section(tuning), _corners_section(tuning), _unseen_section(tuning)
+    return [_gains_section(tuning), *(replace(each, folded=True) for each in details), *_comparison(tuning)]
+
+
+def _run_section(tuning: Tuning) -> Section:
+    """The first scenario in motion."""
+    first, machine, after = tuning.scenarios[0], tuning.rig.machine, tuning.outcomes["after"]
+    plan, curves = plan_of(first, 1 / tuning.rig.rate), machine.curves
+    output = np.interp(after.time, plan.time, plan.ideal) + np.nan_to_num(after.error[0], posinf=0, neginf=0)
+    order = curves.output.argsort()
+    stroke = np.interp(output, curves.output[order], curves.stroke[order])
+    return Section(
+        f"{first.name} with these gains",
+        "On the nominal plant.",
+        drawing=stroke_drawing(machine, after.time, stroke),
+        figures=(replace(_error_figure(tuning, ("after",)), follows_drawing=True),),
+    )
 
 
 def _gains_section(tuning: Tuning) -> Section:
