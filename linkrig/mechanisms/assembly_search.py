@@ -19,7 +19,7 @@ from linkrig.mechanisms.topology import Constraint
 
 _SPREADS = np.geomspace(0.05, 2.5, 40)
 _TRIES_WITHIN_LIMITS = 24
-_INPUT_POSITIONS = 12
+_MARGINS = (0.2,) * 4 + (0.05,) * 2 + (0.0,) * 6  # of each joint's range
 _SECOND_THOUGHTS = 20  # groups that are solved again, beyond one pass through a part
 _AS_DRAWN = 1e-3
 # Costs, beside 1 for each squared radian or size from the drawing.
@@ -94,9 +94,13 @@ class AssemblySearch:
     def _with_inputs_moved(self, x: Floats, part: Group, free: Set[int], inputs: Set[int]) -> Floats | None:
         """An assembly within the limits, with the inputs where the loops come nearest to closing there."""
         movable = np.array(sorted(free | inputs), np.int64)
-        for attempt in range(_INPUT_POSITIONS):
-            guess = self._within_limits(x, movable) if attempt else self._clipped(x, movable)
-            guess = self._equations.least_squares(guess, movable, part.rows, self._bounds)
+        # A start that is clear of the limits leaves room to move, so narrower ones are tried first.
+        span = np.nan_to_num(self._bounds[1] - self._bounds[0], posinf=0.0)
+        for attempt, margin in enumerate(_MARGINS):
+            bounds = self._bounds + np.outer((margin, -margin), span)
+            guess = self._within_limits(x, movable) if attempt else x.copy()
+            guess[movable] = np.clip(guess, *bounds)[movable]
+            guess = self._equations.least_squares(guess, movable, part.rows, bounds)
             closed = self._close(guess, part, free, strict=True)
             if closed is not None:
                 return closed

@@ -52,7 +52,7 @@ def idle_hinges(model: Model, driven: Collection[str] = ()) -> tuple[str, ...]:
 
 
 def spinning_links(model: Model) -> tuple[str, ...]:
-    """For each of the model's idle hinges, the link that it keeps from spinning: the heaviest that would."""
+    """The links that the model's idle hinges keep from spinning: for each, the heaviest that would."""
     if not model.idle:
         return ()
     released, held = (
@@ -65,7 +65,8 @@ def spinning_links(model: Model) -> tuple[str, ...]:
         _at_ordinary_pose(released, spins).spatial_tracks(origins).angular_velocity, axis=2
     )
     moving = ([model.bodies[index] for index in np.flatnonzero(rate > 0.1 * rate.max())] for rate in rates.T)
-    return tuple(max(reversed(bodies), key=lambda body: body.mass).name for bodies in moving)
+    heaviest = (max(reversed(bodies), key=lambda body: body.mass).name for bodies in moving)
+    return tuple(sorted(heaviest, key=model.body_index))
 
 
 def _at_ordinary_pose(model: Model, velocities: Floats) -> Motion:

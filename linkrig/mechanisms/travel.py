@@ -114,7 +114,12 @@ def _within_joint_limits(branch: Branch, low: float, high: float) -> tuple[float
 
     drawn = min(max(model.joint(branch.input).q0, low), high)
     if not is_inside(np.array([drawn]))[0]:
-        return low, high
+        # The joints may keep their limits only nearer to a limit position than a range usually goes.
+        drawn = model.joint(branch.input).q0
+        lockups = (abs(limit.q - drawn) for limit in branch.limits() if limit)
+        if min(lockups, default=0.0) < 1e-4 * (high - low) or not is_inside(np.array([drawn]))[0]:
+            return low, high
+        low, high = min(low, drawn), max(high, drawn)
 
     def reach(end: float) -> float:
         inside = drawn

@@ -68,7 +68,7 @@ def test_each_of_twelve_legs_assembles_within_its_own_limits(plane):
 @in_both
 def test_the_input_leaves_its_zero_if_only_that_keeps_the_limits(plane):
     model = driven_model(walker([(2.2, 2.3), (0.5, 3.1)], plane))
-    assert 2.2 - 1e-9 <= model.joint("hip0").q0 <= 2.3 + 1e-9 and 0.5 <= model.joint("hip1").q0 <= 3.1
+    assert 2.21 < model.joint("hip0").q0 < 2.29 and 0.5 <= model.joint("hip1").q0 <= 3.1
     assert abs(model.joint("crank").q0) > 1 and not said(model, "No assembly")
 
 

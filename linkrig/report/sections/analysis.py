@@ -109,7 +109,7 @@ def _figures(analysis: Analysis, unit: str, noise: dict[str, float]) -> Iterable
         panel("Reduced inertia", {input: "reduced_inertia"}),
         *([panel("Transmission angle", transmission)] if transmission else []),
     )
-    largest = sorted(analysis.reactions.force, key=lambda name: -np.median(columns[f"{name}.force"]))
+    largest = sorted(_carriers(analysis), key=lambda name: -np.median(columns[f"{name}.force"]))
     yield figure(
         "forces",
         "Forces" if len(largest) <= _MOST_LISTED else f"Forces, in the {_MOST_LISTED} most loaded joints",
@@ -124,6 +124,15 @@ def _figures(analysis: Analysis, unit: str, noise: dict[str, float]) -> Iterable
         yield Figure(
             "tracers", f"Path of {', '.join(tracers)}", "x, mm", (Panel("y, mm", paths),), equal_axes=True
         )
+
+
+def _carriers(analysis: Analysis) -> list[str]:
+    """The joints, balls and cams whose forces are shown. A gimbal's first hinge stands for the rest."""
+    model, force = analysis.model, analysis.reactions.force
+    crosses = (model.joints_on(body.name) for body in model.bodies[1:] if model.is_spatial and not body.mass)
+    pairs = ([joint.name for joint in joints] for joints in crosses if len(joints) == 2)
+    repeats = {second for first, second in pairs if np.allclose(force[first], force[second])}
+    return [name for name in force if name not in repeats]
 
 
 def _spatial_tracers(analysis: Analysis) -> list[str]:
@@ -151,11 +160,11 @@ def _extremes(analysis: Analysis, figures: dict[str, float], noise: dict[str, fl
         "shaking_force.x",
         "shaking_force.y",
         "shaking_force.z",
-        ".force",
     )
     names = [f"{name}.{rate}" for name in outputs_of(analysis.model) for rate in ("q", "ratio", "qd", "qdd")]
     names += [f"{name}.{axis}" for name in _spatial_tracers(analysis) for axis in "xyz"]
     names += [name for ending in endings for name in analysis.columns() if name.endswith(ending)]
+    names += [f"{name}.force" for name in _carriers(analysis)]
     open_ended = {f"{name}.force" for name in analysis.reactions.not_unique}
     open_ended |= {
         f"{gear.name}.effort" for gear in analysis.model.gears if gear.name in analysis.reactions.not_unique
