@@ -171,6 +171,6 @@ def test_exports_that_cannot_be_made_say_why(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="no cam"):
         write_cam_surface(CATALOG["chute"].build(), tmp_path / "cam.csv")
     monkeypatch.setitem(sys.modules, "ezdxf", None)
-    with pytest.raises(InputError, match=r"linkrig\[dxf\]"):
+    with pytest.raises(InputError, match="pip install ezdxf"):
         write_cam_surface(follower(ECCENTRIC), tmp_path / "cam.dxf")
     assert not list(tmp_path.iterdir())
