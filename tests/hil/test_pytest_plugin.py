@@ -10,6 +10,9 @@ from lxml import etree
 from linkrig.firmware_interface.host.launching import launch_controller
 from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.hil.logs.log_file import read_log
+from tests.firmware_interface.board.programs import SKETCH, built_sketch, require_emulator
+from tests.firmware_interface.hosts import peer
+from tests.hil.benches import write_rig
 from tests.test_docs import ROOT
 
 EXAMPLE = (ROOT / "examples" / "test_controller.py").read_text(encoding="utf-8")
@@ -109,6 +112,48 @@ def test_no_verdict(linkrig_bench, monkeypatch):
     assert outcomes["test_strict"][1] == "cable-pulled cannot be run: no cable"
     for said in ("1 of 2 scenarios were skipped", "watchdog and clock were not tried", "The load fell by"):
         assert said in output.partition("warnings summary")[2]
+
+
+OWN_CODEC = """
+from linkrig import Codec, Reply
+
+class Mute(Codec):
+    def encode(self, tick):
+        return b"ping"
+
+    def decode(self, data):
+        return [Reply(0.0)] * data.count(b"!")
+"""
+FIXTURE = "\nimport pytest\n@pytest.fixture(scope='session')\ndef linkrig_codec():\n    return Mute()\n"
+
+
+@pytest.mark.parametrize(
+    ("more", "options"),
+    [
+        ("", ["--linkrig-codec=own.py:Mute"]),
+        pytest.param("", ["--linkrig-rig=rig.toml", "--linkrig-allow-code"], marks=pytest.mark.slow),
+        pytest.param(OWN_CODEC + FIXTURE, [], marks=pytest.mark.slow),
+    ],
+    ids=["flag", "rig", "fixture"],
+)
+def test_a_codec_of_the_users_own_reaches_the_fixture(their_pytest, tmp_path, more, options):
+    (tmp_path / "own.py").write_text(OWN_CODEC)
+    write_rig(tmp_path, '[codec]\nkind = "python"\nclass = "own.py:Mute"')
+    test = "def test_it(linkrig_bench):\n    assert linkrig_bench.setup.firmware == 'unnamed (Mute)'\n"
+    with peer(lambda data: b"!" * data.count(b"g")) as port:
+        output, _, outcomes = their_pytest(
+            test + more, f"--linkrig-port={port}", "--linkrig-plant=compiled", *options
+        )
+    assert outcomes == {"test_it": ("passed", "")}, output
+
+
+@pytest.mark.slow
+def test_the_fixture_runs_firmware_on_the_rigs_board(their_pytest, tmp_path):
+    require_emulator()
+    options = f"--linkrig-rig={SKETCH / 'rig.toml'}", f"--linkrig-firmware={built_sketch(tmp_path).name}"
+    test = "def test_it(linkrig_bench):\n    linkrig_bench.check('sensor-open')\n"
+    output, _, outcomes = their_pytest(test, *options, "--linkrig-plant=compiled")
+    assert outcomes == {"test_it": ("passed", "")}, output
 
 
 def test_a_missing_port_is_an_error_and_never_falls_back_to_the_reference(their_pytest, tmp_path):

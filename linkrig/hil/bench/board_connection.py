@@ -94,11 +94,9 @@ class BoardConnection(Connection):
             supply=board.supply,
             ads1115=board.ads1115 if board.has_ads1115 else None,
         )
-        self._driver, self._printed, self._faults = (
-            ValveDriver(board.valve),
-            PrintedLines(),
-            LinkFaults(self._seed),
-        )
+        self._driver = ValveDriver(board.valve)
+        self._printed = PrintedLines()
+        self._faults = LinkFaults(self._seed)
         # The firmware has the first half of its boot to itself, and the second to take its settings.
         periods = [message.period or math.inf for message in self._messages]
         self._sender = PeriodicSender(periods, self._faults, start=-self._boot_time / 2)
@@ -114,10 +112,9 @@ class BoardConnection(Connection):
         self._require_baud(self._emulator.usage())
 
     def exchange(self, time: float, sample: Sample, control: int) -> Reply:
-        tick, now = (
-            Tick(sequence=0, time=max(time, 0.0), control=control, sample=sample),
-            time + self._boot_time,
-        )
+        tick = Tick(sequence=0, time=max(time, 0.0), control=control, sample=sample)
+        now = time + self._boot_time
+        self._stop_expected |= bool(control & Control.STOP)
         activity = self._emulator.run(
             now + self._tick, self._volts(tick), self._serial(time, tick), reset=self._reset_due
         )
@@ -126,14 +123,7 @@ class BoardConnection(Connection):
         for upset in activity.upsets:
             self._note_upset(upset._replace(time=upset.time - self._boot_time))
         command = self._driver.command(activity.edges, now + self._tick)
-        if abs(command) > _LEAST_DRIVE:
-            self._driven.add(1 if command > 0 else -1)
-        safety = self._rig.safety
-        away = (
-            min(max(sample.setpoint, safety.output_min), safety.output_max) - sample.output
-        ) / sample.gear_ratio
-        if abs(away) > self._far and self._must_follow and not self._stop_expected:
-            self._wanted[1 if away > 0 else -1] += self._tick
+        self._watch_demand(sample, command)
         return Reply(command)
 
     def set_fault(self, fault: TimedFault, active: bool) -> None:
@@ -204,6 +194,15 @@ class BoardConnection(Connection):
                 self._line_free += byte_time + _SPLIT_PAUSE * (index == pause_at)
                 yield self._line_free, byte
 
+    def _watch_demand(self, sample: Sample, command: float) -> None:
+        """Keep which ways the valve has been opened, and for how long each way was called for."""
+        if abs(command) > _LEAST_DRIVE:
+            self._driven.add(1 if command > 0 else -1)
+        target = min(max(sample.setpoint, self._rig.safety.output_min), self._rig.safety.output_max)
+        away = (target - sample.output) / sample.gear_ratio
+        if abs(away) > self._far and self._must_follow and not self._stop_expected:
+            self._wanted[1 if away > 0 else -1] += self._tick
+
     def _require_baud(self, usage: Usage) -> None:
         serial = self._board.serial
         if serial and usage.baud and abs(usage.baud / serial.baud - 1) > _BAUD_TOLERANCE:
@@ -215,16 +214,13 @@ class BoardConnection(Connection):
 
     def _note_upset(self, upset: Upset) -> None:
         self._printed.lines.append(f"{upset.time:z.3f} s: (linkrig) {_UPSETS[upset.kind]}")
-        excused = self._stop_expected or (upset.time < 0 and upset.kind != "halt")
-        if not (excused and upset.kind in _DELIBERATE):
+        allowed = self._stop_expected or (upset.time < 0 and upset.kind != "halt")
+        if not (allowed and upset.kind in _DELIBERATE):
             self._crashes = [*self._crashes[:999], upset]
 
     def _crash_check(self) -> Check:
-        note, advice, first = (
-            "Restarts and halts that nothing called for.",
-            "",
-            next(iter(self._crashes), None),
-        )
+        first = next(iter(self._crashes), None)
+        note, advice = "Restarts and halts that nothing called for.", ""
         if first:
             note = f"The firmware crashed: {_UPSETS[first.kind]}."
             advice = "The lines that it printed before are in the log."
@@ -236,28 +232,28 @@ class BoardConnection(Connection):
         return Check("crashes", len(self._crashes), 0, note=note, figure="run", time=time, advice=advice)
 
     def _idle_pin_check(self, usage: Usage) -> Check:
-        """Pins that the firmware never makes outputs, or never works although the setpoint is far away."""
-        wired = self._valve_pins
-        idle = {key for key, pin in wired.items() if not usage.driven >> pin & 1}
-        problem = "never made an output"
+        """Pins that keep the valve closed although the setpoint is far away, by the likeliest cause."""
+        wired, note = self._valve_pins, "Pins of the valve that the firmware does not work."
         missed = [way for way, time in self._wanted.items() if time > _LONG and way not in self._driven]
-        if missed and not idle:
-            unneeded = {key for key, way in (("extend", 1), ("retract", -1)) if way not in missed}
-            idle = {key for key, pin in wired.items() if not usage.moved >> pin & 1} - unneeded
-            problem = "never moved, although the setpoint was far away"
-            if not idle:
-                idle = set(wired) - unneeded
-                problem = "never opened the valve towards the setpoint; one may need inverting, as in !D4"
-        note = "Pins of the valve that the firmware does not work."
-        if idle:
-            named = ", ".join(f"{pins.NAMES[pin]} ({key})" for key, pin in wired.items() if key in idle)
-            note = f"{named}: {problem}."
+        unneeded = [key for key, way in (("extend", 1), ("retract", -1)) if way not in missed]
+        needed = {key: pin for key, pin in wired.items() if missed and key not in unneeded}
+        for worked, problem in (
+            (usage.driven, "never made an output"),
+            (usage.moved, "never moved, although the setpoint was far away"),
+            (0, "never opened the valve towards the setpoint; one may need inverting, as in !D4"),
+        ):
+            if idle := [f"{pins.NAMES[pin]} ({key})" for key, pin in needed.items() if not worked >> pin & 1]:
+                note = f"{', '.join(idle)}: {problem}."
+                break
         advice = "Check the rig's [board] against the firmware."
         if others := usage.moved & ~pins.mask_of(wired.values()):
             advice += f" It does work {pins.names_in(others)}."
         return Check("idle valve pins", len(idle), 0, note=note, figure="run", advice=advice)
 
     def _wiring_doubts(self, usage: Usage) -> Iterator[str]:
+        # Arduino's analogWrite makes a pin an output only when it is first used, so this alone is no fault.
+        if unused := pins.mask_of(self._valve_pins.values()) & ~usage.driven:
+            yield f"In a run, the firmware never made the valve's {pins.names_in(unused)} an output."
         if unwired := usage.converted & ~pins.mask_of(wire.pin for wire in self._inputs):
             yield f"The firmware measures {pins.names_in(unwired)}, where nothing is wired, and reads 0 V."
         measured = pins.mask_of(wire.pin for wire in self._inputs if wire.signal in Sample._fields)

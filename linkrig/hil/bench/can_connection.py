@@ -108,14 +108,16 @@ class CanConnection(Connection):
         self._counts = [0] * len(messages.sent)
         self._frames = [CanFrame(it.id, it.extended, b"") for it in messages.sent]
         self._frames += [CanFrame(messages.valve.estimate_id, True, b"")] if messages.valve else []
+        self._has_states = "state" in messages.section.received_fields
         self._quiet_while_disabled = False
+        self._values: dict[str, float] = {}
         self.timing = BusTiming()
 
     @property
     def capabilities(self) -> Capabilities:
         can = self._messages.section
         return Capabilities(
-            has_states="state" in can.received_fields,
+            has_states=self._has_states,
             controls=controls_among(can.sent_fields),
             sensors=frozenset(sensors_among(can.sent_fields)),
             takes_targets=self._rig.bench.setpoint == "target",
@@ -132,10 +134,13 @@ class CanConnection(Connection):
         self._others: set[int] = set()
         self._broken_sensors: set[str] = set()
         self._stop_expected = False
-        self._values: dict[str, float] = {}
+        commanded_before, self._values = "command" in self._values, {}
         self._heard = [-math.inf] * len(self._received)
         if self._messages.valve:
             self._bus.send(self._messages.valve.address_claim())
+            # A controller that is known to be there need not command a valve that is to stay closed.
+            if commanded_before:
+                self._values["command"], self._heard[0] = 0.0, perf_counter()
         # What has gathered since the last run says nothing of this one.
         give_up = perf_counter() + 1.0
         while self._bus.receive(0.0) and perf_counter() < give_up:
@@ -165,9 +170,7 @@ class CanConnection(Connection):
             command = float(np.interp(command, *self._flow_curve[::-1]))
         return Reply(
             command=command,
-            state=int(values.get("state", State.INIT))
-            if "state" in self._messages.section.received_fields
-            else None,
+            state=int(values.get("state", State.INIT)) if self._has_states else None,
             faults=int(values.get("faults", 0)),
             reference=values.get("reference", math.nan),
         )
@@ -182,11 +185,11 @@ class CanConnection(Connection):
         self._broken_sensors.clear()
         self._hold(at_rest, Control.STOP, max(self._periods) + self._tick)
 
-    def checks(self) -> Iterator[Check]:
+    def checks(self) -> tuple[Check, ...]:
         """A run that is shorter than the bench's patience must not pass with no controller at all."""
         if self._unheard():
             raise self._silence()
-        yield from ()
+        return ()
 
     def notes(self) -> Iterator[str]:
         for message in self._messages.sent:

@@ -1,6 +1,8 @@
 """Compiled firmware that closes the loop through its pins."""
 
 import math
+import re
+import tomllib
 from dataclasses import replace
 
 import numpy as np
@@ -16,10 +18,13 @@ from linkrig.hil.logs.log_file import read_log
 from linkrig.hil.rig.rig_file import load_rig
 from linkrig.hil.scenarios.faults import TimedFault
 from linkrig.hil.scenarios.scenario import Limits, Programme
-from tests.firmware_interface.board.programs import compiled, require_emulator
+from tests.cli.in_process import answered
+from tests.firmware_interface.board.programs import SKETCH, built_sketch, compiled, require_emulator
 from tests.hil.benches import EXAMPLES, failures, write_rig
 
 BOOM = (EXAMPLES / "boom.toml").read_text(encoding="utf-8")
+SKETCH_RIG = (SKETCH / "rig.toml").read_text(encoding="utf-8")
+SKETCH_MACHINE = SKETCH_RIG.partition("[board]")[0].replace("../", "")
 BOARD = """
 [board]
 chip = "atmega328p"
@@ -54,8 +59,8 @@ def firmware(drive=TWO_COILS, setup="", setpoint="measure(3)"):
     }}"""
 
 
-def rig_file(folder, board=BOARD):
-    return write_rig(folder, board, BOOM.replace('"boom_model.toml"', f"'{EXAMPLES / 'boom_model.toml'}'"))
+def rig_file(folder, board=BOARD, base=BOOM):
+    return write_rig(folder, board, base.replace('"boom_model.toml"', f"'{EXAMPLES / 'boom_model.toml'}'"))
 
 
 @pytest.fixture
@@ -63,9 +68,9 @@ def on_board(tmp_path):
     """Asks for `by` degrees from 10°, for a second and a half."""
     require_emulator()
 
-    def run(source, *faults, board=BOARD, by=4, duration=1.5, **options):
+    def run(source, *faults, board=BOARD, base=BOOM, by=4, duration=1.5, **options):
         compiled(tmp_path, source)
-        rig = load_rig(rig_file(tmp_path, board))
+        rig = load_rig(rig_file(tmp_path, board, base))
         scenario = replace(
             rig.scenarios["slew"],
             start=math.radians(10),
@@ -171,6 +176,16 @@ def test_an_input_on_the_wrong_pin_is_noted(on_board):
     notes = on_board(firmware(), board=BOARD.replace("inputs.A2", "inputs.A1"), duration=0.1).notes
     assert "The firmware measures A2, where nothing is wired, and reads 0 V." in notes
     assert "The firmware never measures A1." in notes
+
+
+def test_a_signal_that_its_pin_cannot_carry_is_named(on_board):
+    narrow = BOARD.replace('"output", range = ["-20 deg", "60 deg"]', '"output", range = ["0 deg", "5 deg"]')
+    assert "The output left what A2 can measure." in on_board(firmware(), board=narrow, duration=0.1).notes
+    absent = BOARD.replace(
+        '"setpoint", range = ["-20 deg", "60 deg"]', '"pressure_a", range = [0, "400 bar"]'
+    )
+    with pytest.raises(InputError, match="pressure = false"):
+        on_board(firmware(), board=absent, base=SKETCH_MACHINE)
 
 
 SERIAL = (
@@ -310,6 +325,26 @@ def test_what_cannot_work_on_the_board_is_refused(tmp_path, options, message):
 
 def test_a_rig_with_a_board_is_simulated_without_its_firmware(tmp_path):
     assert simulate(rig_file(tmp_path), scenarios="step-middle").passed
+
+
+def test_the_sketch_has_the_gains_of_its_rig():
+    sketch = (SKETCH / "arduino_pid.ino").read_text(encoding="utf-8")
+    typed = {
+        name.lower(): float(value) for name, value in re.findall(r"\b([A-Z_]+) = (-?[\d.]+)[,;]", sketch)
+    }
+    gains = tomllib.loads(SKETCH_RIG)["gains"]
+    assert len(gains) >= 8 and gains == {name: typed[name] for name in gains}
+
+
+@pytest.mark.slow
+def test_the_sketch_tracks_within_a_fifth_of_what_was_predicted_and_stops_for_faults(tmp_path):
+    require_emulator()
+    scenarios = [f"--scenario={name}" for name in ("slew", "disable", "sensor-stuck", "controller-reset")]
+    options = "--firmware", built_sketch(tmp_path), "--plant=compiled", "--out", tmp_path, "--strict"
+    said = answered("bench", SKETCH / "rig.toml", *options, *scenarios, "--junit", tmp_path / "junit.xml")
+    predicted = simulate(SKETCH / "rig.toml", scenarios="slew")["slew"].measures.tracking
+    assert said["runs"][0]["measures"]["tracking"] == pytest.approx(predicted, rel=0.2)
+    assert "both coils on" in (tmp_path / "junit.xml").read_text(encoding="utf-8")
 
 
 def test_the_rig_for_agopengps_sends_its_steering_message():
