@@ -1,5 +1,6 @@
 """How long the Uno port's tick takes, by the emulated chip's cycles, which no load here changes."""
 
+import math
 import subprocess
 import sys
 import tempfile
@@ -11,8 +12,11 @@ from linkrig import load_rig, simulate, write_firmware
 from linkrig.firmware_interface.board.emulator import Emulator
 from linkrig.firmware_interface.board.image import read_image
 from linkrig.firmware_interface.board.pins import mask_of, pin_number
+from linkrig.firmware_interface.host.frame_link import FrameLink
+from linkrig.firmware_interface.host.ports import wire_time
+from linkrig.firmware_interface.wire.codec import FrameCodec
 from linkrig.firmware_interface.wire.fields import sent_values
-from linkrig.firmware_interface.wire.messages import Control, Sample, Tick
+from linkrig.firmware_interface.wire.messages import Control, Sample, State, Tick
 
 SECONDS = 5
 BUSY, FAULT = mask_of([pin_number("D12")]), mask_of([pin_number("D13")])
@@ -39,6 +43,46 @@ def tick_lengths(source: str, folder: Path) -> np.ndarray:
     return np.diff(times)[(busy[:-1] > 0) & (times[:-1] > 12 / rig.rate)]
 
 
+def hosted_tick_length(folder: Path) -> float:
+    """From the last byte of a TICK to the first of its REPLY, for the port that a host ticks."""
+    write_firmware(folder)
+    subprocess.run(["make", "-s", "-C", folder, "atmega328p"], check=True, capture_output=True)
+    rig = load_rig()
+    trace, lengths = simulate(rig, scenarios="slew")["slew"].trace, []
+    with Emulator() as chip:
+        chip.power_up(read_image(folder / "build/atmega328p/firmware.elf"), watched=0)
+        link = FrameLink(port := EmulatedPort(chip), patience=60)
+        link.connect(1 / rig.rate, lockstep=True)
+        link.configure(rig.parameters(rig.scenarios["slew"]), rig.safety)
+        for row in range(150):
+            link.send(row / rig.rate, Control.ENABLE, Sample(*(trace[name][row] for name in Sample._fields)))
+            assert link.receive(math.inf).state == State.ACTIVE
+            lengths.append(port.waited)
+    return max(lengths)
+
+
+class EmulatedPort:
+    """The chip's UART at 115200 baud. `waited` is how long the last answer took to begin."""
+
+    name = "emulated UART"
+
+    def __init__(self, chip: Emulator):
+        self._chip, self._answer, self._now, self.waited = chip, b"", 0.01, 0.0
+
+    def write(self, data: bytes) -> None:
+        arriving = [(self._now + wire_time(count, 115_200), byte) for count, byte in enumerate(data, 1)]
+        now = sent = arriving[-1][0]
+        self._chip.run(sent, {}, arriving)
+        while not self._answer:
+            self._answer = self._chip.run(now := now + 1e-4, {}).transmitted
+        self.waited, self._now = now - sent, now + 0.015
+        self._answer += self._chip.run(self._now, {}).transmitted
+
+    def read(self, deadline: float) -> bytes:
+        answer, self._answer = self._answer, b""
+        return answer
+
+
 def main() -> None:
     for source in sys.argv[1:] or ("chute", str(Path(__file__).parents[1] / "examples" / "chute_pid.toml")):
         with tempfile.TemporaryDirectory() as folder:
@@ -47,6 +91,9 @@ def main() -> None:
             f"{Path(source).name}: {len(lengths)} ticks take {np.median(lengths):.1f} ms as a rule, "
             f"and {lengths.max():.1f} ms at most"
         )
+    with tempfile.TemporaryDirectory() as folder:
+        length, wire = hosted_tick_length(Path(folder)), wire_time(FrameCodec.exchange_size, 115_200)
+    print(f"under a host: {1e3 * length:.1f} ms at most, and {1e3 * wire:.1f} ms on the wire at 115200 baud")
 
 
 if __name__ == "__main__":

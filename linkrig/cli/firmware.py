@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from linkrig.hil.rig.rig import Rig
     from linkrig.hil.standalone.tables import StrokeTable
 
+_UNO_RATE = 100  # Hz, at which its longest tick leaves a margin
+
 
 def command(
     target: Annotated[
@@ -61,6 +63,8 @@ def _notes(rig: Rig, table: StrokeTable, gains: object, with_ports: bool) -> Ite
         yield "Even the longest table is coarse. If the linkage nears a dead centre, narrow the stroke."
     if gains is None and "gains" not in tomlkit.parse(rig.text):
         yield "The rig has no gains, so these are only starting ones. Run linkrig tune, and give --gains."
+    if with_ports and rig.rate > _UNO_RATE:
+        yield f"An Uno may drop ticks at this rate. For one, tune and write with --rate {_UNO_RATE}."
     if with_ports and needs_ads1115(rig):
         yield "The rig's position sensor has over 10 bits, so the Uno port reads it through an ADS1115."
 

@@ -28,7 +28,9 @@ def gets_signals() -> bool:
 def noting_signals() -> Iterator[list[signal.Signals]]:
     """A list that gathers them. None raises an exception, so a second Ctrl-C cannot break into the stop."""
     caught: list[signal.Signals] = []
-    with _handling(_ending_signals(), caught.append):
+    # Python would retry for ever the read or write that raised one of these two.
+    numbers = [number for number in _ending_signals() if number.name not in ("SIGTTIN", "SIGTTOU")]
+    with _handling(numbers, caught.append):
         yield caught
 
 

@@ -132,7 +132,7 @@ def _evenly_written(cells: list[str]) -> Floats:
         alike = found is not None and found.span(1) == (start, end)
         return round(time - seconds[row], 0) if alike and time is not None else math.nan
 
-    return np.repeat([minute(row) for row in changes], np.diff(changes, append=len(cells))) + seconds
+    return np.repeat([minute(row) for row in changes.tolist()], np.diff(changes, append=len(cells))) + seconds
 
 
 def past_midnight(times: Floats) -> Floats:

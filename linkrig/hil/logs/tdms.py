@@ -81,7 +81,9 @@ class TdmsLog(DataLog):
         properties = channel.properties
         step = properties.get("wf_increment")
         if not step or self._time_unit:
-            return np.arange(len(channel)) * self._row_interval([it.header for it in self.columns])
+            return np.arange(len(channel), dtype=float) * self._row_interval(
+                [it.header for it in self.columns]
+            )
         start = properties.get("wf_start_time")
         # LabVIEW writes its epoch, 1904, for a waveform with no date.
         dated = isinstance(start, np.datetime64) and start > np.datetime64("1905")

@@ -181,7 +181,7 @@ class TextLog(DataLog):
             raise self.error(f"'{self._all[place].header}' has no Delta_X; save the file with its X values")
         # A row that was left out still took its time, and a segment's header did not.
         counts = np.arange(len(lines)) if self._layout.has_segments else lines - lines[:1]
-        return counts * self._intervals[place]
+        return counts.astype(float) * self._intervals[place]
 
     def _parse(self, parsed: dict[int, _Parsed]) -> Lines:
         """Fill `parsed` from the rows under the header, and give each row's line."""

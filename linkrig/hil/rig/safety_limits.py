@@ -92,7 +92,7 @@ def _openings(machine: Machine, direction: int) -> tuple[Floats, Floats]:
 
     def spool(current: float, slip: float) -> Floats:
         drive = _COMMANDS * current * machine.coil_gain
-        return (drive >= PULL_IN) * 1.0 if valve.kind == "on-off" else drive + slip
+        return (drive >= PULL_IN).astype(float) if valve.kind == "on-off" else drive + slip
 
     def opening(travel: Floats, lap: float) -> Floats:
         return np.interp((travel - lap) / (1 - lap), *valve.shape(direction))

@@ -18,7 +18,7 @@ from linkrig.hil.standalone.writing import write_firmware
 from tests.firmware_interface.builds import link_harness, make, qemu_command, run
 from tests.firmware_interface.chute_law import PARAMETERS
 from tests.firmware_interface.hosts import EXPECTED, PULLED, SAFETY, commands
-from tests.firmware_interface.pages import example, page
+from tests.firmware_interface.pages import page
 from tests.tools import require
 
 # An emulated UART is slow, so only CI sends every scenario through it.
@@ -64,7 +64,7 @@ def assert_fits_the_page(target, prefix, image):
 
 
 def test_the_stm32_image_has_no_heap_and_the_size_on_the_page(stm32_image):
-    assert_fits_the_page("STM32F405", "arm-none-eabi-", stm32_image)
+    assert_fits_the_page("`stm32f405`", "arm-none-eabi-", stm32_image)
 
 
 def preprocess_stm32_port(sources, *settings):
@@ -102,14 +102,12 @@ def test_the_stm32_refuses_a_baud_rate_that_it_cannot_make(sources, settings, ca
 def avr_image(sources):
     require("avr-gcc")
     make(sources, "avr")
-    (sources / "ports/board.c").write_text(example("firmware", "c"))
-    flags = ["-std=c99", "-I.", "-Os", "-Wall", "-Wextra", "-mmcu=atmega328p", "-Wl,--gc-sections"]
-    run("avr-gcc", *flags, "ports/board.c", "build/avr/liblinkrig.a", "-lm", "-o", "board.elf", cwd=sources)
-    return sources / "board.elf"
+    make(sources, "atmega328p")
+    return sources / "build/atmega328p/firmware.elf"
 
 
-def test_the_pages_avr_port_has_no_heap_and_the_size_on_the_page(avr_image):
-    assert_fits_the_page("ATmega328P", "avr-", avr_image)
+def test_the_avr_port_has_no_heap_and_the_size_on_the_page(avr_image):
+    assert_fits_the_page("`atmega328p`", "avr-", avr_image)
 
 
 def test_with_16_bit_int_it_gives_the_same_commands_while_the_counters_wrap(avr_image):

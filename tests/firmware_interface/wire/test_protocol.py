@@ -59,19 +59,19 @@ def exchanges(text):
 @pytest.mark.parametrize("piece", [1, 7, 1000])
 def test_both_controllers_answer_the_frozen_vectors(new_device, piece):
     device, vectors = new_device(), list(exchanges(VECTORS))
-    assert len(vectors) == 16
+    assert len(vectors) == 24
     for sent, answer in vectors:
         pieces = (sent[at : at + piece] for at in range(0, len(sent), piece))
         assert b"".join(device.receive(data, 0.0) for data in pieces) == answer
 
 
 def test_the_pages_examples_are_vectors_and_mean_what_it_says():
-    assert EXAMPLES in VECTORS
-    sent, answer = list(exchanges(EXAMPLES))[3]
-    sample = Sample(2, 1.5, 0.375, 6e6, 8e6, 16e6, 20, 0, 6e4)
-    assert sent == frame_by_the_page(2, 4, 10_000, struct.pack("<B9f", 1, *sample))
-    assert sent == FrameCodec().encode(Tick(4, 0.01, Control.ENABLE, sample))
-    assert FrameCodec().decode(answer) == [Reply(0.0, State.INIT, 0, 0.0, 4)]
+    assert all(block in VECTORS for block in EXAMPLES.split("\n\n"))
+    sent, answer = list(exchanges(EXAMPLES))[-1]
+    sample = Sample(1.5, 1.375, 0.3671875, 6e6, 8e6, 16e6, 16, 0, 6e4)
+    assert sent == frame_by_the_page(2, 22, 20_000, struct.pack("<B9f", 1, *sample))
+    assert sent == FrameCodec().encode(Tick(22, 0.02, Control.ENABLE, sample))
+    assert FrameCodec().decode(answer) == [Reply(0.375, State.ACTIVE, 0, 1.5, 22)]
 
 
 def test_the_page_and_the_c_header_give_every_number():

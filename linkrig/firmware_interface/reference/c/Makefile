@@ -2,6 +2,7 @@
 # make stm32f405   build/stm32f405/firmware.elf
 # make qemu        run that image; QEMU prints the port to bench
 # make avr         build/avr/liblinkrig.a, the portable part for an 8-bit board
+# make atmega328p  build/atmega328p/firmware.elf, which a host ticks over the UART
 # make uno         build/uno/firmware.hex, which runs with no PC; it needs linkrig firmware RIG
 
 CFLAGS ?= -O2
@@ -21,10 +22,11 @@ WARNINGS = -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wstrict-prototypes
 COMMON = -std=c99 -ffp-contract=off -I. $(WARNINGS) $(CFLAGS)
 SMALL = -Os -ffunction-sections -fdata-sections
 
-.PHONY: posix stm32f405 qemu avr uno clean FORCE
+.PHONY: posix stm32f405 qemu avr atmega328p uno clean FORCE
 posix: build/posix/firmware
 stm32f405: build/stm32f405/firmware.elf
 avr: build/avr/liblinkrig.a
+atmega328p: build/atmega328p/firmware.elf
 uno: build/uno/firmware.hex
 
 build/posix/firmware: ports/posix/main.c $(NEEDS)
@@ -47,6 +49,11 @@ build/avr/liblinkrig.a: FORCE
 	@mkdir -p $(@D)
 	cd $(@D) && $(AVR)gcc $(COMMON) $(SMALL) -mmcu=$(MCU) -c $(CORE:%=../../%)
 	$(AVR)ar rcs $@ $(CORE:%.c=$(@D)/%.o)
+
+build/atmega328p/firmware.elf: FORCE
+	@mkdir -p $(@D)
+	$(AVR)gcc $(COMMON) $(SMALL) -mmcu=atmega328p -Wl,--gc-sections ports/atmega328p/main.c $(CORE) -lm -o $@
+	$(AVR)size $@
 
 build/uno/firmware.hex: linkrig_rig.h FORCE
 	@mkdir -p $(@D)
