@@ -19,6 +19,7 @@ _OUTPUT_TOLERANCE = 1e-5  # of its range
 _RATIO_TOLERANCE = 0.005
 _MASS_TOLERANCE = 0.02
 _LOAD_TOLERANCE = 0.0025  # of the stall force
+_ROUNDING = 4 * float(np.finfo(np.float32).eps)  # what a look-up in single precision may lose
 
 
 class TableErrors(NamedTuple):
@@ -90,16 +91,13 @@ def _errors(machine: Machine, found: Floats, exact: Floats, rate: float, acceler
             [static, mass * acceleration / ratio, centrifugal * speed**2, damping * speed, friction]
         )
 
-    misses = np.abs(found - exact)
-    # What single precision loses of the stroke, and of the output in working it out.
-    rounding = (
-        4
-        * np.finfo(np.float32).eps
-        * (np.abs(exact[:, 0]) + np.abs(exact[:, 1]) * np.abs(machine.stroke).max())
-    )
+    misses, terms = np.abs(found - exact) + _ROUNDING * np.abs(exact), load_terms(exact)
+    load_misses = np.abs(load_terms(found) - terms) + 2 * _ROUNDING * np.abs(terms)
+    # The stroke is rounded too.
+    output_misses = misses[:, 0] + _ROUNDING * np.abs(exact[:, 1]) * np.abs(machine.stroke).max()
     return TableErrors(
-        output=float((misses[:, 0] + rounding).max()),
+        output=float(output_misses.max()),
         gear_ratio=float((misses[:, 1] / np.abs(exact[:, 1])).max()),
         reduced_mass=float((misses[:, 3] / exact[:, 3]).max()),
-        load=float(np.abs(load_terms(found) - load_terms(exact)).sum(axis=0).max()),
+        load=float(load_misses.sum(axis=0).max()),
     )
