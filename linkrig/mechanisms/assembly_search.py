@@ -171,10 +171,19 @@ class AssemblySearch:
         attempt(around_target(0.0))
         given = found[:] if found and found[0][0] < _AS_DRAWN else []
         yield from given
+        is_dyad = (
+            self.topology.geometry is None
+            and len(group.constraints) == 1
+            and len(group.rows) == len(joints) == 3
+        )
+        # A dyad has two assemblies at most.
+        most = 2 if is_dyad and (self._wraps == self.topology.is_pin)[joints].all() else math.inf
         for spread in _SPREADS if len(joints) else ():
+            if len(found) == most:
+                break
             attempt(around_target(spread))
         for count in range(_TRIES_WITHIN_LIMITS if np.isfinite(self._bounds[:, joints]).any() else 0):
-            if any(not self._broken_limits(closed, joints) for _, closed in found):
+            if len(found) == most or any(not self._broken_limits(closed, joints) for _, closed in found):
                 break
             attempt(self._within_limits(x, joints) if count else self._clipped(x, joints), self._bounds)
         known[key] = sorted(found, key=lambda entry: round(entry[0], 9))

@@ -55,7 +55,10 @@ class Equations:
         self._space.x[:, 0] = x
         poses.evaluate(*self.tables, self._scratch, 1)
         residual = self._space.residual[:, 0]
-        if self._angle_rows is not None:
+        if (
+            self._angle_rows is not None
+            and max(map(abs, residual[self._angle_rows].tolist()), default=0) > math.pi
+        ):
             # The loop's other two residuals hold the angle's too, times the second frame's shift.
             turns = np.round(residual[self._angle_rows] / math.tau) * math.tau
             shifts = self._space.frames[self.topology.tables.loops["second"], :, 0]
