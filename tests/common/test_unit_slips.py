@@ -121,10 +121,13 @@ def test_nothing_that_is_shipped_is_in_doubt():
 
 
 def test_nothing_passes_by_a_limit_that_was_meant_in_degrees(tmp_path):
-    path = saved(tmp_path, RIG + "[limits]\nsettling = 1\ntracking = 1\n")
+    path = saved(
+        tmp_path,
+        RIG + "limits.overshoot = false\nlimits.rest = false\nlimits.tracking = 1\nlimits.hunting = false\n",
+    )
     with pytest.warns(InputWarning, match=r"mine.toml:7: tracking = 1 .* 57.3 deg"):
         result = linkrig.simulate(path, scenarios="slew")
-    assert not result.passed
+    assert (result.passed, result.checks) == (False, ())
     assert "tracking on line 7" in result.no_verdict
 
 

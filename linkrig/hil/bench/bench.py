@@ -169,8 +169,8 @@ class Bench:
             no_verdict = timing.why_no_verdict(budget.late_ticks, budget.longest_pause)
             # What a late bench makes a controller do must not be held against it.
             checks = [] if no_verdict else [*checks, *timing.checks(budget.late_replies, budget.backlog)]
-        if not no_verdict and all(check.passed for check in checks):
-            no_verdict = self.rig.doubtful_limit
+        if not no_verdict and self.rig.doubtful_limit and all(check.passed for check in checks):
+            no_verdict, checks = self.rig.doubtful_limit, []
         return Run(
             scenario=scenario,
             checks=tuple(checks),
