@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -16,6 +15,7 @@ from linkrig.common.units import si_factor, split_quantity
 from linkrig.hil.fitting.estimate import Estimate
 from linkrig.hil.fitting.parameters import Parameter, known_parameters
 from linkrig.hil.fitting.rig_keys import Reach, changed_keys
+from linkrig.hil.rig.moved_rig import document_for
 from linkrig.hil.rig.rig import Rig
 
 _EARLIER_NOTE = re.compile(r"(; )?fitted(, ± [^;]*| in step)?$")
@@ -38,7 +38,7 @@ def in_rigs_units(rig: Rig, parameters: Iterable[Parameter]) -> tuple[Parameter,
 
 def fitted_rig_text(rig: Rig, estimates: Sequence[Estimate], reach: Reach, folder: Path) -> str:
     """For a file in `folder`, from which the model's path is then given."""
-    document: Any = tomlkit.parse(rig.text)
+    document = document_for(rig, folder)
     found = [estimate for estimate in estimates if estimate.identified]
     own = {(each.parameter.table, each.parameter.key): each for each in found}
     known = {
@@ -62,10 +62,6 @@ def fitted_rig_text(rig: Rig, estimates: Sequence[Estimate], reach: Reach, folde
                 parameter.text(value) if parameter.unit else float(parameter.text(value)),
                 note,
             )
-    document.setdefault("name", rig.name)
-    model = str(document["model"]).replace("\\", "/")
-    if Path(model).suffix and not Path(model).is_absolute():
-        document["model"] = _seen_from(folder, Path(rig.file).parent / model)
     return str(tomlkit.dumps(document))
 
 
@@ -74,10 +70,3 @@ def _put(table: Any, key: str, value: object, note: str) -> None:
     table[key] = value
     if not isinstance(table, InlineTable):
         table[key].comment("; ".join(filter(None, (_EARLIER_NOTE.sub("", kept), note))))
-
-
-def _seen_from(folder: Path, file: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # On Windows there is no relative path between two drives.
-        return file.resolve().as_posix()

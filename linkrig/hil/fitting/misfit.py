@@ -72,7 +72,8 @@ class Misfit:
     def machine(self, x: Floats | None = None) -> Machine:
         x = self.x if x is None else x
         changed = {
-            self.parameters[place]: x[place] * self._scale[place] for place in np.flatnonzero(x != self.start)
+            self.parameters[place]: x[place] * self._scale[place]
+            for place in np.flatnonzero(x != self.start).tolist()
         }
         return with_values(self._machine, changed, self._reach)
 
@@ -121,12 +122,14 @@ class Misfit:
         if not free:
             return
         self.replay.choose_step(self.machine())
-        weights, last = self._weights(self._errors(self.x)), {}
+        weights = self._weights(self._errors(self.x))
+        last: dict[bytes, Floats] = {}
 
         def errors(values: Floats) -> Floats:
-            if last.get("at") != values.tobytes():
-                last.update(at=values.tobytes(), errors=self._errors(self._with(free, values)))
-            return last["errors"]
+            if values.tobytes() not in last:
+                last.clear()
+                last[values.tobytes()] = self._errors(self._with(free, values))
+            return last[values.tobytes()]
 
         def residuals(values: Floats) -> Floats:
             return np.append(errors(values) / weights, (values - self.start[free]) / _PRIOR)

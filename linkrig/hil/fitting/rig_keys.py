@@ -72,15 +72,21 @@ def _laps_and_curves(valve: Valve, values: Mapping[str, float], reach: Reach) ->
     laps = {way: min(valve.threshold(way) + shift, latest) for way in (1, -1)}
     keys: dict[str, Any] = {"overlap": laps[1]} if "overlap" in values and laps[1] <= _MOST_OVERLAP else {}
     curves = {}
-    if bent or valve.curve or laps[1] > _MOST_OVERLAP:
+    both_ways = "curve_bend" in values or "curve_shoulder" in values
+    if both_ways or valve.curve or laps[1] > _MOST_OVERLAP:
         curves[1] = "curve"
     if "retract_bend" in values or valve.curve_retract:
         curves[-1] = "curve_retract"
     for way, key in curves.items():
         bend = values.get("curve_bend", 1.0) * (values.get("retract_bend", 1.0) if way < 0 else 1.0)
-        logged = reach[way < 0] if len(curves) == 2 else max(reach)
+        logged = reach[way < 0] if -1 in curves else max(reach)
         keys[key] = _curve(
-            valve, way, laps[way], bend, values.get("curve_shoulder", 0.0), logged if bent else None
+            valve,
+            way,
+            laps[way],
+            bend,
+            values.get("curve_shoulder", 0.0),
+            logged if both_ways or (bent and way < 0) else None,
         )
     # A curve cannot start below zero, so an underlap must be given edge by edge.
     for edge, way, lap in zip(EDGES, EDGE_DIRECTIONS, valve.centred_overlaps, strict=True):

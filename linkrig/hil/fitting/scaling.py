@@ -182,7 +182,7 @@ class Scaling:
         if not known:
             raise self.error(
                 f"the position is in {unit}; say what two readings stand for, such as those at the end "
-                f"stops, as in {self._calibration(*readings, on_output)}"
+                f"stops, as in {self._calibration(readings[0], readings[1], on_output)}"
             )
         self.notes.append(
             f"The position's {unit} were scaled by the rig's sensor. If that is not the one logged, give two "

@@ -25,7 +25,7 @@ from linkrig.hil.rig.rig import LEAST_RATE, MOST_RATE, BenchSection, Rig
 from linkrig.hil.rig.safety_limits import safety_limits
 from linkrig.hil.scenarios.suite import read_suite
 from linkrig.mechanisms.model import Model
-from linkrig.sim.hydraulics.machine import build_machine
+from linkrig.sim.hydraulics.building import build_machine
 from linkrig.sim.hydraulics.sections import MachineSections
 
 BUILT_IN = "chute"

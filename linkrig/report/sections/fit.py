@@ -11,8 +11,10 @@ from linkrig.common.arrays import Floats
 from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.hil.fitting import Estimate, Fit
 from linkrig.hil.fitting.fit import CHECK_MEMORY, SIGNALS
+from linkrig.hil.fitting.recording import held
 from linkrig.report.axes import number, quantity
 from linkrig.report.document import Section
+from linkrig.report.sections.bench import stroke_drawing
 from linkrig.sim.hydraulics.machine import Machine
 
 
@@ -29,7 +31,9 @@ def fit_section(fit: Fit) -> Section:
         f"{len(fit.values)} of {len(fit.estimates)} parameters identified.",
         checks=fit.checks,
         facts=tuple(_facts(fit)),
-        notes=fit.warnings,
+        notes=tuple(warning.removesuffix(fit.cause).strip() for warning in fit.warnings),
+        advice=(fit.cause,) if fit.cause else (),
+        drawing=stroke_drawing(fit.machine, fit.time, held(fit.measured[0])),
         figures=(_overlay(fit), *_prediction(fit), *_curves(fit), _errors(fit)),
         tables=(columns, estimates),
     )
@@ -90,6 +94,7 @@ def _overlay(fit: Fit) -> Figure:
         "Time, s",
         (*panels, command),
         "Both models get only the log's first state and its commands, so their errors add up over time.",
+        follows_drawing=True,
     )
 
 

@@ -33,7 +33,7 @@ def circuit_constants(machine: Machine, step: float | None = None) -> Record:
     cylinder, valve, supply, protection = machine.cylinder, machine.valve, machine.supply, machine.protection
     if step is not None and not 1e-6 <= step <= 1:
         raise InputError(f"a step of {step:g} s is out of range; give 1 µs to 1 s")
-    thickening = machine.thickening
+    viscosity_ratio = machine.viscosity_ratio
     shock_flow = protection.shock_flow or _SHOCK_SIZE * valve.rated_flow
     relief_rise = supply.relief_rise * supply.pressure
     return record(
@@ -54,7 +54,7 @@ def circuit_constants(machine: Machine, step: float | None = None) -> Record:
         bulk_slope=machine.oil.bulk_slope,
         air=machine.oil.air,
         valve_gain=valve.gain,
-        laminar_drop=valve.laminar_drop * thickening**2,
+        laminar_drop=valve.laminar_drop * viscosity_ratio**2,
         valve_leak=machine.valve_leak,
         **{f"gain_{edge}": gain for edge, gain in zip(EDGES, valve.gains, strict=True)},
         **{f"overlap_{edge}": lap for edge, lap in zip(EDGES, valve.overlaps, strict=True)},

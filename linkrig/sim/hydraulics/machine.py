@@ -17,7 +17,7 @@ from linkrig.mechanisms.motion import coordinate_unit
 from linkrig.sim.hydraulics.environment import RATED_TEMPERATURE, Environment
 from linkrig.sim.hydraulics.equations import ATMOSPHERE
 from linkrig.sim.hydraulics.linkage_curves import LinkageCurves
-from linkrig.sim.hydraulics.sections import Cylinder, Load, MachineSections, Oil, Protection, Supply
+from linkrig.sim.hydraulics.sections import Cylinder, Load, Oil, Protection, Supply
 from linkrig.sim.hydraulics.sensor_sections import SensorSet
 from linkrig.sim.hydraulics.spool import PULL_IN
 from linkrig.sim.hydraulics.valve_section import EDGES, Valve
@@ -90,7 +90,7 @@ class Machine:
         return self.environment.tilted(self.model.gravity)
 
     @property
-    def thickening(self) -> float:
+    def viscosity_ratio(self) -> float:
         """The oil's viscosity over that at 40 °C."""
         return self.oil.viscosity(self.environment.oil_temperature) / self.oil.viscosity(RATED_TEMPERATURE)
 
@@ -103,7 +103,7 @@ class Machine:
     @property
     def seal_damping(self) -> float:
         """The cylinders' viscous friction (N·s/m) at the oil's temperature."""
-        return self.cylinder.count * self.cylinder.viscous * math.sqrt(self.thickening)
+        return self.cylinder.count * self.cylinder.viscous * math.sqrt(self.viscosity_ratio)
 
     @property
     def rod_friction(self) -> float:
@@ -117,12 +117,12 @@ class Machine:
     @property
     def piston_leak(self) -> float:
         """Past all the pistons (m³/s/Pa), at the oil's temperature."""
-        return self.cylinder.count * self.cylinder.leakage / self.cylinder.leakage_at / self.thickening
+        return self.cylinder.count * self.cylinder.leakage / self.cylinder.leakage_at / self.viscosity_ratio
 
     @property
     def valve_leak(self) -> float:
         """Over each edge (m³/s/Pa), at the oil's temperature."""
-        return self.valve.leakage / self.valve.leakage_at / self.thickening
+        return self.valve.leakage / self.valve.leakage_at / self.viscosity_ratio
 
     @property
     def standby_pressure(self) -> float:
@@ -293,12 +293,6 @@ class Machine:
                 self.load, friction=friction, viscous=viscous, inertia_factor=inertia, weight_factor=weight
             ),
         )
-
-
-def build_machine(model: Model, sections: MachineSections) -> Machine:
-    from linkrig.sim.hydraulics import building
-
-    return building.build_machine(model, sections)
 
 
 def _times(section: _Section, **factors: float) -> _Section:

@@ -174,6 +174,14 @@ def test_the_written_rig_is_the_fitted_machine_and_keeps_its_comments(rig, found
     )
 
 
+def test_the_written_rig_still_finds_its_codec(rig, found, tmp_path):
+    text = rig.text + '[codec]\nkind = "python"\nclass = "link/mine.py:Mine"\n'
+    moved = replace(found, rig=replace(rig, text=text, file=str(tmp_path / "rig.toml")))
+    assert 'class = "../link/mine.py:Mine"' in moved.write_rig(tmp_path / "out/fitted.toml")[0].read_text(
+        "utf-8"
+    )
+
+
 def test_a_rig_in_its_place_is_kept(found, tmp_path):
     (tmp_path / "fitted.toml").write_text("# mine")
     assert found.write_rig(tmp_path / "fitted.toml")[1].read_text() == "# mine"
