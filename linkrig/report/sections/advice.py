@@ -19,11 +19,11 @@ def advice_sections(result: BenchResult, sizing: Sizing) -> list[Section]:
 def _advice(result: BenchResult, sizing: Sizing) -> Iterator[str]:
     runs = (run for run in result.runs if not run.scenario.has_events)
     failed = [check for run in runs for check in run.checks if not check.passed]
+    if failed and sizing.overruns and not sizing.too_slow:
+        yield _holding_advice(sizing)
+        return
     if failed and (sizing.too_weak or sizing.too_slow):
         yield "The drive cannot make the move. Choose a bore that fits, or change the valve or [motion]."
-        return
-    if failed and sizing.overruns:
-        yield _holding_advice(sizing)
         return
     if any(check.unit == "bar" for check in failed):
         has_valves = max(sizing.machine.protection.shock_pressures) < math.inf

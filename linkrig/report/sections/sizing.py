@@ -80,8 +80,7 @@ def _notes(sizing: Sizing) -> Iterator[str]:
         yield f"The load needs more than the {quantity(shock, 'Pa', 3)} at which the shock valves open."
     elif sizing.too_weak:
         yield f"The load takes over {_usable(sizing)}, which leaves the valve little to control with."
-    else:
-        yield from map(_overrun_note, sizing.overruns)
+    yield from map(_overrun_note, sizing.overruns)
     if sizing.too_slow and sizing.least_speed:
         reached = quantity(sizing.least_speed, f"{machine.output_unit}/s", 3)
         yield f"With the valve wide open, the output reaches only {reached} in part of the stroke."
@@ -160,6 +159,8 @@ def _capability(sizing: Sizing) -> Figure:
 
 
 def _verdict(sizing: Sizing) -> str:
+    if any(overrun.effect == "check slams" for overrun in sizing.overruns):
+        return "check slams"
     if sizing.too_weak:
         return "too weak"
     if sizing.too_slow:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -99,13 +100,18 @@ class Sizing:
         return next((setting for setting, pressure in settings if pressure > setting), None)
 
     @property
+    def stalls(self) -> bool:
+        """Whether the move needs more than the supply or a shock valve allows."""
+        return self.peak_pressure > self.machine.supply.pressure or self.opened_shock_valve is not None
+
+    @property
     def too_weak(self) -> bool:
-        return self.peak_pressure > self.usable_pressure or self.opened_shock_valve is not None
+        return self.peak_pressure > self.usable_pressure or self.stalls
 
     @cached_property
     def overruns(self) -> tuple[Overrun, ...]:
         """What goes wrong, if anything, where the load pulls the rod along at the output's `rate`."""
-        return tuple(filter(None, (self._overrun(1), self._overrun(-1))))
+        return () if self.stalls else tuple(filter(None, (self._overrun(1), self._overrun(-1))))
 
     def _overrun(self, direction: int) -> Overrun | None:
         machine, (inlet, outlet) = self.machine, (0, 1)[::direction]
@@ -113,8 +119,9 @@ class Sizing:
             return None
         pulled = np.flatnonzero(direction * self.load[::_STEADY_EVERY] < 0) * _STEADY_EVERY
         ratio, tank = machine.protection.check_ratios[outlet], machine.supply.tank
-        for row in pulled:
-            speed = self.rate / abs(self.gear_ratio[row])
+        # An open centre gives the less pressure, the slower the rod is to go.
+        for share, row in product((1.0, 0.5, 0.2) if machine.supply.open_centre else (1.0,), pulled):
+            speed = share * self.rate / abs(self.gear_ratio[row])
             pressures = steady_motion(machine, self.stroke[row], direction, speed).pressures
             if ratio and ratio * (pressures[inlet] - tank) < pressures[outlet] - tank:
                 return Overrun("check slams", direction)

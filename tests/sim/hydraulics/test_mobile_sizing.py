@@ -113,11 +113,24 @@ def test_the_table_of_bores_says_which_cavitate(share, verdict):
     assert (respond(machine, 0.1, 6).pressure_a[-1] == CAVITATION) == (verdict == "cavitates")
 
 
+def test_an_open_centre_cavitates_when_it_lowers_slowly():
+    supply = {"pressure": 2e7, "pump_flow": 3e-4, "open_centre": 4e5}
+    machine = lift(cylinder={"viscous": 2e4}, supply=supply, load={"weight_factor": 0.5})
+    assert size_drive(machine, 0.12).overruns == (("cavitates", -1),)
+    assert respond(machine, -0.3, 2).pressure_b[-1] == CAVITATION
+
+
 def test_a_second_cylinder_in_the_model_is_noted_until_it_is_counted(tmp_path):
     single, pair = (rig_in(tmp_path, more).sizing() for more in ("", "count = 2\n"))
     assert any("far" in note and "write count = 2" in note for note in sizing_section(single).notes)
     assert not pair.machine.notes
     assert np.ptp(pair.stall_extending / single.stall_extending - 2) < 1e-12
+
+
+def test_a_check_that_slams_is_blamed_before_a_bore_with_little_to_spare():
+    sizing = size_drive(ram(protection={"pilot_ratio": 3}, environment={"effort": 0.75e7 * AREA_B}), 0.02)
+    assert sizing.too_weak and not sizing.stalls
+    assert [row["verdict"] for row in sizing_data(sizing)["bores"] if row["bore"] == 0.05] == ["check slams"]
 
 
 def test_a_check_that_slams_is_named_and_the_advice_cures_it(tmp_path):
