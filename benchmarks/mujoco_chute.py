@@ -19,7 +19,7 @@ from linkrig.mechanisms.dynamics import free_response
 from linkrig.mechanisms.joints import Pin
 from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver, load_linkage
-from linkrig.sim.bullet.client import connect
+from linkrig.sim.bullet.client import connect, pybullet
 from linkrig.urdf.spanning_tree import spanning_tree
 
 FORCE, DURATION, ROUNDS = 5000.0, 2.0, 7
@@ -46,12 +46,15 @@ def in_pybullet(solver: Solver | None, before_step: bool = False) -> Iterator[En
         if solver is None and not before_step:
             client.changeDynamics(chute.body, -1, linearDamping=0.04, angularDamping=0.04)
 
+        joints = chute.joints["cylinder"], chute.joints["chute"]
+
         def step() -> tuple[float, float]:
             chute.push("cylinder", FORCE)
             if before_step:
                 chute.before_step()
-            client.stepSimulation()
-            return chute.state("cylinder").q, chute.state("chute").q
+            pybullet.stepSimulation(client.id)
+            rod, heading = pybullet.getJointStates(chute.body, joints, client.id)
+            return rod[0], heading[0]
 
         yield client.getPhysicsEngineParameters()["fixedTimeStep"], step
 

@@ -57,6 +57,13 @@ def within_link_limit(description: Description) -> Description:
     )
 
 
+def with_token_masses(description: Description) -> Description:
+    """A spatial description with the token masses that `write_loadable` would give it."""
+    tokens = _tokens(description, dict.fromkeys(description.links), floating=False)
+    links = {name: replace(description.links[name], inertial=inertial) for name, inertial in tokens}
+    return replace(description, links={**description.links, **links})
+
+
 def write_loadable(description: Description, folder: FilePath, *, floating: bool = False) -> Path:
     """Write the tree into `folder`, under a name made from its content, since PyBullet caches by name.
 

@@ -77,6 +77,12 @@ class Client:
         setattr(self, name, function)
         return function
 
+    def unbound(self, name: str) -> Any:
+        """The function that takes all its arguments by position, and last the `id`. Keywords are slow."""
+        if isinstance(self._target, int) or self._target is pybullet or "_client" in vars(self._target):
+            return getattr(pybullet, name)
+        return lambda *arguments: getattr(self._target, name)(*arguments[:-1])
+
     def close(self) -> None:
         if self.isConnected():
             with quiet():

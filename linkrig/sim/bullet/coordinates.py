@@ -15,20 +15,27 @@ class JointSum:
     """A joint of the tree, or a hinge that closes a planar loop, where the angles round the loop add up."""
 
     def __init__(self, frames: Frames, offset: float, weights: dict[int, float]):
-        self._client, self._body, self._offset, self._weights = frames.client, frames.body, offset, weights
+        self._body, self._id, self._offset, self._terms = (
+            frames.body,
+            frames.client.id,
+            offset,
+            weights.items(),
+        )
+        self._get_state, self._set_motor = map(
+            frames.client.unbound, ("getJointState", "setJointMotorControl2")
+        )
 
     def read(self) -> tuple[float, float]:
         q, qd = self._offset, 0.0
-        for index, weight in self._weights.items():
-            angle, speed, _, _ = self._client.getJointState(self._body, index)
+        for index, weight in self._terms:
+            angle, speed, _, _ = self._get_state(self._body, index, self._id)
             q, qd = q + weight * angle, qd + weight * speed
         return q, qd
 
     def push(self, effort: float) -> None:
-        for index, weight in self._weights.items():
-            self._client.setJointMotorControl2(
-                self._body, index, pybullet.TORQUE_CONTROL, 0, 0, weight * effort
-            )
+        mode = pybullet.TORQUE_CONTROL
+        for index, weight in self._terms:
+            self._set_motor(self._body, index, mode, 0.0, 0.0, weight * effort, 0.1, 1.0, -1.0, self._id)
 
 
 class SpatialHinge:

@@ -18,17 +18,22 @@ def with_closures_in_tree(description: Description, needed: Collection[str]) -> 
     """With each closing slide, and each closing hinge that is `needed`, as a joint of the tree."""
     for closure in description.closures:
         if closure.kind == "prismatic" or (closure.kind == "revolute" and closure.name in needed):
-            description = _with_child_cut(description, closure)
+            description = _with_link_cut(description, closure)
     return description
 
 
-def _with_child_cut(description: Description, closure: Closure) -> Description:
-    """The new link gets half of the heaviest link that is fixed to the closure's child."""
-    assert closure.axis is not None
-    name, links = _unused(f"{closure.name}_link", description.links), dict(description.links)
+def _with_link_cut(description: Description, written: Closure) -> Description:
+    """The new link gets half of the heaviest moving link on either side of the closure."""
+    assert written.axis is not None
+    name, links = _unused(f"{written.name}_link", description.links), dict(description.links)
     body_of, poses = replace(description, closures=()).bodies(), description.poses()
-    members = (link for link in links.values() if body_of[link.name] == body_of[closure.child])
+    sides = {body_of[written.parent], body_of[written.child]} - {description.root}
+    members = (link for link in links.values() if body_of[link.name] in sides)
     heaviest = max(members, key=lambda link: link.inertial.mass if link.inertial else -1.0)
+    closure, axis = written, written.axis
+    if body_of[heaviest.name] != body_of[written.child]:
+        closure = replace(closure, parent=written.child, parent_pose=written.child_pose)
+        closure, axis = replace(closure, child=written.parent, child_pose=written.parent_pose), -axis
     links[name] = Link(name, line=closure.line)
     if whole := heaviest.inertial:
         half = replace(whole, mass=whole.mass / 2, tensor=whole.tensor / 2)
@@ -41,7 +46,7 @@ def _with_child_cut(description: Description, closure: Closure) -> Description:
         parent=closure.parent,
         child=name,
         origin=closure.parent_pose,
-        axis=closure.axis,
+        axis=axis,
         limits=closure.limits,
         line=closure.line,
     )
@@ -54,7 +59,7 @@ def _with_child_cut(description: Description, closure: Closure) -> Description:
         child_pose=closure.child_pose,
         line=closure.line,
     )
-    closures = tuple(weld if other is closure else other for other in description.closures)
+    closures = tuple(weld if other is written else other for other in description.closures)
     return replace(description, links=links, joints=(*description.joints, joint), closures=closures)
 
 

@@ -15,10 +15,12 @@ import numpy as np
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
 from linkrig.sim.bullet.coordinates import Coordinate
 from linkrig.sim.bullet.frames import BASE, Frames
-from linkrig.sim.bullet.kernels.records import BASE_FREEDOMS, FOLLOWS, FREE, POSITION, SPEED
+from linkrig.sim.bullet.kernels.records import BASE_FREEDOMS, FOLLOWS, FREE, POSITION, SPEED, Records
 from linkrig.sim.bullet.kernels.step import LOADS, STEP, STEP_AS_READ, plan_step
 from linkrig.sim.bullet.solver import Solver, applied_solvers, error_reduction
 from linkrig.sim.bullet.tables import Tables
+
+_STEADY = 32  # steps
 
 
 class Drive(NamedTuple):
@@ -50,6 +52,8 @@ class DirectSolver:
         ]
         self._world: dict[str, Any] = {}
         self._solver: Solver | None = None
+        self._steady_steps = 0
+        self._pushes_taken: list[float] = []
         self._masses: list[Any] = []
         self.drives: dict[int, Drive] = {}
         self._adjusted: set[int] = set()
@@ -59,18 +63,22 @@ class DirectSolver:
         )  # fmt: skip
         self._settings = tables.settings[0]
         self._settings["mass_unit"], self._settings["is_floating"] = mass_unit, is_floating
-        # Finding a field by its name takes longer than using it.
-        self._axes = {name: tables.axes[name] for name in tables.axes.dtype.names}
-        joints = tables.freedoms[BASE_FREEDOMS:]
-        self._q, self._speeds, self._efforts = joints["q"], joints["speed"], joints["effort"]
         self._base = tables.freedoms[:BASE_FREEDOMS]
-        self._surprises = tables.settings["surprises"]
-        self._has_moved, self._pivots = tables.points["has_moved"], tables.points["pivot"]
+        # These are used on every step, where NumPy's indexing and PyBullet's keywords would take most of it.
+        self._axes = _fields(tables.axes)
+        joints = _fields(tables.freedoms[BASE_FREEDOMS:])
+        self._q, self._speeds, self._efforts = joints["q"], joints["speed"], joints["effort"]
+        self._surprises, self._power = (_fields(tables.settings)[name] for name in ("surprises", "power"))
+        self._has_moved, self._pivots = _fields(tables.points)["has_moved"], tables.points["pivot"]
+        self._id, unbound = frames.client.id, frames.client.unbound
+        self._get_world, self._get_states = unbound("getPhysicsEngineParameters"), unbound("getJointStates")
+        self._set_one, self._set_all = unbound("setJointMotorControl2"), unbound("setJointMotorControlArray")
+        self._change_constraint, self._torque_control = unbound("changeConstraint"), pybullet.TORQUE_CONTROL
 
     @property
     def power(self) -> float:
         """Of the loads (W), as they were last applied."""
-        return float(self._settings["power"])
+        return float(self._power[0])
 
     def scale_loads(self, share: float) -> None:
         """From now on apply only this share of every load."""
@@ -80,7 +88,7 @@ class DirectSolver:
         """Start afresh, after the joints were put at `q`."""
         self._settings["has_plan"] = False
         for joint in q.keys() & self._tables.axis_of.keys():
-            self._axes["position"][self._tables.axis_of[joint]] = q[joint]
+            self._axes["position"][self._tables.axis_of[joint]] = float(q[joint])
 
     def drive(self, row: int, drive: Drive) -> None:
         axes, (q, speed, max_effort) = self._axes, drive
@@ -106,41 +114,53 @@ class DirectSolver:
         return from_motor + float(self._axes["drive_effort"][row])
 
     def apply_loads(self) -> None:
-        self._read()
+        self._read_world()
+        self._read_state()
         if not self._masses:
             self._read_masses()
+        self._pushes_taken = self._axes["last_push"].tolist()
         plan_step(LOADS, *self._arrays)
         self._apply_efforts()
 
     def hold(self, speeds: Mapping[int, float] | None) -> None:
         """Solve and apply the whole step. Joints that it leaves undecided take the `speeds`, by row."""
-        self._read()
+        # A change to a world that has long been steady shows a step later, in how that step missed its plan.
+        self._steady_steps = steady = self._steady_steps + 1
+        is_due = steady < _STEADY or not steady % _STEADY or self._surprises[0]
+        if is_due or applied_solvers.get(self._id) is not self._solver:
+            self._read_world()
+        self._read_state()
+        if self._pushes_taken:
+            self._restore_pushes()
         if speeds:
             self._set_followers(speeds, FOLLOWS)
         if not plan_step(STEP, *self._arrays):
+            self._read_world()
             self._read_masses()
             plan_step(STEP_AS_READ, *self._arrays)
         if speeds:
             self._set_followers(speeds, FREE)
         self._apply_efforts()
-        for constraint, has_moved, pivot in zip(
-            self._constraints, self._has_moved.tolist(), self._pivots.tolist(), strict=True
-        ):
-            if has_moved:
-                self._client.changeConstraint(constraint, pivot)
+        for index, pivot in enumerate(self._pivots.tolist()):
+            if self._has_moved[index]:
+                self._change_constraint(
+                    self._constraints[index], pivot, (), -1.0, 0.0, -1, 1e32, -1.0, self._id
+                )
         for row, drive in self.drives.items():
             self._adjust_motor(row, drive)
 
-    def _read(self) -> None:
-        world = self._client.getPhysicsEngineParameters()
-        solver = applied_solvers.get(self._client.id)
+    def _read_world(self) -> None:
+        world, solver = self._get_world(self._id), applied_solvers.get(self._id)
         if world != self._world or solver is not self._solver:
-            self._world, self._solver, settings = world, solver, self._settings
+            self._world, self._solver, settings, self._steady_steps = world, solver, self._settings, 0
             settings["step"], settings["substeps"] = world["fixedTimeStep"], max(world["numSubSteps"], 1)
             settings["gravity"] = [world[f"gravityAcceleration{axis}"] for axis in "XYZ"]
             settings["erp"] = error_reduction(solver, world)
-        states = self._client.getJointStates(self._body, self._indices)
-        self._q[:], self._speeds[:], _, _ = zip(*states, strict=True)
+
+    def _read_state(self) -> None:
+        q, speeds = self._q, self._speeds
+        for index, state in enumerate(self._get_states(self._body, self._indices, self._id)):
+            q[index], speeds[index] = state[0], state[1]
         if self._is_floating:
             self._read_base()
             velocity, spin = self._client.getBaseVelocity(self._body)
@@ -162,14 +182,23 @@ class DirectSolver:
             self._tables.set_masses(self._mass_unit)
 
     def _apply_efforts(self) -> None:
-        client, body = self._client, self._body
-        client.setJointMotorControlArray(
-            body, self._indices, pybullet.TORQUE_CONTROL, forces=self._efforts.tolist()
+        client, body, efforts = self._client, self._body, self._efforts.tolist()
+        # Of the five lists, torque control reads only the third.
+        self._set_all(
+            body, self._indices, self._torque_control, efforts, efforts, efforts, efforts, efforts, self._id
         )
         if self._is_floating:
             wrench = self._base["effort"].tolist()
             client.applyExternalTorque(body, BASE, wrench[:3], pybullet.WORLD_FRAME)
             client.applyExternalForce(body, BASE, wrench[3:], self._centre, pybullet.WORLD_FRAME)
+
+    def _restore_pushes(self) -> None:
+        """Those that `apply_loads` has taken still count, if it was for this same step."""
+        freedoms, pushes, self._pushes_taken = self._tables.freedoms, self._pushes_taken, []
+        if (freedoms["q"] == freedoms["last_q"]).all():
+            for row, effort in enumerate(pushes):
+                if effort:
+                    self.note_push(row, effort)
 
     def _set_followers(self, speeds: Mapping[int, float], drive: int) -> None:
         self._settings["has_hint"] = drive == FOLLOWS
@@ -199,12 +228,17 @@ class DirectSolver:
         force = min(max_effort / self._mass_unit, UNLIMITED)
         if 0 < force < UNLIMITED:
             force /= self._substeps()  # PyBullet allows each substep the impulse of a whole step.
-        motor, index = self._client.setJointMotorControl2, self._indices[row]
+        motor, index = self._set_one, self._indices[row]
         if q is None:
-            motor(self._body, index, pybullet.VELOCITY_CONTROL, 0.0, speed, force)
+            motor(self._body, index, pybullet.VELOCITY_CONTROL, 0.0, speed, force, 0.1, 1.0, -1.0, self._id)
         else:
             fastest = UNLIMITED if speed is None else max(abs(speed), 1 / UNLIMITED)
-            motor(self._body, index, pybullet.POSITION_CONTROL, q, 0.0, force, 1.0, 1.0, fastest)
+            motor(self._body, index, pybullet.POSITION_CONTROL, q, 0.0, force, 1.0, 1.0, fastest, self._id)
 
     def _substeps(self) -> int:
-        return int(self._client.getPhysicsEngineParameters()["numSubSteps"]) or 1
+        return int(self._get_world(self._id)["numSubSteps"]) or 1
+
+
+def _fields(table: Records) -> dict[str, Any]:
+    """Each field of single numbers, as a view that Python indexes quickly."""
+    return {name: memoryview(table[name]) for name in table.dtype.names if table[name].ndim == 1}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from linkrig.sim.bullet.closure_points import point_pairs
 from linkrig.sim.bullet.constraints import join_points, mesh_gear
 from linkrig.sim.bullet.coordinates import coordinate_of
 from linkrig.sim.bullet.direct_solver import DirectSolver, Drive
-from linkrig.sim.bullet.frames import Frames
+from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.tables import Tables
 
 _SERIAL_NUMBERS = count()
@@ -53,6 +54,8 @@ class Linkage:
         # PyBullet gives a removed body's id to the next one, so ours carries a mark.
         self._mark = f"linkrig {next(_SERIAL_NUMBERS)}"
         self._client.addUserData(self.body, self._mark, self.model.name)
+        self._id, unbound = frames.client.id, frames.client.unbound
+        self._find_mark, self._get_state = unbound("getUserDataId"), unbound("getJointState")
         self._has_held = self._has_loads_applied = False
 
         self.point_pairs = pairs = point_pairs(frames.tree, frames.inertials())
@@ -137,8 +140,10 @@ class Linkage:
         row = self._row(joint)
         if joint not in self.joints:
             return JointState(*self._coordinates[joint].read(), 0.0)
-        q, qd, _, effort = self._client.getJointState(self.body, self.joints[joint])
-        return JointState(q, qd, self.direct_solver.drive_effort(row, effort))
+        q, qd, _, effort = self._get_state(self.body, self.joints[joint], self._id)
+        if effort or row in self.direct_solver.drives:
+            effort = self.direct_solver.drive_effort(row, effort)
+        return tuple.__new__(JointState, (q, qd, effort))
 
     def loop_error(self) -> float:
         """The widest gap (m) in any loop."""
@@ -155,7 +160,8 @@ class Linkage:
 
     def remove(self) -> None:
         """Take the linkage and its constraints out of the world, if they are still there."""
-        if self._is_loaded():
+        with suppress(InputError):
+            self._check_loaded()
             for constraint in self._constraints:
                 self._client.removeConstraint(constraint)
             self._client.removeBody(self.body)
@@ -197,21 +203,20 @@ class Linkage:
             return {self._rows[joint]: distance / step for joint, distance in moves.items()}
         return None
 
-    def _is_loaded(self) -> bool:
-        try:
-            return self.body >= 0 and self._client.getUserDataId(self.body, self._mark) >= 0
-        except pybullet.error:
-            return False
-
     def _check_loaded(self) -> None:
-        if not self._is_loaded():
-            raise InputError(
-                f"{self.model.name} has been removed from its world, or that world has been reset or "
-                "disconnected; load it again"
-            )
+        try:
+            if self._find_mark(self.body, self._mark, BASE, -1, self._id) >= 0:
+                return
+        except pybullet.error:
+            pass
+        raise InputError(
+            f"{self.model.name} has been removed from its world, or that world has been reset or "
+            "disconnected; load it again"
+        )
 
     def _row(self, joint: str) -> int:
         self._check_loaded()
-        if joint not in self._rows:
-            raise InputError(unknown_name("joint", joint, self._rows))
-        return self._rows[joint]
+        try:
+            return self._rows[joint]
+        except KeyError:
+            raise InputError(unknown_name("joint", joint, self._rows)) from None

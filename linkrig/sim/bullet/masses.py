@@ -11,6 +11,7 @@ from linkrig.mechanisms.description import Description, Inertial
 from linkrig.mechanisms.model import Body, Model
 from linkrig.mechanisms.poses import inverse, moved, translation
 from linkrig.mechanisms.topology import extent, geometry_of, point_on
+from linkrig.urdf.loadable import with_token_masses
 from linkrig.urdf.restructuring import combined
 
 _TOKEN = 5e-6  # of the heaviest body: exporters write such a mass, often 1e-9 kg, where they mean none
@@ -42,7 +43,7 @@ def with_stand_ins(model: Model, share: float, only: Collection[str] | None = No
 
 
 def _in_space(model: Model, description: Description, share: float, only: Collection[str] | None) -> Model:
-    """A link without mass that carries one with mass, as the cross of a universal joint does, needs none."""
+    """A link without mass that carries one with mass, such as a gimbal's, needs only a token."""
     geometry, size = geometry_of(model), extent(model)[1]
     moments = dict(zip(model.body_names, np.linalg.eigvalsh(geometry.tensors), strict=True))
     heaviest = max(body.mass or moments[body.name][-1] / size**2 for body in model.bodies[1:])
@@ -54,7 +55,7 @@ def _in_space(model: Model, description: Description, share: float, only: Collec
         if parent != child and child in has_mass | carrying:
             carrying.add(parent)
 
-    links, bodies = dict(description.links), list(model.bodies)
+    links = dict(description.links)
     for index, body in enumerate(model.bodies):
         name, (least, _, most) = body.name, moments[body.name]
         is_whole = least > 1e-9 * most if name in has_mass else name in carrying
@@ -68,15 +69,19 @@ def _in_space(model: Model, description: Description, share: float, only: Collec
         extra = Inertial(0.0 if name in has_mass else mass, centre, mass * reach**2 / 3 * np.eye(3))
         own = links[name].inertial
         links[name] = replace(links[name], inertial=combined([own, extra] if own else [extra]))
-        bodies[index] = replace(body, mass=body.mass + extra.mass)
-    return replace(model, bodies=tuple(bodies), description=replace(description, links=links))
+    # Beside the inertia of a thin rod about its own axis, even a token counts.
+    description = with_token_masses(replace(description, links=links))
+    totals = dict.fromkeys(model.body_names, 0.0)
+    for name, link in description.links.items():
+        totals[geometry.body_of[name]] += link.inertial.mass if link.inertial else 0.0
+    bodies = tuple(replace(body, mass=totals[body.name]) for body in model.bodies)
+    return replace(model, bodies=bodies, description=description)
 
 
 def bodies_with_stand_ins(before: Model, after: Model) -> list[str]:
-    if before.description is not None and after.description is not None:
-        return [
-            name
-            for name, link in after.description.links.items()
-            if link is not before.description.links[name]
-        ]
-    return [new.name for old, new in zip(before.bodies, after.bodies, strict=True) if old != new]
+    """Those that got more than a token."""
+    if not before.is_spatial:
+        return [new.name for old, new in zip(before.bodies, after.bodies, strict=True) if old != new]
+    old, new = (np.trace(geometry_of(each).tensors, axis1=1, axis2=2) for each in (before, after))
+    least = _TOKEN * max(body.mass for body in after.bodies[1:]) * extent(after)[1] ** 2
+    return [name for name, gain in zip(after.body_names, new - old, strict=True) if gain > 2 * least]

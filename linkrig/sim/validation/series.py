@@ -66,11 +66,12 @@ def run_experiment(simulated: SimulatedLinkage, task: Task, budget: float, progr
         direct = refine_with_before_step(attempt_with, measures, model, direct, duration, fewest, first)
     plain: list[Trial] = []
     if budget:
-        has_passed = not model.cams and not _failures(direct, measures)
         rest = part_of(progress, _SHARE_WITH_BEFORE_STEP, 1.0)
-        plain = refine(attempt_without, measures, model, fewest, task.is_singular, rest, budget, has_passed)
+        plain = refine(
+            attempt_without, measures, model, fewest, task.is_singular, rest, budget, not model.cams
+        )
 
-    is_plain = plain and (model.cams or _failures(plain, measures) <= _failures(direct, measures))
+    is_plain = plain and (model.cams or _failures(plain, measures) < max(_failures(direct, measures), 1))
     judged, other = (plain, direct) if is_plain else (direct, plain)
     return Experiment(
         input=task.input,

@@ -6,6 +6,7 @@ import numpy as np
 import pybullet_data
 import pytest
 
+from linkrig.common.doubts import InputWarning
 from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model
 from linkrig.mechanisms.catalog import CATALOG
@@ -16,8 +17,11 @@ from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import pybullet
 from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
+from tests.sim.bullet import robots
 from tests.urdf import files
 from tests.urdf.exports import DIALECTS, export
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*closes no loop")
 
 FINE = Solver(1e-3, 100, passes=10)
 TILTED = pybullet.getQuaternionFromEuler((0.4, -1.1, 2.0))
@@ -236,6 +240,42 @@ def test_a_removed_linkage_leaves_nothing_and_its_handle_moves_no_successor(clie
 def test_misuse_is_named(client, misuse, message):
     with pytest.raises(InputError, match=message):
         misuse(client)
+
+
+def test_a_file_that_closes_no_loop_is_warned_of(client, tmp_path):
+    (tmp_path / "open.urdf").write_text(files.robot(*files.OPEN_FOUR_BAR))
+    with pytest.warns(InputWarning, match="closes no loop"):
+        load_linkage(tmp_path / "open.urdf", client)
+
+
+def test_a_hinge_that_closes_a_loop_in_space_is_read_through_whole_turns_and_pushed(client, tmp_path):
+    (tmp_path / "bennett.urdf").write_text(robots.SPATIAL["bennett"])
+    linkage = load_linkage(tmp_path / "bennett.urdf", client, input="crank", solver=FINE)
+    linkage.drive("crank", speed=10.0)
+    for _ in range(800):
+        pybullet.stepSimulation(client)
+        closing = linkage.state("fourth")
+    exact = kinematic_response(linkage.model, linkage.state("crank").q, 10.0)
+    assert closing[:2] == pytest.approx((exact.q["fourth"][0], exact.qd["fourth"][0]), rel=0.02)
+    assert abs(closing.q - linkage.model.joint("fourth").q0) > math.tau
+
+    linkage.drive("crank", speed=0.0)
+    for _ in range(20):
+        linkage.push("fourth", 2.0)
+        linkage.before_step()
+        pybullet.stepSimulation(client)
+    assert linkage.state("crank").effort == pytest.approx(-2.0 * exact.ratio["fourth"][0], rel=1e-3)
+
+
+def test_a_hinge_that_closes_a_loop_in_space_can_be_the_input(client, tmp_path):
+    (tmp_path / "bennett.urdf").write_text(robots.SPATIAL["bennett"])
+    linkage = load_linkage(tmp_path / "bennett.urdf", client, input="fourth", solver=FINE)
+    linkage.drive("fourth", speed=2.0)
+    assert run(client, 300, linkage) < 1e-5
+    exact = kinematic_response(linkage.model, linkage.state("fourth").q)
+    assert linkage.state("crank").q == pytest.approx(exact.q["crank"][0], abs=1e-4)
+    masses = (pybullet.getDynamicsInfo(linkage.body, link, client)[0] for link in linkage.joints.values())
+    assert sum(masses) == pytest.approx(3.0, abs=0.01)
 
 
 def test_a_bullet_client_object_serves_too(four_bar):

@@ -114,3 +114,19 @@ def test_the_pybullet_plant_follows_the_published_crane():
         row = round(1000 * time)
         assert trace["true_stroke"][row] == pytest.approx(length, abs=1e-4)
         assert [trace[name][row] for name in TRUTH[1:]] == pytest.approx(pressures, rel=0.01)
+
+
+def test_the_plants_agree_on_a_linkage_in_space(tmp_path):
+    rig = f"""
+        model = "{(EXAMPLES / "slewing_excavator.urdf").as_posix()}"
+        cylinder = {{ bore = "170 mm", rod = "110 mm", viscous = "1e5 N*s/m" }}
+        valve = {{ rated_flow = "150 L/min", rated_drop = "10 bar" }}
+        supply = {{ pressure = "330 bar" }}
+        load = {{ inertia_factor = 1.5 }}
+    """
+    (tmp_path / "rig.toml").write_text(rig)
+    machine, commands = load_rig(tmp_path / "rig.toml").machine, [0.3] * 40 + [-0.3] * 40
+    compiled, in_pybullet = (played(machine, kind, commands, 2.4)[0] for kind in PLANTS)
+    assert np.ptp(compiled[0]) > 0.01
+    assert agree(compiled, in_pybullet)
+    print(np.abs(compiled - in_pybullet).max(axis=1))

@@ -8,6 +8,7 @@ from linkrig.mechanisms.catalog import CATALOG
 from linkrig.sim.validation import validate
 from tests.mechanisms.toml_model.published import EXAMPLES
 from tests.mechanisms.toml_model.sketches import FOUR_BAR, SLIDER_CRANK, altered
+from tests.sim.bullet import robots
 from tests.urdf import files
 
 
@@ -167,3 +168,54 @@ def test_a_press_passes_through_a_toggle_that_falls_on_its_cranks_dead_centre(va
         ram = { points = ["S"], mass = 10 }
     """
     assert validated(press).driven[0].final.errors["acceleration"].value < 1e-3
+
+
+def test_a_driven_run_says_what_pybullets_defaults_give_with_before_step_and_without(validated):
+    (driven,) = validated(FOUR_BAR).driven
+    assert driven.defaults_with_before_step.errors["position"].value < 1e-10 < 1e-5 < driven.default_error
+    assert driven.defaults_with_before_step.solver == driven.defaults.solver
+    assert not driven.final.before_step
+    assert [run.before_step for run in (driven.with_before_step[-1], driven.without_before_step[-1])] == [
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize("name", ["bennett", "rod", "slewing_four_bar"])
+def test_a_linkage_in_space_passes_and_is_drawn_where_pybullet_has_it(validated, name):
+    animation = validated(robots.SPATIAL[name], ".urdf", input="crank").driven[0].final.animation
+    apart = max(np.abs(animation.simulated[body] - poses).max() for body, poses in animation.exact.items())
+    assert 0 < apart < 1e-4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["delta_robot", "slewing_excavator", "stewart_platform"])
+def test_an_example_in_space_passes(validated, name):
+    validated(EXAMPLES / f"{name}.urdf")
+
+
+def test_a_parallelogram_that_is_cut_by_a_weld_passes_through_its_singular_poses(validated):
+    parallelogram = files.robot(
+        '<link name="base"/>',
+        *(files.link(name, xyz="0 0.1 0") for name in ("left", "right", "left_half", "right_half")),
+        files.joint("crank", "base", "left"),
+        files.joint("left_pin", "left", "left_half", "0 0.2 0"),
+        files.joint("rocker", "base", "right", "0.3 0 0"),
+        files.joint("right_pin", "right", "right_half", "0 0.2 0"),
+        robots.closure("fixed", "left_half", "0.15 0 0", "right_half", "-0.15 0 0"),
+    )
+    assert len(validated(parallelogram, ".urdf").driven[0].singular_poses) == 6
+
+
+@pytest.mark.parametrize(("offset", "passes"), [(0.05, False), (1e-4, True)])
+def test_a_loop_whose_halves_never_meet_fails(tmp_path, offset, passes):
+    path = tmp_path / "offset.urdf"
+    path.write_text(files.robot(*files.OPEN_FOUR_BAR, files.loop(second_xyz=f"0.25 0 {offset}")))
+    result = validate(path)
+    assert [check.name for check in result.checks if not check.passed] == ["loop offset"] * (not passes)
+    assert f"they stay {1e3 * offset:g} mm apart" in result.checks[-1].note
+
+
+def test_a_file_without_a_loop_does_not_pass_in_silence(validated):
+    result = validated(files.robot(*files.OPEN_FOUR_BAR[:2], files.OPEN_FOUR_BAR[4]), ".urdf")
+    assert "closes no loop" in " ".join(result.notes)

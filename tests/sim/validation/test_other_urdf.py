@@ -2,15 +2,21 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from lxml import etree
 
 from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model
+from linkrig.formats.reading import read_description
+from linkrig.mechanisms.description import LinkForce, LinkPoint
+from linkrig.mechanisms.from_description import driven_model
 from linkrig.mechanisms.model import Plane
 from linkrig.sim.validation import validate
 from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
+from tests.sim.bullet import robots
+from tests.urdf import files
 
 FOUR_BAR = EXAMPLES / "four_bar.toml"
 
@@ -100,3 +106,34 @@ def test_a_renamed_input_is_named(tmp_path):
 
     with pytest.raises(InputError, match="did you mean 'crank1'"):
         validate(FOUR_BAR, urdf=written(tmp_path, FOUR_BAR, renamed))
+
+
+@pytest.fixture
+def spatial_design(tmp_path):
+    (tmp_path / "design.urdf").write_text(robots.SPATIAL["rod"])
+    description = read_description(tmp_path / "design.urdf")
+    push = LinkForce("push", LinkPoint("slider", np.array([0.0, 0.1, 0.0])), np.array([0.0, 0.6, 0.8]), 20.0)
+    return driven_model(replace(description, loads=(push,)), "crank")
+
+
+def test_a_file_in_space_that_lies_elsewhere_passes_under_the_designs_gravity_and_loads(
+    tmp_path, spatial_design
+):
+    mount = '<link name="wall"/>' + files.joint("mount", "wall", "base", "1 2 3", "0.5 1 2", kind="fixed")
+    (tmp_path / "file.urdf").write_text(robots.SPATIAL["rod"].replace("</robot>", f"{mount}</robot>"))
+    result = validate(spatial_design, urdf=tmp_path / "file.urdf")
+    assert failed(result) == set()
+    assert not [note for note in result.notes if "design" in note]
+
+
+def test_a_rod_in_space_that_is_too_long_fails_and_is_named(tmp_path, spatial_design):
+    (tmp_path / "file.urdf").write_text(robots.SPATIAL["rod"].replace('"0 0 0.4"', '"0 0 0.401"'))
+    result = validate(spatial_design, urdf=tmp_path / "file.urdf")
+    assert "position" in failed(result)
+    assert "401 mm apart in the file, 400 mm in the design" in " ".join(result.notes)
+
+
+def test_a_file_that_leaves_the_plane_of_its_design_is_named(tmp_path):
+    (tmp_path / "file.urdf").write_text(robots.SPATIAL["bennett"])
+    with pytest.raises(InputError, match="leave the plane"):
+        validate(FOUR_BAR, urdf=tmp_path / "file.urdf")

@@ -46,7 +46,10 @@ def meet_demands(problem: Problem, speeds: Floats, change: Floats) -> None:
     """Add to the whitened `change` of `speeds` what drives and stops do, and note each drive's effort."""
     axes, weights, whitened, demands = problem.axes, problem.weights, problem.whitened, problem.demands
     step, erp, count = problem.settings[0].step, problem.settings[0].erp, 0
-    for kind in range(_FOLLOWER + 1):
+    is_needed = False
+    for index in range(len(axes)):
+        is_needed |= axes[index].drive != FREE or axes[index].high < math.inf or axes[index].low > -math.inf
+    for kind in range(_FOLLOWER + 1 if is_needed else 0):
         for index in range(len(axes)):
             axis, demand = axes[index], demands[count]
             if kind <= _HIGH_STOP:

@@ -21,9 +21,9 @@ from linkrig.sim.bullet.kernels.records import Problem
 from linkrig.sim.bullet.kernels.tree import inverse_dynamics, place
 from linkrig.sim.bullet.kernels.vectors import vector
 
-_MOST_ITERATIONS, _FEW_ITERATIONS = 40, 10
-# Moves in one step, in each freedom's unit. Beside a singular pose, rounding allows only the second.
-_CONVERGED, _NEARLY_CONVERGED, _LONG, _TOO_LONG = 1e-9, 1e-7, 0.3, 1.5
+_MOST_ITERATIONS = 40
+_CONVERGED, _LONG, _TOO_LONG = 3e-10, 0.3, 1.5  # moves in one step, in each freedom's unit
+_CURVATURE = 3e3
 _SINGULAR = 1e-7
 
 
@@ -42,12 +42,13 @@ def find_speeds(problem: Problem, is_linear: bool, planned: Floats) -> bool:
         problem.accelerations,
     )
     efforts, change = problem.efforts, problem.change
-    longest = 0.0
+    longest = looped = 0.0
     for k in range(count):
-        longest = max(longest, problem.dependent[k] * abs(planned[k]) * step / freedoms[k].unit)
+        move = abs(planned[k]) * step / freedoms[k].unit
+        longest, looped = max(longest, move), max(looped, move * problem.dependent[k])
     for iteration in range(_MOST_ITERATIONS):
         # A long move starts along the tangent, lest it end on another assembly.
-        is_tangent = is_linear or (iteration == 0 and longest > _LONG)
+        is_tangent = is_linear or (iteration == 0 and looped > _LONG)
         for k in range(count):
             q[k] = freedoms[k].q + (0.0 if is_tangent else step * planned[k])
         place(problem.bodies, problem.settings[0].orientation, q, frames)
@@ -72,7 +73,9 @@ def find_speeds(problem: Problem, is_linear: bool, planned: Floats) -> bool:
             )
             if not abs(planned[k]) < limit:
                 return False
-        if is_linear or moved < (_CONVERGED if iteration < _FEW_ITERATIONS else _NEARLY_CONVERGED):
+        # The next correction would be about this one times the move, or more beside a singular pose.
+        is_close = not is_tangent and moved * (longest + _CURVATURE * moved) < _CONVERGED
+        if is_linear or is_close:
             return True
     return False
 

@@ -24,7 +24,7 @@ from linkrig.sim.bullet.kernels.records import (
     Records,
 )
 from linkrig.sim.bullet.kernels.speeds import find_speeds
-from linkrig.sim.bullet.kernels.tree import MOTION_ROWS, inverse_dynamics, place
+from linkrig.sim.bullet.kernels.tree import MOTION_ROWS, fill_velocities, inverse_dynamics, place
 from linkrig.sim.bullet.kernels.vectors import ZERO, vector
 
 # What is asked: only the loads, or the whole step, before or after the masses have been read again.
@@ -61,8 +61,9 @@ def plan_step(
         return False
     world.surprises = world.surprises + 1 if is_surprise else 0
 
-    q, speeds, guess, planned = np.empty(count), np.empty(count), np.empty(count), np.empty(count)
-    accelerations, efforts, known, still = np.empty(count), np.zeros(count), np.empty(count), np.zeros(count)
+    rows = np.zeros((8, count))  # One array is made much sooner than eight.
+    q, speeds, guess, planned = rows[0], rows[1], rows[2], rows[3]
+    accelerations, efforts, known, still = rows[4], rows[5], rows[6], rows[7]
     frames, motion = np.empty((len(bodies), 4, 3)), np.empty((len(bodies), MOTION_ROWS, 3))
     for k in range(count):
         freedom = freedoms[k]
@@ -106,7 +107,7 @@ def plan_step(
         inverse_dynamics(bodies, frames, speeds, accelerations, vector(world.gravity), motion, efforts)
     _note_plan(problem, task, is_held, planned, efforts)
     if task != LOADS:
-        inverse_dynamics(bodies, frames, planned, still, ZERO, motion, efforts)
+        fill_velocities(bodies, frames, planned, motion)
         shift_pivots(points, frames, motion, world.erp / world.step, is_held / world.substeps**2)
     return True
 
@@ -145,7 +146,8 @@ def _pose_problem(
 ) -> Problem:
     """Take up the pushes and drives, and find the motions that the loops leave free."""
     world, count, rows = settings[0], len(freedoms), 3 * len(points) + len(gears)
-    preference, dependent = np.empty(count), np.empty(count)
+    by_freedom = np.empty((6, count))
+    preference, dependent, ahead = by_freedom[0], by_freedom[1], by_freedom[2]
     for k in range(count):
         preference[k] = 1.0
     for index in range(len(axes)):
@@ -159,7 +161,7 @@ def _pose_problem(
                 preference[k] = _DRIVEN_PREFERENCE
 
     system, pivots, goals = np.empty((rows, count + 1)), np.empty(rows, np.int64), np.empty(rows)
-    scores, ahead, frames_ahead = np.empty(rows), np.empty(count), np.empty((len(bodies), 4, 3))
+    scores, frames_ahead = np.empty(rows), np.empty((len(bodies), 4, 3))
     tolerance = linearise(bodies, freedoms, points, gears, q, frames, system)
     for row in range(rows):
         closing = max(world.erp, _CLOSING) if task != LOADS and row < 3 * len(points) else world.erp
@@ -198,9 +200,9 @@ def _pose_problem(
         scores=scores,
         q_ahead=ahead,
         frames_ahead=frames_ahead,
-        mean=np.empty(count),
-        accelerations=np.empty(count),
-        efforts=np.empty(count),
+        mean=by_freedom[3],
+        accelerations=by_freedom[4],
+        efforts=by_freedom[5],
         change=np.empty(size),
         total=np.empty(size),
         demands=np.empty(3 * len(axes), DEMAND),

@@ -102,9 +102,7 @@ def inverse_dynamics(
             rate = add(add(rate, cross(spin, velocity), -1.0), gravity, -1.0)
         else:
             speed, acceleration = speeds[index + FREEDOM_OF_BODY], accelerations[index + FREEDOM_OF_BODY]
-            turning, moving = ZERO, get(frames, index, Z_AXIS)
-            if not body.is_slide:
-                turning, moving = moving, cross(get(frames, index, ORIGIN), moving)
+            turning, moving = _unit_twist(bodies, frames, index)
             spin = add(get(motion, body.parent, SPIN), turning, speed)
             velocity = add(get(motion, body.parent, VELOCITY), moving, speed)
             spin_rate = add(get(motion, body.parent, SPIN_RATE), turning, acceleration)
@@ -134,6 +132,25 @@ def inverse_dynamics(
         put(motion, body.parent, FORCE, add(get(motion, body.parent, FORCE), force, 1.0))
     for k in range(3):
         efforts[k], efforts[3 + k] = motion[0, MOMENT, k], motion[0, FORCE, k]
+
+
+@inner
+def fill_velocities(bodies: Records, frames: Floats, speeds: Floats, motion: Floats) -> None:
+    """Only the rows SPIN and VELOCITY of each body's `motion`."""
+    put(motion, 0, SPIN, vector(speeds))
+    put(motion, 0, VELOCITY, (speeds[3], speeds[4], speeds[5]))
+    for index in range(1, len(bodies)):
+        parent, speed = bodies[index].parent, speeds[index + FREEDOM_OF_BODY]
+        turning, moving = _unit_twist(bodies, frames, index)
+        put(motion, index, SPIN, add(get(motion, parent, SPIN), turning, speed))
+        put(motion, index, VELOCITY, add(get(motion, parent, VELOCITY), moving, speed))
+
+
+@inner
+def _unit_twist(bodies: Records, frames: Floats, index: int) -> tuple[Vector, Vector]:
+    """The spin and velocity that a body's joint gives it at a speed of 1."""
+    axis = get(frames, index, Z_AXIS)
+    return (ZERO, axis) if bodies[index].is_slide else (axis, cross(get(frames, index, ORIGIN), axis))
 
 
 @inner
