@@ -117,16 +117,14 @@ def test_the_pybullet_plant_follows_the_published_crane():
 
 
 def test_the_plants_agree_on_a_linkage_in_space(tmp_path):
-    rig = f"""
-        model = "{(EXAMPLES / "slewing_excavator.urdf").as_posix()}"
-        cylinder = {{ bore = "170 mm", rod = "110 mm", viscous = "1e5 N*s/m" }}
-        valve = {{ rated_flow = "150 L/min", rated_drop = "10 bar" }}
-        supply = {{ pressure = "330 bar" }}
-        load = {{ inertia_factor = 1.5 }}
-    """
+    boom = (EXAMPLES / "boom.toml").read_text(encoding="utf-8")
+    rig = f'model = "{(EXAMPLES / "slewing_excavator.urdf").as_posix()}"\n' + boom[boom.index("[cylinder]") :]
+    for old, new in (("80 mm", "200 mm"), ("12 L/min", "200 L/min"), ("60 L/min", "400 L/min")):
+        rig = rig.replace(old, new)
+    rig = rig.replace("[cylinder]", '[cylinder]\njoint = "lift"')
+    rig = rig[: rig.index("[motion]")].replace("[load]", "[load]\ninertia_factor = 1.5")
     (tmp_path / "rig.toml").write_text(rig)
     machine, commands = load_rig(tmp_path / "rig.toml").machine, [0.3] * 40 + [-0.3] * 40
     compiled, in_pybullet = (played(machine, kind, commands, 2.4)[0] for kind in PLANTS)
     assert np.ptp(compiled[0]) > 0.01
     assert agree(compiled, in_pybullet)
-    print(np.abs(compiled - in_pybullet).max(axis=1))
