@@ -176,9 +176,9 @@ class AssemblySearch:
             and len(group.constraints) == 1
             and len(group.rows) == len(joints) == 3
         )
-        # A dyad has two assemblies at most.
+        # A dyad has two assemblies at most, and the widest starts find the second soonest.
         most = 2 if is_dyad and (self._wraps == self.topology.is_pin)[joints].all() else math.inf
-        for spread in _SPREADS if len(joints) else ():
+        for spread in (_SPREADS[::-1] if most == 2 else _SPREADS) if len(joints) else ():
             if len(found) == most:
                 break
             attempt(around_target(spread))

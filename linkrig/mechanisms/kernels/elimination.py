@@ -7,6 +7,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
 from linkrig.common.compiled import compiled
+from linkrig.mechanisms.kernels import in_place
 from linkrig.mechanisms.kernels.tables import Elimination, Workspace
 
 EQUATION, JOINT = 0, 1
@@ -42,7 +43,7 @@ def choose_pivots(jacobian: Floats, groups: tuple, order: Ints, pivots: Floats) 
                 block[row, c] = 0.0
 
 
-@compiled
+@in_place
 def factor(plan: Elimination, order: Ints, space: Workspace, n: int) -> None:
     """Each group's LU factors. Their diagonals hold the pivots' reciprocals."""
     jacobian = space.jacobian
@@ -68,7 +69,7 @@ def factor(plan: Elimination, order: Ints, space: Workspace, n: int) -> None:
                             lu[r, c, i] -= lu[r, k, i] * lu[k, c, i]
 
 
-@compiled
+@in_place
 def substitute(plan: Elimination, order: Ints, space: Workspace, solution: Floats, n: int) -> None:
     """Solve for the right-hand side in `space.values`, which is by pivot. `solution` is by joint."""
     jacobian = space.jacobian

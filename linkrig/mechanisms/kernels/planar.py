@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 from linkrig.common.arrays import Floats, Ints
-from linkrig.common.compiled import compiled
+from linkrig.mechanisms.kernels import in_place
 from linkrig.mechanisms.kernels.tables import PlanarTables, Scaling, Workspace
 from linkrig.mechanisms.kernels.trigonometry import cosine_and_sine
 
@@ -18,7 +18,7 @@ X, Y = range(SCREW_ROWS)
 SPIN, VX, VY, SPIN_RATE, AX, AY = range(TWIST_ROWS)
 
 
-@compiled
+@in_place
 def place(tables: PlanarTables, x: Floats, frames: Floats, screws: Floats, n: int) -> None:
     """Walk the tree from the ground, which is frame 0 and must already be the identity."""
     for step in tables.steps:
@@ -44,7 +44,7 @@ def place(tables: PlanarTables, x: Floats, frames: Floats, screws: Floats, n: in
             screw[Y, i] = -turn * px + s * slide.real + c * slide.imag
 
 
-@compiled
+@in_place
 def propagate(tables: PlanarTables, screws: Floats, xd: Floats, xdd: Floats, twists: Floats, n: int) -> None:
     """Twists and their derivatives: V = V₀ + S·ẋ and V̇ = V̇₀ + S·ẍ + (V₀ × S)·ẋ."""
     for step in tables.steps:
@@ -62,14 +62,14 @@ def propagate(tables: PlanarTables, screws: Floats, xd: Floats, xdd: Floats, twi
             new[AY, i] = old[AY, i] + sy * xdd[j, i] + (old[SPIN, i] * sx - turn * old[VX, i]) * xd[j, i]
 
 
-@compiled
+@in_place
 def _locate(frames: Floats, body: int, drawn: complex, i: int) -> complex:
     """Where a body's drawn point is."""
     turn = complex(frames[body, COS, i], frames[body, SIN, i])
     return turn * drawn + complex(frames[body, SHIFT_X, i], frames[body, SHIFT_Y, i])
 
 
-@compiled
+@in_place
 def _point_rates(twists: Floats, body: int, point: complex, i: int) -> tuple[complex, complex]:
     """Velocity and acceleration of the body's point that is now at `point`."""
     spin = twists[body, SPIN, i]
@@ -78,7 +78,7 @@ def _point_rates(twists: Floats, body: int, point: complex, i: int) -> tuple[com
     return velocity, acceleration + 1j * spin * velocity
 
 
-@compiled
+@in_place
 def _contact(
     tables: PlanarTables, cam: Any, frames: Floats, i: int
 ) -> tuple[complex, complex, float, float, float]:
@@ -104,7 +104,7 @@ def _contact(
     return centre, roller, radius, slope * stretch, bend * stretch * stretch
 
 
-@compiled
+@in_place
 def linearise(tables: PlanarTables, space: Workspace, n: int) -> None:
     """The residuals of the loops and cams, and their derivatives by x. Structural zeros are left alone."""
     frames, screws, jacobian, residual = space.frames, space.screws, space.jacobian, space.residual
@@ -143,7 +143,7 @@ def linearise(tables: PlanarTables, space: Workspace, n: int) -> None:
         row += 1
 
 
-@compiled
+@in_place
 def second_derivative(tables: PlanarTables, space: Workspace, n: int) -> None:
     """Each equation's second time derivative, from twists that were propagated with ẍ = 0."""
     frames, twists, bias = space.frames, space.twists, space.bias
@@ -176,7 +176,7 @@ def second_derivative(tables: PlanarTables, space: Workspace, n: int) -> None:
         index += 1
 
 
-@compiled
+@in_place
 def record_points(
     space: Workspace, scaling: Scaling, bodies: Ints, points: Floats, out: Floats, first: int, n: int
 ) -> None:

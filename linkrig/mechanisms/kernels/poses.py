@@ -7,8 +7,7 @@ one, so a planar linkage never waits for the spatial loops to compile.
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
-from linkrig.common.compiled import compiled
-from linkrig.mechanisms.kernels import planar, spatial
+from linkrig.mechanisms.kernels import in_place, planar, spatial
 from linkrig.mechanisms.kernels.elimination import EQUATION, JOINT, factor, substitute
 from linkrig.mechanisms.kernels.tables import (
     Elimination,
@@ -48,7 +47,7 @@ def workspace(
     return space
 
 
-@compiled
+@in_place
 def _linearise_gears(linear: Floats, space: Workspace, n: int) -> None:
     """The equations that are linear in x, which come last."""
     x, joints = space.x, len(space.x)
@@ -65,7 +64,7 @@ def _linearise_gears(linear: Floats, space: Workspace, n: int) -> None:
                     residual[i] += coefficient * x[j, i]
 
 
-@compiled
+@in_place
 def evaluate(in_plane: Tables, in_space: Tables, scratch: tuple, n: int) -> None:
     """Residuals and Jacobian at the workspace's x."""
     space = Workspace(*scratch)
@@ -81,7 +80,7 @@ def evaluate(in_plane: Tables, in_space: Tables, scratch: tuple, n: int) -> None
         _linearise_gears(solid.linear, space, n)
 
 
-@compiled
+@in_place
 def evaluate_bias(in_plane: Tables, in_space: Tables, scratch: tuple, n: int) -> None:
     """After `evaluate`: what the workspace's ẋ alone adds to the equations' second derivatives."""
     space = Workspace(*scratch)
@@ -95,7 +94,7 @@ def evaluate_bias(in_plane: Tables, in_space: Tables, scratch: tuple, n: int) ->
         spatial.second_derivative(solid, space, n)
 
 
-@compiled
+@in_place
 def solve(
     in_plane: Tables, in_space: Tables, scratch: tuple, groups: tuple, order: Ints, driver: int, n: int
 ) -> bool:
@@ -139,7 +138,7 @@ def solve(
     return converged
 
 
-@compiled
+@in_place
 def sample(
     in_plane: Tables,
     in_space: Tables,
@@ -201,7 +200,7 @@ def sample(
     return solved
 
 
-@compiled
+@in_place
 def track(
     in_plane: Tables,
     in_space: Tables,

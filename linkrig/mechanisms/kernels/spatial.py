@@ -7,7 +7,7 @@ between two frames.
 """
 
 from linkrig.common.arrays import Floats, Ints
-from linkrig.common.compiled import compiled
+from linkrig.mechanisms.kernels import in_place
 from linkrig.mechanisms.kernels.tables import Scaling, SpatialTables, Workspace
 from linkrig.mechanisms.kernels.trigonometry import cosine_and_sine
 
@@ -23,33 +23,33 @@ FIRST_END, SECOND_END = 0, 3
 PLACE, ROTATION, RATES, ACCELERATIONS, RECORD_LENGTH = 0, 3, 12, 18, 24
 
 
-@compiled
+@in_place
 def _read(rows: Floats, first: int, i: int) -> Vector:
     return rows[first, i], rows[first + 1, i], rows[first + 2, i]
 
 
-@compiled
+@in_place
 def _write(rows: Floats, first: int, i: int, a: Vector) -> None:
     rows[first, i], rows[first + 1, i], rows[first + 2, i] = a
 
 
-@compiled
+@in_place
 def _entry(table: Floats, k: int) -> Vector:
     return table[k, 0], table[k, 1], table[k, 2]
 
 
-@compiled
+@in_place
 def _scale(factor: float, a: Vector) -> Vector:
     return factor * a[0], factor * a[1], factor * a[2]
 
 
-@compiled
+@in_place
 def _add(a: Vector, factor: float, b: Vector) -> Vector:
     """a + factor·b."""
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
 
-@compiled
+@in_place
 def _add_cross(a: Vector, b: Vector, c: Vector) -> Vector:
     """a + b × c."""
     return (
@@ -59,25 +59,25 @@ def _add_cross(a: Vector, b: Vector, c: Vector) -> Vector:
     )
 
 
-@compiled
+@in_place
 def _rotate(u: Vector, w: float, a: Vector) -> Vector:
     """By the quaternion (u, w): a + 2·u × (w·a + u × a)."""
     return _add_cross(a, _scale(2.0, u), _add_cross(_scale(w, a), u, a))
 
 
-@compiled
+@in_place
 def _compose(u: Vector, w: float, v: Vector, c: float) -> tuple[Vector, float]:
     """The product of the quaternions (u, w) and (v, c)."""
     return _add_cross(_add(_scale(w, v), c, u), u, v), w * c - u[0] * v[0] - u[1] * v[1] - u[2] * v[2]
 
 
-@compiled
+@in_place
 def _locate(frame: Floats, drawn: Vector, i: int) -> Vector:
     """Where a body's drawn point is."""
     return _add(_read(frame, SHIFT, i), 1.0, _rotate(_read(frame, TURN_AXIS, i), frame[TURN_COS, i], drawn))
 
 
-@compiled
+@in_place
 def _point_rates(twist: Floats, point: Vector, i: int) -> tuple[Vector, Vector]:
     """Velocity v + ω × p and acceleration v̇ + ω̇ × p + ω × ṗ of the body's point that is now at p."""
     spin = _read(twist, SPIN, i)
@@ -86,7 +86,7 @@ def _point_rates(twist: Floats, point: Vector, i: int) -> tuple[Vector, Vector]:
     return velocity, _add_cross(acceleration, spin, velocity)
 
 
-@compiled
+@in_place
 def place(tables: SpatialTables, x: Floats, frames: Floats, screws: Floats, n: int) -> None:
     """Walk the tree from the ground, which is frame 0 and must already be the identity."""
     for step in tables.steps:
@@ -111,7 +111,7 @@ def place(tables: SpatialTables, x: Floats, frames: Floats, screws: Floats, n: i
             _write(screw, VELOCITY, i, _add_cross(_scale(1 - turn, along), point, spin))
 
 
-@compiled
+@in_place
 def propagate(tables: SpatialTables, screws: Floats, xd: Floats, xdd: Floats, twists: Floats, n: int) -> None:
     """Twists and their derivatives: V = V₀ + S·ẋ and V̇ = V̇₀ + S·ẍ + V₀ × S·ẋ."""
     for step in tables.steps:
@@ -129,7 +129,7 @@ def propagate(tables: SpatialTables, screws: Floats, xd: Floats, xdd: Floats, tw
             _write(new, VELOCITY_RATE, i, _add_cross(rate, velocity, added_spin))
 
 
-@compiled
+@in_place
 def linearise(tables: SpatialTables, space: Workspace, n: int) -> None:
     """The loops' residuals and their derivatives by x. Structural zeros are left alone."""
     screws, jacobian, residual, chains = space.screws, space.jacobian, space.residual, tables.chains
@@ -166,7 +166,7 @@ def linearise(tables: SpatialTables, space: Workspace, n: int) -> None:
                         derivative[i] = side * screw[SPIN + a, i]
 
 
-@compiled
+@in_place
 def second_derivative(tables: SpatialTables, space: Workspace, n: int) -> None:
     """Each equation's second time derivative, from twists that were propagated with ẍ = 0."""
     bias = space.bias
@@ -188,7 +188,7 @@ def second_derivative(tables: SpatialTables, space: Workspace, n: int) -> None:
                 _write(bias, row + 3, i, _add(_read(first, SPIN_RATE, i), -1.0, _read(second, SPIN_RATE, i)))
 
 
-@compiled
+@in_place
 def record_points(
     space: Workspace, scaling: Scaling, bodies: Ints, points: Floats, out: Floats, first: int, n: int
 ) -> None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.common.compiled import compiled
+from linkrig.mechanisms.kernels import in_place
 
 # π in two parts, the first short enough that its multiples are exact.
 _PI_HIGH, _PI_LOW = 3.1415926534682512, 1.2154201013012384e-10
@@ -13,7 +13,7 @@ _SINE = np.array([(-1.0) ** k / math.factorial(2 * k + 1) for k in range(11, -1,
 _COSINE = np.array([(-1.0) ** k / math.factorial(2 * k) for k in range(11, -1, -1)])
 
 
-@compiled
+@in_place
 def cosine_and_sine(angle: Floats, cosine: Floats, sine: Floats, n: int) -> None:
     # The C library's functions would be called one pose at a time; this series vectorises.
     for i in range(n):
