@@ -33,7 +33,14 @@ _HABITS = {
     "s": _Habit("ms", 1e3),
     "": _Habit("%", 100.0),
 }
-_TOLERANCES = {"tracking": 0.09, "overshoot": 0.09, "rest": 0.04, "hunting": 0.04, "stop_travel": 0.19}
+_TOLERANCES = {
+    "tracking": 0.09,
+    "overshoot": 0.09,
+    "rest": 0.04,
+    "hunting": 0.04,
+    "stop_travel": 0.19,
+    "fall": 0.49,
+}
 _SMALL = dict.fromkeys(("resolution", "noise", "hold_band", "dead_band"), 0.04)
 # Keys whose ordinary values are far smaller than others of their unit.
 _MOST_BY_KEY = {
@@ -46,7 +53,7 @@ _MOST_BY_KEY = {
     "s": {
         **dict.fromkeys(("watchdog", "backlog", "longest_pause", "dead_time", "roll_off", "valve_lead"), 1.9),
         **dict.fromkeys(("within", "size", "smoothing", "preview", "period", "timeout"), 9.9),
-        "stall_time": 19.0,
+        **dict.fromkeys(("stall_time", "stop_within", "cavitation"), 19.0),
         "settling": 99.0,
     },
     "": {"late_replies": 0.99, "late_ticks": 0.99},

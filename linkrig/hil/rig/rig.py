@@ -73,7 +73,9 @@ class Rig:
     @property
     def doubtful_limit(self) -> str | None:
         """Why no run can pass, if a limit that it is judged by was probably meant in another unit."""
-        return self._doubt_in({"limits", "bench", "within"}, "nothing can pass by a limit that is in doubt")
+        return self._doubt_in(
+            {"limits", "bench", "within", "stop_within"}, "nothing can pass by a limit that is in doubt"
+        )
 
     @property
     def doubtful_safety(self) -> str | None:

@@ -29,6 +29,8 @@ _SURGE_TIME = 0.03
 _LEAST_BRAKING = 0.1  # of the stall force
 
 _CENTRE = "Centre the valve in the tick that sees a stop or a fault, and keep it so until enable rises again."
+_NO_SURGE = "Do not let the control law act on a tick that brings a stop or an impossible reading."
+_HOLD = "The drive moves on with its valve centred. Check its leakage and its load-holding valves."
 
 
 class Fall(NamedTuple):
@@ -93,7 +95,7 @@ class StopJudge:
         self._prompt = stop.fault is None or (stop.fault.is_evident and stop.within <= stop_time(tick))
         self._outputs_before: list[float] = []
         self._least_before = self._most_before = 0.0
-        self._origin: float | None = None
+        self._origin = math.nan
         self._travel = self._surge = self._sunk = 0.0
         self._travel_at = self._surge_at = stop.at
         self._asked_down_at = -math.inf
@@ -109,7 +111,7 @@ class StopJudge:
         if first >= last:
             return
         time, output, opening = time[first:last], rows["true_output"][first:last], opening[first:last]
-        if self._origin is None:
+        if math.isnan(self._origin):
             self._begin(float(output[0]), float(rows["true_stroke"][first]))
         self._centred.add(time, opening != 0.0)
         if self._reported:
@@ -120,18 +122,17 @@ class StopJudge:
 
     def checks(self) -> Iterator[Check]:
         fault = self._stop.fault
-        if self._origin is None:
-            return
         advice = _CENTRE if fault is None else fault.advice
-        yield from self._centred.checks("valve centred", "Until the valve is centred and stays so.", advice)
-        if self._reported and fault:
-            note = "Until the controller reports it and goes on doing so."
-            yield from self._reported.checks(f"{fault.flag or 'fault'} reported", note, advice)
-        elif self._reported:
-            note = "Until the controller leaves the active state and stays out of it."
-            yield from self._reported.checks("inactive", note, advice)
-        if self._prompt:
-            yield from self._travel_checks()
+        note = "The time until the valve is centred and stays so."
+        centred = list(self._centred.checks("valve centred", note, advice))
+        yield from centred
+        if self._reported:
+            name = f"{fault.flag or 'fault'} reported" if fault else "inactive"
+            note = "The time until the controller reports the stop and goes on doing so."
+            yield from self._reported.checks(name, note, advice)
+        if self._prompt and not math.isnan(self._origin):
+            in_time = all(check.passed for check in centred)
+            yield from self._travel_checks(_NO_SURGE if self._surge else _HOLD if in_time else advice)
 
     def _begin(self, output: float, stroke: float) -> None:
         machine, curves = self._machine, self._machine.curves
@@ -193,9 +194,8 @@ class StopJudge:
         if sunk.max() > self.fall.distance:
             self.fall = self.fall._replace(distance=float(sunk.max()), time=float(time[sunk.argmax()]))
 
-    def _travel_checks(self) -> Iterator[Check]:
+    def _travel_checks(self, travel_advice: str) -> Iterator[Check]:
         label = self._stop.label
-        advice = "Do not let the control law act on a tick that brings a stop or an impossible reading."
         if self._stop.within:
             yield Check(
                 f"valve opened further {label}",
@@ -205,7 +205,7 @@ class StopJudge:
                 note="Time for which the valve was much wider open than before, or open the other way.",
                 figure="run",
                 time=self._surge_at,
-                advice=advice,
+                advice=_NO_SURGE,
             )
         if self._limits.stop_travel is not None:
             unit, factor = engineering_unit(self._machine.output_unit)
@@ -217,7 +217,5 @@ class StopJudge:
                 note="How far the output went on. The limit allows for its speed and the time to react.",
                 figure="run",
                 time=self._travel_at,
-                advice="If the valve was centred in time, the drive does not hold its load; see [protection]."
-                if not self._surge
-                else advice,
+                advice=travel_advice,
             )

@@ -90,6 +90,11 @@ def test_a_script_that_cannot_work_is_refused_with_its_line(tmp_path, table, mes
     assert error.value.line
 
 
+def test_a_run_that_ends_before_its_stop_does_not_pass():
+    cut = replace(loaded().scenarios["stop"], duration=1.0)
+    assert failures(benched(None, cut))["stop: valve centred after stop"] == math.inf
+
+
 def test_a_failed_check_says_when():
     result = benched(FAULTY["restarts-after-stop"](), "stop")
     released = next(time for time, word in loaded().scenarios["stop"].controls if word == ENABLE)
