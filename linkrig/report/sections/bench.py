@@ -21,11 +21,12 @@ from linkrig.mechanisms.kinematics import kinematic_response
 from linkrig.mechanisms.motion import ByName
 from linkrig.report.axes import label, number, shown, with_unit
 from linkrig.report.document import Drawing, Section
-from linkrig.report.drawings import MAX_FRAMES
 from linkrig.sim.hydraulics.machine import Machine
 
 _TIME = "Time, s"
 _FRAMES_PER_SECOND = 30
+# The page plays any run in about ten seconds.
+_MOST_FRAMES = 300
 _PLANTS = {"pybullet": "PyBullet", "compiled": "compiled"}
 _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 
@@ -98,7 +99,7 @@ def _facts(run: Run, machine: Machine) -> Iterator[tuple[str, str]]:
 
 def stroke_drawing(machine: Machine, time: np.ndarray, stroke: np.ndarray) -> Drawing:
     """The machine at each `stroke` (m), scrubbed along `time` (s)."""
-    frames = np.linspace(time[0], time[-1], min(int(_FRAMES_PER_SECOND * np.ptp(time)) + 2, MAX_FRAMES))
+    frames = np.linspace(time[0], time[-1], min(int(_FRAMES_PER_SECOND * np.ptp(time)) + 2, _MOST_FRAMES))
     strokes = np.clip(np.interp(frames, time, stroke), *machine.stroke)
     motion = kinematic_response(machine.model, strokes, input=machine.joint)
     return Drawing(machine.model, _TIME, frames, motion.poses(), label=machine.model.name)
