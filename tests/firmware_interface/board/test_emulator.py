@@ -86,6 +86,7 @@ def test_pwm_at_31_khz_and_a_compare_interrupt_keep_their_periods(flash):
         assert lengths[2:] == pytest.approx(lengths[:-2], abs=12)
 
 
+@pytest.mark.slow
 def test_no_byte_is_lost_while_a_sketch_talks_and_listens_at_once(chip, tmp_path):
     sketch = """void setup() { Serial.begin(115200); }
     void loop() { if (Serial.available()) Serial.write(Serial.read()); }"""

@@ -20,6 +20,7 @@ from linkrig.hil.scenarios.faults import TimedFault
 from linkrig.hil.scenarios.scenario import Limits, Programme
 from tests.cli.in_process import answered
 from tests.firmware_interface.board.programs import SKETCH, built_sketch, compiled, require_emulator
+from tests.firmware_interface.pages import page
 from tests.hil.benches import EXAMPLES, failures, write_rig
 
 BOOM = (EXAMPLES / "boom.toml").read_text(encoding="utf-8")
@@ -100,6 +101,7 @@ def test_a_run_repeats_to_the_byte_from_hex_and_elf_and_logs_what_is_printed(on_
     assert not any("watchdog" in note for note in first.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("valve", "drive"),
     [
@@ -132,6 +134,7 @@ def test_a_quick_reversal_is_not_both_coils_on(on_board):
     assert failures(on_board(firmware(reversing), duration=0.5)) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["sensor-open", "sensor-shorted", "cable-pulled", "controller-reset"])
 def test_faults_reach_the_pins(on_board, kind):
     fault = TimedFault(kind, 0.3, "stop", until=0.4, within=0.03)
@@ -160,14 +163,14 @@ def test_a_hang_is_caught_by_the_chips_own_watchdog_and_named(on_board):
     ],
 )
 def test_a_pin_that_never_moves_is_named(on_board, old, new, named, hint):
-    result = on_board(firmware(), board=BOARD.replace(old, new), by=20)
+    result = on_board(firmware(), board=BOARD.replace(old, new), by=20, duration=1.3)
     (check,) = (check for check in result.checks if not check.passed)
     assert named in check.note and hint in check.advice
 
 
 def test_an_enable_pin_of_the_wrong_polarity_is_named(on_board):
     board = BOARD.replace('"D10" }', '"D10", enable = "!D4" }')
-    result = on_board(firmware(setup="PORTD = 0x10;"), board=board, by=20)
+    result = on_board(firmware(setup="PORTD = 0x10;"), board=board, by=20, duration=1.3)
     (check,) = (check for check in result.checks if not check.passed)
     assert "D4 (enable): never opened the valve towards the setpoint; one may need inverting" in check.note
 
@@ -207,7 +210,7 @@ LISTENS = """
 """ + firmware(setup="UCSR0B |= _BV(RXCIE0); while (!wanted);", setpoint="4 * wanted")
 
 
-@pytest.mark.parametrize("kind", ["frames-corrupted", "frames-split"])
+@pytest.mark.parametrize("kind", ["frames-corrupted", pytest.param("frames-split", marks=pytest.mark.slow)])
 def test_setpoints_come_in_the_firmwares_own_messages_through_faults(on_board, kind):
     assert arrived(on_board(LISTENS, TimedFault(kind, 0, "carry-on"), board=SERIAL))
 
@@ -325,6 +328,11 @@ def test_what_cannot_work_on_the_board_is_refused(tmp_path, options, message):
 
 def test_a_rig_with_a_board_is_simulated_without_its_firmware(tmp_path):
     assert simulate(rig_file(tmp_path), scenarios="step-middle").passed
+
+
+def test_the_pages_tables_load(tmp_path):
+    tables = "".join(re.findall(r"```toml\n(.*?)```", page("board"), re.DOTALL))
+    assert len(load_rig(rig_file(tmp_path, tables)).board.serial.messages) == 2
 
 
 def test_the_sketch_has_the_gains_of_its_rig():

@@ -19,6 +19,7 @@ from linkrig.hil.rig.rig_file import load_rig
 from linkrig.hil.scenarios.faults import TimedFault
 from linkrig.hil.scenarios.scenario import Limits, Programme
 from linkrig.report.sections.bench import bench_sections
+from tests.firmware_interface.pages import example
 from tests.hil.bench import ecu as ecu_module
 from tests.hil.bench.ecu import DBC, Ecu
 from tests.hil.benches import EXAMPLES, failures, write_rig
@@ -51,7 +52,7 @@ def rig_file(folder, tables=SEND + DRIVE, dbc=DBC):
 
 
 def lift(rig, *faults, duration=3.0):
-    """Five degrees up, to within half of one."""
+    """Five degrees up."""
     slew = rig.scenarios["slew"]
     setpoints, limits = Programme(((0.2, slew.start + math.radians(5)),)), Limits(tracking=math.radians(4))
     return replace(slew, duration=duration, setpoints=setpoints, limits=limits, faults=faults)
@@ -95,7 +96,9 @@ def on_bus(monkeypatch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("talks", "table"), [("drive", DRIVE), pytest.param("isobus", ISOBUS, marks=pytest.mark.slow)]
+    ("talks", "table"),
+    [("drive", DRIVE), pytest.param("isobus", ISOBUS, marks=pytest.mark.slow)],
+    ids=["dbc", "isobus"],
 )
 def test_a_separate_process_is_benched_over_slcan_on_a_pseudo_terminal(tmp_path, talks, table):
     # A busy computer makes both ends late, so only the loop and the faults are judged here.
@@ -129,6 +132,10 @@ def test_signals_are_scaled_packed_and_timed_as_the_dbc_says(on_bus):
     assert ecu.frames[0][2][4] & 3 == 2 and ecu.frames[-1][2][4] & 3 == 0
     assert "In Angles, Spare kept the DBC's initial value, or 0." in result.notes
     assert bench_sections(result)
+
+
+def test_the_pages_table_closes_the_loop(on_bus):
+    assert error_at_end(on_bus(Ecu(), tables=example("can", "toml"))["slew"]) < 0.2
 
 
 def test_two_coil_currents_drive_the_valve(on_bus):
