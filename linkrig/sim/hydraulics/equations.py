@@ -34,52 +34,24 @@ def advance_oil(constants: Record, state: Record, command: float, stroke: float,
     p_a, p_b, p_s = state.pressure_a, state.pressure_b, state.pressure_supply
 
     # Each edge as a conductance: its flow is this times its drop.
-    feed_a = feed_b = drain_a = drain_b = spilled = 0.0
+    feed_a = drain_a = c.leak_a
+    feed_b = drain_b = c.leak_b
     if spool > c.overlap_pa and not c.vented_a:
-        feed_a = _inlet(c, c.gain_pa * _opening(c, EXTEND, spool, c.overlap_pa), p_s - p_a)
+        feed_a += _inlet(c, c.gain_pa * _opening(c, EXTEND, spool, c.overlap_pa), p_s - p_a)
     if -spool > c.overlap_at:
-        drain_a = _edge(c, c.gain_at * _opening(c, RETRACT, -spool, c.overlap_at), p_a - c.tank)
+        drain_a += _edge(c, c.gain_at * _opening(c, RETRACT, -spool, c.overlap_at), p_a - c.tank)
     if -spool > c.overlap_pb and not c.vented_b:
-        feed_b = _inlet(c, c.gain_pb * _opening(c, RETRACT, -spool, c.overlap_pb), p_s - p_b)
+        feed_b += _inlet(c, c.gain_pb * _opening(c, RETRACT, -spool, c.overlap_pb), p_s - p_b)
     if spool > c.overlap_bt:
-        drain_b = _edge(c, c.gain_bt * _opening(c, EXTEND, spool, c.overlap_bt), p_b - c.tank)
-    feed_a, drain_a, feed_b, drain_b = (
-        feed_a + c.leak_a,
-        drain_a + c.leak_a,
-        feed_b + c.leak_b,
-        drain_b + c.leak_b,
-    )
-
-    # The pressure in a line that is being fed, which pilots the other line's valve and signals the pump.
-    fed_a = p_a if spool > c.overlap_pa and not (c.vented_a or (state.burst_a and c.setting_a)) else c.tank
-    fed_b = p_b if -spool > c.overlap_pb and not (c.vented_b or (state.burst_b and c.setting_b)) else c.tank
-    if c.check_a:
-        free = _check_opening(c, c.check_a, p_a, c.supply if c.vented_b and -spool > c.overlap_pb else fed_b)
-        feed_a, drain_a = feed_a * (1.0 if p_s > p_a else free), drain_a * free
-    if c.check_b:
-        free = _check_opening(c, c.check_b, p_b, c.supply if c.vented_a and spool > c.overlap_pa else fed_a)
-        feed_b, drain_b = feed_b * (1.0 if p_s > p_b else free), drain_b * free
-    if state.burst_a:
-        drain_a += _BURST_SIZE * (c.valve_leak + _edge(c, c.valve_gain, p_a - c.tank))
-    if state.burst_b:
-        drain_b += _BURST_SIZE * (c.valve_leak + _edge(c, c.valve_gain, p_b - c.tank))
-    if c.setting_a:
-        if state.burst_a:
-            spilled, feed_a = step * feed_a * (p_s - c.tank), 0.0
-        line = fed_b if c.setting_b or c.check_b else p_b
-        state.pilot_a, pilot = _pilot(state.pilot_a, line - c.tank, c.pilot_slack_a, c.pilot_lag_a, step)
-        lift = (p_a - c.tank + c.pilot_ratio_a * pilot - c.setting_a) / c.band_a
-        feed_a, drain_a = _counterbalanced(c, c.holding_gain_a, lift, p_a, p_s, feed_a, drain_a)
-    if c.setting_b:
-        if state.burst_b:
-            spilled, feed_b = spilled + step * feed_b * (p_s - c.tank), 0.0
-        line = fed_a if c.setting_a or c.check_a else p_a
-        state.pilot_b, pilot = _pilot(state.pilot_b, line - c.tank, c.pilot_slack_b, c.pilot_lag_b, step)
-        lift = (p_b - c.tank + c.pilot_ratio_b * pilot - c.setting_b) / c.band_b
-        feed_b, drain_b = _counterbalanced(c, c.holding_gain_b, lift, p_b, p_s, feed_b, drain_b)
-    if c.pump_flow > 0.0:
+        drain_b += _edge(c, c.gain_bt * _opening(c, EXTEND, spool, c.overlap_bt), p_b - c.tank)
+    spilled = 0.0
+    if c.check_a + c.check_b + c.setting_a + c.setting_b + state.burst_a + state.burst_b:
+        feed_a, drain_a, feed_b, drain_b, spilled = _through_lines(
+            c, state, spool, feed_a, drain_a, feed_b, drain_b, step
+        )
+    if c.pump_flow and step * (feed_a + feed_b) > c.supply_capacity:
         # One step may not take more from the pump's line than would level it with the chambers.
-        excess = max(1.0, step * (feed_a + feed_b) / c.supply_capacity)
+        excess = step * (feed_a + feed_b) / c.supply_capacity
         feed_a, feed_b = feed_a / excess, feed_b / excess
 
     swept = stroke - state.stroke
@@ -96,8 +68,9 @@ def advance_oil(constants: Record, state: Record, command: float, stroke: float,
             c, p_b, state.void_b, p_s, step * feed_b, step * drain_b, c.area_b * swept + across,
             c.hose_b + c.area_b * (c.stroke_high - middle), c.hose_b, c.shock_pressure_b, step,
         )  # fmt: skip
-    if c.pump_flow or c.load_sensing or state.supply_lost or p_s != c.supply:
-        state.pressure_supply = _supply(c, state, drawn_a + drawn_b + spilled, max(fed_a, fed_b), spool, step)
+    if c.pump_flow + c.load_sensing + state.supply_lost or p_s != c.supply:
+        sensed = max(_fed_pressures(c, state, spool, p_a, p_b)) if c.load_sensing else c.tank
+        state.pressure_supply = _supply(c, state, drawn_a + drawn_b + spilled, sensed, spool, step)
     state.stroke = stroke
     state.time += step
 
@@ -174,9 +147,59 @@ def _inlet(c: Record, gain: float, drop: float) -> float:
 
 
 @compiled
+def _fed_pressures(c: Record, state: Record, spool: float, p_a: float, p_b: float) -> tuple[float, float]:
+    """In each line if it is being fed, or else the tank's. They work the pilots and signal the pump."""
+    fed_a = p_a if spool > c.overlap_pa and not (c.vented_a or (state.burst_a and c.setting_a)) else c.tank
+    fed_b = p_b if -spool > c.overlap_pb and not (c.vented_b or (state.burst_b and c.setting_b)) else c.tank
+    return fed_a, fed_b
+
+
+@compiled
+def _through_lines(
+    c: Record,
+    state: Record,
+    spool: float,
+    feed_a: float,
+    drain_a: float,
+    feed_b: float,
+    drain_b: float,
+    step: float,
+) -> tuple[float, float, float, float, float]:
+    """The edges' conductances past load-holding valves and burst hoses, and the oil fed into a burst one."""
+    p_a, p_b, p_s, spilled = state.pressure_a, state.pressure_b, state.pressure_supply, 0.0
+    fed_a, fed_b = _fed_pressures(c, state, spool, p_a, p_b)
+    if c.check_a:
+        free = _check_opening(c, c.check_a, p_a, c.supply if c.vented_b and -spool > c.overlap_pb else fed_b)
+        feed_a, drain_a = feed_a * (1.0 if p_s > p_a else free), drain_a * free
+    if c.check_b:
+        free = _check_opening(c, c.check_b, p_b, c.supply if c.vented_a and spool > c.overlap_pa else fed_a)
+        feed_b, drain_b = feed_b * (1.0 if p_s > p_b else free), drain_b * free
+    if state.burst_a:
+        drain_a += _BURST_SIZE * (c.valve_leak + _edge(c, c.valve_gain, p_a - c.tank))
+    if state.burst_b:
+        drain_b += _BURST_SIZE * (c.valve_leak + _edge(c, c.valve_gain, p_b - c.tank))
+    if c.setting_a:
+        if state.burst_a:
+            spilled, feed_a = step * feed_a * (p_s - c.tank), 0.0
+        line = fed_b if c.setting_b or c.check_b else p_b
+        state.pilot_a, pilot = _pilot(state.pilot_a, line - c.tank, c.pilot_slack_a, c.pilot_lag_a, step)
+        lift = (p_a - c.tank + c.pilot_ratio_a * pilot - c.setting_a) / c.band_a
+        feed_a, drain_a = _counterbalanced(c, c.holding_gain_a, lift, p_a, p_s, feed_a, drain_a)
+    if c.setting_b:
+        if state.burst_b:
+            spilled, feed_b = spilled + step * feed_b * (p_s - c.tank), 0.0
+        line = fed_a if c.setting_a or c.check_a else p_a
+        state.pilot_b, pilot = _pilot(state.pilot_b, line - c.tank, c.pilot_slack_b, c.pilot_lag_b, step)
+        lift = (p_b - c.tank + c.pilot_ratio_b * pilot - c.setting_b) / c.band_b
+        feed_b, drain_b = _counterbalanced(c, c.holding_gain_b, lift, p_b, p_s, feed_b, drain_b)
+    return feed_a, drain_a, feed_b, drain_b, spilled
+
+
+@compiled
 def _check_opening(c: Record, ratio: float, held: float, pilot: float) -> float:
     """How far a pilot-operated check lets oil out of its chamber."""
-    return max(0.0, min((ratio * (pilot - c.tank) - (held - c.tank)) / c.pilot_band, 1.0))
+    lifting = ratio * (pilot - c.tank) - (held - c.tank)
+    return 0.0 if lifting <= 0.0 else 1.0 if lifting >= c.pilot_band else lifting / c.pilot_band
 
 
 @compiled
@@ -235,6 +258,26 @@ def _fill(
     capacity += easing
     after = pressure + _rise(oil, capacity, air, pressure)
 
+    void = 0.0
+    if after > shock_pressure or after < c.tank:
+        after, void = _limited(c, pressure, after, oil, capacity, air, shock_pressure, step)
+    if c.pump_flow and feed > 0.0:
+        fed -= easing * (after - pressure) * feed / passing
+    return after, void, fed
+
+
+@compiled
+def _limited(
+    c: Record,
+    pressure: float,
+    after: float,
+    oil: float,
+    capacity: float,
+    air: float,
+    shock_pressure: float,
+    step: float,
+) -> tuple[float, float]:
+    """The pressure `after` a step once shock valve, refill check and cavitation have acted, and the void."""
     if after > shock_pressure or (after < c.tank and c.refill_conductance > 0.0):
         shock = after > shock_pressure
         opened = step * (c.shock_flow / (SHOCK_RISE * shock_pressure) if shock else c.refill_conductance)
@@ -246,9 +289,7 @@ def _fill(
         after = CAVITATION
         capacity += air / ((pressure + ATMOSPHERE) * (after + ATMOSPHERE))
         void = capacity * (after - pressure) - oil
-    if feed > 0.0:
-        fed -= easing * (after - pressure) * feed / passing
-    return after, void, fed
+    return after, void
 
 
 @compiled
