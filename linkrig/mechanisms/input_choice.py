@@ -16,6 +16,7 @@ from linkrig.mechanisms.equations import Equations
 from linkrig.mechanisms.groups import Group, independent_parts, moved_by
 from linkrig.mechanisms.idle_spins import idle_hinges
 from linkrig.mechanisms.joints import Joint, Slide
+from linkrig.mechanisms.loads import JointLoad
 from linkrig.mechanisms.mobility import independent_joints, ordinary_pose
 from linkrig.mechanisms.model import Input, Model
 from linkrig.mechanisms.motion import Motion
@@ -43,6 +44,12 @@ def likely_inputs(model: Model) -> tuple[str, ...]:
         )
         bases |= dict.fromkeys((joint.name for joint in joints), base)
 
+    # In a robot, a freedom that no motor takes is usually a spring's, and never that of one hinge of a ball.
+    sprung = {
+        one.joint for one in model.loads if model.is_spatial and isinstance(one, JointLoad) and one.stiffness
+    }
+    massless = {body.name for body in model.bodies[1:] if model.is_spatial and not body.mass}
+
     def unlikely(joint: Joint) -> tuple[bool, ...]:
         ends = joint.parent, joint.child
         is_on_base = model.ground.name in ends or bases.get(joint.name, "") in ends
@@ -50,7 +57,16 @@ def likely_inputs(model: Model) -> tuple[str, ...]:
         sounds_driven = bool(_SOUNDS_DRIVEN.search(joint.name)) and (is_on_base or isinstance(joint, Slide))
         is_spare = joint.name in followers or not idle.isdisjoint(ends)
         is_leg = model.is_spatial and isinstance(joint, Slide) and not is_on_base
-        return is_spare, joint.name not in bases, not sounds_driven, not (is_ram or is_leg), not is_on_base
+        is_natural = is_ram or is_leg or joint.name in sprung
+        is_in_gimbal = not massless.isdisjoint(ends)
+        return (
+            is_spare,
+            joint.name not in bases,
+            not sounds_driven,
+            not is_natural,
+            is_in_gimbal,
+            not is_on_base,
+        )
 
     return tuple(joint.name for joint in sorted(model.joints, key=unlikely))
 
