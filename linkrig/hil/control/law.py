@@ -112,7 +112,7 @@ class Law(ABC):
     """Whether it can work a valve that is only open or shut."""
     feed_forward: ClassVar[tuple[str, ...]] = ()
     """The gains that ``feed_forward = false`` keeps at zero."""
-    tune_work: ClassVar[float] = 17.0
+    tune_work: ClassVar[float] = 14.5
     """The processor time (s) that a tune may spend on running the plant, at an effort of 1."""
     loop_gain: ClassVar[LoopGain | None] = None
     """Its linear model: L, of which 1 + L = 0 is the edge of stability. Without one it has no margins."""

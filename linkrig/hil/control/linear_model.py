@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -96,8 +97,14 @@ def _frequencies(poles: Responses, tick: float, count: int) -> Floats:
     width, centre = max(abs(sharpest.real), 1e-9), max(sharpest.imag, _LOWEST)
     reach = math.asinh(0.4 * centre / width)
     close = centre + width * np.sinh(np.linspace(-reach, reach, count // 3))
-    spread = np.geomspace(_LOWEST, 1.0, count // 10, endpoint=False), np.geomspace(1.0, nyquist, count)
-    return np.sort(np.concatenate([*spread, np.minimum(close, nyquist)]))
+    return np.sort(np.concatenate([_spread(nyquist, count), np.minimum(close, nyquist)]))
+
+
+@lru_cache(maxsize=4)
+def _spread(nyquist: float, count: int) -> Floats:
+    return np.append(
+        np.geomspace(_LOWEST, 1.0, count // 10, endpoint=False), np.geomspace(1.0, nyquist, count)
+    )
 
 
 def _delayed(z: Responses, ticks: float) -> Responses:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from linkrig.common.units import engineering_unit
 from linkrig.hil.control.law import Gain
 
@@ -52,3 +54,8 @@ class ControllerUnits(NamedTuple):
 
 def si_units(output_unit: str) -> ControllerUnits:
     return ControllerUnits(si_output=output_unit, output=output_unit)
+
+
+def digits(value: float) -> str:
+    """Four figures with no exponent, as a controller's screen takes them."""
+    return np.format_float_positional(value, precision=4, fractional=False, trim="-")

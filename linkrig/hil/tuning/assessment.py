@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from typing import NamedTuple
+
 import numpy as np
 
 from linkrig.common.arrays import Floats
@@ -14,13 +18,34 @@ from linkrig.hil.tuning.results import Outcome, Unseen
 _MEASURES = len(Measures._fields)
 
 
+class Runs(NamedTuple):
+    """A row of `JUDGED` for each case, and the first scenario's `error` and `saturation` as in `Outcome`."""
+
+    judged: Floats
+    error: Floats
+    saturation: float
+
+
 def assess(problem: Problem, gains: LawGains) -> Outcome:
     """How `gains` do on all of a problem."""
-    corners, plan, margins = len(problem.variants), problem.loop(0).plan, problem.margins(gains)
-    responses = [problem.loop(case).run(gains) for case in range(corners)]
-    first = [problem.loop(case).judge(response) for case, response in enumerate(responses)]
-    judged = np.array([*first, *_judge(problem, gains, problem.cases[corners:])])
-    shape = len(problem.scenarios), corners, -1
+    return outcome_of(problem, gains, run_all(problem, gains))
+
+
+def run_all(problem: Problem, gains: LawGains) -> Runs:
+    """The part of `assess` that is worth a worker's while."""
+    judged, errors, wide_open = [], [], 0
+    for case in problem.cases:
+        loop = problem.loop(case)
+        response = loop.run(gains)
+        judged.append(loop.judge(response))
+        if case < len(problem.variants):
+            errors.append(response.output - loop.plan.ideal)
+            wide_open = max(wide_open, int((np.abs(response.command) >= 1).sum()))
+    return Runs(judged=np.array(judged), error=np.array(errors), saturation=wide_open / problem.rate)
+
+
+def outcome_of(problem: Problem, gains: LawGains, runs: Runs) -> Outcome:
+    margins, shape = problem.margins(gains), (len(problem.scenarios), len(problem.variants), -1)
 
     def along_stroke(values: Floats) -> Floats:
         if not len(values):
@@ -30,24 +55,38 @@ def assess(problem: Problem, gains: LawGains) -> Outcome:
 
     return Outcome(
         gains=gains,
-        measures=judged[:, :_MEASURES].reshape(shape),
-        wear=judged[:, _MEASURES:].reshape(shape),
-        shares=shares_of(judged, problem.limits).reshape(shape),
-        time=plan.time,
-        error=np.array([response.output - plan.ideal for response in responses]),
-        saturation=max(int((np.abs(response.command) >= 1).sum()) for response in responses) / problem.rate,
+        measures=runs.judged[:, :_MEASURES].reshape(shape),
+        wear=runs.judged[:, _MEASURES:].reshape(shape),
+        shares=shares_of(runs.judged, problem.limits).reshape(shape),
+        time=problem.loop(0).plan.time,
+        error=runs.error,
+        saturation=runs.saturation,
         stroke=problem.strokes,
         gain_margin=along_stroke(margins.gain),
         phase_margin=along_stroke(margins.phase),
     )
 
 
-def try_unseen(problem: Problem, gains: LawGains) -> Unseen:
-    """For a problem of one scenario, whose variants are the unseen plants."""
-    judged = np.array(_judge(problem, gains, problem.cases))
-    passed = shares_of(judged, problem.limits).max(axis=1) <= 1
-    return Unseen(plants=problem.variants, measures=judged[:, :_MEASURES], passed=passed)
+def begin_assessing(problem: Problem, gains: LawGains, executor: Executor) -> Callable[[], Outcome]:
+    """Start the runs of `assess`, and give what waits for the outcome."""
+    runs = problem.submit(executor, run_all, [gains])
+    return lambda: outcome_of(problem, gains, runs()[0])
 
 
-def _judge(problem: Problem, gains: LawGains, cases: range) -> list[Floats]:
-    return [loop.judge(loop.run(gains)) for loop in map(problem.loop, cases)]
+def begin_unseen(
+    problem: Problem, sets: Sequence[LawGains], executor: Executor
+) -> Callable[[], list[Unseen]]:
+    """Likewise for a problem of one scenario, whose variants are the unseen plants."""
+    runs = problem.submit(executor, _judge_each, ((case, sets) for case in problem.cases))
+
+    def unseen(judged: Floats) -> Unseen:
+        passed = shares_of(judged, problem.limits).max(axis=1) <= 1
+        return Unseen(plants=problem.variants, measures=judged[:, :_MEASURES], passed=passed)
+
+    return lambda: list(map(unseen, np.swapaxes(runs(), 0, 1)))
+
+
+def _judge_each(problem: Problem, job: tuple[int, Sequence[LawGains]]) -> Floats:
+    case, sets = job
+    loop = problem.loop(case)
+    return np.array([loop.judge(loop.run(gains)) for gains in sets])

@@ -30,6 +30,8 @@ from linkrig.hil.scenarios.scenario import Limits, Scenario
 from linkrig.hil.scenarios.trajectory import Plan, plan_of
 from linkrig.hil.scenarios.valve_use import Activity, Opening
 from linkrig.sim.hydraulics import sensors
+from linkrig.sim.hydraulics.circuit import resting_state
+from linkrig.sim.hydraulics.environment import Environment
 from linkrig.sim.hydraulics.equations import CAVITATION, Record
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import NominalModel, compute, look_up
@@ -41,7 +43,7 @@ JUDGED = (*Measures._fields, *WEAR)
 """The limits that a tune can judge."""
 
 # Processor time (s) on the machine where these were measured. They only have to be in proportion elsewhere.
-_STEP_WORK, _TICK_WORK, _ROW_WORK, _RUN_WORK = 9e-8, 2.6e-7, 6e-8, 3.5e-4
+_STEP_WORK, _TICK_WORK, _ROW_WORK, _RUN_WORK = 1.15e-7, 3.2e-7, 7e-8, 4e-4
 _STILL, _STILL_IN_NOISE = 0.25, 1.0  # s
 
 _shared_plan = lru_cache(maxsize=32)(plan_of)
@@ -128,17 +130,21 @@ class ClosedLoop:
         )
         return _RUN_WORK + rows * _ROW_WORK + ticks * (_TICK_WORK + steps * _STEP_WORK)
 
-    def drafted(self, machine: Machine, seed: int) -> ClosedLoop:
-        """A quicker and rougher loop for guiding a search: other noise, longer steps, and no idle time."""
-        constants, *rest = self.plant
-        coarse, fitted = constants.copy(), sensors.Sensors(machine, self.tick, seed)
+    def sensed_by(self, machine: Machine, seed: int) -> ClosedLoop:
+        """This loop with that machine's sensors, and the noise of `seed`."""
+        fitted = sensors.Sensors(machine, self.tick, seed)
+        return replace(self, sensors=(fitted.settings, fitted.history))
+
+    def drafted(self, machine: Machine) -> ClosedLoop:
+        """A quicker and rougher loop for guiding a search, with longer steps and no idle time."""
+        constants, table, gusts, state = self.plant
+        coarse = constants.copy()
         coarse.step *= 2
         leaks = machine.valve.leakage or machine.cylinder.leakage or min(machine.valve.overlaps) < 0
         patience = _STILL_IN_NOISE if machine.sensors.stroke.noise else _STILL
         return replace(
             self,
-            plant=(coarse, *rest),
-            sensors=(fitted.settings, fitted.history),
+            plant=(coarse, table, gusts, state),
             patience=math.inf if leaks or constants.gust else patience,
         )
 
@@ -156,20 +162,35 @@ def close_loop(
 
     `seed` picks noise and gusts, and `step` (s) is the plant's longest.
     """
-    tick, nominal = 1 / rate, NominalModel(machine)
+    tick, (nominal, drive, opening) = 1 / rate, _known_of(machine)
     fitted = sensors.Sensors(machine, tick, seed)
-    plant = (actual or machine).under(scenario.conditions)
+    plant, constants, table, gusts = _plant(actual or machine, scenario.conditions, seed, step)
     return ClosedLoop(
         plan=_shared_plan(scenario, tick),
         limits=scenario.limits,
         tick=tick,
-        drive=Drive(*_uploaded(describe_drive(machine))),
+        drive=drive,
         trajectory=Trajectory(*_uploaded((scenario.rate, scenario.acceleration))),
         nominal=nominal.table,
-        plant=start(plant, nominal.stroke_at(scenario.start), seed, step),
+        plant=(constants.copy(), table, gusts, resting_state(plant, nominal.stroke_at(scenario.start))),
         sensors=(fitted.settings, fitted.history),
-        opening=Opening(machine),
+        opening=opening,
     )
+
+
+@lru_cache(maxsize=2)
+def _known_of(machine: Machine) -> tuple[NominalModel, Drive, Opening]:
+    return NominalModel(machine), Drive(*_uploaded(describe_drive(machine))), Opening(machine)
+
+
+@lru_cache(maxsize=64)
+def _plant(
+    machine: Machine, conditions: Environment | None, seed: int, step: float | None
+) -> tuple[Machine, Record, Floats, Floats]:
+    """What scenarios share, wherever they start."""
+    plant = machine.under(conditions)
+    constants, table, gusts, _ = start(plant, plant.stroke[0], seed, step)
+    return plant, constants, table, gusts
 
 
 def _uploaded(values: tuple[float, ...]) -> list[float]:

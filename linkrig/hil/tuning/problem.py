@@ -17,7 +17,7 @@ from linkrig.common.arrays import Flags, Floats
 from linkrig.common.workers import core_count
 from linkrig.firmware_interface.wire.parameters import Drive
 from linkrig.hil.control.corners import NOMINAL, Variant
-from linkrig.hil.control.drive import describe_drive
+from linkrig.hil.control.drive import describe_drive, with_pressure_sensors
 from linkrig.hil.control.law import Duty, Law, LawGains
 from linkrig.hil.control.laws import all_laws
 from linkrig.hil.control.linear_model import PlantResponses, Point, responses_at, stacked
@@ -33,7 +33,7 @@ _TASKS_PER_CORE = 3
 _KEPT_DRAFTS = 32
 _SEEDS_PER_DRAFT = 1000
 # What does not depend on the controller, so that a problem `under` another one shares it.
-_SHARED = ("_parcel", "_full_loops", "_drafts", "_responses", "full_work")
+_SHARED = ("_parcel", "_full_loops", "_responses", "full_work")
 
 _Result = TypeVar("_Result")
 
@@ -94,15 +94,14 @@ class Problem:
         return Duty(self.machine, self.rate, start=move.start, end=move.end, speed=move.rate, rest=rest)
 
     def under(self, law: Law, mean_ratio: bool) -> Problem:
-        """The same problem for another controller."""
+        """The same problem for another controller, which is given any sensors that it lacks."""
         other = replace(self, law=law, mean_ratio=mean_ratio)
         vars(other).update({name: getattr(self, name) for name in _SHARED})
         return other
 
     def loop(self, case: int, draft: int = 0) -> ClosedLoop:
         """Each `draft` above 0 is a rougher loop with other noise. It only guides the search."""
-        loop = self._drafts(case, draft) if draft else self._full_loops(case)
-        return replace(loop, fixed_ratio=self._fixed_ratio) if self.mean_ratio else loop
+        return self._loops(case, draft)
 
     def margins(self, gains: LawGains, points: tuple[int, ...] | None = None) -> Margins:
         """At these operating points, or at all: by plant with the nominal one first, motion and stroke."""
@@ -148,12 +147,19 @@ class Problem:
         return cache(build)
 
     @cached_property
-    def _drafts(self) -> Callable[[int, int], ClosedLoop]:
-        def build(case: int, draft: int) -> ClosedLoop:
-            seed = self.seed + case % len(self.variants) + _SEEDS_PER_DRAFT * draft
-            return self._full_loops(case).drafted(self.machine, seed)
+    def _loops(self) -> Callable[[int, int], ClosedLoop]:
+        sensed = with_pressure_sensors(self.machine) if self.law.reads_pressure else self.machine
 
-        return lru_cache(maxsize=len(self.cases) + _KEPT_DRAFTS)(build)
+        def build(case: int, draft: int) -> ClosedLoop:
+            loop = self._full_loops(case)
+            if draft or sensed is not self.machine:
+                loop = loop.sensed_by(
+                    sensed, self.seed + case % len(self.variants) + _SEEDS_PER_DRAFT * draft
+                )
+            loop = loop.drafted(sensed) if draft else loop
+            return replace(loop, fixed_ratio=self._fixed_ratio) if self.mean_ratio else loop
+
+        return lru_cache(maxsize=2 * len(self.cases) + _KEPT_DRAFTS)(build)
 
     @cached_property
     def _drive(self) -> Drive:

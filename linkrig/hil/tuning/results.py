@@ -14,7 +14,7 @@ from linkrig.common.checks import Check
 from linkrig.hil.bench.results import BenchResult, Run
 from linkrig.hil.control.corners import Spread, Variant
 from linkrig.hil.control.law import Alternative, Duty, LawGains
-from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
+from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN, falls_short
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.measures import Measures, motion_checks
 from linkrig.hil.scenarios.scenario import Scenario
@@ -43,6 +43,10 @@ class Outcome:
     stroke: Floats
     gain_margin: Floats
     phase_margin: Floats
+
+    @property
+    def keeps_margins(self) -> bool:
+        return not falls_short(self.gain_margin, self.phase_margin)
 
     def worst(self, scenario: int = 0) -> Measures:
         """Each measure at its worst corner."""

@@ -17,7 +17,6 @@ from linkrig.common.toml_files import BadKey
 from linkrig.common.workers import dask_executor, process_pool
 from linkrig.hil.bench.set_up import require_seed, simulate
 from linkrig.hil.control.corners import corners, random_variants, read_spread
-from linkrig.hil.control.drive import with_pressure_sensors
 from linkrig.hil.control.gains_file import gain_in_si, gains_text, write_gains
 from linkrig.hil.control.law import Alternative, LawGains
 from linkrig.hil.control.laws import all_laws
@@ -26,7 +25,7 @@ from linkrig.hil.rig.rig import Rig, Selection
 from linkrig.hil.rig.rig_file import RigSource, load_rig
 from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.scenario import Scenario
-from linkrig.hil.tuning.assessment import assess, try_unseen
+from linkrig.hil.tuning.assessment import begin_assessing, begin_unseen
 from linkrig.hil.tuning.problem import Problem
 from linkrig.hil.tuning.results import Outcome, Tuning
 from linkrig.hil.tuning.search import POPULATION, Budget, search
@@ -40,9 +39,10 @@ UNSEEN_PLANTS = 100
 
 _GENERATIONS = 110
 _RETUNING = 0.38  # of the generations, for each alternative
-_SEARCH_SHARE = 0.65  # of the work that judging leaves; the alternatives share the rest
+_SEARCH_SHARE = 0.7  # of the work that judging leaves; the alternatives share the rest
 _JUDGED_SETS = 5  # of gains, that a tune usually assesses in full
-_LEAST_LEFT = 0.5  # of the work, however dear the judging is
+_SIMULATED_TICK = 5e-5  # s of work
+_LEAST_LEFT = 0.45  # of the work, however dear the judging is
 _DRAFT_FILE = "gains.partial.toml"
 
 Kept = str | Iterable[str] | Mapping[str, float | str | None]
@@ -116,13 +116,12 @@ def tune(
         retuned = _retune_each(problem, result, alternatives, budget, pool, part_of(progress, searched, 0.9))
         sets = {"untuned": untuned} if untuned != loaded.gains else {}
         sets |= {"before": loaded.gains, "after": tuned}
-        assessed = problem.submit(pool, assess, sets.values())
+        pending = {name: begin_assessing(problem, each, pool) for name, each in sets.items()} | retuned
         plants = random_variants(sizes, UNSEEN_PLANTS, seed)
         fresh = replace(problem, scenarios=chosen[:1], variants=plants, seed=seed + len(problem.variants))
-        tried = fresh.submit(pool, try_unseen, [loaded.gains, tuned])
+        tried = begin_unseen(fresh, [loaded.gains, tuned], pool)
         simulated = simulate(result, scenarios=chosen, seed=seed, progress=part_of(progress, 0.9, 1.0))
-        outcomes = dict(zip(sets, assessed(), strict=True))
-        outcomes |= {other.name: each()[0] for other, each in zip(alternatives, retuned, strict=True)}
+        outcomes = {name: outcome() for name, outcome in pending.items()}
         before, after = tried()
 
     return Tuning(
@@ -176,29 +175,24 @@ def _retune_each(
     budget: Budget,
     pool: Executor,
     progress: Progress,
-) -> list[Callable[[], list[Outcome]]]:
+) -> dict[str, Callable[[], Outcome]]:
     """Search briefly for each alternative's best gains, and give what waits for their assessments."""
     work = budget.work * (1 / _SEARCH_SHARE - 1) / max(len(alternatives), 2)
-    brief, pending = Budget(generations=math.ceil(_RETUNING * budget.generations), work=work), []
+    brief, pending = Budget(generations=math.ceil(_RETUNING * budget.generations), work=work), {}
     for index, other in enumerate(alternatives):
-        law, starts, posed = problem.law, [tuned.gains], problem
+        law, starts = problem.law, [tuned.gains]
         fixed = {
             name: getattr(tuned.gains, name) for name in tuned.controller.kept if name not in other.freed
         }
         if other.law is not None:
             law, starts, fixed = all_laws()[other.law], [], {}
-            posed = (
-                replace(problem, machine=with_pressure_sensors(problem.machine))
-                if law.reads_pressure
-                else posed
-            )
-        posed = posed.under(law, other.mean_ratio)
+        posed = problem.under(law, other.mean_ratio)
         starts.append(law.starting_gains(posed.duty))
         posed.loop(0).run(starts[0])
         space = Space(law, posed.duty, starts[0], fixed | dict(other.fixed), tuned.controller.units)
         stage = part_of(progress, index / len(alternatives), (index + 1) / len(alternatives))
         found = search(posed, space, starts, brief, pool, stage, task=f"Retuning {other.words}")
-        pending.append(posed.submit(pool, assess, [found]))
+        pending[other.name] = begin_assessing(posed, found, pool)
     return pending
 
 
@@ -239,5 +233,6 @@ def _skip_reason(scenario: Scenario, rate: float) -> str | None:
 def _budget(problem: Problem, effort: float) -> Budget:
     """The main search's. It is the same with and without alternatives, and so are the gains."""
     judging = _JUDGED_SETS * problem.full_work.sum() + 2 * UNSEEN_PLANTS * problem.full_work[0]
+    judging += _SIMULATED_TICK * sum(each.tick_count(1 / problem.rate) for each in problem.scenarios)
     left = max(problem.law.tune_work - float(judging), _LEAST_LEFT * problem.law.tune_work)
     return Budget(generations=math.ceil(effort * _GENERATIONS), work=effort * _SEARCH_SHARE * left)

@@ -12,6 +12,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.hil.control.corners import NOMINAL, Variant
 from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
+from linkrig.hil.control.units import digits
 from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.trajectory import plan_of
 from linkrig.hil.tuning.results import Tuning
@@ -83,7 +84,7 @@ def _gains_table(tuning: Tuning, names: Sequence[str]) -> Table:
     rows = tuple(
         (
             name + " (kept)" * (name in tuning.kept),
-            *(f"{getattr(tuning.outcomes[each].gains, name) / units.size(gain):.4g}" for each in names),
+            *(digits(getattr(tuning.outcomes[each].gains, name) / units.size(gain)) for each in names),
             units.label(gain),
         )
         for name, gain in law.declared.items()
@@ -161,15 +162,17 @@ def _comparison(tuning: Tuning) -> Iterator[Section]:
     names = ("after", *(other.name for other in tuning.alternatives))
     unit = tuning.rig.machine.output_unit
     full, *others = (quantity(tuning.outcomes[name].worst().tracking, unit, 3) for name in names)
-    *parts, last = (f"{value} {each.words}" for value, each in zip(others, tuning.alternatives, strict=True))
+    *parts, last = (
+        f"{value} {each.words}{'' if tuning.outcomes[each.name].keeps_margins else ' (short of the margins)'}"
+        for value, each in zip(others, tuning.alternatives, strict=True)
+    )
     summary = f"Tracking is {full}, against {', '.join(parts)}{' and ' * bool(parts)}{last}."
     caption = "Each was retuned, in a shorter search."
     if "no gear ratio" in names:
         caption += " With no gear ratio, the controller is sent its mean over the working move."
     if "pressure sensors" in names:
-        caption += (
-            " With pressure sensors, it runs the pressure-feedback law, which takes the valve to be linear."
-        )
+        caption += " With pressure sensors, it runs the pressure-feedback law,"
+        caption += " which is made for a linear valve on a constant supply."
     yield Section(
         "What the model and the sensors buy" if "pressure sensors" in names else "What the model buys",
         summary,

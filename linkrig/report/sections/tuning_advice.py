@@ -7,7 +7,6 @@ from collections.abc import Iterator
 
 from linkrig.firmware_interface.wire.messages import fault_names
 from linkrig.hil.control.drive import output_band
-from linkrig.hil.control.margins import falls_short
 from linkrig.hil.tuning.results import Outcome, Tuning
 from linkrig.report.axes import number, quantity
 
@@ -20,8 +19,7 @@ _WAY_TO = {
 
 def tuning_notes(tuning: Tuning) -> Iterator[str]:
     before, after, law = tuning.outcomes["before"], tuning.outcomes["after"], tuning.rig.controller.law
-    fragile = falls_short(before.gain_margin, before.phase_margin)
-    if fragile and before.worst().tracking < after.worst().tracking:
+    if not before.keeps_margins and before.worst().tracking < after.worst().tracking:
         yield "The gains before tracked more closely, but did not keep the margins."
     if after.gains == before.gains:
         yield "The search found nothing better than the gains that it began with."
@@ -83,4 +81,4 @@ def tuning_advice(tuning: Tuning) -> Iterator[str]:
 
 
 def _holds(outcome: Outcome) -> bool:
-    return outcome.shares[0].max() <= 1 and not falls_short(outcome.gain_margin, outcome.phase_margin)
+    return outcome.shares[0].max() <= 1 and outcome.keeps_margins

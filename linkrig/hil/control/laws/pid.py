@@ -20,7 +20,7 @@ from linkrig.hil.control.drive import describe_drive, loop_lag, output_band
 from linkrig.hil.control.law import Alternative, Duty, Gain, Law, Range
 from linkrig.hil.control.linear_model import PlantResponses, Point, Responses, linearise
 from linkrig.hil.control.margins import falls_short, margins_of
-from linkrig.hil.control.units import ControllerUnits
+from linkrig.hil.control.units import ControllerUnits, digits
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import stroke_table
 from linkrig.sim.hydraulics.steady_motion import steady_motion
@@ -194,15 +194,21 @@ def _three_forms(gains: PidGains, rate: float, units: ControllerUnits) -> Table:
     p, i, d = (units.label(_DECLARED[name]) for name in ("kp", "ki", "kd"))
     tick = 1 / rate
     rows = [
-        ("Parallel", f"Kp {kp:.4g} {p}", f"Ki {ki:.4g} {i}", f"Kd {kd:.4g} {d}", f"Tf {gains.filter:.4g} s")
+        (
+            "Parallel",
+            f"Kp {digits(kp)} {p}",
+            f"Ki {digits(ki)} {i}",
+            f"Kd {digits(kd)} {d}",
+            f"Tf {digits(gains.filter)} s",
+        )
     ]
     if kp:
-        integral_time = f"Ti {kp / ki:.4g} s" if ki else "Ti off"
-        divisor = f"N {kd / kp / gains.filter:.4g}" if kd and gains.filter else "N off"
-        rows.append(("Standard", f"Kp {kp:.4g} {p}", integral_time, f"Td {kd / kp:.4g} s", divisor))
-    share = f"α {tick / (gains.filter + tick):.4g}"
+        integral_time = f"Ti {digits(kp / ki)} s" if ki else "Ti off"
+        divisor = f"N {digits(kd / kp / gains.filter)}" if kd and gains.filter else "N off"
+        rows.append(("Standard", f"Kp {digits(kp)} {p}", integral_time, f"Td {digits(kd / kp)} s", divisor))
+    share = f"α {digits(tick / (gains.filter + tick))}"
     rows.append(
-        (f"Per tick, {rate:g} Hz", *(f"{each:.4g} {p}" for each in (kp, ki * tick, kd * rate)), share)
+        (f"Per tick, {rate:g} Hz", *(f"{digits(each)} {p}" for each in (kp, ki * tick, kd * rate)), share)
     )
     caption = (
         "Parallel is Kp·e + Ki·∫e dt − Kd·dy/dt, as Arduino's PID library takes it. Standard is "
@@ -210,7 +216,7 @@ def _three_forms(gains: PidGains, rate: float, units: ControllerUnits) -> Table:
         "where Δy is filtered by Δf += α·(Δy − Δf)."
     )
     if gains.error_filter:
-        caption += f" The error e is filtered likewise, with α {tick / (gains.error_filter + tick):.4g}."
+        caption += f" The error e is filtered likewise, with α {digits(tick / (gains.error_filter + tick))}."
     return Table("The PID in three forms", ("Form", "P", "I", "D", "Filter of D"), tuple(rows), caption)
 
 
@@ -222,7 +228,7 @@ def _schedule(gains: PidGains, duty: Duty, units: ControllerUnits) -> Table:
     ratios = np.interp(outputs, curves.output[order], np.abs(curves.gear_ratio[order]))
     scale, feeds = units.full * units.output_size, (gains.feed_extend, gains.feed_retract)
     rows = [
-        (f"{output / units.output_size:.4g}", *(f"{scale * feed / ratio:.4g}" for feed in feeds))
+        (digits(output / units.output_size), *(digits(scale * feed / ratio) for feed in feeds))
         for output, ratio in zip(outputs.tolist(), ratios.tolist(), strict=True)
     ]
     if np.ptp(ratios) < 1e-3 * ratios.max():
