@@ -1,4 +1,4 @@
-"""A default tune on two cores, and the fused loop that it runs on beside the bench's own loop."""
+"""Default tunes on two cores, and the fused loop that they run on beside the bench's own loop."""
 
 import os
 import subprocess
@@ -6,14 +6,21 @@ import sys
 import tempfile
 import time
 import timeit
+from pathlib import Path
 
 from linkrig import load_rig, simulate
 from linkrig.common.workers import core_count
 from linkrig.hil.tuning.closed_loop import close_loop
 
+EXAMPLES = Path(__file__).parents[1] / "examples"
+PID_RIGS = [str(EXAMPLES / f"{name}.toml") for name in ("chute_pid", "steering", "loader")]
+RUNS = [[], *([rig] for rig in PID_RIGS)]
+
 
 def compare_loops() -> None:
     """It also compiles whatever has not been compiled yet."""
+    pid = load_rig(PID_RIGS[0])
+    close_loop(pid.machine, pid.scenarios["slew"], pid.rate).run(pid.gains)
     rig = load_rig()
     slew = rig.scenarios["slew"]
     loop = close_loop(rig.machine, slew, rig.rate)
@@ -42,7 +49,8 @@ def main() -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     compare_loops()
-    time_tune(*sys.argv[1:])
+    for arguments in [sys.argv[1:]] if sys.argv[1:] else RUNS:
+        time_tune(*arguments)
 
 
 if __name__ == "__main__":

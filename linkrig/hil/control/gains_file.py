@@ -11,7 +11,7 @@ from linkrig.common.errors import unknown_name
 from linkrig.common.text_files import FilePath, write_keeping
 from linkrig.common.toml_files import BadKey, TomlFile, TomlSection
 from linkrig.common.units import split_quantity, to_si
-from linkrig.hil.control.law import Law, LawGains
+from linkrig.hil.control.law import Gain, Law, LawGains
 from linkrig.hil.control.laws import all_laws, law_of
 from linkrig.hil.control.settings import ControllerSection, ControllerSettings, misfit
 from linkrig.hil.control.units import ControllerUnits, si_units
@@ -39,20 +39,7 @@ def written_gains(file: TomlFile, settings: ControllerSettings, machine: Machine
 def gain_in_si(name: str, value: object, settings: ControllerSettings) -> float:
     """Raises `BadKey` for a value that the gain cannot have."""
     gain, units = settings.law.declared[name], settings.units
-    number, unit = split_quantity(value, name)
-    size, si_unit = units.size(gain), gain.unit.format(output=units.si_output)
-    printed = {each.label(gain): each.size(gain) for each in (si_units(units.si_output).readable(), units)}
-    if not math.isfinite(number) or (unit not in printed if unit else not units.written):
-        in_si = to_si(value, si_unit, name)
-    else:
-        in_si = number * (printed[unit] if unit else size)
-    if number and not (unit or units.written) and "/{output}" in gain.unit:
-        example = f"{number:g} {units.readable().label(gain)}"
-        message = (
-            f"{name} = {number:g} has no unit, so it is read as {si_unit}, with 1 for the full command; "
-            f'set unit and full_command in [controller], or write a unit as in "{example}"'
-        )
-        doubt(InputWarning(message, keys=(name,), given=value))
+    size, in_si = units.size(gain), _converted(name, value, gain, units)
     # A full command in the user's units may round to just over 1.
     in_si = gain.most if math.isclose(in_si, gain.most, rel_tol=1e-12) else in_si
     if not gain.least <= in_si <= gain.most:
@@ -63,6 +50,26 @@ def gain_in_si(name: str, value: object, settings: ControllerSettings) -> float:
     if in_si and name in settings.absent:
         raise BadKey(f"the rig has feed_forward = false; take that out, or make {name} 0")
     return in_si
+
+
+def _converted(name: str, value: object, gain: Gain, units: ControllerUnits) -> float:
+    number, unit = split_quantity(value, name)
+    printed = {each.label(gain): each.size(gain) for each in (si_units(units.si_output).readable(), units)}
+    if math.isfinite(number) and (unit in printed if unit else units.size(gain) != 1):
+        return number * (printed[unit] if unit else units.size(gain))
+    # To the reader of units, a count is a plain 1.
+    if "count" in unit.lower():
+        raise BadKey(
+            f"{name} = {value} is in counts; set unit and full_command in [controller], and write {number:g}"
+        )
+    si_unit = gain.unit.format(output=units.si_output)
+    if number and not (unit or units.written) and "/{output}" in gain.unit:
+        message = (
+            f"{name} = {number:g} has no unit, so it is read as {si_unit}, with 1 for the full command; set "
+            f'unit and full_command in [controller], or write "{number:g} {units.readable().label(gain)}"'
+        )
+        doubt(InputWarning(message, keys=(name,), given=value))
+    return to_si(value, si_unit, name)
 
 
 def require_possible(file: TomlFile, gains: LawGains, machine: Machine) -> LawGains:

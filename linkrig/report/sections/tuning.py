@@ -167,7 +167,7 @@ def _comparison(tuning: Tuning) -> Iterator[Section]:
         for value, each in zip(others, tuning.alternatives, strict=True)
     )
     summary = f"Tracking is {full}, against {', '.join(parts)}{' and ' * bool(parts)}{last}."
-    caption = "Each was retuned, in a shorter search."
+    caption = "Each was retuned, in a shorter search, so a small difference means nothing."
     if "no gear ratio" in names:
         caption += " With no gear ratio, the controller is sent its mean over the working move."
     if "pressure sensors" in names:

@@ -23,6 +23,13 @@ def tuning_notes(tuning: Tuning) -> Iterator[str]:
         yield "The gains before tracked more closely, but did not keep the margins."
     if after.gains == before.gains:
         yield "The search found nothing better than the gains that it began with."
+    first, missed = tuning.scenarios[0], (after.shares.max(axis=2) > 1).sum(axis=1).tolist()
+    if others := [
+        f"{each.name} on {count}"
+        for each, count in zip(tuning.scenarios, missed, strict=True)
+        if count and each is not first
+    ]:
+        yield f"Only {first.name} must pass on every corner. These fail on some: {', '.join(others)}."
     yield from law.notes(after.gains)
     if law.loop_gain is None:
         yield f"The {law.name} law has no linear model, so it has no margins. Hunting shows a limit cycle."

@@ -124,6 +124,7 @@ def test_the_three_forms_and_the_schedule_are_those_worked_by_hand(rig_with):
         (BARE, "[gains]\nkp = 3", 'gain of the pid law.*write law = "pid"'),
         (BARE, BLIND + "[gains]\npressure = 0", "no such sensors; take that law's gains out"),
         (BARE, BLIND + "[gains]\nleast_extend = 40", "at most 1, or say in .controller."),
+        (BARE, BLIND + '[gains]\nkp = "3 counts/deg"', "is in counts; set unit and full_command"),
         (BARE, COUNTS + "[gains]\nmost_extend = 300", "at most 255"),
         (BARE, COUNTS + "[gains]\nmost_extend = 20", "never opens the valve; give over 10 %"),
         (BARE, COUNTS + "[gains]\ndead_band = 100", "over a quarter of the travel"),

@@ -76,7 +76,7 @@ def test_the_boom_gets_its_margins():
 
 
 def test_the_gear_ratio_and_the_load_each_buy_tracking_on_the_chute():
-    result = tune(scenarios="slew", effort=0.1, executor=Here())
+    result = tune(scenarios="slew", effort=0.06, executor=Here())
     full, no_ratio, no_load = (result.outcomes[name] for name in ("after", "no gear ratio", "no load"))
     assert no_ratio.worst().tracking > 2 * full.worst().tracking < 2 * no_load.worst().tracking
     assert no_ratio.gains != full.gains
@@ -106,6 +106,13 @@ def test_margins_that_are_not_kept_fail(gate):
         after, gain_margin=0 * after.gain_margin + 5.9, phase_margin=0 * after.phase_margin + 0.6
     )
     assert failures(replace(result, outcomes={"after": fragile})).keys() >= {"gain margin", "phase margin"}
+
+
+def test_a_scenario_that_fails_on_some_corners_is_named_on_a_pass():
+    result = tune(
+        loaded(), scenarios=["slew", "cold-oil"], keep=loaded().gains._fields, compare=False, executor=Here()
+    )
+    assert result.passed and any(note.endswith("cold-oil on 1.") for note in tuning_sections(result)[0].notes)
 
 
 def test_a_trial_is_cut_short_only_when_it_has_lost():

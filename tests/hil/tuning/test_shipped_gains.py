@@ -1,14 +1,15 @@
-"""The gains that the built-in chute comes with, and those that any other rig starts from."""
+"""The gains that the built-in chute and the examples come with, and those that other rigs start from."""
 
 import math
 
 import numpy as np
 import pytest
 
+from linkrig.hil.bench.set_up import simulate
 from linkrig.hil.control.corners import NOMINAL, Spread, corners, random_variants
 from linkrig.hil.control.laws.pressure_feedback import starting_gains
 from linkrig.hil.tuning.assessment import assess
-from tests.hil.benches import EXAMPLES, RIGS, loaded
+from tests.hil.benches import EXAMPLES, RIGS, failures, loaded
 from tests.hil.tuning.problems import GATE, problem_of
 
 
@@ -48,6 +49,14 @@ def test_nearly_all_plants_that_no_search_saw_pass():
     problem = problem_of(loaded(), variants=random_variants(Spread(), 100, seed=12345), seed=500)
     shares = np.array([loop.judge(loop.run(loaded().gains)) for loop in map(problem.loop, problem.cases)])
     assert (shares <= problem.limits).all(axis=1).mean() >= 0.9
+
+
+@pytest.mark.parametrize("name", ["chute_pid", "steering", "loader"])
+def test_a_pid_example_passes_on_every_corner_with_its_margins_and_in_simulate(name):
+    rig = loaded(EXAMPLES / f"{name}.toml")
+    outcome = assess(problem_of(rig), rig.gains)
+    assert not rig.machine.sensors.has_pressure and outcome.shares.max() <= 1 and outcome.keeps_margins
+    assert failures(simulate(rig)) == {}
 
 
 def test_the_untuned_gains_do_not_meet_the_figures():

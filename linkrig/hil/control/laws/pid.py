@@ -61,6 +61,7 @@ class Pid(Law):
     gains = PidGains
     declared = _DECLARED
     feed_forward = ("feed_extend", "feed_retract")
+    tune_work = 13.0
     loop_gain = staticmethod(loop_gain)
 
     def starting_gains(self, duty: Duty) -> PidGains:
@@ -233,6 +234,6 @@ def _schedule(gains: PidGains, duty: Duty, units: ControllerUnits) -> Table:
     ]
     if np.ptp(ratios) < 1e-3 * ratios.max():
         rows = [("anywhere", *rows[0][1:])]
-    caption = "Multiply the setpoint's speed by this, and add it to the PID's output."
+    caption = "Multiply the setpoint's speed by this, and add it to the command for that direction."
     title = f"Feed-forward along the travel, in {units.command}/({units.output}/s)"
     return Table(title, (f"Output, {units.output}", "Extending", "Retracting"), tuple(rows), caption)

@@ -99,7 +99,7 @@ class PressureFeedback(Law):
     gains = Gains
     declared = _DECLARED
     reads_pressure = True
-    tune_work = 40.0
+    tune_work = 33.0
     loop_gain = staticmethod(loop_gain)
 
     def starting_gains(self, duty: Duty) -> Gains:
