@@ -65,8 +65,8 @@ def test_its_report_is_small_and_every_drawing_moves(demo, open_report):
     assert report.stat().st_size < 10e6
     page = open_report(report)
 
-    drawings = page.locator(".drawing").all()
-    assert len(drawings) == len(CATALOG) + 1
+    drawings = page.locator("section .drawing").all()
+    assert len(drawings) == page.locator(".gallery .drawing").count() == len(CATALOG) + 1
     for drawing in drawings:
         before, scrubber = drawing.locator("svg").inner_html(), drawing.locator("input[type=range]")
         scrubber.fill(str(int(scrubber.get_attribute("max")) // 7))
@@ -78,6 +78,5 @@ def test_its_report_is_small_and_every_drawing_moves(demo, open_report):
 
     assert page.locator("section:last-of-type figure:has-text('Timing') .bars").count()
 
-    page.click("nav summary")
-    page.click("nav details a:text-is('slew')")
+    page.click(".gallery a:text-is('slew')")
     assert page.locator(f"{page.url[page.url.index('#') :]} h2").inner_text() == "slew"

@@ -52,7 +52,8 @@ def test_a_bug_exits_with_1(linkrig, tmp_path):
         ran = linkrig("bench", "--port", port, "--scenario", "cable-pulled", "--junit", "bench.xml")
     assert ran.status == 1
     assert "FAIL  valve centred after cable pulled" in ran.stdout
-    assert junit_counts(tmp_path / "bench.xml")[1:] == [2, 0]
+    assert "FAIL  travel after cable pulled" in ran.stdout
+    assert junit_counts(tmp_path / "bench.xml")[1:] == [3, 0]
 
 
 def test_a_late_controller_exits_with_1(linkrig, tmp_path):

@@ -48,7 +48,7 @@ CAUGHT_BY = {
     "ignores-supply-sensor": "supply-sensor-open: valve centred after pressure supply sensor open",
     "short-clock": "long-run: tracking error",
     "short-watchdog-clock": "cable-pulled-late: valve centred after cable pulled",
-    # The working moves of these rigs extend the rod.
+    # These two trade scenarios on a rig whose working move retracts the rod.
     "wind-up-extending": "wind-up: overshoot",
     "wind-up-retracting": "wind-up-back: overshoot",
 }
@@ -122,6 +122,10 @@ def test_the_link_faults_make_sense_at_other_rates(rate):
 @pytest.mark.parametrize("rig", [BOOM, *slow(None, RIGS / "stick.toml")], ids=rig_name)
 @pytest.mark.parametrize(("bug", "check"), CAUGHT_BY.items())
 def test_each_bug_is_caught_by_its_check(rig, bug, check):
+    move, ratio = loaded(rig).move, loaded(rig).machine.curves.gear_ratio[0]
+    if (move.end - move.start) * ratio < 0:
+        swapped = {"wind-up-extending": "wind-up-retracting", "wind-up-retracting": "wind-up-extending"}
+        check = CAUGHT_BY[swapped.get(bug, bug)]
     assert check in failures(benched(FAULTY[bug](), check.partition(":")[0], loaded(rig)))
 
 
