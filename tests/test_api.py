@@ -65,7 +65,8 @@ def test_importing_prints_nothing_and_loads_no_more_than_it_must(statement):
 def test_a_report_takes_results_of_different_kinds(tmp_path):
     analysis = linkrig.analyze("fairchild", steps=37, parameters={"roller_radius": "30 mm"})
     page = linkrig.write_report([analysis, linkrig.load_rig()], tmp_path, title="Mine").read_text("utf-8")
-    assert re.findall(r"<h[12]>(.*)</h[12]>", page)[:3] == ["Mine", "fairchild", "fairchild: surface of cam"]
+    titles = re.findall(r"(?:<h1>|<summary><h2>)(.*)</h[12]>", page)
+    assert titles[:3] == ["Mine", "fairchild", "fairchild: surface of cam"]
     assert "Stall" in page
     assert 'name="no undercut' in linkrig.write_junit(analysis, tmp_path / "cam.xml").read_text("utf-8")
     with pytest.raises(TypeError, match="Model is not a result"):
