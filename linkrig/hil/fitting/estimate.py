@@ -28,6 +28,7 @@ _ENTANGLED = 0.8
 _EXPLAINED = 1.25  # times the white noise: no effect is left to look for
 _LEAST_GAIN = 0.03  # of the misfit
 _DECISIVE = 0.7  # likewise: one that halves
+_SWITCHED_ON = 0.99  # times its start, which itself stands for a part that is absent
 _TRIES = 3
 
 
@@ -65,6 +66,7 @@ class Search:
         self._least_gain = max(_LEAST_GAIN, 3 * _MEMORY / replay.recording.time[-1])
         misfit.free, misfit.memory = list(self._wanted), self._memory
         if earlier is None:
+            misfit.x[[place for place in self._wanted if misfit.parameters[place].absent]] *= _SWITCHED_ON
             self._approach()
         else:
             misfit.x, misfit.free = earlier.misfit.x.copy(), sorted({*self._wanted, *earlier.misfit.free})
@@ -189,7 +191,7 @@ class Search:
         misfit, parameter = self.misfit, self.misfit.parameters[place]
         misfit.free.append(place)
         if self._is_leap(place):
-            misfit.x[place] *= 0.99
+            misfit.x[place] *= _SWITCHED_ON
             self._start_again(place)
             return
         cost = misfit.cost()

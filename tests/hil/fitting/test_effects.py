@@ -160,6 +160,12 @@ def test_a_curve_is_found_or_moved_and_written(lift, tmp_path, actual, typed):
     assert speeds(written) == pytest.approx(speeds(machine), abs=0.03 * speeds(machine).max())
 
 
+def test_a_part_that_the_rig_lacks_can_be_asked_for(lift, tmp_path):
+    rows = rows_of(lift('compensator = "40 bar"').machine)
+    found = fitted(lift(), rows, tmp_path, pressures=True, parameters="compensator")
+    assert found.passed and found.values == pytest.approx({"compensator": 40e5}, rel=0.01)
+
+
 def test_an_on_off_valve_gives_its_flow_and_its_dead_time(lift, tmp_path):
     actual = lift('kind = "on-off"\ndead_time = "50 ms"').machine.scaled(valve_gain=0.6)
     found = fitted(lift('kind = "on-off"'), rows_of(actual), tmp_path)
