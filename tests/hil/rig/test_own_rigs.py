@@ -89,7 +89,7 @@ def test_without_the_standard_scenarios_the_groups_hold_only_the_files(tmp_path)
 def test_a_failed_simulation_says_what_to_try(tmp_path, more, advice):
     rig = rig_on(tmp_path, TIPPER, more)
     sections = advice_sections(simulate(rig, scenarios="reversal"), rig.sizing())
-    assert advice in sections[0].notes[0] if advice else not sections
+    assert advice in sections[0].advice[0] if advice else not sections
 
 
 def test_the_plants_agree_on_a_light_rod_against_heavy_friction(tmp_path):
