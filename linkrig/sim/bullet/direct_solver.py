@@ -7,10 +7,13 @@ motors stay in place, and are left only what we could not foresee, such as conta
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, cast
 
+import numba
 import numpy as np
+from numba.extending import is_jitted
 
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
 from linkrig.sim.bullet.coordinates import Coordinate
@@ -75,6 +78,14 @@ class DirectSolver:
         self._set_one, self._set_all = unbound("setJointMotorControl2"), unbound("setJointMotorControlArray")
         self._change_constraint, self._torque_control = unbound("changeConstraint"), pybullet.TORQUE_CONTROL
 
+    @cached_property
+    def _plan(self) -> Callable[..., bool]:
+        """`plan_step` for just these arrays, so that numba need not look at their types on every call."""
+        kernel: Any = plan_step
+        if is_jitted(kernel):
+            kernel = kernel.compile(tuple(map(numba.typeof, (STEP, *self._arrays))))
+        return cast(Callable[..., bool], kernel)
+
     @property
     def power(self) -> float:
         """Of the loads (W), as they were last applied."""
@@ -119,7 +130,7 @@ class DirectSolver:
         if not self._masses:
             self._read_masses()
         self._pushes_taken = self._axes["last_push"].tolist()
-        plan_step(LOADS, *self._arrays)
+        self._plan(LOADS, *self._arrays)
         self._apply_efforts()
 
     def hold(self, speeds: Mapping[int, float] | None) -> None:
@@ -134,10 +145,10 @@ class DirectSolver:
             self._restore_pushes()
         if speeds:
             self._set_followers(speeds, FOLLOWS)
-        if not plan_step(STEP, *self._arrays):
+        if not self._plan(STEP, *self._arrays):
             self._read_world()
             self._read_masses()
-            plan_step(STEP_AS_READ, *self._arrays)
+            self._plan(STEP_AS_READ, *self._arrays)
         if speeds:
             self._set_followers(speeds, FREE)
         self._apply_efforts()
