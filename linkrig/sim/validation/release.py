@@ -111,12 +111,13 @@ def _all_at_once(model: Model, profiles: Sequence[DriveProfile]) -> Release:
         for start, inertial in zip(starts, more - less, strict=True)
     }
 
-    duration = planned / 16
+    duration = planned / 64
     for longer in (planned / 16, planned / 4, planned / 2, planned):
         time = np.linspace(0, longer, _ROUGH_SAMPLES)
         try:
-            motion = free_response(model, time, effort=efforts, tolerance=_ROUGH_TOLERANCE)
-        except InputError:
+            with np.errstate(all="ignore"):
+                motion = free_response(model, time, effort=efforts, tolerance=_ROUGH_TOLERANCE)
+        except (InputError, np.linalg.LinAlgError):  # It ran into a singular pose.
             break
         beyond = _is_beyond_range(motion, profiles)
         duration = float(time[max(int(beyond.argmax()) - 1, 1)]) if beyond.any() else longer
