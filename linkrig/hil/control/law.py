@@ -102,7 +102,7 @@ class Law(ABC):
     """A file in ``laws/`` subclasses this, and names an instance ``LAW``."""
 
     name: ClassVar[str]
-    code: ClassVar[Any]
+    code: Any
     """The module that runs it: ``MEMORY_SIZE``, ``start``, ``step`` and ``skip``, as in reference/pid.py."""
     gains: ClassVar[Any]
     """The named tuple of its gains, each of which is `declared`."""
@@ -114,7 +114,7 @@ class Law(ABC):
     """The gains that ``feed_forward = false`` keeps at zero."""
     tune_work: ClassVar[float] = 14.5
     """The processor time (s) that a tune may spend on running the plant, at an effort of 1."""
-    loop_gain: ClassVar[LoopGain | None] = None
+    loop_gain: LoopGain | None = None
     """Its linear model: L, of which 1 + L = 0 is the edge of stability. Without one it has no margins."""
 
     @property

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
+from types import FunctionType
 from typing import NamedTuple
 
 import numpy as np
@@ -203,10 +204,18 @@ def _sent(value: float) -> float:
 
 
 @cache
-def _known_to_numba(function: Callable[..., object]) -> bytes:
+def _known_to_numba(function: FunctionType) -> bytes:
     """A law's module must load without numba, so its functions are made known here. Gives their file."""
     register_jitable(error_model="numpy")(function)
     return Path(inspect.getfile(function)).read_bytes()
+
+
+def _with_callees(*functions: FunctionType) -> list[FunctionType]:
+    found = list(functions)
+    for function in found:
+        named = map(function.__globals__.get, function.__code__.co_names)
+        found.extend(each for each in named if inspect.isfunction(each) and each not in found)
+    return found
 
 
 @cache
@@ -284,7 +293,7 @@ def _fused_loop(law: Law) -> Callable[..., int]:
         return ticks
 
     # numba names its cache after the function, so an edit of the law must change the name.
-    sources = [_known_to_numba(function) for _, function in inspect.getmembers(law.code, inspect.isfunction)]
+    sources = [_known_to_numba(function) for function in _with_callees(law.code.start, law.code.step)]
     digest = hashlib.sha256(b"".join([*sources, repr(gains_type._fields).encode()])).hexdigest()
     run.__qualname__ = f"{gains_type.__name__}_loop_{digest[:10]}"
     return compiled(run)

@@ -8,7 +8,7 @@ import pickle
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -121,8 +121,8 @@ class Problem:
         size = max(1, math.ceil(len(listed) / (self.batches or _TASKS_PER_CORE * core_count())))
         # Not Executor.map: on Ctrl-C it cancels its futures, which the pool's own shutdown then trips over.
         batches = (listed[first : first + size] for first in range(0, len(listed), size))
-        where = self._parcel, self.law.name, self.mean_ratio
-        futures = [executor.submit(_call, *where, function, batch) for batch in batches]
+        call = partial(_call, self._parcel, self.law.name, self.mean_ratio, function)
+        futures = [executor.submit(call, batch) for batch in batches]
         return lambda: [result for future in futures for result in future.result()]
 
     def map(self, executor: Executor, function: Callable[..., _Result], jobs: Iterable[Any]) -> list[_Result]:

@@ -194,7 +194,7 @@ def _three_forms(gains: PidGains, rate: float, units: ControllerUnits) -> Table:
     kp, ki, kd = (getattr(gains, name) / units.size(_DECLARED[name]) for name in ("kp", "ki", "kd"))
     p, i, d = (units.label(_DECLARED[name]) for name in ("kp", "ki", "kd"))
     tick = 1 / rate
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (
             "Parallel",
             f"Kp {digits(kp)} {p}",

@@ -127,7 +127,7 @@ class PressureFeedback(Law):
             "smoothing": Range(0.0, lag / 2),
             "preview": Range(0.0, 2.5 * lag),
             "load_share": Range(0.0, 1.6),
-            "overlap_share": Range(*(_overlap_share(machine, share) for share in (0.7, 1.0))),
+            "overlap_share": Range(_overlap_share(machine, 0.7), _overlap_share(machine, 1.0)),
             "hold_band": Range(narrowest, widest, or_zero=min(machine.valve.overlaps) < _LEAST_OVERLAP),
         }
 
