@@ -105,7 +105,7 @@ def _outer_axes(description: Description, ball: TreeJoint) -> tuple[Floats, Floa
 
     def across(axis: Floats, *wanted: Floats | None) -> Floats:
         choices = (one for one in (*wanted, *spare) if one is not None and abs(one @ axis) < _NEARLY_IN_LINE)
-        return next(choices, perpendicular(axis))
+        return next(choices, perpendicular(axis.round(9)))  # Rounding must not choose between two axes.
 
     if last is None:
         last = Z if first is None else across(first)

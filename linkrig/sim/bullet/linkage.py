@@ -192,7 +192,7 @@ class Linkage:
         if drive.q is not None:
             needed = (drive.q - now) / step
             speed = needed if speed is None else math.copysign(min(abs(needed), abs(speed)), needed)
-        return (now, speed, step) if speed or self._has_held else None
+        return (now, speed or 0.0, step) if speed or self._has_held else None
 
     def _speeds_on_branch(self, choice: BranchChoice) -> dict[int, float] | None:
         """By row, the speeds that keep the joints on the model's motion beside a singular pose."""

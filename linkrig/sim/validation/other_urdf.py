@@ -53,7 +53,7 @@ def simulated_file(design: Model, description: Description, folder: Path) -> Sim
     start = {joint.name: joint.q0 for joint in design.joints if joint.name in names}
     drawn, placement = draw(description, start)
     model = with_loads(drawn, description, placement)
-    model = _driven_alike(design, model)
+    model = _driven_alike(design, model, description)
 
     pairs = [(joint, model.joint(joint.name)) for joint in design.joints if joint.name in model.joint_names]
     bodies, alignment = _match_bodies(design, model, pairs), _align(pairs)
@@ -78,7 +78,7 @@ def _in_space(design: Model, description: Description, folder: Path) -> Simulate
     scalar = with_scalar_joints(replace(description, plane=None))
     names = {part.name for part in scalar.all_joints}
     model = draw_in_space(replace(scalar, start={name: q for name, q in start.items() if name in names}))
-    model = _driven_alike(design, model)
+    model = _driven_alike(design, model, description)
     assert design.description is not None and model.description is not None
     pairs = [(joint, model.joint(joint.name)) for joint in design.joints if joint.name in model.joint_names]
     bodies, ours, theirs = _match_bodies(design, model, pairs), geometry_of(design), geometry_of(model)
@@ -142,11 +142,11 @@ def _placement(design: Model, model: Model, joints: list[str]) -> Floats:
     return placement
 
 
-def _driven_alike(design: Model, model: Model) -> Model:
+def _driven_alike(design: Model, model: Model, description: Description) -> Model:
     """With the design's inputs, and assembled at their positions if it can be."""
     _check_joints(design, model)
     if len(model.gears) > len(design.gears):
-        model = without_jamming_mimics(model)
+        model = without_jamming_mimics(model, {one.name for one in description.couplings if one.approximate})
     idle = tuple(name for name in design.idle if name in model.joint_names)
     model = replace(model, inputs=tuple(Input(entry.joint) for entry in design.inputs), idle=idle)
     with suppress(InputError):

@@ -135,7 +135,7 @@ def _move(model: Model, profile: DriveProfile) -> float:
 def _is_beyond_range(motion: Motion, profiles: Sequence[DriveProfile]) -> Flags:
     """Whether an input has left its range by more than a tenth, or any joint has gone very far."""
     q, unit = motion.q.array, topology_of(motion.model).unit[:, None]
-    beyond: Flags = (np.abs(q - q[:, :1]) > 2 * _LONGEST_MOVE * unit).any(axis=0)
+    beyond: Flags = np.asarray((np.abs(q - q[:, :1]) > 2 * _LONGEST_MOVE * unit).any(axis=0))
     for profile in profiles:
         own = motion.q[profile.input]
         low, high = min(profile.start, profile.end, own[0]), max(profile.start, profile.end, own[0])

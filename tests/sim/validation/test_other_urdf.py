@@ -99,6 +99,14 @@ def test_a_standard_file_in_another_plane_passes_under_the_designs_gravity_and_l
     assert not [note for note in result.notes if "design" in note]
 
 
+def test_a_mimic_that_only_imitates_the_loop_is_left_out(tmp_path):
+    def imitated(robot):
+        plain(robot)
+        etree.SubElement(robot.find("joint[@name='rocker']"), "mimic", joint="crank", multiplier="0.1")
+
+    assert failed(validate(FOUR_BAR, urdf=written(tmp_path, FOUR_BAR, imitated))) == set()
+
+
 def test_a_renamed_input_is_named(tmp_path):
     def renamed(robot):
         plain(robot)
