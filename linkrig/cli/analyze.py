@@ -32,6 +32,7 @@ def command(
         typer.Option("--cam", metavar="FILE", help="Write the cam's surface as .csv or .dxf. Repeatable."),
     ] = None,
     out: options.OptionalOut = None,
+    full: options.Full = False,
     as_json: options.Json = False,
 ) -> None:
     """Exact motion, drive effort and reactions over a range of the input."""
@@ -56,7 +57,7 @@ def command(
         files = [write_cam_surface(analysis.model, path) for path in cam or ()]
         files += [] if csv is None else [analysis.write_csv(csv)]
     title = f"Analysis of {analysis.model.name}"
-    conclude(title, sections, data, out=out, as_json=as_json, files=files, details=True)
+    conclude(title, sections, data, out=out, as_json=as_json, files=files, details=True, full=full)
 
 
 def _data(analysis: Analysis) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from linkrig.cli import options, runs
-from linkrig.cli.output import junit_on_error
 from linkrig.common.extras import BENCH_PLANT
 
 
@@ -58,7 +57,7 @@ def command(
     from linkrig.hil.logs.mdf import require_mdf
     from linkrig.report.live import live_view
 
-    with junit_on_error(junit), live_view() as (progress, watch):
+    with live_view() as (progress, watch):
         if mdf:
             require_mdf()
         result = bench(

@@ -49,19 +49,6 @@ def progress_display() -> Iterator[Progress]:
         yield progress
 
 
-@contextmanager
-def junit_on_error(junit: Path | None) -> Iterator[None]:
-    """Put an error into the JUnit file too, lest a build server pick up the passes of an earlier run."""
-    try:
-        yield
-    except (Exception, KeyboardInterrupt) as error:
-        if junit is not None:
-            from linkrig.report.junit import write_suites
-
-            write_suites([], junit, no_verdict=str(error) or "the run was interrupted")
-        raise
-
-
 def conclude(
     title: str,
     sections: Sequence[Section],

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
 
 
 class InputWarning(UserWarning):
@@ -37,7 +36,6 @@ class InputWarning(UserWarning):
 
 _HELD: ContextVar[list[InputWarning] | None] = ContextVar("held", default=None)
 _MOST_OF_A_NAME = 5  # a table of setpoints may have thousands
-_SHOWN: dict[Any, Any] = {}
 
 
 def doubt(warning: InputWarning) -> None:
@@ -46,8 +44,6 @@ def doubt(warning: InputWarning) -> None:
         alike = [str(held) for held in holder if held.name == warning.name]
         if len(alike) < _MOST_OF_A_NAME and str(warning) not in alike:
             holder.append(warning)
-    elif warning.file is not None:
-        warnings.warn_explicit(warning, InputWarning, warning.file, warning.line or 1, registry=_SHOWN)
     else:
         warnings.warn(warning, stacklevel=_levels_inside_linkrig())
 

@@ -32,7 +32,8 @@ class Demo:
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        judged = (*self.validations, *(each for each in self.exact if isinstance(each, Study)), self.bench)
+        studies = (each for each in self.exact if isinstance(each, Study))
+        judged: list[Validation | Study | BenchResult] = [*self.validations, *studies, self.bench]
         return tuple(check for each in judged for check in each.checks)
 
     @property

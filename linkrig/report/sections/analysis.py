@@ -8,7 +8,8 @@ import numpy as np
 
 from linkrig.common.figures import Figure, Marker, Panel, Series, Table
 from linkrig.mechanisms.analysis import Analysis, outputs_of
-from linkrig.mechanisms.motion import Motion
+from linkrig.mechanisms.kinematics import DrivenMotion
+from linkrig.mechanisms.motion import Motion, coordinate_unit
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Drawing, Section
 from linkrig.report.drawings import MAX_FRAMES
@@ -22,8 +23,6 @@ _ROUNDING = 1e-9  # of the greatest value in the same unit
 def analysis_section(analysis: Analysis) -> Section:
     motion, unit = analysis.motion, analysis.unit_of(f"{analysis.motion.input}.q")
     first, last = (quantity(q, unit) for q in analysis.input_q[[0, -1]])
-    frames = np.unique(np.linspace(0, len(motion) - 1, MAX_FRAMES).astype(int))
-    drawn = Motion.at_rest(analysis.model, motion.q.array[:, frames])
     speed = quantity(analysis.speed, f"{unit}/s")
     summary = analysis.summary()
     noise = _rounding_errors(analysis, summary)
@@ -32,14 +31,18 @@ def analysis_section(analysis: Analysis) -> Section:
         f"{motion.input} from {first} to {last} at {speed}, {len(motion):,} poses.",
         facts=tuple(_facts(analysis, unit)),
         notes=analysis.notes,
-        drawing=Drawing(
-            analysis.model,
-            label(motion.input, unit),
-            analysis.input_q[frames] * shown(unit)[1],
-            drawn.poses(),
-        ),
+        drawing=driven_drawing(motion),
         figures=tuple(_figures(analysis, unit, noise)),
         tables=(_extremes(analysis, summary, noise),),
+    )
+
+
+def driven_drawing(motion: DrivenMotion) -> Drawing:
+    unit = coordinate_unit(motion.model, motion.input)
+    frames = np.unique(np.linspace(0, len(motion) - 1, MAX_FRAMES).astype(int))
+    poses = Motion.at_rest(motion.model, motion.q.array[:, frames]).poses()
+    return Drawing(
+        motion.model, label(motion.input, unit), motion.q[motion.input][frames] * shown(unit)[1], poses
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Section
+from linkrig.report.sections.analysis import driven_drawing
 from linkrig.sim.sweeps.table import Case, Sweep
 
 _MOST_ROWS = 60
@@ -35,6 +36,7 @@ def sweep_section(sweep: Sweep) -> Section:
             (f"Nominal {name}", _setting(sweep, name, value)) for name, value in sweep.parameters.items()
         ),
         notes=(*notes, *sweep.notes),
+        drawing=driven_drawing(sweep.nominal_motion),
         figures=(*_curves(sweep), *_trends(sweep)),
         tables=(*_case_tables(sweep), _extremes(sweep)),
     )

@@ -125,8 +125,10 @@ def _check_output(machine: Machine) -> None:
     curves = machine.curves
     ratio = curves.gear_ratio
     if np.abs(ratio).max() < 1e-9:
+        is_open = len(machine.model.joints) < len(machine.model.bodies)
+        closing = 'the model closes no loop, so close one with loops = [["FRAME", "FRAME"]], or ' * is_open
         raise BadKey(
-            f"the cylinder does not move '{machine.output}'; name another joint as output",
+            f"the cylinder does not move '{machine.output}'; {closing}name another joint as output",
             "cylinder",
             "output",
         )

@@ -86,6 +86,7 @@ def sweep(
         units={name: known[name][1] for name in values},
         result_units={**recipe.units, **{name: nominal.unit_of(name) for name in recipe.nominal.columns}},
         cases=(recipe.case({}, nominal),),
+        nominal_motion=nominal.motion,
         notes=nominal.model.notes,
     )
     cases: list[Case] = []

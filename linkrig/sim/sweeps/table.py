@@ -13,6 +13,7 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.csv_files import write_csv
 from linkrig.common.text_files import FilePath
+from linkrig.mechanisms.kinematics import DrivenMotion
 from linkrig.mechanisms.travel import Quantity
 
 SHIFT = "shift"
@@ -61,6 +62,7 @@ class Sweep:
     units: Mapping[str, str]
     result_units: Mapping[str, str]
     cases: tuple[Case, ...]
+    nominal_motion: DrivenMotion
     notes: tuple[str, ...] = ()
 
     @property

@@ -66,7 +66,7 @@ def test_the_sizing_says_which_masses_were_assumed(tmp_path):
 
 
 def test_an_error_in_the_model_offers_a_rigs_keys(tmp_path):
-    with pytest.raises(InputError, match=r"gate.urdf:\d.*in a rig, --loop is loops = "):
+    with pytest.raises(InputError, match=r"rig.toml:\d.*closes no loop, so close one with loops = "):
         rig_on(tmp_path, OPEN_URDF, file="gate.urdf")
 
 
