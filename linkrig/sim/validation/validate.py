@@ -40,6 +40,7 @@ from linkrig.sim.validation.series import run_experiment
 from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
 _MOST_OFFSET = 2e-3  # of the linkage's size: what rounding the axes by 0.1° could cause
+_MANY_BODIES = 30
 _STAND_IN = 1e-2  # of the heaviest link; both answers get it, so it may be large enough to solve quickly
 
 
@@ -177,6 +178,8 @@ def _budgets(design: Model) -> list[float]:
         return [0.0] * count
     if has_many_inputs(design):
         return [MOST_EFFORT / 16, *[0.0] * (count - 2), MOST_EFFORT / 16]
+    if len(design.bodies) > _MANY_BODIES and not design.cams:
+        return [MOST_EFFORT / 16] * count
     return [MOST_EFFORT if count == 2 and not design.is_spatial else MOST_EFFORT / 2 / count] * count
 
 
