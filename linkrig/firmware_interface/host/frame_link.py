@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 
 from linkrig.common.errors import NoVerdictError
-from linkrig.firmware_interface.host.link import PATIENCE, Link
+from linkrig.firmware_interface.host.link import AT_REST, PATIENCE, Link
 from linkrig.firmware_interface.host.ports import Port
 from linkrig.firmware_interface.wire import messages
 from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
@@ -20,6 +21,7 @@ from linkrig.firmware_interface.wire.framing import (
     last_packet,
 )
 from linkrig.firmware_interface.wire.messages import (
+    Control,
     Demand,
     Feature,
     Group,
@@ -72,14 +74,20 @@ class FrameLink(Link):
 
     def require_no_latched_fault(self, period: float) -> None:
         """Refuse a controller that holds a real rig's fault, which a simulated session might clear."""
-        if not self._latched_fault():
-            return
+        # A tick is all that every controller takes before HELLO. One that last drove a real rig refuses it.
+        with suppress(NoVerdictError):
+            if not self._latched_fault(lambda: self.send(0.0, Control.NONE, AT_REST), attempts=2):
+                return
         # A real session keeps a real rig's fault, and drops one that is left from the bench.
         try:
             self.connect(period, lockstep=False, simulated=False)
         except NoVerdictError:
             return
-        if latched := self._latched_fault(attempts=4):
+        # A DEMAND reads the sensors, which a board on the bench may not have wired.
+        ask = partial(self.send_demand, 0.0, Control.NONE, Demand(0.0, 0.0, 0.0, 1.0, 0.0, 1.0))
+        if Feature.SILENCE in self.identity.features:
+            ask = partial(self.send_silence, 0.0)
+        if latched := self._latched_fault(ask, attempts=4):
             names = ", ".join(messages.fault_names(latched.faults)) or "unnamed"
             raise NoVerdictError(
                 f"{self.port.name}: '{self.identity.name}' holds a fault from a real rig ({names}), which a "
@@ -146,14 +154,12 @@ class FrameLink(Link):
         """A real rig's tick. Its reply has the controller's `readings`."""
         return self._send(Kind.DEMAND, time, messages.pack(messages.DEMAND, control, *demand))
 
-    def _latched_fault(self, attempts: int = 2) -> Reply | None:
-        """SILENCE needs no session, and changes nothing. A board that does not answer it is booting."""
-        # Firmware need not know the message, and may refuse it.
-        with suppress(NoVerdictError):
-            for _ in range(attempts):
-                self.send_silence(0.0)
-                if (reply := self._receive_within(_PROMPTLY)) is not None:
-                    return reply if reply.state == State.FAULT or reply.faults else None
+    def _latched_fault(self, ask: Callable[[], int], attempts: int) -> Reply | None:
+        """A board that does not answer is booting, and holds nothing."""
+        for _ in range(attempts):
+            ask()
+            if (reply := self._receive_within(_PROMPTLY)) is not None:
+                return reply if reply.state == State.FAULT or reply.faults else None
         return None
 
     def _require_whole_answer(self, request: bytes) -> None:

@@ -20,7 +20,7 @@ PATIENCE = 4.0
 _RETRY = 0.25
 _QUIET = 0.1
 _KEPT_BYTES = 1024
-_AT_REST = Sample(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0)
+AT_REST = Sample(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0)
 
 _Found = TypeVar("_Found")
 
@@ -61,7 +61,7 @@ class Link:
         return LinkErrors(self.codec.damaged, self._stale)
 
     def connect(
-        self, period: float, *, lockstep: bool, simulated: bool = True, sample: Sample = _AT_REST
+        self, period: float, *, lockstep: bool, simulated: bool = True, sample: Sample = AT_REST
     ) -> Identity:
         """Begin a session with ticks `period` seconds apart, trying for `patience` seconds.
 
