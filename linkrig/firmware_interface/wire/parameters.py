@@ -91,15 +91,6 @@ class Parameters(NamedTuple):
     gains: Any
     trajectory: Trajectory
 
-    def values(self) -> tuple[float, ...]:
-        """The values in the order of `PARAMETER_NAMES`."""
-        return (*self.drive, *self.gains, *self.trajectory)
-
-    @classmethod
-    def from_values(cls, values: Sequence[float]) -> Parameters:
-        gains, trajectory = len(Drive._fields), len(Drive._fields) + len(Gains._fields)
-        return cls(Drive(*values[:gains]), Gains(*values[gains:trajectory]), Trajectory(*values[trajectory:]))
-
 
 class Safety(NamedTuple):
     """Limits in SI, in the order in which they are uploaded. See docs/reference/protocol.md."""
@@ -175,8 +166,6 @@ class Circuit(NamedTuple):
         return cls(pressure_sensors=1.0, supply_pressure=0.0, compensator=0.0, extend=either, retract=either)
 
 
-PARAMETER_NAMES = (*Drive._fields, *Gains._fields, *Trajectory._fields)
-
 LAW_GROUPS: dict[type, Group] = {Gains: Group.GAINS, PidGains: Group.PID, ThreePointGains: Group.THREE_POINT}
 _FLAT_GROUPS: dict[Group, Any] = {
     Group.SAFETY: Safety,
@@ -220,11 +209,6 @@ def group_accepts(group: Group, values: Sequence[float]) -> bool:
     if group is Group.SAFETY:
         return Safety(*values).is_sound()
     return _in_range([name.rpartition(".")[2] for name in GROUP_FIELDS[group]], values)
-
-
-def accepts(values: Sequence[float]) -> bool:
-    """Whether these are all of the reference law's parameters, each within its range."""
-    return len(values) == len(PARAMETER_NAMES) and _in_range(PARAMETER_NAMES, values)
 
 
 def _in_range(names: Sequence[str], values: Sequence[float]) -> bool:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from linkrig.common.errors import InputError
+from linkrig.common.extras import missing_package
 from linkrig.common.text_files import FilePath, writing
 from linkrig.hil.logs.data_log import Channel, DataLog, damage_named, reader_library
 from linkrig.hil.logs.headers import Column, column_of
@@ -81,10 +82,8 @@ def require_mdf() -> None:
     """Call this before a run, so that nobody learns only after it that the extra is missing."""
     try:
         importlib.import_module("asammdf")
-    except ImportError as error:
-        raise InputError(
-            f"MDF4 logs need linkrig's mdf extra ({error}); run pip install asammdf, or leave out --mdf"
-        ) from None
+    except ImportError:
+        raise missing_package("writing MDF4 logs", "asammdf") from None
 
 
 def write_mdf(log: FilePath) -> Path:

@@ -53,13 +53,6 @@ class LinearDrive:
     def command(self) -> float:
         return self.motion.command
 
-    @property
-    def speed_gain(self) -> float:
-        """The steady change of the rod's speed (m/s) for a unit of command."""
-        return float(
-            np.linalg.lstsq(self.matrix[SPEED:-1, SPEED:-1], -self.matrix[SPEED:-1, -1], rcond=1e-14)[0][0]
-        )
-
     def poles(self, tick: float) -> NDArray[np.complex128]:
         """Of the drive sampled every `tick` seconds. One outside the unit circle is a drive that hunts."""
         return np.exp(np.linalg.eigvals(self.matrix[:-1, :-1]).astype(complex) * tick)

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from linkrig.firmware_interface.reference import control_law
 from linkrig.firmware_interface.reference.control_law import MEMORY_SIZE, REFERENCE
-from linkrig.firmware_interface.wire.messages import Sample
-from linkrig.firmware_interface.wire.parameters import PARAMETER_NAMES, Gains, Parameters, Trajectory, accepts
+from linkrig.firmware_interface.wire.messages import Group, Sample
+from linkrig.firmware_interface.wire.parameters import Gains, Parameters, Trajectory, group_accepts
 from tests.firmware_interface.chute_law import PARAMETERS
 
 TICK = 0.01
@@ -139,6 +139,7 @@ def test_any_finite_sample_gives_a_command_in_range(values):
     ("name", "value"), [("observer", 0.0), ("position", -1.0), ("area_a", 0.0), ("rate", math.nan)]
 )
 def test_parameters_that_would_break_the_arithmetic_are_not_accepted(name, value):
-    values = dict(zip(PARAMETER_NAMES, PARAMETERS.values(), strict=True))
-    assert accepts(list(values.values()))
-    assert not accepts(list((values | {name: value}).values()))
+    groups = zip((Group.DRIVE, Group.GAINS, Group.TRAJECTORY), PARAMETERS, strict=True)
+    ((group, values),) = (each for each in groups if name in each[1]._fields)
+    assert group_accepts(group, values)
+    assert not group_accepts(group, values._replace(**{name: value}))

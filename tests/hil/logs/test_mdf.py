@@ -57,5 +57,5 @@ def test_a_place_that_cannot_be_written_is_named(tmp_path):
 
 def test_a_missing_extra_is_reported_before_the_port_is_opened(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "asammdf", None)
-    with pytest.raises(InputError, match=r"mdf extra.*pip install"):
+    with pytest.raises(InputError, match=r"MDF4 logs needs asammdf.*pip install asammdf"):
         drive(port=str(tmp_path / "no-port"), mdf=True, out=tmp_path)
