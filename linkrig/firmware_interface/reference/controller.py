@@ -78,7 +78,7 @@ class ReferenceController:
     def greet(self, simulated: bool, lockstep: bool, period: int) -> None:
         """Begin a session, with the valve centred. A real rig's fault is kept aside during a bench's."""
         self._set_valve(0.0)
-        if self.greeted and not self.simulated:
+        if not self.simulated and (self.greeted or self.faults):
             self._real_faults = self.faults
         self.faults = 0 if simulated else self._real_faults
         self.greeted, self.simulated, self.lockstep = True, simulated, simulated and lockstep
