@@ -15,8 +15,6 @@ from zlib import crc32
 
 import pytest
 
-from linkrig.common.extras import BENCH_PLANT
-
 if TYPE_CHECKING:
     from linkrig.firmware_interface.wire.codec import Codec
     from linkrig.hil.bench.bench import Bench
@@ -43,7 +41,6 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add(
         "--linkrig-plant",
         metavar="pybullet|compiled",
-        default=BENCH_PLANT,
         help="Default: pybullet, if installed.",
     )
     add("--linkrig-rate", metavar="HZ", help="Ticks a second. Default: the rig's.")
@@ -139,6 +136,8 @@ def _linkrig_session(
 
     names = "port", "clock", "plant", "rate", "baud", "seed", "allow_code"
     given = {name: pytestconfig.getoption(f"linkrig_{name}") for name in names}
+    if given["plant"] is None:
+        del given["plant"]
     if given["port"] is not None and getattr(pytestconfig, "workerinput", {}).get("workercount", 1) > 1:
         pytest.fail("parallel workers cannot share the one --linkrig-port; run with -n 0", pytrace=False)
     with ExitStack() as stack:
