@@ -4,7 +4,15 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST = $(BIN)/pytest --numprocesses 2 --dist loadfile
-QUICK = tests/test_api.py tests/mechanisms/test_kinematics.py
+QUICK = tests/test_api.py tests/test_docs.py tests/common/test_unit*.py tests/common/test_toml_files.py \
+	tests/mechanisms/test_kinematics.py tests/mechanisms/test_forces.py tests/mechanisms/test_assembly.py \
+	tests/mechanisms/test_closed_forms_in_space.py tests/mechanisms/toml_model/test_reader.py \
+	tests/urdf/test_reader.py tests/urdf/test_dialects.py tests/formats/test_sdf.py \
+	tests/sim/bullet/test_plugin.py tests/sim/hydraulics tests/sim/plants/test_faults.py \
+	tests/firmware_interface/wire tests/firmware_interface/reference/test_controller.py \
+	tests/hil/scenarios/test_faults.py tests/hil/scenarios/test_stops.py tests/hil/control/test_margins.py \
+	tests/hil/tuning/test_closed_loop.py tests/hil/logs/test_reading.py tests/hil/fitting/test_recording.py \
+	tests/cli/test_safeguards.py
 
 .PHONY: demo quick test test-all lint benchmarks clean
 

@@ -21,6 +21,7 @@ def blocks(page):
 RUNNABLE = [page for page in PAGES if any(language in ("sh", "python") for language, _ in blocks(page))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_the_pages_examples_run(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -45,6 +45,7 @@ def test_the_wheel_holds_every_file_of_the_package(site):
     assert (site / "linkrig" / "py.typed").exists()
 
 
+@pytest.mark.slow
 def test_the_demo_validates_the_catalogue_and_benches_the_chute(demo):
     _, done = demo
     assert done.returncode == 0, done.stderr
@@ -54,12 +55,14 @@ def test_the_demo_validates_the_catalogue_and_benches_the_chute(demo):
     assert sections >= {"slew", *(f"{name} in PyBullet" for name in CATALOG)}
 
 
+@pytest.mark.slow
 def test_it_says_once_that_it_compiles_and_keeps_the_result_with_the_user(demo):
     home, done = demo
     assert done.stderr.count("Compiling") == 1
     assert list(home.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_its_report_is_small_and_every_drawing_moves(demo, open_report):
     report = demo[0] / "linkrig-out" / "report.html"
     assert report.stat().st_size < 10e6

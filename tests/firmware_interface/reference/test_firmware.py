@@ -1,6 +1,5 @@
 """The C firmware as users get it: written out, built for each target, fuzzed, and benched."""
 
-import os
 import re
 import subprocess
 
@@ -20,11 +19,6 @@ from tests.firmware_interface.chute_law import PARAMETERS
 from tests.firmware_interface.hosts import EXPECTED, PULLED, SAFETY, commands
 from tests.firmware_interface.pages import page
 from tests.tools import require
-
-# An emulated UART is slow, so only CI sends every scenario through it.
-ON_THE_BOARD = (
-    "all" if os.environ.get("CI") else ("reversal", "hose-burst", "cable-pulled", "controller-reset")
-)
 
 
 def test_the_command_writes_the_sources_and_never_overwrites_a_change(linkrig, tmp_path):
@@ -172,8 +166,15 @@ def test_the_posix_firmware_passes_every_scenario(on_posix):
 
 
 @pytest.mark.timeout(1800)
-def test_the_stm32_image_passes_them_over_its_uart_with_the_same_commands(stm32_image, on_posix):
-    result = benched(qemu_command(stm32_image), ON_THE_BOARD)
+@pytest.mark.parametrize(
+    "scenarios",
+    [
+        pytest.param(("reversal", "hose-burst", "cable-pulled", "controller-reset"), id="some"),
+        pytest.param("all", marks=pytest.mark.slow),
+    ],
+)
+def test_the_stm32_image_passes_them_over_its_uart_with_the_same_commands(stm32_image, on_posix, scenarios):
+    result = benched(qemu_command(stm32_image), scenarios)
     assert result.setup.firmware == "linkrig reference (C, STM32F405)"
     for each in result.runs:
         assert np.array_equal(each.trace["command"], on_posix[each.scenario.name].trace["command"])
