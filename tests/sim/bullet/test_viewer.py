@@ -16,7 +16,7 @@ SLIDER_LEFT, SLIDER_RIGHT, SLIDER_Y, SLIDER_PITCH = 790, 990, 106, 44
 
 # The viewer as the command runs it, but saying where the joints are after each frame.
 WATCHED = """
-import json, os, sys
+import json, os, signal, sys
 from linkrig.sim.bullet import viewer
 
 out, Viewing = os.fdopen(os.dup(1), "w"), viewer.Viewing
@@ -24,6 +24,7 @@ def tell(q, gap):
     print(json.dumps({"q": q, "loop_gap": gap}), file=out, flush=True)
     return Viewing(q, gap)
 viewer.Viewing = tell
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background inherits it ignored
 viewer.view(sys.argv[1])
 """
 
