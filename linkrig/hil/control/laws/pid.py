@@ -61,7 +61,7 @@ class Pid(Law):
     gains = PidGains
     declared = _DECLARED
     feed_forward = ("feed_extend", "feed_retract")
-    tune_work = 13.0
+    tune_work = 10.0
     loop_gain = staticmethod(loop_gain)
 
     def starting_gains(self, duty: Duty) -> PidGains:
