@@ -58,6 +58,7 @@ def test_both_mobilities_and_the_cams_verdicts_are_reported(linkrig, tmp_path):
         (["shute"], "did you mean 'chute'"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_exits_2_with_the_way_out(linkrig, arguments, message):
     ran = linkrig("analyze", *arguments, "--json")
     assert ran.status == 2

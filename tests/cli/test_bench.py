@@ -90,6 +90,7 @@ def test_a_missing_port_exits_with_3_and_replaces_old_passes(linkrig, tmp_path):
 
 
 @pytest.mark.parametrize("codec", ["", TEXT])
+@pytest.mark.slow
 def test_a_mute_port_is_found_before_anything_is_compiled(linkrig, tmp_path, monkeypatch, codec):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     with closing(PtyPort()) as mute:

@@ -108,6 +108,7 @@ def test_a_killed_run_leaves_a_readable_log(port, tmp_path):
     assert log.columns["state"][-1] == State.ACTIVE and "result" not in log.facts
 
 
+@pytest.mark.slow
 def test_when_the_port_goes_away_it_says_that_no_stop_was_confirmed(tmp_path):
     impatient = PATIENT.replace('watchdog = "30 s"', 'watchdog = "3 s"')
     (tmp_path / "rig.toml").write_text(chute_text(impatient), encoding="utf-8")

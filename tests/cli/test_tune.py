@@ -24,6 +24,7 @@ def test_it_writes_gains_and_a_report_and_keeps_the_earlier_gains(linkrig, tmp_p
     assert "Margins along the stroke" in (out / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_law_with_no_margins_is_reported_with_gains_to_type_in(linkrig, tmp_path):
     ran = linkrig(
         *("tune", ON_OFF, "--scenario", "slew", "--spread", "friction=0", "--effort", 0.03, "--json"),

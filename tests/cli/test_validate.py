@@ -1,5 +1,7 @@
 import re
 
+import pytest
+
 from linkrig.formats.loading import load_model
 from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
@@ -19,6 +21,7 @@ def test_json_is_one_object_with_the_verdicts_and_the_settings(linkrig, tmp_path
     assert re.search(r"defaults put rocker [\d.]+° out", page)
 
 
+@pytest.mark.slow
 def test_a_wrong_file_ends_with_1_and_says_why(linkrig, tmp_path):
     file = write_urdf(load_model(FOUR_BAR, parameters={"coupler": "120.12 mm"}), tmp_path)
     ran = linkrig("validate", FOUR_BAR, "--urdf", file)

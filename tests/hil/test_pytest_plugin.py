@@ -54,6 +54,7 @@ def test_the_example_passes_with_the_reference_controller(their_pytest, tmp_path
     assert len(list((tmp_path / "kept").glob("test_*/*.csv"))) == 6
 
 
+@pytest.mark.slow
 def test_the_example_finds_the_bug_of_a_controller_on_a_port(their_pytest, tmp_path):
     with launch_controller(Watchless) as port:
         output, _, outcomes = their_pytest(EXAMPLE, f"--linkrig-port={port}", "--linkrig-plant=compiled")
@@ -136,6 +137,7 @@ FIXTURE = "\nimport pytest\n@pytest.fixture(scope='session')\ndef linkrig_codec(
     ],
     ids=["flag", "rig", "fixture"],
 )
+@pytest.mark.slow
 def test_a_codec_of_the_users_own_reaches_the_fixture(their_pytest, tmp_path, more, options):
     (tmp_path / "own.py").write_text(OWN_CODEC)
     write_rig(tmp_path, '[codec]\nkind = "python"\nclass = "own.py:Mute"')
@@ -162,6 +164,7 @@ def test_a_missing_port_is_an_error_and_never_falls_back_to_the_reference(their_
     assert outcome == "error" and "no such port" in message and "Traceback" not in output
 
 
+@pytest.mark.slow
 def test_parallel_workers_may_not_share_a_port(their_pytest, tmp_path):
     _, _, outcomes = their_pytest(ONE_TEST, f"--linkrig-port={tmp_path / 'ttyNone'}", "-n2")
     assert "-n 0" in outcomes["test_it"][1]

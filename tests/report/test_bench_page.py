@@ -38,6 +38,7 @@ def test_the_chute_turns_in_step_with_plots_that_mark_the_fault(tmp_path, open_r
     assert cursor > cursor_before + 50
 
 
+@pytest.mark.slow
 def test_the_whole_suite_fits_in_ten_megabytes(tmp_path):
     report = write_page(bench_sections(simulate(loaded(), scenarios="all")), tmp_path)
     assert report.stat().st_size < 10e6

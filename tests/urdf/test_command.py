@@ -1,8 +1,10 @@
 import numpy as np
+import pytest
 
 from tests.urdf.files import OPEN_FOUR_BAR, frame, robot, rocker_angles
 
 
+@pytest.mark.slow
 def test_a_users_file_is_closed_rewritten_and_analysed(linkrig, save, tmp_path):
     save(robot(*OPEN_FOUR_BAR, frame("a", "coupler", "0.3 0 0"), frame("b", "rocker", "0.25 0 0")))
     flags = "machine.urdf", "--loop", "a=b", "--set", "j3.x=330mm"

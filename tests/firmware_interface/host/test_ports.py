@@ -99,6 +99,7 @@ class WindowsPort:
 
 
 @pytest.mark.parametrize(("delay", "failed"), [(0.002, []), (0.013, ["slew: late replies", "slew: backlog"])])
+@pytest.mark.slow
 def test_coarse_timers_do_not_make_a_slow_controller_look_like_a_late_bench(monkeypatch, delay, failed):
     line = VirtualLine(monkeypatch, Device(ReferenceController()), delay=lambda now: delay)
     monkeypatch.setattr(ports, "TIMER_STEP", 0.016)

@@ -220,6 +220,7 @@ def test_the_command_reads_a_loggers_file_and_writes_a_rig_and_a_report(linkrig,
     assert "The log and the model" in (tmp_path / "linkrig-out/report.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_command_writes_no_rig_from_a_fit_that_failed(linkrig, rows, tmp_path):
     save(tmp_path / "log.csv", rows[:500, [0, 1, 2, 4, 3]])
     assert linkrig("fit", "log.csv").status == 1

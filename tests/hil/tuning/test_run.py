@@ -62,6 +62,7 @@ def test_progress_only_goes_forward(gate):
     assert len(reported) > 20 and np.diff(reported).min() > -1e-9 and reported[-1] == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_the_seed_decides_the_gains_and_the_executor_does_not():
     here = tune(GATE, executor=Here(), **QUICK).gains
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:

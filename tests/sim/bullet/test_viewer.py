@@ -114,6 +114,7 @@ def test_without_a_display_it_says_so(linkrig, monkeypatch):
     assert "no X display" in ran.stderr
 
 
+@pytest.mark.slow
 def test_a_slider_that_rests_on_a_singular_pose_keeps_the_cranks_parallel(display):
     ran = subprocess.run([sys.executable, "-c", PARKED], capture_output=True, text=True, check=True)
     q = json.loads(ran.stdout)

@@ -71,6 +71,7 @@ def test_the_plants_agree_under_the_same_commands(rigs, rig, scenario):
 
 
 @pytest.mark.parametrize("scenario", [name for name in MOVING if name not in ("end-stop", "open-loop")])
+@pytest.mark.slow
 def test_the_plants_agree_under_the_controller(rigs, scenario):
     traces = (simulate(rigs["chute"], scenarios=scenario, plant=kind)[scenario].trace for kind in PLANTS)
     assert agree(*([trace[name] for name in TRUTH] for trace in traces))
@@ -116,6 +117,7 @@ def test_the_pybullet_plant_follows_the_published_crane():
         assert [trace[name][row] for name in TRUTH[1:]] == pytest.approx(pressures, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_plants_agree_on_a_linkage_in_space(tmp_path):
     boom = (EXAMPLES / "boom.toml").read_text(encoding="utf-8")
     rig = f'model = "{(EXAMPLES / "slewing_excavator.urdf").as_posix()}"\n' + boom[boom.index("[cylinder]") :]

@@ -30,10 +30,12 @@ def validated(tmp_path):
 @pytest.mark.parametrize(
     "name", ["four_bar", "quick_return", "triad", "cam", "double_four_bar", "andrews_squeezer", "boom_model"]
 )
+@pytest.mark.slow
 def test_an_example_passes(validated, name):
     validated(EXAMPLES / f"{name}.toml")
 
 
+@pytest.mark.slow
 def test_the_excavator_is_driven_by_each_cylinder_in_turn(validated):
     result = validated(EXAMPLES / "excavator.toml")
     assert [driven.input for driven in result.driven] == ["lift", "crowd", "curl"]
@@ -194,6 +196,7 @@ def test_an_example_in_space_passes(validated, name):
     validated(EXAMPLES / f"{name}.urdf")
 
 
+@pytest.mark.slow
 def test_a_parallelogram_that_is_cut_by_a_weld_passes_through_its_singular_poses(validated):
     parallelogram = files.robot(
         '<link name="base"/>',

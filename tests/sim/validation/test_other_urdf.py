@@ -67,6 +67,7 @@ def test_a_centre_of_mass_that_is_out_fails_and_is_named(tmp_path):
     assert "The centre of mass of coupler lies 20 mm from the design's." in result.notes
 
 
+@pytest.mark.slow
 def test_the_chutes_mass_off_by_a_tenth_fails_on_effort_and_free_motion(tmp_path):
     def heavier(robot):
         robot.find("link[@name='chute']/inertial/mass").set("value", "132")
@@ -76,6 +77,7 @@ def test_the_chutes_mass_off_by_a_tenth_fails_on_effort_and_free_motion(tmp_path
     assert "The mass of chute is 132 kg in the file, 120 in the design." in result.notes
 
 
+@pytest.mark.slow
 def test_a_missing_loop_fails(tmp_path):
     def opened(robot):
         robot.remove(robot.find("loop[@name='chute_arm']"))
@@ -85,6 +87,7 @@ def test_a_missing_loop_fails(tmp_path):
     assert "The file closes 1 of the design's 2 loops." in result.notes
 
 
+@pytest.mark.slow
 def test_a_cam_with_the_wrong_lift_fails_all_three_ways(tmp_path):
     cam = EXAMPLES / "cam.toml"
     result = validate(cam, urdf=written(tmp_path, cam, lift="16 mm"))
