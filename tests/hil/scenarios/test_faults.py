@@ -67,8 +67,8 @@ def test_a_share_of_the_frames_is_hit(kind, ticks, damaged, writes):
 
 def test_both_counters_wrap_at_the_time_given():
     ticks = on_the_wire(TimedFault("counters-wrap", 2, "carry-on"))[0]
-    # One tick, which clears faults, comes before time zero.
-    before, after = ticks[200:202]
+    # Two ticks come before time zero: one looks for a latched fault, and one clears faults.
+    before, after = ticks[201:203]
     assert (before.sequence, after.sequence) == (SEQUENCE_WRAP - 1, 0)
     assert (before.time, after.time) == (TIME_WRAP - 10_000, 0)
 

@@ -71,7 +71,7 @@ def steering(tmp_path_factory):
             drafts.append((draft.read_text("utf-8"), load_rig(rig, gains=draft).gains))
 
     keep = {"kd": 0, "dead_band": "0.2 deg"}
-    options = {"scenarios": "slew", "effort": 0.15, "executor": Here(), "progress": progress}
+    options = {"scenarios": "slew", "effort": 0.6, "executor": Here(), "progress": progress}
     return tune(rig, keep=keep, out=folder, **options), rig, drafts
 
 
