@@ -87,6 +87,8 @@ def read_gains(path: FilePath, base: LawGains, settings: ControllerSettings, mac
     own = file.validate(_GainsFile).controller
     if misplaced := sorted(own.model_fields_set & {"keep", "feed_forward"}):
         raise file.error(f"{misplaced[0]} belongs to the rig; move it there", "controller", misplaced[0])
+    if own.law is not None and own.law not in all_laws():
+        raise file.error(unknown_name("law", own.law, all_laws()), "controller", "law")
     if own.law not in (None, settings.law.name):
         raise file.error(
             f"these gains are for the law '{own.law}', and the rig's is '{settings.law.name}'; "

@@ -145,3 +145,6 @@ def test_another_laws_gains_file_is_refused(rig_with, tmp_path):
     write_gains(pid.gains, pid.rate, tmp_path / "gains.toml", pid.controller.units)
     with pytest.raises(InputError, match="for the law 'pid', and the rig's is 'pressure-feedback'"):
         load_rig(gains=tmp_path / "gains.toml")
+    (tmp_path / "typed.toml").write_text('controller.law = "PID"\n[gains]\nkp = 1\n')
+    with pytest.raises(InputError, match="did you mean 'pid'"):
+        load_rig(pid, gains=tmp_path / "typed.toml")
