@@ -24,10 +24,12 @@ def write_rig(folder, more="", base=CHUTE):
 
 
 def benched(controller, scenarios, rig=None, **options):
-    """A lockstep bench of a controller in this process."""
-    return bench(
-        rig or loaded(), port=LocalPort(controller), scenarios=scenarios, plant="compiled", **options
-    )
+    """A lockstep bench of a controller in this process.
+
+    Its own clock stands still, or what a faulty one makes of it would depend on the computer's uptime.
+    """
+    port = LocalPort(controller, clock=lambda: 1000.0)
+    return bench(rig or loaded(), port=port, scenarios=scenarios, plant="compiled", **options)
 
 
 def failures(result):

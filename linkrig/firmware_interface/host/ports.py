@@ -9,6 +9,7 @@ import re
 import select
 import socket
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from time import perf_counter, sleep
@@ -57,20 +58,22 @@ class Port(Protocol):
 
 
 class LocalPort:
-    """A controller in this process. It answers within `write`, so `read` never waits."""
+    """A controller in this process, whose own time is `clock`'s. It answers within `write`."""
 
     name = "in-process"
 
-    def __init__(self, controller: ReferenceController | None = None):
+    def __init__(
+        self, controller: ReferenceController | None = None, clock: Callable[[], float] = perf_counter
+    ):
         self._device = Device(controller or ReferenceController())
-        self._answers = b""
+        self._clock, self._answers = clock, b""
 
     def write(self, data: bytes) -> None:
-        self._answers += self._device.receive(data, perf_counter())
+        self._answers += self._device.receive(data, self._clock())
 
     def read(self, deadline: float) -> bytes:
         answers, self._answers = self._answers, b""
-        return answers or self._device.receive(b"", perf_counter())
+        return answers or self._device.receive(b"", self._clock())
 
     def close(self) -> None:
         self._answers = b""

@@ -53,3 +53,9 @@ def test_a_shorted_pressure_sensor_is_stopped_one_tick_later_without_its_range()
         2.01,
         Fault.OVERPRESSURE,
     )
+
+
+@pytest.mark.parametrize("name", ["tick: never self.lockstep", "tick: never self.lockstep (2)"])
+def test_a_mutant_that_mixes_its_two_clocks_is_caught_at_any_uptime(name):
+    (mutant,) = (mutant for mutant in mutants() if mutant.name == name)
+    assert not benched(mutant.controller_class()(), "cable-pulled").passed
