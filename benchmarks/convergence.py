@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from linkrig.formats.loading import load_model
-from linkrig.mechanisms.dynamics import free_response
+from linkrig.mechanisms.forces.dynamics import free_response
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import connect
 

@@ -17,7 +17,7 @@ from exudyn import itemInterface as items
 
 from linkrig.hil.rig.rig_file import load_rig
 from linkrig.hil.tuning.closed_loop import close_loop
-from linkrig.mechanisms.assembly import assemble
+from linkrig.mechanisms.solver.assembly import assemble
 from linkrig.sim.hydraulics.circuit import resting_state
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import NominalModel

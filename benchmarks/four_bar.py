@@ -15,9 +15,9 @@ from pylinkage.components import Ground
 from pylinkage.dyads import RRRDyad
 from pylinkage.simulation import Linkage
 
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 CRANK, COUPLER, ROCKER, FRAME, SPEED = 1.0, 3.0, 2.5, 3.2, 10.0
 POSES = 1_000_000

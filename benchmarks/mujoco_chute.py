@@ -15,9 +15,9 @@ import mujoco
 import numpy as np
 
 from linkrig.formats.loading import load_model
-from linkrig.mechanisms.dynamics import free_response
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.forces.dynamics import free_response
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import connect, pybullet
 from linkrig.urdf.spanning_tree import spanning_tree

@@ -32,11 +32,11 @@ from .hil.standalone.writing import write_firmware as write_firmware
 from .hil.tuning.results import Tuning as Tuning
 from .hil.tuning.run import tune as tune
 from .mechanisms.analysis import Analysis as Analysis
-from .mechanisms.cam_export import write_cam_surface as write_cam_surface
+from .mechanisms.cam_design.export import write_cam_surface as write_cam_surface
 from .mechanisms.catalog import CATALOG as CATALOG
-from .mechanisms.dynamics import free_response as free_response
-from .mechanisms.kinematics import kinematic_response as kinematic_response
-from .mechanisms.model import Model as Model
+from .mechanisms.forces.dynamics import free_response as free_response
+from .mechanisms.linkage.model import Model as Model
+from .mechanisms.solver.kinematics import kinematic_response as kinematic_response
 from .report.results import write_junit as write_junit
 from .report.results import write_report as write_report
 from .sim.bullet import Linkage as Linkage

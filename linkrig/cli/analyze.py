@@ -36,8 +36,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Exact motion, drive effort and reactions over a range of the input."""
-    from linkrig.mechanisms.cam_export import write_cam_surface
-    from linkrig.mechanisms.cams import cam_response
+    from linkrig.mechanisms.cam_design.export import write_cam_surface
+    from linkrig.mechanisms.cam_design.profile import cam_response
     from linkrig.mechanisms.catalog import CATALOG
     from linkrig.report.sections.analysis import analysis_section
     from linkrig.report.sections.cam import cam_sections

@@ -11,11 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Description
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.planar_drawing import draw
-from linkrig.mechanisms.poses import as_tuple, translation
-from linkrig.mechanisms.topology import extent, point_on
+from linkrig.mechanisms.constraints.topology import extent, point_on
+from linkrig.mechanisms.linkage.description import Description
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.poses import as_tuple, translation
+from linkrig.mechanisms.modelling.planar_drawing import draw
 
 # A miss is rounding if it is within both of these shares, of the longest and of the shortest side.
 _OF_LONGEST, _OF_SHORTEST = 1e-4, 5e-4

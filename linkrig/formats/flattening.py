@@ -11,9 +11,9 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.units import show
-from linkrig.mechanisms.description import Closure, Description, Kind, TreeJoint
-from linkrig.mechanisms.model import Plane
-from linkrig.mechanisms.poses import X, Y, Z, as_tuple, inverse, normal_of, rotation, turned, unit
+from linkrig.mechanisms.linkage.description import Closure, Description, Kind, TreeJoint
+from linkrig.mechanisms.linkage.model import Plane
+from linkrig.mechanisms.linkage.poses import X, Y, Z, as_tuple, inverse, normal_of, rotation, turned, unit
 
 MAX_TILT = math.radians(0.1)
 """An axis that is out of true by less than this is taken to be rounded."""

@@ -9,7 +9,7 @@ from dataclasses import fields, replace
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import (
+from linkrig.mechanisms.linkage.description import (
     Closure,
     Connection,
     Description,
@@ -19,7 +19,7 @@ from linkrig.mechanisms.description import (
     PointSpring,
     TreeJoint,
 )
-from linkrig.mechanisms.poses import X, inverse, translation, turned
+from linkrig.mechanisms.linkage.poses import X, inverse, translation, turned
 from linkrig.urdf.closures import with_closures
 from linkrig.urdf.notes import free_base_note, loose_notes
 from linkrig.urdf.restructuring import with_links_moved

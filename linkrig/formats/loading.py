@@ -13,11 +13,11 @@ from linkrig.common.doubts import InputWarning, doubt
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import split_quantity, to_si
-from linkrig.mechanisms.assembly import assemble, drive_by
-from linkrig.mechanisms.mobility import check_inputs
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import coordinate_unit
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.constraints.mobility import check_inputs
+from linkrig.mechanisms.constraints.motion import coordinate_unit
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.assembly import assemble, drive_by
+from linkrig.mechanisms.solver.travel import Quantity
 
 if TYPE_CHECKING:
     from linkrig.mechanisms.catalog import Entry

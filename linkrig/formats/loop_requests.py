@@ -10,8 +10,8 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.units import to_si
-from linkrig.mechanisms.description import Closure, Description, Kind
-from linkrig.mechanisms.poses import translation
+from linkrig.mechanisms.linkage.description import Closure, Description, Kind
+from linkrig.mechanisms.linkage.poses import translation
 from linkrig.urdf.closures import between_frames, frames_of, with_closures
 from linkrig.urdf.elements import MAX_DISTANCE
 

@@ -11,7 +11,7 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.formats.joint_graph import WORLD, grow_tree, unused_name, with_frames_traced
 from linkrig.formats.mjcf_compiler import Compiled, compile_mjcf, import_mujoco
-from linkrig.mechanisms.description import (
+from linkrig.mechanisms.linkage.description import (
     Closure,
     Coupling,
     Description,
@@ -23,8 +23,8 @@ from linkrig.mechanisms.description import (
     PointSpring,
     TreeJoint,
 )
-from linkrig.mechanisms.loads import JointLoad
-from linkrig.mechanisms.poses import as_tuple, from_quaternion, inverse, rotation, translation
+from linkrig.mechanisms.linkage.loads import JointLoad
+from linkrig.mechanisms.linkage.poses import as_tuple, from_quaternion, inverse, rotation, translation
 from linkrig.urdf.elements import Element
 from linkrig.urdf.notes import friction_notes, listed
 from linkrig.urdf.tree import MAX_URDF_LINKS, as_limits

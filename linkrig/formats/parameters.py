@@ -10,8 +10,8 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.units import to_si
-from linkrig.mechanisms.description import Description, Link
-from linkrig.mechanisms.poses import from_origin, roll_pitch_yaw
+from linkrig.mechanisms.linkage.description import Description, Link
+from linkrig.mechanisms.linkage.poses import from_origin, roll_pitch_yaw
 
 _UNITS = {"x": "m", "y": "m", "z": "m", "roll": "rad", "pitch": "rad", "yaw": "rad"}
 

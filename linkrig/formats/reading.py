@@ -16,9 +16,9 @@ from linkrig.formats.parameters import parameters_of, with_parameters
 from linkrig.formats.rounding import as_planar, as_spatial
 from linkrig.formats.sdf import read_sdf
 from linkrig.formats.sidecar import with_new_types, with_sidecar
-from linkrig.mechanisms.description import Description
-from linkrig.mechanisms.from_description import driven_model
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.description import Description
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.modelling.from_description import driven_model
 from linkrig.urdf.elements import Element, read_xml, refuse_xacro
 from linkrig.urdf.extension import check_extension, with_extension
 from linkrig.urdf.notes import listed

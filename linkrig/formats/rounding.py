@@ -11,8 +11,8 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.formats.change_points import restore_change_points
 from linkrig.formats.flattening import NotPlanarError, flatten
-from linkrig.mechanisms.description import Closure, Description, LinkTorque, PointSpring, TreeJoint
-from linkrig.mechanisms.poses import inverse, moved, normal_of, rotation_between, unit
+from linkrig.mechanisms.linkage.description import Closure, Description, LinkTorque, PointSpring, TreeJoint
+from linkrig.mechanisms.linkage.poses import inverse, moved, normal_of, rotation_between, unit
 
 _ROUNDED = 1e-3  # of a length: two that differ by less were meant to be equal
 

@@ -12,7 +12,7 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import unknown_name
 from linkrig.formats.joint_graph import WORLD, grow_tree, with_frames_traced
 from linkrig.formats.sdf_frames import PlacedJoint, PlacedModel, placed_model
-from linkrig.mechanisms.description import (
+from linkrig.mechanisms.linkage.description import (
     GRAVITY,
     Closure,
     Coupling,
@@ -23,7 +23,7 @@ from linkrig.mechanisms.description import (
     Link,
     LinkFrame,
 )
-from linkrig.mechanisms.poses import as_tuple, inverse, rotation, translation, turned
+from linkrig.mechanisms.linkage.poses import as_tuple, inverse, rotation, translation, turned
 from linkrig.urdf import drake, gazebo
 from linkrig.urdf.closures import with_closures
 from linkrig.urdf.elements import Element

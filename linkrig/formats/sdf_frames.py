@@ -13,8 +13,8 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.formats.joint_graph import WORLD
-from linkrig.mechanisms.description import LinkFrame
-from linkrig.mechanisms.poses import Y, Z, inverse
+from linkrig.mechanisms.linkage.description import LinkFrame
+from linkrig.mechanisms.linkage.poses import Y, Z, inverse
 from linkrig.urdf.elements import Element, read_xml
 from linkrig.urdf.gazebo import sdf_axis, sdf_pose
 from linkrig.urdf.meshes import find_file

@@ -12,7 +12,7 @@ import yaml
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import read_text
-from linkrig.mechanisms.description import Closure, Description, Kind
+from linkrig.mechanisms.linkage.description import Closure, Description, Kind
 from linkrig.urdf.closures import between_frames, with_closures
 from linkrig.urdf.restructuring import Freedom, in_series, with_joint_changed
 

@@ -14,17 +14,17 @@ from linkrig.common.csv_files import write_csv
 from linkrig.common.errors import InputError
 from linkrig.common.memory import require_memory
 from linkrig.common.text_files import FilePath
-from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.drive import DriveLoad, chunks, drive_load
-from linkrig.mechanisms.equations import DrivenEquations
-from linkrig.mechanisms.kinematics import DrivenMotion, check_steps, find_input, follow, repeated_lap
-from linkrig.mechanisms.limit_positions import LimitPosition
-from linkrig.mechanisms.mobility import Mobility, mobility
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import coordinate_unit
-from linkrig.mechanisms.reactions import Reactions, joint_reactions
-from linkrig.mechanisms.transmission import transmission_angles
-from linkrig.mechanisms.travel import Quantity, broken_limits, met_limits, study_range, study_speed
+from linkrig.mechanisms.constraints.equations import DrivenEquations
+from linkrig.mechanisms.constraints.mobility import Mobility, mobility
+from linkrig.mechanisms.constraints.motion import coordinate_unit
+from linkrig.mechanisms.forces.drive import DriveLoad, chunks, drive_load
+from linkrig.mechanisms.forces.reactions import Reactions, joint_reactions
+from linkrig.mechanisms.forces.transmission import transmission_angles
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.branch import Branch
+from linkrig.mechanisms.solver.kinematics import DrivenMotion, check_steps, find_input, follow, repeated_lap
+from linkrig.mechanisms.solver.limit_positions import LimitPosition
+from linkrig.mechanisms.solver.travel import Quantity, broken_limits, met_limits, study_range, study_speed
 
 DEFAULT_STEPS = 361
 

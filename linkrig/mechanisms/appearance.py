@@ -7,10 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
-from linkrig.mechanisms.joints import Pin, Slide
-from linkrig.mechanisms.model import Body, Model
-from linkrig.mechanisms.shapes import Bar, Disc, Plate, Shape, Vec2
-from linkrig.mechanisms.topology import point_on, topology_of
+from linkrig.mechanisms.constraints.topology import point_on, topology_of
+from linkrig.mechanisms.linkage.joints import Pin, Slide
+from linkrig.mechanisms.linkage.model import Body, Model
+from linkrig.mechanisms.linkage.shapes import Bar, Disc, Plate, Shape, Vec2
 
 _COLOURS = ("#d9822b", "#3f7fbf", "#4a9d63", "#b5524a", "#8468b3", "#c2a233", "#3e9fa5", "#b0668f")
 _GROUND, STEEL = "#6b7480", "#c9ced6"
@@ -76,7 +76,7 @@ def _generated(model: Model, body: Body) -> Iterator[Shape]:
         if cam.roller == body.name:
             points.append(complex(*cam.roller_at))
     for cam in [cam for cam in model.cams if cam.cam == body.name][:1]:
-        from linkrig.mechanisms.cams import cam_surface
+        from linkrig.mechanisms.cam_design.profile import cam_surface
 
         surface = cam_surface(cam)
         yield Plate(tuple(map(_xy, surface[:: max(1, len(surface) // 180)])), depth, z, colour)

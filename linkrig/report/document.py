@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from linkrig.common.arrays import Floats
 from linkrig.common.checks import Check
 from linkrig.common.figures import Figure, Table
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.model import Model
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,11 +15,11 @@ import numpy as np
 from linkrig.common.arrays import Floats, Ints, Points
 from linkrig.common.units import show
 from linkrig.mechanisms.appearance import shapes_of
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.loads import Spring
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.shapes import Bar, Disc, Shape, Vec2
-from linkrig.mechanisms.topology import extent
+from linkrig.mechanisms.constraints.topology import extent
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.loads import Spring
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.shapes import Bar, Disc, Shape, Vec2
 from linkrig.report.document import Drawing
 from linkrig.report.plots import ArrayPool
 from linkrig.report.scenes import RADIUS, scene_spec

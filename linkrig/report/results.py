@@ -14,7 +14,7 @@ from linkrig.hil.fitting import Fit
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.tuning.results import Tuning
 from linkrig.mechanisms.analysis import Analysis
-from linkrig.mechanisms.cams import cam_response
+from linkrig.mechanisms.cam_design.profile import cam_response
 from linkrig.mechanisms.catalog import Study
 from linkrig.report.document import Section
 from linkrig.report.html import write_page

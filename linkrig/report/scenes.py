@@ -11,11 +11,11 @@ import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
 from linkrig.mechanisms.appearance import STEEL, colour_of
-from linkrig.mechanisms.description import Geometry, PointSpring
-from linkrig.mechanisms.joints import Pin, Slide
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import Z, inverse, rotation_between, translation, unit
-from linkrig.mechanisms.topology import geometry_of, topology_of
+from linkrig.mechanisms.constraints.topology import geometry_of, topology_of
+from linkrig.mechanisms.linkage.description import Geometry, PointSpring
+from linkrig.mechanisms.linkage.joints import Pin, Slide
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import Z, inverse, rotation_between, translation, unit
 from linkrig.report.document import Drawing
 from linkrig.report.plots import ArrayPool
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
-from linkrig.mechanisms.description import Closure, Coupling, Description, Kind, LinkFrame
-from linkrig.mechanisms.integrity import MAX_JOINTS
-from linkrig.mechanisms.poses import X, Y, inverse, unit
+from linkrig.mechanisms.linkage.description import Closure, Coupling, Description, Kind, LinkFrame
+from linkrig.mechanisms.linkage.integrity import MAX_JOINTS
+from linkrig.mechanisms.linkage.poses import X, Y, inverse, unit
 from linkrig.urdf.elements import Element
 from linkrig.urdf.tree import read_axis, read_limits
 

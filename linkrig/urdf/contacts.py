@@ -13,10 +13,10 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.cams import cam_profile, cam_surfaces, least_convex_radius
-from linkrig.mechanisms.joints import Cam
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import Placement, flat, inverse
+from linkrig.mechanisms.cam_design.profile import cam_profile, cam_surfaces, least_convex_radius
+from linkrig.mechanisms.linkage.joints import Cam
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import Placement, flat, inverse
 from linkrig.urdf.markup import Node, add, add_origin, clean
 
 _BOXES = 360

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.errors import unknown_name
-from linkrig.mechanisms.description import Closure, Description, LinkPoint, PointSpring
-from linkrig.mechanisms.poses import moved, translation
+from linkrig.mechanisms.linkage.description import Closure, Description, LinkPoint, PointSpring
+from linkrig.mechanisms.linkage.poses import moved, translation
 from linkrig.urdf.closures import between_frames, frames_of, named_link
 from linkrig.urdf.elements import Element
 

@@ -15,8 +15,8 @@ from lxml import etree
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import read_text
-from linkrig.mechanisms.integrity import MAX_MAGNITUDE
-from linkrig.mechanisms.poses import from_origin, from_quaternion, translation
+from linkrig.mechanisms.linkage.integrity import MAX_MAGNITUDE
+from linkrig.mechanisms.linkage.poses import from_origin, from_quaternion, translation
 
 MAX_ELEMENTS = 200_000
 MAX_DISTANCE = 1e7

@@ -11,7 +11,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import unknown_name
-from linkrig.mechanisms.description import (
+from linkrig.mechanisms.linkage.description import (
     CamContact,
     Coupling,
     Description,
@@ -21,11 +21,11 @@ from linkrig.mechanisms.description import (
     PointSpring,
     RotaryDamper,
 )
-from linkrig.mechanisms.joints import Cam
-from linkrig.mechanisms.loads import JointLoad, Tabulated
-from linkrig.mechanisms.model import Input, Plane
-from linkrig.mechanisms.pitch_curve import PitchCurve
-from linkrig.mechanisms.poses import X, Y, as_tuple, moved, turned
+from linkrig.mechanisms.linkage.joints import Cam
+from linkrig.mechanisms.linkage.loads import JointLoad, Tabulated
+from linkrig.mechanisms.linkage.model import Input, Plane
+from linkrig.mechanisms.linkage.pitch_curve import PitchCurve
+from linkrig.mechanisms.linkage.poses import X, Y, as_tuple, moved, turned
 from linkrig.urdf.elements import Element
 from linkrig.urdf.tree import read_axis
 

@@ -6,13 +6,19 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from linkrig.mechanisms.description import Description, LinkForce, LinkTorque, PointSpring, RotaryDamper
-from linkrig.mechanisms.joints import Gear
-from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import Placement
-from linkrig.mechanisms.shapes import Vec2
-from linkrig.mechanisms.topology import extent
+from linkrig.mechanisms.constraints.topology import extent
+from linkrig.mechanisms.linkage.description import (
+    Description,
+    LinkForce,
+    LinkTorque,
+    PointSpring,
+    RotaryDamper,
+)
+from linkrig.mechanisms.linkage.joints import Gear
+from linkrig.mechanisms.linkage.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import Placement
+from linkrig.mechanisms.linkage.shapes import Vec2
 from linkrig.urdf.extension import FORMAT
 from linkrig.urdf.markup import Node, Value, add, clean, set_attributes
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Closure, Description
-from linkrig.mechanisms.poses import Y, Z, from_origin, from_quaternion, inverse, translation, turned
+from linkrig.mechanisms.linkage.description import Closure, Description
+from linkrig.mechanisms.linkage.poses import Y, Z, from_origin, from_quaternion, inverse, translation, turned
 from linkrig.urdf.closures import LOOP_KINDS, named_link
 from linkrig.urdf.elements import MAX_DISTANCE, Element, intended_angle
 from linkrig.urdf.notes import gravity_notes

@@ -17,9 +17,9 @@ from lxml import etree
 from linkrig.common.arrays import Floats
 from linkrig.common.text_files import FilePath
 from linkrig.mechanisms.appearance import shapes_of
-from linkrig.mechanisms.description import Description, Geometry, Inertial, TreeJoint
-from linkrig.mechanisms.planar_drawing import draw
-from linkrig.mechanisms.poses import inverse, normal_of, turned
+from linkrig.mechanisms.linkage.description import Description, Geometry, Inertial, TreeJoint
+from linkrig.mechanisms.linkage.poses import inverse, normal_of, turned
+from linkrig.mechanisms.modelling.planar_drawing import draw
 from linkrig.urdf.markup import (
     ACROSS,
     Node,

@@ -10,7 +10,7 @@ from lxml import etree
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.poses import roll_pitch_yaw
+from linkrig.mechanisms.linkage.poses import roll_pitch_yaw
 from linkrig.urdf.elements import intended_angle
 from linkrig.urdf.tree import MOMENTS, UNLIMITED
 

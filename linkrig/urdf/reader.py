@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from linkrig.mechanisms.description import Description, LinkFrame
+from linkrig.mechanisms.linkage.description import Description, LinkFrame
 from linkrig.urdf import drake, gazebo
 from linkrig.urdf.closures import closing_frames, with_closures, written_couplings, written_loops
 from linkrig.urdf.elements import Element

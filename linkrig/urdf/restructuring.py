@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import (
+from linkrig.mechanisms.linkage.description import (
     Description,
     Inertial,
     Kind,
@@ -22,7 +22,7 @@ from linkrig.mechanisms.description import (
     RotaryDamper,
     TreeJoint,
 )
-from linkrig.mechanisms.poses import moved, translation, turned
+from linkrig.mechanisms.linkage.poses import moved, translation, turned
 
 
 class Freedom(NamedTuple):

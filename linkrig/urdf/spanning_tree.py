@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import NamedTuple
 
-from linkrig.mechanisms.joints import Gear, Joint, Slide
-from linkrig.mechanisms.loads import JointLoad
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.joints import Gear, Joint, Slide
+from linkrig.mechanisms.linkage.loads import JointLoad
+from linkrig.mechanisms.linkage.model import Model
 
 
 class Limb(NamedTuple):

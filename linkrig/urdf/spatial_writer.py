@@ -10,9 +10,9 @@ import numpy as np
 from lxml import etree
 
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.description import Closure, Geometry, Inertial, TreeJoint
-from linkrig.mechanisms.joints import Gear
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.description import Closure, Geometry, Inertial, TreeJoint
+from linkrig.mechanisms.linkage.joints import Gear
+from linkrig.mechanisms.linkage.model import Model
 from linkrig.urdf.extension_writer import add_spatial_extension, gear_offset
 from linkrig.urdf.markup import Node, add, add_inertial, add_limit, add_origin, set_attributes
 from linkrig.urdf.spanning_tree import mimic_gears

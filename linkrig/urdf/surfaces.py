@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.description import Description, Geometry, Solid
+from linkrig.mechanisms.linkage.description import Description, Geometry, Solid
 from linkrig.urdf.elements import Element
 from linkrig.urdf.meshes import find_file, read_plate
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.description import Coupling, Description, Inertial, Kind, Link, TreeJoint
-from linkrig.mechanisms.poses import X, Y, Z, perpendicular, unit
+from linkrig.mechanisms.linkage.description import Coupling, Description, Inertial, Kind, Link, TreeJoint
+from linkrig.mechanisms.linkage.poses import X, Y, Z, perpendicular, unit
 from linkrig.urdf.elements import Element
 from linkrig.urdf.notes import free_base_note, loose_notes
 from linkrig.urdf.restructuring import Freedom, in_series

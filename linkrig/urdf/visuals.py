@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Description, Geometry, Link
-from linkrig.mechanisms.poses import (
+from linkrig.mechanisms.linkage.description import Description, Geometry, Link
+from linkrig.mechanisms.linkage.poses import (
     Y,
     Z,
     as_tuple,
@@ -23,7 +23,7 @@ from linkrig.mechanisms.poses import (
     rotation_between,
     translation,
 )
-from linkrig.mechanisms.shapes import Bar, Disc, Shape
+from linkrig.mechanisms.linkage.shapes import Bar, Disc, Shape
 from linkrig.urdf.markup import Node, Value, add, add_origin, clean
 from linkrig.urdf.meshes import plate_mesh
 from linkrig.urdf.restructuring import with_fixed_links_merged

@@ -17,11 +17,20 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath, writing
 from linkrig.mechanisms.appearance import shapes_of
-from linkrig.mechanisms.assembly import assemble
-from linkrig.mechanisms.joints import Gear, Joint, Pin
-from linkrig.mechanisms.model import Body, Model
-from linkrig.mechanisms.poses import Placement, Z, flat, inverse, plane_pose, rotation, translation, unit
-from linkrig.mechanisms.topology import extent
+from linkrig.mechanisms.constraints.topology import extent
+from linkrig.mechanisms.linkage.joints import Gear, Joint, Pin
+from linkrig.mechanisms.linkage.model import Body, Model
+from linkrig.mechanisms.linkage.poses import (
+    Placement,
+    Z,
+    flat,
+    inverse,
+    plane_pose,
+    rotation,
+    translation,
+    unit,
+)
+from linkrig.mechanisms.solver.assembly import assemble
 from linkrig.urdf.contacts import add_contacts
 from linkrig.urdf.extension_writer import add_extension, gear_offset
 from linkrig.urdf.markup import (

@@ -8,8 +8,8 @@ from pathlib import Path
 from linkrig.common.text_files import FilePath
 from linkrig.formats.loading import Settings, load_model
 from linkrig.mechanisms import analysis
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.travel import Quantity
 from linkrig.urdf import writer
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from linkrig.common.errors import InputError
 from linkrig.formats.reading import read_description, read_model
-from linkrig.mechanisms.poses import from_quaternion, moved, quaternion, rotation_vector
+from linkrig.mechanisms.linkage.poses import from_quaternion, moved, quaternion, rotation_vector
 from linkrig.urdf.loadable import write_loadable
 from tests.formats.four_bars import MJCF, assert_swings_rightly, said
 from tests.urdf.files import line_of

@@ -7,8 +7,8 @@ import pytest
 
 from linkrig.common.errors import InputError
 from linkrig.formats.reading import read_description, read_model
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.poses import X, Y, Z, moved, rotation, turned
+from linkrig.mechanisms.linkage.poses import X, Y, Z, moved, rotation, turned
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.formats.four_bars import (
     ANGLES,
     SDF,

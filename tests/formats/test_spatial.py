@@ -11,8 +11,8 @@ from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model
 from linkrig.formats.reading import read_description
 from linkrig.mechanisms.analysis import analyze
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.urdf.loadable import within_link_limit
 from linkrig.urdf.writer import write_urdf
 from tests.formats.four_bars import said

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linkrig.mechanisms.loads import JointLoad, Spring
+from linkrig.mechanisms.linkage.loads import JointLoad, Spring
 
 
 def potential_energy(motion):

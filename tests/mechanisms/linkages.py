@@ -4,8 +4,8 @@ import cmath
 
 import numpy as np
 
-from linkrig.mechanisms.joints import Pin, Slide
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.linkage.joints import Pin, Slide
+from linkrig.mechanisms.linkage.model import Body, Input, Model
 
 
 def xy(point):

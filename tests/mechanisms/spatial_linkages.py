@@ -5,8 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from linkrig.mechanisms.description import Closure, Description, Inertial, Link, TreeJoint
-from linkrig.mechanisms.poses import X, Y, Z, from_rotation_vector, inverse, rotation, translation, unit
+from linkrig.mechanisms.linkage.description import Closure, Description, Inertial, Link, TreeJoint
+from linkrig.mechanisms.linkage.poses import (
+    X,
+    Y,
+    Z,
+    from_rotation_vector,
+    inverse,
+    rotation,
+    translation,
+    unit,
+)
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HERE = np.eye(4)

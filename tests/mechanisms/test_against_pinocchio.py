@@ -9,12 +9,12 @@ from scipy.integrate import solve_ivp
 from scipy.linalg import null_space
 
 from linkrig import free_response, kinematic_response, load_model
-from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.description import LinkForce, LinkPoint, LinkTorque, PointSpring, RotaryDamper
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.from_description import driven_model
-from linkrig.mechanisms.poses import unit
-from linkrig.mechanisms.reactions import joint_reactions
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.forces.reactions import joint_reactions
+from linkrig.mechanisms.linkage.description import LinkForce, LinkPoint, LinkTorque, PointSpring, RotaryDamper
+from linkrig.mechanisms.linkage.poses import unit
+from linkrig.mechanisms.modelling.from_description import driven_model
+from linkrig.mechanisms.solver.branch import Branch
 from tests.mechanisms.spatial_linkages import EXAMPLES, random_loop, slider_crank
 
 pin = pytest.importorskip("pinocchio")

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from linkrig.mechanisms.analysis import analyze
-from linkrig.mechanisms.assembly import drive_by
-from linkrig.mechanisms.model import Input
+from linkrig.mechanisms.linkage.model import Input
+from linkrig.mechanisms.solver.assembly import drive_by
 from tests.mechanisms.linkages import four_bar, slider_crank
 
 

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import AssemblyError, InputError
-from linkrig.mechanisms.assembly import assemble, drive_by
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.loads import Force, Spring
-from linkrig.mechanisms.mobility import mobility
-from linkrig.mechanisms.model import Body, Input, Source
+from linkrig.mechanisms.constraints.mobility import mobility
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.loads import Force, Spring
+from linkrig.mechanisms.linkage.model import Body, Input, Source
+from linkrig.mechanisms.solver.assembly import assemble, drive_by
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.mechanisms.linkages import four_bar, four_bar_answer, parallelograms, rod
 
 

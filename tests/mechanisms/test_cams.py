@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.assembly import assemble, drive_by
-from linkrig.mechanisms.cam_export import write_cam_surface
-from linkrig.mechanisms.cams import cam_profile, cam_response, cam_surface, least_convex_radius
+from linkrig.mechanisms.cam_design.export import write_cam_surface
+from linkrig.mechanisms.cam_design.pressure_angles import pressure_angles
+from linkrig.mechanisms.cam_design.profile import cam_profile, cam_response, cam_surface, least_convex_radius
 from linkrig.mechanisms.catalog import CATALOG
-from linkrig.mechanisms.joints import Cam, Pin, Slide
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Body, Input, Model
-from linkrig.mechanisms.pitch_curve import PitchCurve
-from linkrig.mechanisms.pressure_angles import pressure_angles
+from linkrig.mechanisms.linkage.joints import Cam, Pin, Slide
+from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.linkage.pitch_curve import PitchCurve
+from linkrig.mechanisms.solver.assembly import assemble, drive_by
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.report.sections.cam import cam_sections
 from tests.mechanisms.linkages import xy
 

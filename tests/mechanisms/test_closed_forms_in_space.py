@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from linkrig import analyze, free_response, kinematic_response, load_model
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.from_description import driven_model
-from linkrig.mechanisms.loads import JointLoad
-from linkrig.mechanisms.mobility import mobility
-from linkrig.mechanisms.poses import unit
-from linkrig.mechanisms.reactions import joint_reactions
+from linkrig.mechanisms.constraints.mobility import mobility
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.forces.reactions import joint_reactions
+from linkrig.mechanisms.linkage.loads import JointLoad
+from linkrig.mechanisms.linkage.poses import unit
+from linkrig.mechanisms.modelling.from_description import driven_model
 from tests.mechanisms.spatial_linkages import EXAMPLES, bennett, hookes_joint, slider_crank
 
 TURNS = np.linspace(-7, 13, 401)

@@ -7,12 +7,12 @@ from scipy.special import ellipk
 
 from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model
-from linkrig.mechanisms.applied import kinetic_energy
-from linkrig.mechanisms.assembly import drive_by
-from linkrig.mechanisms.dynamics import free_response
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.loads import JointLoad
-from linkrig.mechanisms.model import Body, Input
+from linkrig.mechanisms.forces.applied import kinetic_energy
+from linkrig.mechanisms.forces.dynamics import free_response
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.loads import JointLoad
+from linkrig.mechanisms.linkage.model import Body, Input
+from linkrig.mechanisms.solver.assembly import drive_by
 from tests.mechanisms.energy import potential_energy
 from tests.mechanisms.linkages import four_bar
 from tests.mechanisms.test_forces import DOWN, arm

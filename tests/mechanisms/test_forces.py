@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from linkrig.mechanisms.applied import kinetic_energy
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.joints import Gear, Pin
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.loads import Force, JointLoad, Spring, Tabulated, Torque
-from linkrig.mechanisms.model import Body, Input, Model
-from linkrig.mechanisms.reactions import joint_reactions
+from linkrig.mechanisms.forces.applied import kinetic_energy
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.forces.reactions import joint_reactions
+from linkrig.mechanisms.linkage.joints import Gear, Pin
+from linkrig.mechanisms.linkage.loads import Force, JointLoad, Spring, Tabulated, Torque
+from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.mechanisms.energy import potential_energy
 from tests.mechanisms.linkages import four_bar, parallelograms, slider_crank
 

@@ -7,11 +7,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from linkrig.common.errors import AssemblyError, InputError
-from linkrig.mechanisms.assembly import drive_by
-from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.joints import Gear, Pin, Slide
-from linkrig.mechanisms.kinematics import MAX_STEPS, check_steps, kinematic_response
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.linkage.joints import Gear, Pin, Slide
+from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.solver.assembly import drive_by
+from linkrig.mechanisms.solver.branch import Branch
+from linkrig.mechanisms.solver.kinematics import MAX_STEPS, check_steps, kinematic_response
 from tests.mechanisms.linkages import four_bar, four_bar_answer, parallelograms, slider_crank
 
 lengths = st.floats(1.3, 5.0)

@@ -8,7 +8,7 @@ import pytest
 
 from linkrig import InputError, analyze, load_model, load_rig, sweep, write_urdf
 from linkrig.formats.reading import read_description
-from linkrig.mechanisms.from_description import driven_model
+from linkrig.mechanisms.modelling.from_description import driven_model
 from tests.mechanisms.spatial_linkages import EXAMPLES
 
 EXCAVATOR = EXAMPLES / "slewing_excavator.urdf"

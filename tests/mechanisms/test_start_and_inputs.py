@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from linkrig import AssemblyError, analyze, free_response, kinematic_response, load_model
-from linkrig.mechanisms.description import Closure, Coupling
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.from_description import driven_model
-from linkrig.mechanisms.model import Plane
-from linkrig.mechanisms.poses import X, Y, Z, rotation, translation
-from linkrig.mechanisms.reactions import joint_reactions
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.forces.reactions import joint_reactions
+from linkrig.mechanisms.linkage.description import Closure, Coupling
+from linkrig.mechanisms.linkage.model import Plane
+from linkrig.mechanisms.linkage.poses import X, Y, Z, rotation, translation
+from linkrig.mechanisms.modelling.from_description import driven_model
 from tests.mechanisms.spatial_linkages import EXAMPLES, HERE, described, joint, link, slider_crank
 
 in_both = pytest.mark.parametrize("plane", [Plane(), None], ids=["planar", "spatial"])
@@ -185,7 +185,7 @@ def test_a_differential_with_rotors(plane):
 
 
 def test_a_strong_damper_on_a_light_link_is_integrated_in_few_steps(monkeypatch):
-    monkeypatch.setattr("linkrig.mechanisms.dynamics.MAX_EVALUATIONS", 3000)
+    monkeypatch.setattr("linkrig.mechanisms.forces.dynamics.MAX_EVALUATIONS", 3000)
     joints = [joint("turn", "base", "vane", HERE, X, damping=2.0)]
     model = driven_model(described(joints, [], [link("vane", moments=(1e-9, 1e-9, 1e-9))]))
     assert free_response(model, [0.0, 1.0], effort={"turn": 1.0}).q["turn"][1] == pytest.approx(0.5)

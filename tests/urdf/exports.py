@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.model import Model, Plane
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.model import Model, Plane
 from tests.urdf.files import joint, robot
 
 DIALECTS = ("urdf+", "drake", "julia", "gazebo", "onshape", "3d", "6d", "flag")

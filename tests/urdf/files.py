@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.mechanisms.linkages import knee
 
 

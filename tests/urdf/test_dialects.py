@@ -6,7 +6,7 @@ import pytest
 from linkrig.common.errors import InputError
 from linkrig.formats.reading import read_description
 from linkrig.mechanisms.analysis import analyze
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.formats.four_bars import said
 from tests.urdf.files import (
     ANGLES,

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from linkrig.formats.reading import read_description, read_model
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.from_description import assembled_model
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.modelling.from_description import assembled_model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.urdf.loadable import write_loadable
 from tests.mechanisms.linkages import four_bar, parallelograms, slider_crank
 from tests.urdf.engine import closure_gaps, kinetic_energy, place

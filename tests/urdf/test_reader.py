@@ -9,11 +9,11 @@ import pytest
 from linkrig.common.errors import InputError
 from linkrig.formats.reading import file_parameters, read_model
 from linkrig.mechanisms.analysis import analyze
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.mobility import mobility
-from linkrig.mechanisms.shapes import Bar, Disc
-from linkrig.mechanisms.travel import study_range
+from linkrig.mechanisms.constraints.mobility import mobility
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.linkage.shapes import Bar, Disc
+from linkrig.mechanisms.solver.kinematics import kinematic_response
+from linkrig.mechanisms.solver.travel import study_range
 from linkrig.urdf.elements import intended_angle
 from tests.urdf.compare import differences
 from tests.urdf.files import (

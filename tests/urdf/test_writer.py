@@ -11,13 +11,13 @@ from lxml import etree
 from linkrig.common.errors import InputError
 from linkrig.formats.reading import read_description, read_model
 from linkrig.mechanisms.catalog import CATALOG
-from linkrig.mechanisms.from_description import assembled_model
-from linkrig.mechanisms.joints import Cam, Gear, Pin, Slide
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.loads import Force, JointLoad, Spring, Tabulated, Torque
-from linkrig.mechanisms.model import Body, Input, Model, Plane
-from linkrig.mechanisms.pitch_curve import PitchCurve
-from linkrig.mechanisms.shapes import Bar, Disc, Plate
+from linkrig.mechanisms.linkage.joints import Cam, Gear, Pin, Slide
+from linkrig.mechanisms.linkage.loads import Force, JointLoad, Spring, Tabulated, Torque
+from linkrig.mechanisms.linkage.model import Body, Input, Model, Plane
+from linkrig.mechanisms.linkage.pitch_curve import PitchCurve
+from linkrig.mechanisms.linkage.shapes import Bar, Disc, Plate
+from linkrig.mechanisms.modelling.from_description import assembled_model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.linkages import four_bar, parallelograms, slider_crank
 from tests.tools import require

@@ -29,7 +29,7 @@ from linkrig.hil.rig.rig import Rig, Selection
 from linkrig.hil.scenarios.judge import NO_STATE, Judge
 from linkrig.hil.scenarios.scenario import Programme, Scenario
 from linkrig.hil.scenarios.trajectory import Plan, plan_in_parts
-from linkrig.mechanisms.motion import ByName
+from linkrig.mechanisms.constraints.motion import ByName
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.plants import DivergenceError, Plant
 

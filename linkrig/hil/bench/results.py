@@ -14,7 +14,7 @@ from linkrig.hil.bench.timing import Durations, Timing
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.scenario import Scenario
-from linkrig.mechanisms.motion import ByName
+from linkrig.mechanisms.constraints.motion import ByName
 
 
 class Snapshot(NamedTuple):

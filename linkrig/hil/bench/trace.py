@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.motion import ByName
+from linkrig.mechanisms.constraints.motion import ByName
 
 MAX_ROWS = 40_000
 

@@ -13,7 +13,7 @@ from linkrig.hil.bench.results import StateChange
 from linkrig.hil.bench.timing import Timing
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.scenario import Scenario
-from linkrig.mechanisms.motion import ByName
+from linkrig.mechanisms.constraints.motion import ByName
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from linkrig.hil.scenarios.scenario import Programme, Scenario
 from linkrig.hil.scenarios.scenario_file import MAX_DURATION
 from linkrig.hil.scenarios.trajectory import move_time, plan_in_parts
 from linkrig.hil.scenarios.working_move import SETTLING_TIME
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.solver.travel import Quantity
 
 _LEAD_IN = 0.5  # s
 _REST = 1.0  # s

@@ -35,7 +35,7 @@ from linkrig.hil.rig.rig_file import RigSource, load_rig
 from linkrig.hil.rig.safety_limits import describe_circuit
 from linkrig.hil.scenarios.measures import motion_checks
 from linkrig.hil.scenarios.scenario import Scenario
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.solver.travel import Quantity
 from linkrig.sim.hydraulics.nominal import NominalModel
 
 _FLUSH = 0.1  # s

@@ -12,7 +12,7 @@ import numpy as np
 
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath, read_text, writing
-from linkrig.mechanisms.motion import ByName
+from linkrig.mechanisms.constraints.motion import ByName
 
 FORMAT = 1
 MAX_LOG_BYTES = 1_000_000_000

@@ -24,7 +24,7 @@ from linkrig.hil.control.settings import ControllerSection, ControllerSettings
 from linkrig.hil.rig.rig import LEAST_RATE, MOST_RATE, BenchSection, Rig
 from linkrig.hil.rig.safety_limits import safety_limits
 from linkrig.hil.scenarios.suite import read_suite
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.model import Model
 from linkrig.sim.hydraulics.building import build_machine
 from linkrig.sim.hydraulics.sections import MachineSections
 

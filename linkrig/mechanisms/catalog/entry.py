@@ -9,8 +9,8 @@ from typing import Generic, TypeVar
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.catalog.parameters import Parameter, parameters_of
 from linkrig.mechanisms.catalog.study import Agreement, DesignFigure, Findings, Study
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.travel import Quantity, study_speed
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.travel import Quantity, study_speed
 
 Dimensions = TypeVar("Dimensions")
 Settings = Mapping[str, Quantity] | None

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from linkrig.mechanisms.model import Body, Plane
-from linkrig.mechanisms.shapes import Bar, Disc, Plate, Shape, Vec2
+from linkrig.mechanisms.linkage.model import Body, Plane
+from linkrig.mechanisms.linkage.shapes import Bar, Disc, Plate, Shape, Vec2
 
 STEEL_DENSITY = 7850.0
 GRAVITY = (0.0, 0.0, -9.81)

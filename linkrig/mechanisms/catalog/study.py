@@ -10,7 +10,7 @@ import numpy as np
 from linkrig.common.arrays import Floats, Points
 from linkrig.common.checks import Check
 from linkrig.common.figures import Figure, Panel, Series, Table
-from linkrig.mechanisms.kinematics import DrivenMotion
+from linkrig.mechanisms.solver.kinematics import DrivenMotion
 
 AGREEMENT = 1e-9
 """Closed forms and solver may differ by this share of a quantity's range."""

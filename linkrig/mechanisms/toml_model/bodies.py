@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from itertools import pairwise
 
-from linkrig.mechanisms.model import Body
+from linkrig.mechanisms.linkage.model import Body
 from linkrig.mechanisms.toml_model.schema import LinkTable, ModelFile
 from linkrig.mechanisms.toml_model.sketch import GROUND, Sketch, xy
 

@@ -11,8 +11,8 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.toml_lines import Keys
 from linkrig.common.units import show
-from linkrig.mechanisms.joints import Cam
-from linkrig.mechanisms.pitch_curve import PitchCurve
+from linkrig.mechanisms.linkage.joints import Cam
+from linkrig.mechanisms.linkage.pitch_curve import PitchCurve
 from linkrig.mechanisms.toml_model.dimensions import ANGLE, Measure
 from linkrig.mechanisms.toml_model.schema import CamTable
 from linkrig.mechanisms.toml_model.sketch import Sketch, xy

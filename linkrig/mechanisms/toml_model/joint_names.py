@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from linkrig.common.errors import unknown_name
 from linkrig.common.toml_lines import Keys
-from linkrig.mechanisms.integrity import MAX_JOINTS
-from linkrig.mechanisms.joints import Joint, Pin
+from linkrig.mechanisms.linkage.integrity import MAX_JOINTS
+from linkrig.mechanisms.linkage.joints import Joint, Pin
 from linkrig.mechanisms.toml_model.sketch import Sketch, xy
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from linkrig.common.toml_lines import Keys
-from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
+from linkrig.mechanisms.linkage.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
 from linkrig.mechanisms.toml_model.joint_names import Joints
 from linkrig.mechanisms.toml_model.schema import (
     ForceTable,

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from linkrig.common.toml_lines import Keys
-from linkrig.mechanisms.joints import Pin
+from linkrig.mechanisms.linkage.joints import Pin
 from linkrig.mechanisms.toml_model.schema import ModelFile, PinTable
 from linkrig.mechanisms.toml_model.sketch import GROUND, Sketch, xy
 

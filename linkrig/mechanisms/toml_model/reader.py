@@ -11,9 +11,9 @@ from linkrig.common.text_files import FilePath
 from linkrig.common.toml_files import TomlFile
 from linkrig.common.toml_lines import Keys
 from linkrig.common.units import show
-from linkrig.mechanisms.assembly import assemble
-from linkrig.mechanisms.joints import Gear, Pin
-from linkrig.mechanisms.model import Body, Input, Model, Plane, Source, Vec3
+from linkrig.mechanisms.linkage.joints import Gear, Pin
+from linkrig.mechanisms.linkage.model import Body, Input, Model, Plane, Source, Vec3
+from linkrig.mechanisms.solver.assembly import assemble
 from linkrig.mechanisms.toml_model.bodies import bar_width, read_bodies
 from linkrig.mechanisms.toml_model.cams import read_cam
 from linkrig.mechanisms.toml_model.joint_names import Joints

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator, model_validator
 
 from linkrig.common.toml_files import BadKey, TomlSection
-from linkrig.mechanisms.integrity import MAX_JOINTS, MAX_LINKS
+from linkrig.mechanisms.linkage.integrity import MAX_JOINTS, MAX_LINKS
 
 MAX_NAME_LENGTH = 80
 MAX_POINTS_ON_LINK = MAX_JOINTS

@@ -11,7 +11,7 @@ from functools import cached_property
 from linkrig.common.errors import unknown_name
 from linkrig.common.toml_lines import Keys
 from linkrig.common.units import show
-from linkrig.mechanisms.shapes import Vec2
+from linkrig.mechanisms.linkage.shapes import Vec2
 from linkrig.mechanisms.toml_model.schema import LinkTable, ModelFile, PolarPoint
 from linkrig.mechanisms.toml_model.values import Values
 

@@ -6,8 +6,8 @@ import cmath
 from collections.abc import Sequence
 
 from linkrig.common.toml_lines import Keys
-from linkrig.mechanisms.joints import Joint, Pin, Slide
-from linkrig.mechanisms.model import Body
+from linkrig.mechanisms.linkage.joints import Joint, Pin, Slide
+from linkrig.mechanisms.linkage.model import Body
 from linkrig.mechanisms.toml_model.bodies import bar_width, steel_body
 from linkrig.mechanisms.toml_model.pins import heading, wrapped
 from linkrig.mechanisms.toml_model.schema import CylinderTable, SlideTable

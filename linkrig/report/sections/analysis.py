@@ -8,8 +8,8 @@ import numpy as np
 
 from linkrig.common.figures import Figure, Marker, Panel, Series, Table
 from linkrig.mechanisms.analysis import Analysis, outputs_of
-from linkrig.mechanisms.kinematics import DrivenMotion
-from linkrig.mechanisms.motion import Motion, coordinate_unit
+from linkrig.mechanisms.constraints.motion import Motion, coordinate_unit
+from linkrig.mechanisms.solver.kinematics import DrivenMotion
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Drawing, Section
 from linkrig.report.drawings import MAX_FRAMES

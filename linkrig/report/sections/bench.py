@@ -17,8 +17,8 @@ from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.measures import motion_checks
 from linkrig.hil.scenarios.scenario import Limits
 from linkrig.hil.scenarios.stops import stops_of
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.motion import ByName
+from linkrig.mechanisms.constraints.motion import ByName
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.report.axes import label, number, shown, with_unit
 from linkrig.report.document import Drawing, Section
 from linkrig.sim.hydraulics.machine import Machine

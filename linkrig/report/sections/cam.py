@@ -8,8 +8,8 @@ import numpy as np
 
 from linkrig.common.arrays import Points
 from linkrig.common.figures import Figure, Panel, Series
-from linkrig.mechanisms.cams import CamResponse
-from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.mechanisms.cam_design.profile import CamResponse
+from linkrig.mechanisms.constraints.motion import coordinate_unit
 from linkrig.report.axes import label, quantity, shown
 from linkrig.report.document import Section
 

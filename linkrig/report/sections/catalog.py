@@ -6,7 +6,7 @@ from typing import Any
 
 from linkrig.common.figures import Table
 from linkrig.mechanisms.catalog import Entry
-from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.mechanisms.constraints.motion import coordinate_unit
 from linkrig.report.axes import quantity
 from linkrig.report.document import Section
 

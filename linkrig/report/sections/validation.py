@@ -10,8 +10,8 @@ import numpy as np
 
 from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.mechanisms.analysis import outputs_of
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.mechanisms.constraints.motion import coordinate_unit
+from linkrig.mechanisms.linkage.model import Model
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Drawing, Section
 from linkrig.report.sections.cam import cam_sections

@@ -11,10 +11,10 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.formats.reading import read_description
-from linkrig.mechanisms.description import Description, Geometry, Inertial
-from linkrig.mechanisms.from_description import assembled_model
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import in_space, inverse, moved, translation
+from linkrig.mechanisms.linkage.description import Description, Geometry, Inertial
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import in_space, inverse, moved, translation
+from linkrig.mechanisms.modelling.from_description import assembled_model
 from linkrig.sim.bullet.cam_shapes import with_smooth_cams
 from linkrig.sim.bullet.cut_bodies import with_closures_in_tree
 from linkrig.sim.bullet.masses import with_stand_ins

@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.kinematics import DrivenMotion, follow
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.topology import topology_of
+from linkrig.mechanisms.constraints.topology import topology_of
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.branch import Branch
+from linkrig.mechanisms.solver.kinematics import DrivenMotion, follow
 
 _NEAR = math.radians(3)  # for a slide, in the linkage's sizes
 _SAME_MOTION = 0.5  # in radians or sizes

@@ -16,10 +16,10 @@ import numpy as np
 from lxml import etree
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.cams import cam_profile, cam_surfaces, least_convex_radius
-from linkrig.mechanisms.joints import Cam
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import Y, flat, inverse, plane_pose, rotation
+from linkrig.mechanisms.cam_design.profile import cam_profile, cam_surfaces, least_convex_radius
+from linkrig.mechanisms.linkage.joints import Cam
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import Y, flat, inverse, plane_pose, rotation
 from linkrig.urdf.contacts import with_roller
 from linkrig.urdf.loadable import store
 from linkrig.urdf.markup import add, add_origin, to_text

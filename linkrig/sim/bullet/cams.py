@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from linkrig.mechanisms.cams import cam_profile
+from linkrig.mechanisms.cam_design.profile import cam_profile
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.frames import Frames
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Closure, Inertial
-from linkrig.mechanisms.poses import Z, inverse, moved, perpendicular, turned
+from linkrig.mechanisms.linkage.description import Closure, Inertial
+from linkrig.mechanisms.linkage.poses import Z, inverse, moved, perpendicular, turned
 from linkrig.sim.bullet.rigid_tree import RigidTree
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from linkrig.mechanisms.joints import Gear
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.joints import Gear
+from linkrig.mechanisms.linkage.model import Model
 from linkrig.sim.bullet.client import UNLIMITED, pybullet
 from linkrig.sim.bullet.frames import Fixed, Frames
 

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkrig.mechanisms.description import Closure, Description, Link, TreeJoint
-from linkrig.mechanisms.poses import inverse
+from linkrig.mechanisms.linkage.description import Closure, Description, Link, TreeJoint
+from linkrig.mechanisms.linkage.poses import inverse
 
 
 def with_closures_in_tree(description: Description, needed: Collection[str]) -> Description:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Inertial
-from linkrig.mechanisms.model import Vec3
-from linkrig.mechanisms.poses import as_tuple, from_quaternion, inverse, moved, translation, turned
+from linkrig.mechanisms.linkage.description import Inertial
+from linkrig.mechanisms.linkage.model import Vec3
+from linkrig.mechanisms.linkage.poses import as_tuple, from_quaternion, inverse, moved, translation, turned
 from linkrig.sim.bullet.client import Client
 from linkrig.sim.bullet.kernels.vectors import add, cross
 from linkrig.sim.bullet.rigid_tree import RigidTree

@@ -9,8 +9,8 @@ from itertools import count
 from typing import NamedTuple
 
 from linkrig.common.errors import InputError, unknown_name
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import state_of
+from linkrig.mechanisms.constraints.motion import state_of
+from linkrig.mechanisms.linkage.model import Model
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.branch_choice import BranchChoice
 from linkrig.sim.bullet.cams import touch_cams

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import LinkForce, LinkPoint, LinkTorque, PointSpring
-from linkrig.mechanisms.loads import Force, JointLoad, Spring, Torque
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import in_space, inverse, moved, normal_of, plane_pose, turned, unit
-from linkrig.mechanisms.shapes import Vec2
+from linkrig.mechanisms.linkage.description import LinkForce, LinkPoint, LinkTorque, PointSpring
+from linkrig.mechanisms.linkage.loads import Force, JointLoad, Spring, Torque
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import in_space, inverse, moved, normal_of, plane_pose, turned, unit
+from linkrig.mechanisms.linkage.shapes import Vec2
 
 
 def loads_on_links(model: Model, drawn: Mapping[str, Floats]) -> Iterator[Any]:

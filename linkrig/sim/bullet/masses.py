@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkrig.mechanisms.description import Description, Inertial
-from linkrig.mechanisms.model import Body, Model
-from linkrig.mechanisms.poses import inverse, moved, translation
-from linkrig.mechanisms.topology import extent, geometry_of, point_on
+from linkrig.mechanisms.constraints.topology import extent, geometry_of, point_on
+from linkrig.mechanisms.linkage.description import Description, Inertial
+from linkrig.mechanisms.linkage.model import Body, Model
+from linkrig.mechanisms.linkage.poses import inverse, moved, translation
 from linkrig.urdf.loadable import with_token_masses
 from linkrig.urdf.restructuring import combined
 

@@ -16,10 +16,10 @@ from linkrig.common.extras import require_pybullet
 from linkrig.common.text_files import FilePath
 from linkrig.formats.loading import is_robot_file, load_model
 from linkrig.formats.reading import read_description
-from linkrig.mechanisms.description import Description
-from linkrig.mechanisms.from_description import assembled_model
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.linkage.description import Description
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.modelling.from_description import assembled_model
+from linkrig.mechanisms.solver.travel import Quantity
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.branch_choice import BranchChoice
 from linkrig.sim.bullet.client import UNLIMITED, Client, pybullet, quiet

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Closure, Description, Inertial, TreeJoint
-from linkrig.mechanisms.poses import Z, inverse, rotation_between, turned
+from linkrig.mechanisms.linkage.description import Closure, Description, Inertial, TreeJoint
+from linkrig.mechanisms.linkage.poses import Z, inverse, rotation_between, turned
 from linkrig.urdf.restructuring import combined
 
 _PARALLEL = 1e-7

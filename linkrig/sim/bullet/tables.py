@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.description import Closure, LinkForce, LinkPoint, LinkTorque, PointSpring
-from linkrig.mechanisms.loads import JointLoad, Tabulated
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import X, Y, Z, inverse, moved, perpendicular, turned
+from linkrig.mechanisms.linkage.description import Closure, LinkForce, LinkPoint, LinkTorque, PointSpring
+from linkrig.mechanisms.linkage.loads import JointLoad, Tabulated
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import X, Y, Z, inverse, moved, perpendicular, turned
 from linkrig.sim.bullet.closure_points import PointPair
 from linkrig.sim.bullet.constraints import gear_equation
 from linkrig.sim.bullet.frames import Frames

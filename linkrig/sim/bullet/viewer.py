@@ -15,13 +15,13 @@ from linkrig.common.text_files import FilePath
 from linkrig.common.units import engineering_unit, to_si
 from linkrig.formats.loading import load_model
 from linkrig.mechanisms.appearance import shapes_of
-from linkrig.mechanisms.assembly import drive_by
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import coordinate_unit
-from linkrig.mechanisms.poses import in_space, normal_of
-from linkrig.mechanisms.shapes import Bar, Disc
-from linkrig.mechanisms.topology import geometry_of
-from linkrig.mechanisms.travel import Quantity, study_range
+from linkrig.mechanisms.constraints.motion import coordinate_unit
+from linkrig.mechanisms.constraints.topology import geometry_of
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import in_space, normal_of
+from linkrig.mechanisms.linkage.shapes import Bar, Disc
+from linkrig.mechanisms.solver.assembly import drive_by
+from linkrig.mechanisms.solver.travel import Quantity, study_range
 from linkrig.sim.bullet.branch_choice import BranchChoice
 from linkrig.sim.bullet.client import Client, pybullet, quiet
 from linkrig.sim.bullet.display import display

@@ -12,12 +12,12 @@ from linkrig.common.errors import unknown_name
 from linkrig.common.toml_files import BadKey
 from linkrig.common.units import show
 from linkrig.mechanisms.analysis import outputs_of
-from linkrig.mechanisms.assembly import drive_by
-from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.joints import Slide
-from linkrig.mechanisms.kinematics import follow, kinematic_response
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.mechanisms.constraints.motion import coordinate_unit
+from linkrig.mechanisms.linkage.joints import Slide
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.assembly import drive_by
+from linkrig.mechanisms.solver.branch import Branch
+from linkrig.mechanisms.solver.kinematics import follow, kinematic_response
 from linkrig.sim.hydraulics.linkage_curves import linkage_curves
 from linkrig.sim.hydraulics.machine import Machine, section_in_si
 from linkrig.sim.hydraulics.nominal import NominalModel

@@ -11,7 +11,7 @@ from pydantic import Field, field_validator
 
 from linkrig.common.arrays import Floats
 from linkrig.common.toml_files import TomlSection, quantity
-from linkrig.mechanisms.model import Vec3
+from linkrig.mechanisms.linkage.model import Vec3
 from linkrig.sim.hydraulics.quantities import Voltage
 
 RATED_TEMPERATURE = 313.15

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.drive import drive_load, mass_ratio
-from linkrig.mechanisms.kinematics import follow
+from linkrig.mechanisms.forces.drive import drive_load, mass_ratio
+from linkrig.mechanisms.solver.branch import Branch
+from linkrig.mechanisms.solver.kinematics import follow
 
 ROWS = 2049
 

@@ -12,8 +12,8 @@ from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
 from linkrig.common.toml_files import BadKey, TomlSection
 from linkrig.common.units import to_si
-from linkrig.mechanisms.model import Model, Vec3
-from linkrig.mechanisms.motion import coordinate_unit
+from linkrig.mechanisms.constraints.motion import coordinate_unit
+from linkrig.mechanisms.linkage.model import Model, Vec3
 from linkrig.sim.hydraulics.environment import RATED_TEMPERATURE, Environment
 from linkrig.sim.hydraulics.equations import ATMOSPHERE
 from linkrig.sim.hydraulics.linkage_curves import LinkageCurves

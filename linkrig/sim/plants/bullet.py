@@ -10,9 +10,9 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.compiled import compiled
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.loads import JointLoad
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.loads import JointLoad
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import connect
 from linkrig.sim.hydraulics.circuit import circuit_constants, natural_step, resting_state

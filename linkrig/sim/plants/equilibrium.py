@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.assembly import assemble
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.assembly import assemble
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.hydraulics.machine import Machine
 
 _PROBE = 1e-5

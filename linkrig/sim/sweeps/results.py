@@ -16,10 +16,10 @@ from linkrig.common.units import to_si
 from linkrig.formats.loading import load_model
 from linkrig.mechanisms.analysis import Analysis, analyze, outputs_of
 from linkrig.mechanisms.catalog import CATALOG, DesignFigure
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.loads import JointLoad, Tabulated
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.loads import JointLoad, Tabulated
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.travel import Quantity
 from linkrig.sim.sweeps.table import SHIFT, Case, Curves
 
 _MOST_DEFAULT_OUTPUTS = 2

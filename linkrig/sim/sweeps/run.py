@@ -20,7 +20,7 @@ from linkrig.common.workers import core_count, dask_executor, process_pool
 from linkrig.formats.loading import model_parameters
 from linkrig.mechanisms.analysis import DEFAULT_STEPS
 from linkrig.mechanisms.catalog import CATALOG
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.solver.travel import Quantity
 from linkrig.sim.sweeps.results import Recipe, Subject, recipe_for
 from linkrig.sim.sweeps.table import Case, Sweep
 from linkrig.sim.sweeps.variations import Variation, cases_of, read_variations

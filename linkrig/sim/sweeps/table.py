@@ -13,8 +13,8 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.csv_files import write_csv
 from linkrig.common.text_files import FilePath
-from linkrig.mechanisms.kinematics import DrivenMotion
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.solver.kinematics import DrivenMotion
+from linkrig.mechanisms.solver.travel import Quantity
 
 SHIFT = "shift"
 

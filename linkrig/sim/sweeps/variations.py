@@ -12,7 +12,7 @@ import numpy as np
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.units import split_quantity, to_si
-from linkrig.mechanisms.travel import Quantity
+from linkrig.mechanisms.solver.travel import Quantity
 
 MAX_CASES = 100_000
 

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from linkrig.common.units import show
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.poses import moved
-from linkrig.mechanisms.spatial_geometry import Ball
-from linkrig.mechanisms.topology import extent, geometry_of, point_on
+from linkrig.mechanisms.constraints.spatial_geometry import Ball
+from linkrig.mechanisms.constraints.topology import extent, geometry_of, point_on
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import moved
 from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
 _LENGTH = 1e-6  # of the linkage's size

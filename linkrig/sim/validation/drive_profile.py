@@ -9,13 +9,13 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.common.units import show
-from linkrig.mechanisms.assembly import drive_by
-from linkrig.mechanisms.branch import Branch
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.kinematics import DrivenMotion, follow
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import coordinate_unit
-from linkrig.mechanisms.travel import Quantity, study_range, study_speed
+from linkrig.mechanisms.constraints.motion import coordinate_unit
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.assembly import drive_by
+from linkrig.mechanisms.solver.branch import Branch
+from linkrig.mechanisms.solver.kinematics import DrivenMotion, follow
+from linkrig.mechanisms.solver.travel import Quantity, study_range, study_speed
 
 _TURNS_THROUGH_SINGULAR_POSES = 3
 _MOST_TURNS = 50

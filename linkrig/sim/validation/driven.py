@@ -11,9 +11,9 @@ import numpy as np
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.units import show
 from linkrig.mechanisms.analysis import outputs_of
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.motion import coordinate_unit, state_of
-from linkrig.mechanisms.topology import topology_of
+from linkrig.mechanisms.constraints.motion import coordinate_unit, state_of
+from linkrig.mechanisms.constraints.topology import topology_of
+from linkrig.mechanisms.forces.drive import drive_load
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.validation.drive_profile import DriveProfile
 from linkrig.sim.validation.measures import DRIVEN, DRIVEN_CAM, SINGULAR_MARGIN, Error, floored, worst

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from linkrig.common.units import show
-from linkrig.mechanisms.applied import kinetic_energy
-from linkrig.mechanisms.motion import Motion, coordinate_unit, state_of
+from linkrig.mechanisms.constraints.motion import Motion, coordinate_unit, state_of
+from linkrig.mechanisms.forces.applied import kinetic_energy
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.validation.measures import FREE, floored, worst
 from linkrig.sim.validation.recording import Settings, record

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.topology import topology_of
+from linkrig.mechanisms.constraints.topology import topology_of
+from linkrig.mechanisms.linkage.model import Model
 
 
 class Measure(NamedTuple):

@@ -17,8 +17,8 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.analysis import outputs_of
-from linkrig.mechanisms.assembly import assemble
-from linkrig.mechanisms.description import (
+from linkrig.mechanisms.constraints.topology import extent, geometry_of
+from linkrig.mechanisms.linkage.description import (
     Description,
     LinkForce,
     LinkFrame,
@@ -26,16 +26,16 @@ from linkrig.mechanisms.description import (
     LinkTorque,
     PointSpring,
 )
-from linkrig.mechanisms.joints import Joint, Pin
-from linkrig.mechanisms.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
-from linkrig.mechanisms.mimics import without_jamming_mimics
-from linkrig.mechanisms.model import Input, Model
-from linkrig.mechanisms.planar_drawing import draw
-from linkrig.mechanisms.planar_parts import with_loads
-from linkrig.mechanisms.poses import as_tuple, inverse, moved, plane_pose, turned
-from linkrig.mechanisms.scalar_joints import with_scalar_joints
-from linkrig.mechanisms.spatial_drawing import draw_in_space
-from linkrig.mechanisms.topology import extent, geometry_of
+from linkrig.mechanisms.linkage.joints import Joint, Pin
+from linkrig.mechanisms.linkage.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
+from linkrig.mechanisms.linkage.model import Input, Model
+from linkrig.mechanisms.linkage.poses import as_tuple, inverse, moved, plane_pose, turned
+from linkrig.mechanisms.modelling.mimics import without_jamming_mimics
+from linkrig.mechanisms.modelling.planar_drawing import draw
+from linkrig.mechanisms.modelling.planar_parts import with_loads
+from linkrig.mechanisms.modelling.scalar_joints import with_scalar_joints
+from linkrig.mechanisms.modelling.spatial_drawing import draw_in_space
+from linkrig.mechanisms.solver.assembly import assemble
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.validation.simulated_linkage import Alignment, SimulatedLinkage
 

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
-from linkrig.mechanisms.description import Inertial
-from linkrig.mechanisms.motion import State
-from linkrig.mechanisms.poses import inverse
+from linkrig.mechanisms.constraints.motion import State
+from linkrig.mechanisms.linkage.description import Inertial
+from linkrig.mechanisms.linkage.poses import inverse
 from linkrig.sim.bullet.client import connect
 from linkrig.sim.bullet.frames import BASE
 from linkrig.sim.bullet.linkage import Linkage

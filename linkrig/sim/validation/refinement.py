@@ -11,9 +11,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from linkrig.common.progress import Progress
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import Motion
-from linkrig.mechanisms.topology import topology_of
+from linkrig.mechanisms.constraints.motion import Motion
+from linkrig.mechanisms.constraints.topology import topology_of
+from linkrig.mechanisms.linkage.model import Model
 from linkrig.sim.bullet.solver import Solver
 from linkrig.sim.validation.measures import Measure
 from linkrig.sim.validation.recording import DEFAULTS

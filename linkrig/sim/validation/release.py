@@ -11,14 +11,14 @@ import numpy as np
 
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.applied import kinetic_energy
-from linkrig.mechanisms.assembly import assemble
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.dynamics import FreeMotion, free_response
-from linkrig.mechanisms.kinematics import follow
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import Motion
-from linkrig.mechanisms.topology import topology_of
+from linkrig.mechanisms.constraints.motion import Motion
+from linkrig.mechanisms.constraints.topology import topology_of
+from linkrig.mechanisms.forces.applied import kinetic_energy
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.forces.dynamics import FreeMotion, free_response
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.assembly import assemble
+from linkrig.mechanisms.solver.kinematics import follow
 from linkrig.sim.validation.drive_profile import DriveProfile
 
 _SAMPLES, _ROUGH_SAMPLES = 401, 17

@@ -11,12 +11,12 @@ import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
 from linkrig.common.checks import Check
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.model import Model
 from linkrig.sim.bullet.solver import Solver
 from linkrig.sim.validation.measures import Error, Measure
 
 if TYPE_CHECKING:
-    from linkrig.mechanisms.cams import CamResponse
+    from linkrig.mechanisms.cam_design.profile import CamResponse
     from linkrig.mechanisms.catalog import Study
 
 _KEPT_SAMPLES = 1000

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from linkrig.common.progress import Progress, part_of
-from linkrig.mechanisms.motion import Motion
+from linkrig.mechanisms.constraints.motion import Motion
 from linkrig.sim.validation.measures import Measure
 from linkrig.sim.validation.recording import DEFAULTS, Settings
 from linkrig.sim.validation.refinement import (

@@ -12,12 +12,12 @@ import numpy as np
 from linkrig.common.arrays import Floats, Points
 from linkrig.common.errors import InputError
 from linkrig.mechanisms.analysis import outputs_of
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.motion import State, state_of
-from linkrig.mechanisms.poses import inverse, plane_pose
-from linkrig.mechanisms.shapes import Vec2
-from linkrig.mechanisms.topology import idle_bodies, topology_of
+from linkrig.mechanisms.constraints.motion import State, state_of
+from linkrig.mechanisms.constraints.topology import idle_bodies, topology_of
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.linkage.poses import inverse, plane_pose
+from linkrig.mechanisms.linkage.shapes import Vec2
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.bullet.blueprint import Blueprint
 
 _SAME_POSE = 0.3  # in radians or sizes

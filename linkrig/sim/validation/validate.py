@@ -17,14 +17,14 @@ from linkrig.common.units import show
 from linkrig.common.workers import core_count, process_pool
 from linkrig.formats.loading import load_model
 from linkrig.formats.reading import read_description
-from linkrig.mechanisms.cams import cam_response
+from linkrig.mechanisms.cam_design.profile import cam_response
 from linkrig.mechanisms.catalog import CATALOG
-from linkrig.mechanisms.description import Description
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.topology import extent
-from linkrig.mechanisms.travel import Quantity, broken_limits, study_range, study_speed
+from linkrig.mechanisms.constraints.topology import extent
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.linkage.description import Description
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
+from linkrig.mechanisms.solver.travel import Quantity, broken_limits, study_range, study_speed
 from linkrig.sim.bullet.blueprint import Blueprint
 from linkrig.sim.bullet.masses import bodies_with_stand_ins, with_stand_ins
 from linkrig.sim.bullet.plugin import own_description

@@ -15,7 +15,7 @@ from linkrig.hil.driving import drive
 from linkrig.hil.fitting import fit
 from linkrig.hil.logs.log_file import read_log
 from linkrig.hil.rig.rig_file import load_rig
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.hil.driving.rigs import Hardware, Wire, behind_a_pty, chute
 from tests.test_docs import ROOT
 

@@ -12,7 +12,7 @@ from linkrig.firmware_interface.wire.messages import Control, Fault, State
 from linkrig.hil.bench.set_up import simulate
 from linkrig.hil.rig.rig_file import load_rig
 from linkrig.hil.standalone.writing import write_firmware
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.sensors import Sensors
 from linkrig.sim.plants import make_plant

@@ -9,8 +9,8 @@ from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.catalog.chute import published
 from linkrig.mechanisms.catalog.chute.dimensions import Chute
 from linkrig.mechanisms.catalog.chute.formulas import kinematics, load
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 CHUTE = CATALOG["chute"]
 

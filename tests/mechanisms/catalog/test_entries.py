@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.assembly import assemble
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.catalog.parts import STEEL_DENSITY, Layer, steel_body
-from linkrig.mechanisms.joints import Pin
-from linkrig.mechanisms.shapes import Plate
+from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.shapes import Plate
+from linkrig.mechanisms.solver.assembly import assemble
 from linkrig.report.sections.study import study_section
 from tests.mechanisms.catalog.designs import random_design
 

@@ -7,8 +7,8 @@ from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.catalog.fairchild import formulas
 from linkrig.mechanisms.catalog.fairchild.dimensions import Fairchild
 from linkrig.mechanisms.catalog.fairchild.study import misprint_gouge, profile_difference
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.mobility import mobility
+from linkrig.mechanisms.constraints.mobility import mobility
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 ENGINE = CATALOG["fairchild"]
 TURN = np.linspace(0, math.tau, 361)

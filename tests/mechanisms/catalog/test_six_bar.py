@@ -8,7 +8,7 @@ from linkrig.mechanisms.analysis import analyze
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.catalog.six_bar.dimensions import SixBar
 from linkrig.mechanisms.catalog.six_bar.formulas import crossing_ratios, motion, rocker_direction
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.mechanisms.catalog.designs import random_design
 
 LINKAGE = CATALOG["six-bar"]

@@ -6,7 +6,7 @@ import pytest
 from linkrig.mechanisms.catalog import CATALOG
 from linkrig.mechanisms.catalog.vane_engine import formulas, published
 from linkrig.mechanisms.catalog.vane_engine.dimensions import VaneEngine
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 ENGINE = CATALOG["vane-engine"]
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from linkrig.formats.loading import load_model
-from linkrig.mechanisms.applied import kinetic_energy
-from linkrig.mechanisms.dynamics import free_response
+from linkrig.mechanisms.forces.applied import kinetic_energy
+from linkrig.mechanisms.forces.dynamics import free_response
 from tests.mechanisms.energy import potential_energy
 from tests.mechanisms.toml_model import published
 

@@ -6,7 +6,7 @@ import pytest
 
 from linkrig.formats.loading import load_model
 from linkrig.mechanisms.analysis import analyze
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.mechanisms.energy import potential_energy
 from tests.mechanisms.toml_model.published import EXAMPLES
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from linkrig.mechanisms.analysis import analyze
-from linkrig.mechanisms.dynamics import free_response
+from linkrig.mechanisms.forces.dynamics import free_response
 from tests.cli.in_process import answered
 from tests.mechanisms.toml_model.sketches import FOUR_BAR, SLIDER_CRANK, altered
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from linkrig.formats.loading import load_model
 from linkrig.mechanisms.analysis import analyze
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from tests.mechanisms.toml_model.sketches import CAM, FOUR_BAR, altered
 
 ARM = """

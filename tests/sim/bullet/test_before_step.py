@@ -9,12 +9,12 @@ import pytest
 
 from linkrig.common.errors import InputError
 from linkrig.formats.reading import read_description
-from linkrig.mechanisms.description import Coupling
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.dynamics import free_response
-from linkrig.mechanisms.from_description import driven_model
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.motion import state_of
+from linkrig.mechanisms.constraints.motion import state_of
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.forces.dynamics import free_response
+from linkrig.mechanisms.linkage.description import Coupling
+from linkrig.mechanisms.modelling.from_description import driven_model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import pybullet
 from linkrig.urdf.restructuring import with_joint_changed

@@ -5,7 +5,7 @@ import cmath
 import pytest
 
 from linkrig.formats.loading import load_model
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import pybullet
 from tests.mechanisms.toml_model import published

@@ -10,9 +10,9 @@ from linkrig.common.doubts import InputWarning
 from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model
 from linkrig.mechanisms.catalog import CATALOG
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.motion import state_of
+from linkrig.mechanisms.constraints.motion import state_of
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import pybullet
 from linkrig.urdf.writer import write_urdf

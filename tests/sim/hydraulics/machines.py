@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from linkrig.formats.loading import load_model
-from linkrig.mechanisms.joints import Slide
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.linkage.joints import Slide
+from linkrig.mechanisms.linkage.model import Body, Input, Model
 from linkrig.sim.hydraulics.building import build_machine
 from linkrig.sim.hydraulics.circuit import circuit_constants, resting_state
 from linkrig.sim.hydraulics.equations import advance_oil

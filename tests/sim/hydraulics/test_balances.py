@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid, trapezoid
 
-from linkrig.mechanisms.drive import drive_load
-from linkrig.mechanisms.kinematics import kinematic_response
+from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.hydraulics.environment import Environment
 from linkrig.sim.plants import make_plant
 from tests.sim.hydraulics.machines import chute, force_of, lift, on_both_plants, respond, run

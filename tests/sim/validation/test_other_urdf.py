@@ -9,9 +9,9 @@ from lxml import etree
 from linkrig.common.errors import InputError
 from linkrig.formats.loading import load_model
 from linkrig.formats.reading import read_description
-from linkrig.mechanisms.description import LinkForce, LinkPoint
-from linkrig.mechanisms.from_description import driven_model
-from linkrig.mechanisms.model import Plane
+from linkrig.mechanisms.linkage.description import LinkForce, LinkPoint
+from linkrig.mechanisms.linkage.model import Plane
+from linkrig.mechanisms.modelling.from_description import driven_model
 from linkrig.sim.validation import validate
 from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES

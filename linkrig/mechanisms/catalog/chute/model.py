@@ -24,8 +24,8 @@ from linkrig.mechanisms.catalog.parts import (
     steel_body,
     xy,
 )
-from linkrig.mechanisms.joints import Pin, Slide
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.linkage.joints import Pin, Slide
+from linkrig.mechanisms.linkage.model import Body, Input, Model
 
 
 def build(chute: Chute) -> Model:

@@ -19,8 +19,8 @@ from linkrig.mechanisms.catalog.study import (
     panel,
     peak,
 )
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 _X_LABEL = "Cylinder length S, mm"
 _NOTES = (

@@ -22,9 +22,9 @@ from linkrig.mechanisms.catalog.parts import (
     steel_body,
     xy,
 )
-from linkrig.mechanisms.joints import Cam, Pin, Slide
-from linkrig.mechanisms.model import Body, Input, Model
-from linkrig.mechanisms.shapes import Shape
+from linkrig.mechanisms.linkage.joints import Cam, Pin, Slide
+from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.linkage.shapes import Shape
 
 _OUTWARDS = {"b": 1 + 0j, "a": 1j, "c": -1 + 0j, "d": -1j}
 _SIDES = (("b", "a"), ("a", "c"), ("c", "d"), ("d", "b"))

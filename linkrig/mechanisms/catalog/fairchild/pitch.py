@@ -10,7 +10,7 @@ from numpy.polynomial import chebyshev
 
 from linkrig.mechanisms.catalog.fairchild.dimensions import Fairchild
 from linkrig.mechanisms.catalog.fairchild.formulas import pitch_radius
-from linkrig.mechanisms.pitch_curve import PitchCurve
+from linkrig.mechanisms.linkage.pitch_curve import PitchCurve
 
 _DEGREE = 11
 _TOLERANCE = 1e-10  # in r'', of the stroke

@@ -9,7 +9,8 @@ import numpy as np
 
 from linkrig.common.arrays import Floats, Points
 from linkrig.common.figures import Figure, Panel, Series, Table
-from linkrig.mechanisms import cams
+from linkrig.mechanisms.cam_design import profile as cams
+from linkrig.mechanisms.cam_design.pressure_angles import pressure_angles
 from linkrig.mechanisms.catalog.fairchild import formulas
 from linkrig.mechanisms.catalog.fairchild.dimensions import Fairchild
 from linkrig.mechanisms.catalog.study import (
@@ -21,9 +22,8 @@ from linkrig.mechanisms.catalog.study import (
     panel,
     peak,
 )
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.pressure_angles import pressure_angles
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 _TURN = np.linspace(0, math.tau, 361)
 _QUARTER = math.pi / 2

@@ -23,8 +23,8 @@ from linkrig.mechanisms.catalog.parts import (
 )
 from linkrig.mechanisms.catalog.six_bar.dimensions import SixBar
 from linkrig.mechanisms.catalog.six_bar.formulas import motion
-from linkrig.mechanisms.joints import Pin, Slide
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.linkage.joints import Pin, Slide
+from linkrig.mechanisms.linkage.model import Body, Input, Model
 
 
 def build(linkage: SixBar) -> Model:

@@ -23,8 +23,8 @@ from linkrig.mechanisms.catalog.study import (
     panel,
     peak,
 )
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 GUIDE_ANGLES = (57.0, 90.0, 123.0)
 """The study's, in degrees."""

@@ -22,9 +22,9 @@ from linkrig.mechanisms.catalog.parts import (
     xy,
 )
 from linkrig.mechanisms.catalog.twin_crank.dimensions import TwinCrank
-from linkrig.mechanisms.joints import Gear, Pin, Slide
-from linkrig.mechanisms.loads import Force, Tabulated
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.linkage.joints import Gear, Pin, Slide
+from linkrig.mechanisms.linkage.loads import Force, Tabulated
+from linkrig.mechanisms.linkage.model import Body, Input, Model
 
 _TEETH = 28
 _MIRROR = "mirror_"

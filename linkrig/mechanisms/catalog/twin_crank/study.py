@@ -24,9 +24,9 @@ from linkrig.mechanisms.catalog.study import (
 from linkrig.mechanisms.catalog.twin_crank import formulas, published
 from linkrig.mechanisms.catalog.twin_crank.dimensions import TwinCrank
 from linkrig.mechanisms.catalog.twin_crank.model import build, build_single_crank
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Model
-from linkrig.mechanisms.reactions import joint_reactions
+from linkrig.mechanisms.forces.reactions import joint_reactions
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 _TURN = np.linspace(0, math.tau, 361)
 _X_LABEL = "Crank from top dead centre φ, °"

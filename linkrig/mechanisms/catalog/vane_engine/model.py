@@ -18,8 +18,8 @@ from linkrig.mechanisms.catalog.parts import (
     xy,
 )
 from linkrig.mechanisms.catalog.vane_engine.dimensions import VaneEngine
-from linkrig.mechanisms.joints import Pin, Slide
-from linkrig.mechanisms.model import Body, Input, Model
+from linkrig.mechanisms.linkage.joints import Pin, Slide
+from linkrig.mechanisms.linkage.model import Body, Input, Model
 
 _CLOCKWISE = -1
 

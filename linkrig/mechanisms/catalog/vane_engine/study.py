@@ -21,8 +21,8 @@ from linkrig.mechanisms.catalog.study import (
 )
 from linkrig.mechanisms.catalog.vane_engine import formulas, published
 from linkrig.mechanisms.catalog.vane_engine.dimensions import VaneEngine
-from linkrig.mechanisms.kinematics import kinematic_response
-from linkrig.mechanisms.model import Model
+from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.solver.kinematics import kinematic_response
 
 _TURN = np.linspace(0, math.tau, 361)
 _X_LABEL = "Crank α, °"

@@ -1,0 +1,1 @@
+"""Efforts, reactions and free motion."""

@@ -1,0 +1,1 @@
+"""From a robot file's description to an assembled model."""

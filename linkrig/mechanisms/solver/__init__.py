@@ -1,0 +1,1 @@
+"""Assembling a model, and tracing its exact motion as an input moves."""
