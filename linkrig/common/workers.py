@@ -20,6 +20,7 @@ from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.common.extras import missing_package
 from linkrig.common.text_files import FilePath
 
+_PACKAGE = Path(__file__).parents[1]
 _LOOK_FOR_PARENT = 0.5  # s
 _CONNECT_TIMEOUT = 10  # s
 
@@ -76,7 +77,7 @@ def _end_with(parent: int) -> None:
 def dask_executor(scheduler: str | None, files: Sequence[FilePath] = ()) -> Iterator[Executor | None]:
     """The cluster whose `scheduler` has this address, if one is given. It does a dead worker's tasks again.
 
-    Its workers must have this version of linkrig, and the same `files` at the same absolute paths.
+    Its workers must have this very linkrig, and the same `files` at the same absolute paths.
     """
     if scheduler is None:
         yield None
@@ -100,9 +101,9 @@ def dask_executor(scheduler: str | None, files: Sequence[FilePath] = ()) -> Iter
                 f"the cluster has no worker; start one with: dask worker {scheduler}"
             ) from None
         paths = [os.fspath(Path(file).absolute()) for file in files]
-        found = client.run(_fingerprint, paths, on_error="return")
-        if unlike := [worker for worker, theirs in found.items() if theirs != _fingerprint(paths)]:
-            needed = " and ".join([f"linkrig {__version__}", *(f"the same {path}" for path in paths)])
+        ours, found = _fingerprint(paths), client.run(_fingerprint, paths, on_error="return")
+        if unlike := [worker for worker, theirs in found.items() if theirs != ours]:
+            needed = " and ".join(f"the same {each}" for each in ("source of linkrig", *paths))
             raise InputError(f"the Dask worker at {unlike[0]} differs from this machine; it needs {needed}")
         try:
             yield client.get_executor(pure=False)
@@ -111,8 +112,9 @@ def dask_executor(scheduler: str | None, files: Sequence[FilePath] = ()) -> Iter
 
 
 def _fingerprint(paths: Sequence[str]) -> str:
+    """Of the source too, since two checkouts may differ and have one version."""
     digest = hashlib.sha256(__version__.encode())
-    for path in paths:
+    for path in (*sorted(_PACKAGE.rglob("*.py"), key=Path.as_posix), *map(Path, paths)):
         with suppress(OSError):
-            digest.update(Path(path).read_bytes())
+            digest.update(path.read_bytes().replace(b"\r", b""))
     return digest.hexdigest()

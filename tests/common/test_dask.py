@@ -53,9 +53,10 @@ def test_a_tune_gives_what_one_process_does_though_a_worker_dies(cluster):
     assert (shared.gains, shared.checks, doomed) == (alone.gains, alone.checks, [])
 
 
-def test_a_worker_with_another_linkrig_is_named(cluster, monkeypatch):
+@pytest.mark.parametrize(("name", "ours"), [("__version__", "0.0.0"), ("_PACKAGE", EXAMPLES)])
+def test_a_worker_with_another_linkrig_is_named(cluster, monkeypatch, name, ours):
     cluster.wait_for_workers(2)
-    monkeypatch.setattr(workers, "__version__", "0.0.0")
+    monkeypatch.setattr(workers, name, ours)
     with pytest.raises(InputError, match=r"the Dask worker at tcp://127\.0\.0\.1:\d+ differs"):
         sweep("twin-crank", {"rod": "±1%"}, scheduler=cluster.scheduler.address)
 
