@@ -13,11 +13,11 @@ import typer
 
 from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.common.outputs import refuse_source_file
-from linkrig.common.text_files import writing
+from linkrig.common.text_files import cannot_write, writing
 
 _OUTPUT_FILES = ("csv", "junit", "cam")
 _UNFINISHED = "the run has not finished; it is still going, or it was killed"
-_PLACEHOLDER = """<!DOCTYPE html>
+_PLACEHOLDER = b"""<!DOCTYPE html>
 <meta charset="utf-8"><title>No verdict</title>
 <h1>No verdict</h1>
 <p>The latest run is still going, or it ended without a report.
@@ -80,12 +80,10 @@ def _require_writable(folder: Path) -> None:
     try:
         nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())
         if not nearest.is_dir():
-            raise InputError(
-                "cannot write here (a file is in the folder's place); choose another place", folder
-            )
+            raise NotADirectoryError
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise InputError(f"cannot write here ({error.strerror}); choose another place", folder) from None
+        raise cannot_write(folder, error) from None
 
 
 @contextmanager
@@ -111,12 +109,14 @@ def _report_pending(out: Path) -> Iterator[None]:
     report, earlier = out / "report.html", out / "report.earlier.html"
 
     def is_written() -> bool:
-        return report.is_file() and report.stat().st_size != len(_PLACEHOLDER)
+        with suppress(OSError), report.open("rb") as file:
+            return file.read(len(_PLACEHOLDER)) != _PLACEHOLDER
+        return False
 
     if is_written():
         with writing(report):
             report.replace(earlier)
-            report.write_bytes(_PLACEHOLDER.encode())
+            report.write_bytes(_PLACEHOLDER)
     try:
         yield
     except typer.Exit:

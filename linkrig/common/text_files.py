@@ -91,8 +91,13 @@ def writing(path: FilePath) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield target
     except OSError as error:
-        cause = "a file is in the folder's place" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"cannot write here ({cause}); choose another place", target) from None
+        raise cannot_write(target, error) from None
+
+
+def cannot_write(path: FilePath, error: OSError) -> InputError:
+    in_the_way = isinstance(error, FileExistsError | NotADirectoryError)
+    cause = "a file is in the folder's place" if in_the_way else error.strerror
+    return InputError(f"cannot write here ({cause}); choose another place", path)
 
 
 def write_keeping(path: FilePath, text: str) -> list[Path]:
