@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +10,7 @@ import typer
 
 from linkrig.cli import options
 from linkrig.cli.output import print_json
+from linkrig.common.terminal_text import command_line, printable
 
 
 def command(
@@ -34,5 +34,5 @@ def command(
     if as_json:
         print_json({"kind": "rig" if rig else "model", "files": [path]})
         return
-    next_step = f"{'simulate' if rig else 'analyze'} {shlex.quote(str(path))} --out {options.DEFAULT_OUT}"
-    print(f"Wrote {path}. Edit it, or try it as it is:\n  linkrig {next_step}")
+    next_step = command_line("linkrig", "simulate" if rig else "analyze", path, "--out", options.DEFAULT_OUT)
+    print(f"Wrote {printable(path)}. Edit it, or try it as it is:\n  {next_step}")

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import importlib.util
-import shlex
-import subprocess
 import sys
 
 from linkrig.common.errors import InputError
+from linkrig.common.terminal_text import command_line
 
 
 def install_command(*packages: str) -> str:
     """For this very interpreter. It names the packages themselves, since linkrig is in no public index."""
-    words = [sys.executable, "-m", "pip", "install", *packages]
-    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+    return command_line(sys.executable, "-m", "pip", "install", *packages)
 
 
 def missing_package(purpose: str, *packages: str) -> InputError:

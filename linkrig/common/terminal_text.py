@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import codecs
 import re
+import shlex
+import subprocess
+import sys
 import unicodedata
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -20,6 +23,12 @@ SPELL_OUT = "linkrig-spell-out"
 def printable(text: object) -> str:
     """Users' text with no character that a terminal would obey."""
     return _CONTROLS.sub("\ufffd", str(text))
+
+
+def command_line(*words: object) -> str:
+    """A command that can be pasted into this system's shell. Windows' own knows no single quotes."""
+    texts = list(map(str, words))
+    return printable(subprocess.list2cmdline(texts) if sys.platform == "win32" else shlex.join(texts))
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

@@ -6,7 +6,6 @@ import datetime
 import math
 import platform
 import re
-import shlex
 import sys
 from collections.abc import Sequence
 from importlib import metadata, resources
@@ -18,6 +17,7 @@ import jinja2
 from linkrig import __version__
 from linkrig.common.checks import Check
 from linkrig.common.figures import Table
+from linkrig.common.terminal_text import command_line
 from linkrig.common.text_files import FilePath, writing
 from linkrig.report.axes import cell
 from linkrig.report.document import Section
@@ -161,7 +161,7 @@ def _provenance() -> list[tuple[str, str]]:
     libraries = ", ".join(f"{name} {_version(name)}" for name in ("pybullet", "numpy", "scipy", "numba"))
     program = "linkrig" if Path(sys.argv[0]).parent.name == "linkrig" else Path(sys.argv[0]).name
     return [
-        ("Command", shlex.join([program, *sys.argv[1:]])),
+        ("Command", command_line(program, *sys.argv[1:])),
         ("Program", f"linkrig {__version__} with {libraries}"),
         ("Machine", f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"),
         ("Written", datetime.datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %Z")),

@@ -13,7 +13,7 @@ import pytest
 from linkrig import InputError, NoVerdictError, simulate
 from linkrig.cli import main
 from linkrig.common.outputs import exclusive_use
-from linkrig.common.terminal_text import SPELL_OUT
+from linkrig.common.terminal_text import SPELL_OUT, command_line
 from linkrig.common.workers import core_count
 from tests.cli.in_process import printed
 from tests.mechanisms.toml_model.published import EXAMPLES
@@ -108,6 +108,12 @@ def test_escape_codes_in_a_name_do_not_reach_the_terminal(tmp_path):
 
 def test_signs_that_a_code_page_lacks_are_spelled_out():
     assert "≤ 0.5°, λ ≥ −2 m²".encode("cp1252", SPELL_OUT).decode("cp1252") == "<= 0.5°, lambda >= -2 m²"
+
+
+@pytest.mark.parametrize(("system", "quoted"), [("linux", "'my rig.toml'"), ("win32", '"my rig.toml"')])
+def test_a_command_is_quoted_for_the_shell_that_it_is_pasted_into(monkeypatch, system, quoted):
+    monkeypatch.setattr(sys, "platform", system)
+    assert command_line("linkrig", "bench", "my rig.toml") == f"linkrig bench {quoted}"
 
 
 @pytest.mark.slow
