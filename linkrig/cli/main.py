@@ -10,6 +10,7 @@ import sys
 import traceback
 from concurrent.futures import BrokenExecutor
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
@@ -63,6 +64,10 @@ for _panel, _names in _COMMANDS.items():
 def main() -> None:
     # Our matrices are tiny, and BLAS threads that spin on them only take cores from the controller.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name in ("stdout", "stderr"):
+        # A service or pythonw.exe starts with none.
+        if getattr(sys, name) is None:
+            setattr(sys, name, Path(os.devnull).open("w"))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors=SPELL_OUT)
