@@ -9,10 +9,11 @@ import sys
 import threading
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from linkrig import __version__
 from linkrig.common.doubts import InputWarning
@@ -41,7 +42,13 @@ def process_pool(jobs: int) -> Iterator[Executor]:
     """
     import loky
 
-    pool = loky.ProcessPoolExecutor(
+    class Pool(loky.ProcessPoolExecutor):
+        def map(self, function: Callable[..., Any], *iterables: Iterable[Any]) -> Iterator[Any]:
+            # loky's own cancels what is left when it is interrupted, and then fails to end the workers.
+            futures = [self.submit(function, *arguments) for arguments in zip(*iterables, strict=True)]
+            return (future.result() for future in futures)
+
+    pool = Pool(
         max(1, min(jobs, core_count())),
         initializer=_become_worker,
         initargs=(os.getpid(),),

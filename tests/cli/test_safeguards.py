@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -98,6 +99,17 @@ def test_a_crash_is_no_verdict_and_never_a_failed_check(monkeypatch, capsys, tmp
     assert 'errors="1"' in (tmp_path / "junit.xml").read_text()
 
 
+def test_a_command_that_was_started_with_no_output_still_works(monkeypatch, tmp_path):
+    monkeypatch.setattr(main, "show_doubts", lambda: None)
+    monkeypatch.setattr(sys, "argv", ["linkrig", "analyze", str(FOUR_BAR), "--csv", str(tmp_path / "m.csv")])
+    monkeypatch.setattr(sys, "stdout", None)
+    with pytest.raises(SystemExit) as ended:
+        main.main()
+    sys.stdout.close()
+    assert ended.value.code == 0
+    assert (tmp_path / "m.csv").is_file()
+
+
 def test_escape_codes_in_a_name_do_not_reach_the_terminal(tmp_path):
     lines = [line for line in FOUR_BAR.read_text().splitlines() if not line.startswith("name")]
     (tmp_path / "m.toml").write_text("\n".join([r'name = "a\u001b]0;title\u0007\u009b2Jb"', *lines]))
@@ -118,15 +130,25 @@ def test_a_command_is_quoted_for_the_shell_that_it_is_pasted_into(monkeypatch, s
 
 @pytest.mark.slow
 @pytest.mark.skipif(core_count() < 2, reason="one core starts no workers")
-def test_a_killed_sweep_keeps_its_finished_cases_and_leaves_no_worker(tmp_path):
+@pytest.mark.parametrize(("ending", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+def test_a_killed_sweep_keeps_its_finished_cases_and_leaves_no_worker(tmp_path, ending, status):
     command = [sys.executable, "-m", "linkrig", "sweep", "twin-crank", "--vary", "rod=+-5%:50000"]
-    with subprocess.Popen([*command, "--csv", "table.csv"], cwd=tmp_path, stderr=subprocess.DEVNULL) as run:
+    with subprocess.Popen(
+        [*command, "--csv", "table.csv"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        # A test that runs in the background inherits a deaf SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as run:
         partial = tmp_path / "table.partial.csv"
         try:
             soon(lambda: partial.exists() and partial.read_text().count("\n") > 40)
             workers = psutil.Process(run.pid).children(recursive=True)
         finally:
-            run.kill()
+            run.send_signal(ending)
+        said = run.communicate()[1]
+    assert run.returncode == status
+    assert b"Traceback" not in said
     assert len(workers) >= 2
     soon(lambda: not any(map(is_alive, workers)))
     header, *rows = csv.reader(partial.read_text().splitlines())
