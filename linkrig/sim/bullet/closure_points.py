@@ -41,7 +41,7 @@ def _pairs(tree: RigidTree, closure: Closure, twists: Floats, modes: Floats) -> 
     (first, on_first), (second, on_second) = tree.ends(closure)
     to_closure, loop = inverse(tree.poses[second] @ on_second), tree.loop(closure)
     arms = [float(np.linalg.norm((to_closure @ tree.poses[body])[:3, 3])) for body in loop]
-    size = max(*arms, 0.05 * tree.size, 0.0)
+    size = max(*arms, 0.05 * tree.size)
     hinges = [turned(to_closure @ tree.poses[body], Z) for body in loop if not tree.is_slide(body)]
     axis = closure.axis if closure.kind == "revolute" else next(iter(hinges), None)
     is_planar = axis is None or tree.hinge_senses(closure, axis) is not None

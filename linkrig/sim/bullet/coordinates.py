@@ -15,12 +15,8 @@ class JointSum:
     """A joint of the tree, or a hinge that closes a planar loop, where the angles round the loop add up."""
 
     def __init__(self, frames: Frames, offset: float, weights: dict[int, float]):
-        self._body, self._id, self._offset, self._terms = (
-            frames.body,
-            frames.client.id,
-            offset,
-            weights.items(),
-        )
+        self._body, self._id = frames.body, frames.client.id
+        self._offset, self._terms = offset, tuple(weights.items())
         self._get_state, self._set_motor = map(
             frames.client.unbound, ("getJointState", "setJointMotorControl2")
         )

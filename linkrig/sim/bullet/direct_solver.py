@@ -44,11 +44,10 @@ class DirectSolver:
         coordinates: Mapping[str, Coordinate],
         constraints: Sequence[int],
         mass_unit: float,
-        is_floating: bool,
     ):
         self._frames, self._client, self._body = frames, frames.client, frames.body
         self._tables, self._constraints, self._indices = tables, constraints, frames.heads[1:]
-        self._mass_unit, self._is_floating = mass_unit, is_floating
+        self._mass_unit, self._is_floating = mass_unit, False
         self._lookups = [
             (row, coordinates[table.joint], np.array(table.q), np.array(table.values), table.period)
             for row, table in tables.tabulated.items()
@@ -58,6 +57,7 @@ class DirectSolver:
         self._steady_steps = 0
         self._pushes_taken: list[float] = []
         self._masses: list[Any] = []
+        self._centre = (0.0, 0.0, 0.0)
         self.drives: dict[int, Drive] = {}
         self._adjusted: set[int] = set()
         self._arrays = (
@@ -65,14 +65,15 @@ class DirectSolver:
             tables.weights,
         )  # fmt: skip
         self._settings = tables.settings[0]
-        self._settings["mass_unit"], self._settings["is_floating"] = mass_unit, is_floating
+        self._settings["mass_unit"] = mass_unit
         self._base = tables.freedoms[:BASE_FREEDOMS]
         # These are used on every step, where NumPy's indexing and PyBullet's keywords would take most of it.
         self._axes = _fields(tables.axes)
         joints = _fields(tables.freedoms[BASE_FREEDOMS:])
         self._q, self._speeds, self._efforts = joints["q"], joints["speed"], joints["effort"]
         self._surprises, self._power = (_fields(tables.settings)[name] for name in ("surprises", "power"))
-        self._has_moved, self._pivots = _fields(tables.points)["has_moved"], tables.points["pivot"]
+        self._has_moved = _fields(tables.points)["has_moved"]
+        self._pivots = list(enumerate(map(memoryview, tables.points["pivot"])))
         self._id, unbound = frames.client.id, frames.client.unbound
         self._get_world, self._get_states = unbound("getPhysicsEngineParameters"), unbound("getJointStates")
         self._set_one, self._set_all = unbound("setJointMotorControl2"), unbound("setJointMotorControlArray")
@@ -133,11 +134,15 @@ class DirectSolver:
         self._plan(LOADS, *self._arrays)
         self._apply_efforts()
 
-    def hold(self, speeds: Mapping[int, float] | None) -> None:
-        """Solve and apply the whole step. Joints that it leaves undecided take the `speeds`, by row."""
-        # A change to a world that has long been steady shows a step later, in how that step missed its plan.
+    def hold(self, speeds: Mapping[int, float] | None) -> bool:
+        """Solve and apply the whole step. Joints that it leaves undecided take the `speeds`, by row.
+
+        Returns False now and then while steps do not go as planned, when it reads the masses again.
+        """
+        # A drive's effort grows as the step shrinks, so one planned for another step would throw the linkage.
+        # Without drives, a change to a steady world may wait until it shows in how a step missed its plan.
         self._steady_steps = steady = self._steady_steps + 1
-        is_due = steady < _STEADY or not steady % _STEADY or self._surprises[0]
+        is_due = self.drives or steady < _STEADY or not steady % _STEADY or self._surprises[0]
         if is_due or applied_solvers.get(self._id) is not self._solver:
             self._read_world()
         self._read_state()
@@ -145,20 +150,27 @@ class DirectSolver:
             self._restore_pushes()
         if speeds:
             self._set_followers(speeds, FOLLOWS)
-        if not self._plan(STEP, *self._arrays):
+        if not (is_as_planned := self._plan(STEP, *self._arrays)):
             self._read_world()
             self._read_masses()
             self._plan(STEP_AS_READ, *self._arrays)
         if speeds:
             self._set_followers(speeds, FREE)
         self._apply_efforts()
-        for index, pivot in enumerate(self._pivots.tolist()):
+        for index, pivot in self._pivots:
             if self._has_moved[index]:
                 self._change_constraint(
-                    self._constraints[index], pivot, (), -1.0, 0.0, -1, 1e32, -1.0, self._id
+                    self._constraints[index], pivot.tolist(), (), -1.0, 0.0, -1, 1e32, -1.0, self._id
                 )
-        for row, drive in self.drives.items():
-            self._adjust_motor(row, drive)
+        if self.drives:
+            for row, drive in self.drives.items():
+                self._adjust_motor(row, drive)
+        return is_as_planned
+
+    def other_motors(self) -> list[int]:
+        """The rows of the joints on which a motor that is not one of our drives acted in the last step."""
+        states = enumerate(self._get_states(self._body, self._indices, self._id))
+        return [row for row, (*_, effort) in states if effort and row not in self.drives]
 
     def _read_world(self) -> None:
         world, solver = self._get_world(self._id), applied_solvers.get(self._id)
@@ -171,12 +183,8 @@ class DirectSolver:
     def _read_state(self) -> None:
         q, speeds = self._q, self._speeds
         for index, state in enumerate(self._get_states(self._body, self._indices, self._id)):
-            q[index], speeds[index] = state[0], state[1]
-        if self._is_floating:
-            self._read_base()
-            velocity, spin = self._client.getBaseVelocity(self._body)
-            self._base["speed"] = spin + velocity
-        elif self._surprises[0]:
+            q[index], speeds[index], _, _ = state
+        if self._is_floating or self._surprises[0]:
             self._read_base()
         for row, joint, places, values, period in self._lookups:
             self._axes["effort"][row] = np.interp(joint.read()[0], places, values, period=period)
@@ -184,13 +192,17 @@ class DirectSolver:
     def _read_base(self) -> None:
         self._centre, self._settings["orientation"] = self._client.getBasePositionAndOrientation(self._body)
         if self._is_floating:
-            self._base["q"][3:] = self._centre
+            velocity, spin = self._client.getBaseVelocity(self._body)
+            self._base["q"][3:], self._base["speed"] = self._centre, spin + velocity
 
     def _read_masses(self) -> None:
-        self._read_base()
         if (masses := self._frames.masses()) != self._masses:
             self._masses = masses
             self._tables.set_masses(self._mass_unit)
+            # PyBullet fixes or frees a base whenever its mass is changed to or from 0.
+            self._is_floating = self._settings["is_floating"] = masses[0][0] > 0
+            self._base["speed"] = 0.0
+        self._read_base()
 
     def _apply_efforts(self) -> None:
         client, body, efforts = self._client, self._body, self._efforts.tolist()

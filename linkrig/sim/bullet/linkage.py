@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
+from linkrig.common.doubts import InputWarning, doubt
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.mechanisms.constraints.motion import state_of
 from linkrig.mechanisms.linkage.model import Model
@@ -23,6 +24,7 @@ from linkrig.sim.bullet.frames import BASE, Frames
 from linkrig.sim.bullet.tables import Tables
 
 _SERIAL_NUMBERS = count()
+_OPEN = 1e-4  # of the linkage's size
 
 
 class JointState(NamedTuple):
@@ -41,9 +43,7 @@ class Linkage:
     unless the masses are too small or large for PyBullet to handle; the methods here always use SI.
     """
 
-    def __init__(
-        self, frames: Frames, blueprint: Blueprint, *, mass_unit: float, limits: bool, is_floating: bool
-    ):
+    def __init__(self, frames: Frames, blueprint: Blueprint, *, mass_unit: float, limits: bool):
         self.model: Model = blueprint.model
         self.body: int = frames.body
         self.links: Mapping[str, int] = frames.links
@@ -56,7 +56,7 @@ class Linkage:
         self._client.addUserData(self.body, self._mark, self.model.name)
         self._id, unbound = frames.client.id, frames.client.unbound
         self._find_mark, self._get_state = unbound("getUserDataId"), unbound("getJointState")
-        self._has_held = self._has_loads_applied = False
+        self._has_held = self._has_loads_applied = self._has_warned = False
 
         self.point_pairs = pairs = point_pairs(frames.tree, frames.inertials())
         self._points = [
@@ -72,7 +72,7 @@ class Linkage:
         tables = Tables(frames, self.model, pairs, limits)
         self._rows, self._has_loads = tables.axis_of, tables.has_loads
         self._coordinates = {name: coordinate_of(frames, tables, name) for name in tables.axis_of}
-        self.direct_solver = DirectSolver(frames, tables, self._coordinates, loops, mass_unit, is_floating)
+        self.direct_solver = DirectSolver(frames, tables, self._coordinates, loops, mass_unit)
         for name in self.joints:
             self.release(name)
         self.reset({joint.name: joint.q0 for joint in self.model.joints})
@@ -84,7 +84,9 @@ class Linkage:
         """
         self._check_loaded()
         self._has_held = self._has_loads_applied = True
-        self.direct_solver.hold(self._speeds_on_branch(self.branch_choice) if self.branch_choice else None)
+        speeds = self._speeds_on_branch(self.branch_choice) if self.branch_choice else None
+        if not (self.direct_solver.hold(speeds) or self._has_warned):
+            self._warn_of_other_motors()
 
     def drive(
         self, joint: str, q: float | None = None, *, speed: float | None = None, max_effort: float = UNLIMITED
@@ -155,6 +157,9 @@ class Linkage:
     def reset(self, q: Mapping[str, float], qd: Mapping[str, float] | None = None) -> None:
         """Put joints in a state, at rest unless `qd` says otherwise. It should close the loops."""
         self._check_loaded()
+        for joint, value in (*q.items(), *(qd or {}).items()):
+            if not math.isfinite(value):
+                raise InputError(f"'{joint}' cannot be reset to {value}; give finite positions and speeds")
         self.branch_choice = None
         self._set_state(q, qd or {})
 
@@ -166,6 +171,17 @@ class Linkage:
                 self._client.removeConstraint(constraint)
             self._client.removeBody(self.body)
         self.body, self.joints, self.links = -1, {}, {}
+
+    def _warn_of_other_motors(self) -> None:
+        """PyBullet does not tell what a motor is set to, so the step cannot be planned for it."""
+        rows = self.direct_solver.other_motors()
+        if rows and (gap := self.loop_error()) > _OPEN * self.frames.tree.size:
+            self._has_warned, names = True, ", ".join(self.frames.tree.joints[row].name for row in rows)
+            message = (
+                f"a loop of {self.model.name} is {1e3 * gap:.2g} mm open, and before_step() cannot foresee "
+                f"your own motor on {names}; use linkage.drive() in place of setJointMotorControl"
+            )
+            doubt(InputWarning(message))
 
     def _set_state(self, q: Mapping[str, float], qd: Mapping[str, float]) -> None:
         """In one call, since with a window open each call waits for a frame."""

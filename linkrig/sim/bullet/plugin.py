@@ -29,7 +29,7 @@ from linkrig.sim.bullet.solver import Solver
 
 # PyBullet freezes a joint whose inertia is under 2e-16, and drops a constraint on one over 4e15.
 _SAFE_INERTIAS = (1e-13, 1e13)
-_GRAVE_NOTES = "closes no loop, so", "loads are wrong"  # A script would never see them otherwise.
+_GRAVE_NOTES = "closes no loop, so", "loads are wrong"
 _STAND_IN = 1e-3  # of the heaviest link, for a link of a loop that has no mass
 
 
@@ -64,9 +64,7 @@ def load_linkage(
     else:
         # Unlike the exact solver, PyBullet also takes a structure that cannot move.
         model = load_model(assembled_model(description, input), start=start)
-    for note in model.notes:
-        if any(words in note for words in _GRAVE_NOTES):
-            doubt(InputWarning(note, model.source.file if model.source else None))
+    warn_of_notes(model)
     with TemporaryDirectory(prefix="linkrig-") as folder:
         blueprint = Blueprint.of(model, description, Path(folder))
         blueprint = blueprint.with_stand_ins(_STAND_IN, blueprint.bodies_in_loops())
@@ -75,6 +73,13 @@ def load_linkage(
     if solver is not None:
         solver.apply(world)
     return linkage
+
+
+def warn_of_notes(model: Model) -> None:
+    """Of those that make a simulation useless. A script would never see them otherwise."""
+    for note in model.notes:
+        if any(words in note for words in _GRAVE_NOTES):
+            doubt(InputWarning(f"{model.source.file if model.source else model.name}: {note}"))
 
 
 def own_description(
@@ -112,7 +117,7 @@ def build(
         mass_unit = _mass_unit(frames, frames.tree.size)
         if mass_unit != 1:
             _divide_masses(frames, mass_unit)
-        return Linkage(frames, blueprint, mass_unit=mass_unit, limits=limits, is_floating=not fixed_base)
+        return Linkage(frames, blueprint, mass_unit=mass_unit, limits=limits)
 
 
 def _base_pose(position: Sequence[float], orientation: Sequence[float]) -> tuple[list[float], ...]:

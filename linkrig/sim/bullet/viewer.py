@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from linkrig.common.errors import InputError
 from linkrig.common.extras import require_pybullet
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import engineering_unit, to_si
@@ -26,7 +27,7 @@ from linkrig.sim.bullet.branch_choice import BranchChoice
 from linkrig.sim.bullet.client import Client, pybullet, quiet
 from linkrig.sim.bullet.display import display
 from linkrig.sim.bullet.linkage import Linkage
-from linkrig.sim.bullet.plugin import load_linkage
+from linkrig.sim.bullet.plugin import load_linkage, warn_of_notes
 from linkrig.sim.bullet.solver import Solver
 
 _FRAME = 1 / 60  # s
@@ -62,6 +63,7 @@ def view(
     seconds = math.inf if duration is None else to_si(duration, "s", "--duration")
     loops = tuple(loops)
     model = load_model(source, parameters=parameters, start=start, input=input, gravity=gravity, loops=loops)
+    warn_of_notes(model)  # Nothing that is printed while the window is open can be seen.
     ranges = {entry.joint: study_range(drive_by(model, entry.joint)) for entry in model.inputs}
     with display(), quiet(), Client(pybullet.connect(pybullet.GUI, options=_WINDOW)) as client:
         _set_scene(client, model)
@@ -100,8 +102,8 @@ class _Slider:
 
 def _run(client: Client, linkage: Linkage, sliders: list[_Slider], step: float, seconds: float) -> Viewing:
     seen, end = Viewing({}, 0.0), time.monotonic() + seconds
-    # After Esc in its window, every call to PyBullet fails.
-    with suppress(pybullet.error, KeyboardInterrupt):
+    # After Esc in its window, every call to PyBullet fails, and the linkage finds its world gone.
+    with suppress(pybullet.error, InputError, KeyboardInterrupt):
         while True:
             q = {name: linkage.state(name).q for name in linkage.model.joint_names}
             seen = Viewing(q, max(seen.loop_gap, linkage.loop_error()))

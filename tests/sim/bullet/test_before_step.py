@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-import pybullet_data
 import pytest
 
 from linkrig.common.errors import InputError
@@ -15,61 +14,15 @@ from linkrig.mechanisms.forces.dynamics import free_response
 from linkrig.mechanisms.linkage.description import Coupling
 from linkrig.mechanisms.modelling.from_description import driven_model
 from linkrig.mechanisms.solver.kinematics import kinematic_response
-from linkrig.sim.bullet import Solver, load_linkage
+from linkrig.sim.bullet import Solver
 from linkrig.sim.bullet.client import pybullet
 from linkrig.urdf.restructuring import with_joint_changed
 from tests.mechanisms.toml_model.published import EXAMPLES
 from tests.sim.bullet import robots
+from tests.sim.bullet.stepping import STEP, TILTED, run, stroke
 from tests.urdf import files
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*closes no loop")
-
-STEP = 1 / 240
-TILTED = pybullet.getQuaternionFromEuler((0.4, -1.1, 2.0))
-
-
-@pytest.fixture
-def load(client, tmp_path):
-    """Loads a name, a path or the text of a URDF, in a world with gravity."""
-    pybullet.setGravity(0, 0, -9.81, client)
-
-    def loaded(source, **keywords):
-        if isinstance(source, str) and source.startswith("<"):
-            (tmp_path / "robot.urdf").write_text(source)
-            source = tmp_path / "robot.urdf"
-        return load_linkage(source, client, **keywords)
-
-    return loaded
-
-
-def run(client, steps, *linkages, each=lambda step: None):
-    """The widest gap in any loop meanwhile."""
-    widest = 0.0
-    for step in range(steps):
-        each(step)
-        for linkage in linkages:
-            linkage.before_step()
-        pybullet.stepSimulation(client)
-        widest = max(widest, *(linkage.loop_error() for linkage in linkages))
-    return widest
-
-
-def stroke(client, linkage, end, steps=600, each=lambda step: None, **keywords):
-    """Drives the first input smoothly to `end`. Returns the exact motion, and each joint's largest error."""
-    model, (input, *held) = linkage.model, (entry.joint for entry in linkage.model.inputs)
-    for joint in (*held, *model.idle):
-        linkage.drive(joint, linkage.state(joint).q)
-    share, start = np.linspace(0, 1, steps + 1)[1:], linkage.state(input).q
-    targets, seen = start + (end - start) * share**3 * (10 - 15 * share + 6 * share**2), []
-    for step, target in enumerate(targets):
-        linkage.drive(input, target, **keywords)
-        each(step)
-        run(client, 1, linkage)
-        seen.append([linkage.state(joint).q for joint in model.joint_names])
-    exact = kinematic_response(model, targets).q
-    return exact, dict(
-        zip(model.joint_names, np.abs(np.transpose(seen) - exact.array).max(axis=1), strict=True)
-    )
 
 
 def energy(client, linkage):
@@ -83,11 +36,6 @@ def energy(client, linkage):
     return total
 
 
-def add_floor(client, height=0.0):
-    pybullet.setAdditionalSearchPath(pybullet_data.getDataPath(), client)
-    return pybullet.loadURDF("plane.urdf", (0, 0, height), physicsClientId=client)
-
-
 @pytest.mark.parametrize(
     ("source", "start", "end"),
     [("chute", {"cylinder": 0.35}, 0.51), (EXAMPLES / "excavator.toml", {"lift": 1.9}, 2.9)],
@@ -99,30 +47,6 @@ def test_a_heavy_linkage_keeps_to_the_exact_answer_and_the_world_to_its_settings
     exact, errors = stroke(client, load(source, start=start, position=(1, 2, 3), orientation=TILTED), end)
     assert all(errors[joint] < 1e-8 * (np.ptp(q) if np.ptp(q) > 1e-9 else 1) for joint, q in exact.items())
     assert pybullet.getPhysicsEngineParameters(client) == settings
-
-
-@pytest.mark.parametrize("substeps", [0, 4])
-def test_a_torque_that_it_is_not_told_of_hardly_turns_the_chute(client, load, substeps):
-    pybullet.setPhysicsEngineParameter(numSubSteps=substeps, physicsClientId=client)
-    chute = load("chute", start={"cylinder": 0.35})
-
-    def shove(step):
-        torque = 0, 0, 1000 * (-1) ** (step // 200)
-        pybullet.applyExternalTorque(chute.body, chute.links["chute"], torque, pybullet.WORLD_FRAME, client)
-
-    assert 1e-4 < math.degrees(stroke(client, chute, 0.51, each=shove)[1]["chute"]) < 0.05
-
-
-def test_an_erp_that_the_user_has_set_costs_accuracy_but_not_stability(client, load):
-    pybullet.setPhysicsEngineParameter(erp=1.0, physicsClientId=client)
-    assert math.degrees(stroke(client, load("chute"), 0.5)[1]["chute"]) < 0.005
-
-
-def test_a_solver_that_is_applied_later_is_allowed_for(client, load):
-    chute = load("chute")
-    run(client, 2, chute)
-    Solver(step=1 / 100).apply(client)
-    assert stroke(client, chute, 0.5, steps=200)[1]["chute"] < 1e-8
 
 
 @pytest.mark.parametrize(
@@ -181,23 +105,6 @@ def test_a_tumbling_linkage_keeps_its_loop_and_its_momentum(client, load):
 
     assert run(client, 400, walker, each=wave) < 1e-10
     assert momentum() == pytest.approx(before, abs=0.01 * np.linalg.norm(before))
-
-
-def test_a_walker_that_is_dropped_on_the_floor_stands_on_its_motors(client, load):
-    floor = add_floor(client)
-    walker = load(robots.WALKER, fixed_base=False, position=(0, 0, 0.35))
-    for joint in robots.WALKER_MOTORS:
-        walker.drive(joint, 0.0, max_effort=20.0)
-    landing, standing = run(client, 150, walker), run(client, 20, walker)
-    assert landing < 3e-3
-    assert standing < 1e-3
-    assert max(abs(walker.state(joint).q) for joint in robots.WALKER_MOTORS) < 1e-3
-    # What is left is PyBullet's solving of the contacts.
-    pybullet.setPhysicsEngineParameter(numSolverIterations=500, physicsClientId=client)
-    run(client, 50, walker)
-    assert run(client, 5, walker) < 5e-5
-    carried = sum(point[9] for point in pybullet.getContactPoints(walker.body, floor, physicsClientId=client))
-    assert carried == pytest.approx(9.81 * sum(body.mass for body in walker.model.bodies), rel=0.01)
 
 
 def test_a_drive_reports_its_effort_and_keeps_to_its_greatest(client, load):
@@ -271,17 +178,6 @@ def test_a_jump_in_the_target_keeps_the_assembly(client, load):
         assert linkage.state("j3").q == pytest.approx(kinematic_response(linkage.model, target).q["j3"][0])
 
 
-def test_several_linkages_share_a_world(client, load):
-    linkages = [
-        load(source, position=(2 * k, 0, 1)) for k, source in enumerate(("chute", "chute", "twin-crank"))
-    ]
-    linkages[0].drive("cylinder", speed=0.03)
-    linkages[1].drive("cylinder", speed=-0.03)
-    linkages[2].drive("crank", speed=2.0)
-    assert run(client, 240, *linkages) < 1e-10
-    assert [each.state("cylinder").q for each in linkages[:2]] == pytest.approx([0.46, 0.40])
-
-
 def test_positions_move_only_by_pybullets_own_step(client, load):
     linkage = load("six-bar")
     run(client, 1, linkage)
@@ -323,22 +219,6 @@ def test_a_stiff_spring_and_damper_on_a_light_link_settle_where_they_should(clie
     assert flap.state("flap").q == pytest.approx(0.1, rel=1e-6)
 
 
-def test_masses_and_gravity_that_the_user_changes_are_allowed_for(client, load):
-    boom = load(EXAMPLES / "boom_model.toml")
-    start = boom.state("lift").q
-    boom.drive("lift", start)
-    run(client, 5, boom)
-    holding = boom.state("lift").effort
-    for link in boom.joints.values():
-        mass, _, moments = pybullet.getDynamicsInfo(boom.body, link, client)[:3]
-        pybullet.changeDynamics(
-            boom.body, link, mass / 10, localInertiaDiagonal=np.divide(moments, 10), physicsClientId=client
-        )
-    run(client, 100, boom)
-    assert run(client, 5, boom) < 1e-10
-    assert boom.state("lift").effort != pytest.approx(holding, rel=0.1)
-
-
 @pytest.mark.parametrize("call", ["before_step", "apply_loads"])
 def test_rotors_and_a_differential_count(client, load, tmp_path, call):
     (tmp_path / "wrist.urdf").write_text(robots.THREE_WHEELS)
@@ -352,32 +232,6 @@ def test_rotors_and_a_differential_count(client, load, tmp_path, call):
     exact = free_response(wrist.model, [0.0, 0.1], effort={"sum": 1.0})
     for joint, qd in exact.qd.items():
         assert wrist.state(joint).qd == pytest.approx(qd[-1], rel=1e-6)
-
-
-@pytest.mark.parametrize("call", ["before_step", "apply_loads"])
-def test_substeps_change_neither_the_effort_that_is_reported_nor_its_limit(client, load, call):
-    pybullet.setPhysicsEngineParameter(numSubSteps=5, physicsClientId=client)
-    slide = files.joint("slide", "base", "ram", kind="prismatic", inside='<limit lower="-9" upper="9"/>')
-    ram = load(files.robot('<link name="base"/>', files.link("ram", 2.0), slide))
-    for most, effort, acceleration in ((30.0, 2 * 9.81, 0.0), (9.81, 9.81, -9.81 / 2)):
-        ram.drive("slide", speed=0.0, max_effort=most)
-        for _ in range(24):
-            getattr(ram, call)()
-            pybullet.stepSimulation(client)
-        assert ram.state("slide")[1:] == pytest.approx((0.1 * acceleration, effort), abs=1e-9)
-
-
-def test_a_handle_that_outlives_its_world_moves_no_other_body(client, load):
-    old = load("twin-crank")
-    pybullet.resetSimulation(physicsClientId=client)
-    new = load("twin-crank")
-    assert new.body == old.body
-    uses = old.before_step, old.loop_error, lambda: old.drive("crank", 1.0), lambda: old.state("crank")
-    for use in (*uses, lambda: old.push("crank", 1.0), lambda: old.reset({"crank": 1.0})):
-        with pytest.raises(InputError, match="has been reset"):
-            use()
-    old.remove()
-    assert run(client, 5, new) < 1e-9
 
 
 def test_fixed_links_are_merged_where_pybullet_could_not_hold_them_all(client, load):

@@ -3,7 +3,6 @@ import subprocess
 import sys
 
 import numpy as np
-import pybullet_data
 import pytest
 
 from linkrig.common.doubts import InputWarning
@@ -18,13 +17,13 @@ from linkrig.sim.bullet.client import pybullet
 from linkrig.urdf.writer import write_urdf
 from tests.mechanisms.toml_model.published import EXAMPLES
 from tests.sim.bullet import robots
+from tests.sim.bullet.stepping import TILTED, add_floor
 from tests.urdf import files
 from tests.urdf.exports import DIALECTS, export
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*closes no loop")
 
 FINE = Solver(1e-3, 100, passes=10)
-TILTED = pybullet.getQuaternionFromEuler((0.4, -1.1, 2.0))
 
 
 @pytest.fixture
@@ -57,9 +56,8 @@ def rocker_error(linkage):
 
 
 def add_robot_and_floor(client):
-    pybullet.setAdditionalSearchPath(pybullet_data.getDataPath(), client)
     pybullet.setGravity(0, 0, -9.81, client)
-    pybullet.loadURDF("plane.urdf", physicsClientId=client)
+    add_floor(client)
     robot = pybullet.loadURDF("kuka_iiwa/model.urdf", (-2, 0, 0), useFixedBase=True, physicsClientId=client)
     pybullet.setJointMotorControl2(robot, 1, pybullet.VELOCITY_CONTROL, 0, 0.5, 300, physicsClientId=client)
     return robot
@@ -234,6 +232,7 @@ def test_a_removed_linkage_leaves_nothing_and_its_handle_moves_no_successor(clie
         (lambda client: load_linkage("chute", client).drive("eye", 0.4), "closes a loop"),
         (lambda client: load_linkage("chute", client).drive("cylinder", math.nan), "finite"),
         (lambda client: load_linkage("chute", client).push("cylinder", math.inf), "finite"),
+        (lambda client: load_linkage("chute", client).reset({"cylinder": math.nan}), "finite"),
         (lambda client: Solver(step=0), "step above 0"),
     ],
 )
@@ -244,7 +243,7 @@ def test_misuse_is_named(client, misuse, message):
 
 def test_a_file_that_closes_no_loop_is_warned_of(client, tmp_path):
     (tmp_path / "open.urdf").write_text(files.robot(*files.OPEN_FOUR_BAR))
-    with pytest.warns(InputWarning, match="closes no loop"):
+    with pytest.warns(InputWarning, match=r"open\.urdf: The file closes no loop"):
         load_linkage(tmp_path / "open.urdf", client)
 
 

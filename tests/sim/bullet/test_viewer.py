@@ -42,6 +42,14 @@ viewer._Slider.read, viewer._LAG = read, 0.04
 print(json.dumps(viewer.view("vane-engine").q))
 """
 
+# The world goes between two frames, as it does when Esc is pressed then.
+LEFT = """
+from linkrig.sim.bullet import viewer
+
+viewer.time.sleep = lambda _: viewer.pybullet.disconnect()
+print(viewer.view("chute").q["cylinder"])
+"""
+
 
 @pytest.fixture
 def display(monkeypatch):
@@ -99,6 +107,12 @@ def test_leaving_by_the_window_is_no_failure(display, action):
             assert viewer.wait() == 0
         finally:
             viewer.kill()
+
+
+@pytest.mark.slow
+def test_leaving_between_two_frames_is_no_failure(display):
+    ran = subprocess.run([sys.executable, "-c", LEFT], capture_output=True, text=True, check=True)
+    assert float(ran.stdout) == pytest.approx(0.43)
 
 
 def test_the_command_ends_after_its_duration_and_prints_only_json(display, linkrig):
