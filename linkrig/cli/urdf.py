@@ -9,6 +9,7 @@ import typer
 
 from linkrig.cli import options
 from linkrig.cli.output import print_json, progress_display
+from linkrig.common.terminal_text import printable
 
 
 def command(
@@ -23,13 +24,13 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a model as URDF, with its loops, inertias and visuals."""
-    from linkrig.workflows.linkages import write_urdf
+    from linkrig.formats.loading import load_model
+    from linkrig.urdf.writer import write_urdf
 
     with progress_display():
-        path = write_urdf(
-            model, out, overwrite=force, **options.model_keywords(set_, start, loop, input, gravity)
-        )
+        loaded = load_model(model, **options.model_keywords(set_, start, loop, input, gravity))
+        path = write_urdf(loaded, out, overwrite=force)
     if as_json:
-        print_json({"files": [path]})
+        print_json({"files": [path], "notes": loaded.notes})
     else:
-        print(f"Wrote {path}")
+        print(printable("\n".join([f"Wrote {path}", *loaded.notes])))

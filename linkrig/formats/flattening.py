@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
@@ -46,14 +47,19 @@ def flatten(description: Description) -> Description:
         for joint, axis in axes.items()
     }
     closures = [_aligned(closure, poses, normal) for closure in description.closures]
-    offsets = dict(_axial_offsets(description, poses, normal))
+    gaps = {closure: _axial_gap(closure, poses, normal) for closure in description.closures}
+    gaps = {closure: gap for closure, gap in gaps.items() if abs(gap) > 1e-6}
+    on_gaps = (
+        _gap_note(closure, turned(inverse(poses[closure.child]), gap * normal))
+        for closure, gap in gaps.items()
+    )
     return replace(
         description,
         joints=tuple(true.get(joint, joint) for joint in description.joints),
         closures=tuple(_distinct(description, closures, poses, normal)),
         plane=plane,
-        axial_offsets={**description.axial_offsets, **offsets},
-        notes=(*description.notes, *_tilt_notes(tilts), *map(_offset_note, offsets, offsets.values())),
+        axial_offsets={**description.axial_offsets, **{one.name: abs(gap) for one, gap in gaps.items()}},
+        notes=(*description.notes, *_tilt_notes(tilts), *on_gaps),
     )
 
 
@@ -169,14 +175,17 @@ def _tilt_notes(tilts: dict[str, float]) -> Iterator[str]:
         )
 
 
-def _axial_offsets(
-    description: Description, poses: dict[str, Floats], normal: Floats
-) -> Iterator[tuple[str, float]]:
-    for closure in description.closures:
-        gap = poses[closure.parent] @ closure.parent_pose - poses[closure.child] @ closure.child_pose
-        if (offset := abs(float(normal @ gap[:3, 3]))) > 1e-6:
-            yield closure.name, offset
+def _axial_gap(closure: Closure, poses: dict[str, Floats], normal: Floats) -> float:
+    gap = poses[closure.parent] @ closure.parent_pose - poses[closure.child] @ closure.child_pose
+    return float(normal @ gap[:3, 3])
 
 
-def _offset_note(closure: str, offset: float) -> str:
-    return f"The frames of {closure} stay {show(offset, 'm')} apart along the pins' axis."
+def _gap_note(closure: Closure, shift: Floats) -> str:
+    """`shift` would bring the closure's point on its child to the other one."""
+    settings = " ".join(
+        "--set " + shlex.quote(f"{closure.name}.{closure.child}.{key}={value + change:.7g}")
+        for key, value, change in zip("xyz", closure.child_pose[:3, 3], shift, strict=True)
+        if abs(change) > 1e-7
+    )
+    apart = show(float(np.linalg.norm(shift)), "m")
+    return f"The frames of {closure.name} stay {apart} apart along the pins' axis. They meet with {settings}."

@@ -42,20 +42,20 @@ def grow_tree(graph: Description, joints: Sequence[Closure], bases: Mapping[str,
     graph, joints = _largest_machine(graph, joints, group)
     tree = [joint for joint in tree if joint.child in graph.links]
     if WORLD not in graph.links:
-        graph, tree = _on_its_base(
+        graph, tree = _rooted_at_base(
             graph, tree, next(item for item in bases.items() if item[0] in graph.links)
         )
 
-    limbs = list(_outwards(graph.root, tree))
+    edges = list(_parents_first(graph.root, tree))
     # A joint of the tree turns its child about the child's origin, so that origin moves to the joint.
     shifts = {name: np.eye(4) for name in graph.links}
-    shifts |= {limb.child: translation(limb.child_pose[:3, 3]) for limb in limbs if limb.kind != "fixed"}
+    shifts |= {edge.child: translation(edge.child_pose[:3, 3]) for edge in edges if edge.kind != "fixed"}
     in_tree = set(tree)
     written = {joint.name: joint for joint in tree}
     graph = replace(
         graph,
-        joints=tuple(_tree_joint(limb, shifts) for limb in limbs),
-        reversed_joints=tuple(j.name for j in limbs if j.has_coordinate and j.child != written[j.name].child),
+        joints=tuple(_tree_joint(edge, shifts) for edge in edges),
+        reversed_joints=tuple(j.name for j in edges if j.has_coordinate and j.child != written[j.name].child),
     )
     body = graph.bodies()
     cut = (j for j in joints if j not in in_tree and (j.kind != "fixed" or body[j.parent] != body[j.child]))
@@ -137,7 +137,7 @@ def _largest_machine(
     return graph.noted(*loose_notes(gone)), own
 
 
-def _on_its_base(
+def _rooted_at_base(
     graph: Description, tree: list[Closure], base: tuple[str, Floats]
 ) -> tuple[Description, list[Closure]]:
     """A floating machine's base is its root. If the file turns it, it hangs so from the world."""
@@ -153,7 +153,7 @@ def _on_its_base(
     return replace(graph, links={WORLD: Link(WORLD), **graph.links}), [mount, *tree]
 
 
-def _outwards(root: str, tree: list[Closure]) -> Iterator[Closure]:
+def _parents_first(root: str, tree: list[Closure]) -> Iterator[Closure]:
     """Parents first, each joint turned round if need be, with its coordinate unchanged."""
     touching = defaultdict(list)
     for joint in tree:

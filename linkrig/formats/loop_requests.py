@@ -24,7 +24,9 @@ _KINDS: dict[str, Kind] = {"pin": "revolute", "point": "ball", "weld": "fixed"}
 
 
 def with_requested_loops(description: Description, loops: Loops) -> Description:
-    return with_closures(description, [_closure(description, loop) for loop in loops])
+    for loop in loops:
+        description = with_closures(description, [_closure(description, loop)])
+    return description
 
 
 def _closure(description: Description, loop: Sequence[str]) -> Closure:

@@ -26,14 +26,15 @@ from linkrig.mechanisms.linkage.description import (
 from linkrig.mechanisms.linkage.loads import JointLoad
 from linkrig.mechanisms.linkage.poses import as_tuple, from_quaternion, inverse, rotation, translation
 from linkrig.urdf.elements import Element
-from linkrig.urdf.notes import friction_notes, listed
-from linkrig.urdf.tree import MAX_URDF_LINKS, as_limits
+from linkrig.urdf.notes import friction_notes, naming
+from linkrig.urdf.tree import as_limits, check_link_count
+
+_NONLINEAR = "The nonlinear terms and yield limits of springs and dampers"
 
 
 def read_mjcf(top: Element) -> Description:
     compiled = compile_mjcf(top)
-    if compiled.model.nbody > MAX_URDF_LINKS + 1:
-        raise top.error(f"the file is past the limit of {MAX_URDF_LINKS} links; cut it down")
+    check_link_count(top, compiled.model.nbody - 1)
     return _Reader(top, compiled).read()
 
 
@@ -88,9 +89,7 @@ class _Reader:
         links = {name: self.link(b) for b, name in enumerate(self.bodies)}
         joints = [joint for b in range(1, model.nbody) for joint in self.body_joints(b)]
         links |= {joint.child: Link(joint.child) for joint in joints if joint.child not in links}
-        active = [] if self.is_off("CONSTRAINT", "EQUALITY") else np.flatnonzero(model.eq_active0).tolist()
-        for e in set(range(model.neq)).difference(active):
-            self.leave_out("Equalities that start inactive", self.equality_name(e))
+        active = list(self.active_equalities())
         sites = {model.site(s).name: self.site(s) for s in range(model.nsite) if model.site(s).name}
         simple = [j for j in range(model.njnt) if self.joint_type(j) in ("HINGE", "SLIDE")]
         graph = Description(
@@ -148,6 +147,39 @@ class _Reader:
 
     def leave_out(self, what: str, name: str) -> None:
         self.left_out.setdefault(what, []).append(name)
+
+    def active_equalities(self) -> Iterator[int]:
+        """A mocap body is a target that a script moves. Held to one, the linkage would be strained."""
+        model = self.model
+        for e in range(model.neq):
+            roots = {model.body_rootid[b] for b in self.joined_bodies(e)}
+            if self.is_off("CONSTRAINT", "EQUALITY") or not model.eq_active0[e]:
+                self.leave_out("Equalities that start inactive", self.equality_name(e))
+            elif len(roots) == 2 and any(model.body_mocapid[root] >= 0 for root in roots):
+                self.leave_out("Equalities that hold a body to a mocap target", self.equality_name(e))
+            else:
+                yield e
+
+    def joined_bodies(self, e: int) -> list[int]:
+        """The two bodies of a connect or a weld. Any other equality has none."""
+        model = self.model
+        if self.enum("mjtEq", model.eq_type[e]) not in ("CONNECT", "WELD"):
+            return []
+        at_sites = self.enum("mjtObj", model.eq_objtype[e]) == "SITE"
+        return [
+            int(model.site_bodyid[n] if at_sites else n) for n in (model.eq_obj1id[e], model.eq_obj2id[e])
+        ]
+
+    def from_actuators(self, transmission: str, target: int) -> tuple[float, float]:
+        """The damping and the armature that actuators add to a JOINT or a TENDON through their gears."""
+        model = self.model
+        mine = [
+            a
+            for a in np.flatnonzero(model.actuator_trnid[:, 0] == target)
+            if self.enum("mjtTrn", model.actuator_trntype[a]).startswith(transmission)
+        ]
+        squares = model.actuator_gear[model.actuator_outadr[mine], 0] ** 2
+        return float(squares @ model.actuator_damping[mine]), float(squares @ model.actuator_armature[mine])
 
     def link(self, b: int) -> Link:
         model = self.model
@@ -211,17 +243,17 @@ class _Reader:
     def with_motion(self, joint: Closure, j: int) -> Closure:
         model = self.model
         dof, axis = model.jnt_dofadr[j], model.jnt_axis[j].copy()
-        # An actuator's own rotor and damper act through its gear.
-        on_joint = np.isin(model.actuator_trntype, [self.mujoco.mjtTrn.mjTRN_JOINT.value])
-        mine = np.flatnonzero(on_joint & (model.actuator_trnid[:, 0] == j))
-        squares = model.actuator_gear[model.actuator_outadr[mine], 0] ** 2
-        damping = float(model.dof_damping[dof] + squares @ model.actuator_damping[mine])
-        rotor = float(model.dof_armature[dof] + squares @ model.actuator_armature[mine])
+        damping, rotor = self.from_actuators("JOINT", j)
+        damping, rotor = damping + float(model.dof_damping[dof]), rotor + float(model.dof_armature[dof])
         stiffness = 0.0 if self.is_off("SPRING") else float(model.jnt_stiffness[j])
         is_limited = model.jnt_limited[j] and not self.is_off("CONSTRAINT", "LIMIT")
         joint = replace(joint, damping=0.0 if self.is_off("DAMPER") else damping)
-        if model.jnt_stiffnesspoly[j].any() or model.dof_dampingpoly[dof].any():
-            self.leave_out("The nonlinear terms of springs and dampers", joint.name)
+        if (
+            model.jnt_stiffnesspoly[j].any()
+            or model.dof_dampingpoly[dof].any()
+            or model.jnt_springyield[j].any()
+        ):
+            self.leave_out(_NONLINEAR, joint.name)
         if self.joint_type(j) == "BALL":
             if is_limited or stiffness or rotor:
                 self.leave_out("The limits, springs and armature of balls", joint.name)
@@ -242,12 +274,10 @@ class _Reader:
     def closures(self, e: int) -> Iterator[Closure]:
         model = self.model
         kind, data = self.enum("mjtEq", model.eq_type[e]), model.eq_data[e]
-        ends = int(model.eq_obj1id[e]), int(model.eq_obj2id[e])
-        if kind not in ("CONNECT", "WELD"):
+        if not (ends := self.joined_bodies(e)):
             return
         if self.enum("mjtObj", model.eq_objtype[e]) == "SITE":
-            first, second = (self.site(s).pose for s in ends)
-            ends = int(model.site_bodyid[ends[0]]), int(model.site_bodyid[ends[1]])
+            first, second = self.site(model.eq_obj1id[e]).pose, self.site(model.eq_obj2id[e]).pose
         elif kind == "CONNECT":
             first, second = translation(data[:3]), translation(data[3:6])
         else:
@@ -274,7 +304,7 @@ class _Reader:
         """y − y₀ = a₀ + a₁·(x − x₀), for two joints or two fixed tendons."""
         model, name = self.model, self.equality_name(e)
         kind, (a0, a1, *higher) = self.enum("mjtEq", model.eq_type[e]), model.eq_data[e, :5].tolist()
-        if kind in ("CONNECT", "WELD"):
+        if self.joined_bodies(e):
             return
         shares: dict[int, float] = {}
         for end, factor in ((model.eq_obj1id[e], 1.0), (model.eq_obj2id[e], -a1)):
@@ -296,58 +326,71 @@ class _Reader:
     def tendon_loads(self, t: int) -> Iterator[PointSpring | JointLoad]:
         model, name = self.model, self.model.tendon(t).name or f"tendon{t + 1}"
         stiffness = 0.0 if self.is_off("SPRING") else float(model.tendon_stiffness[t])
-        damping = 0.0 if self.is_off("DAMPER") else float(model.tendon_damping[t])
+        damping, armature = self.from_actuators("TENDON", t)
+        damping = 0.0 if self.is_off("DAMPER") else damping + float(model.tendon_damping[t])
+        armature += float(model.tendon_armature[t])
         (low, high), terms = model.tendon_lengthspring[t].tolist(), self.tendon_terms(t)
-        others = (model.tendon_limited, model.tendon_frictionloss, model.tendon_armature)
+        if model.tendon_limited[t] or model.tendon_frictionloss[t]:
+            self.leave_out("The limits and friction of tendons", name)
         if any(
-            np.any(values[t]) for values in (*others, model.tendon_stiffnesspoly, model.tendon_dampingpoly)
+            part[t].any()
+            for part in (model.tendon_stiffnesspoly, model.tendon_dampingpoly, model.tendon_springyield)
         ):
-            self.leave_out("The limits, friction, armature and nonlinear terms of tendons", name)
-        if not (stiffness or damping):
+            self.leave_out(_NONLINEAR, name)
+        if not (stiffness or damping or armature):
             return
         if (stiffness and low != high) or (len(terms) > 1 if terms else model.tendon_num[t] > 2):
-            self.leave_out("Springs of tendons that have slack, or pass several joints or sites", name)
+            self.leave_out(
+                "The loads of tendons that have slack, or pass several joints or sites,",
+                name,
+            )
         elif terms:
             ((j, share),) = terms.items()
-            rest = low / share if share else 0.0
-            yield JointLoad(name, self.joints[j], 0.0, stiffness * share**2, rest, damping * share**2)
+            yield JointLoad(
+                name,
+                self.joints[j],
+                stiffness=stiffness * share**2,
+                rest=low / share if share else 0.0,
+                damping=damping * share**2,
+                inertia=armature * share**2,
+            )
         else:
+            if armature:
+                self.leave_out("The armatures of spatial tendons", name)
             sites = (self.site(s) for s in model.wrap_objid[model.tendon_adr[t] :][:2])
             first, second = (LinkPoint(site.link, site.pose[:3, 3]) for site in sites)
-            yield PointSpring(name, first, second, stiffness, low, damping)
+            yield PointSpring(name, first, second, stiffness=stiffness, free_length=low, damping=damping)
 
     def motors(self) -> Iterator[str]:
         model = self.model
-        for a, (kind, (target, _)) in enumerate(
-            zip(model.actuator_trntype, model.actuator_trnid, strict=True)
-        ):
-            on = self.enum("mjtTrn", kind)
+        for a, target in enumerate(model.actuator_trnid[:, 0]):
+            on, name = (
+                self.enum("mjtTrn", model.actuator_trntype[a]),
+                model.actuator(a).name or f"actuator{a + 1}",
+            )
             joints = (
                 [target] if on.startswith("JOINT") else self.tendon_terms(target) if on == "TENDON" else None
             )
             driven = [self.joints[j] for j in joints or () if self.joint_type(j) in ("HINGE", "SLIDE")]
             if not driven:
-                self.leave_out(
-                    "Actuators that drive no hinge or slide", model.actuator(a).name or f"number {a + 1}"
-                )
+                self.leave_out("Actuators that drive no hinge or slide", name)
+            elif model.actuator_dampingpoly[a].any():
+                self.leave_out(_NONLINEAR, name)
             yield from driven
 
     def notes(self) -> Iterator[str]:
         model = self.model
-        rubbing = dict.fromkeys(self.joints[j] for j in model.dof_jntid[model.dof_frictionloss > 0])
-        yield from friction_notes(list(rubbing))
+        yield from friction_notes(self.joints[j] for j in model.dof_jntid[model.dof_frictionloss > 0])
         for b in np.flatnonzero(model.body_gravcomp):
             self.leave_out("Forces that compensate gravity", self.bodies[b])
-        for j in np.flatnonzero(np.reshape(model.jnt_springyield, (model.njnt, -1)).any(axis=1)):
-            self.leave_out("The yield limits of springs", self.joints[j])
         for tag in sorted(self.compiled.tags & {"flexcomp", "deformable", "plugin"}):
             self.leave_out("These elements", f"<{tag}>")
         for what, names in self.left_out.items():
-            yield f"{what} are left out: {listed(names)}."
+            yield from naming(what + " are left out: {}.", names)
         if model.opt.density or model.opt.viscosity:
             yield "The drag of the medium is left out."
-        if guessed := [self.bodies[b] for b in self.compiled.guessed if b]:
-            yield (
-                f"The inertia of {listed(guessed)} needs meshes that could not be loaded. A ball of "
-                "20 mm stands in for each, so loads are wrong until the meshes are there."
-            )
+        yield from naming(
+            "The inertia of {} needs meshes that could not be loaded. A ball of 20 mm stands in for each, "
+            "so loads are wrong until the meshes are there.",
+            (self.bodies[b] for b in self.compiled.guessed if b),
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,11 @@ from lxml import etree
 
 from linkrig.common.extras import missing_package
 from linkrig.urdf.elements import MAX_ELEMENTS, Element, read_xml
-from linkrig.urdf.meshes import find_file
+from linkrig.urdf.meshes import find_file, is_plain_mesh
 from linkrig.urdf.tree import MAX_URDF_LINKS
 
 MAX_INCLUDES = 100
+_OLDEST_VERSION = 4_001_000
 
 # None of these bears on a rigid linkage's motion, and some would need files or a great deal of memory.
 _DROPPED = ("size", "visual", "statistic", "sensor", "keyframe", "custom", "deformable", "flexcomp", "skin")
@@ -40,6 +42,8 @@ def import_mujoco() -> Any:
         import mujoco
     except ImportError:
         raise missing_package("reading MJCF", "mujoco") from None
+    if mujoco.mj_version() < _OLDEST_VERSION:
+        raise missing_package(f"mujoco {mujoco.mj_versionString()} is too old: reading MJCF", "mujoco>=4.1")
     return mujoco
 
 
@@ -53,12 +57,14 @@ def compile_mjcf(top: Element) -> Compiled:
     etree.indent(root, "")
     text = re.sub(r"\n</", "</", etree.tostring(root, encoding="unicode"))
     try:
-        try:
-            return _compiled(mujoco, text, files, frozenset(tags), with_meshes=True)
-        except ValueError as error:
-            if not re.search(r"mesh|\.stl|\.obj|decoder|qhull", str(error), re.I):
-                raise
-            return _compiled(mujoco, text, files, frozenset(tags), with_meshes=False)
+        # One mesh that MuJoCo cannot load should not cost the other bodies their masses.
+        for is_usable in (Path.is_file, is_plain_mesh):
+            try:
+                return _compiled(mujoco, text, files, frozenset(tags), is_usable)
+            except ValueError as error:
+                if not re.search(r"mesh|\.stl|\.obj|decoder|qhull", str(error), re.I):
+                    raise
+        return _compiled(mujoco, text, files, frozenset(tags), lambda _: False)
     except ValueError as error:
         line = re.search(r",? line (\d+)", str(error))
         blamed = [top, *sources][int(line[1]) - 1] if line and 0 < int(line[1]) <= len(sources) + 1 else top
@@ -118,7 +124,7 @@ def _is_distance_field(element: Element) -> bool:
 
 
 def _compiled(
-    mujoco: Any, text: str, files: list[Path], tags: frozenset[str], *, with_meshes: bool
+    mujoco: Any, text: str, files: list[Path], tags: frozenset[str], is_usable: Callable[[Path], bool]
 ) -> Compiled:
     spec = mujoco.MjSpec.from_string(text)
     spec.compiler.fusestatic = spec.compiler.discardvisual = spec.strippath = False
@@ -129,7 +135,7 @@ def _compiled(
     for mesh in (mesh for mesh in spec.meshes if mesh.file):
         mesh.name = mesh.name or Path(mesh.file).stem
         written = str(Path(mesh.compiler.meshdir, mesh.file))
-        path = next(filter(None, (find_file(written, file) for file in files)), None) if with_meshes else None
+        path = next((one for file in files if (one := find_file(written, file)) and is_usable(one)), None)
         found[mesh.name], mesh.file = path, str(path)
     missing = {name for name, path in found.items() if path is None}
     geoms = [(geom, found.get(geom.meshname)) for geom in spec.geoms if geom.meshname or geom.hfieldname]
@@ -143,4 +149,5 @@ def _compiled(
     weighty = [geom for geom in lost if geom.mass and geom.density]
     guessed = [geom.parent for geom in weighty if from_geoms or not geom.parent.explicitinertial]
     model = spec.compile()
-    return Compiled(model, {geom.id: path for geom, path in geoms}, sorted({b.id for b in guessed}), tags)
+    meshes = {geom.id: path for geom, path in geoms}
+    return Compiled(model, meshes=meshes, guessed=sorted({body.id for body in guessed}), tags=tags)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+
+import numpy as np
 
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
@@ -16,12 +19,12 @@ from linkrig.formats.parameters import parameters_of, with_parameters
 from linkrig.formats.rounding import as_planar, as_spatial
 from linkrig.formats.sdf import read_sdf
 from linkrig.formats.sidecar import with_new_types, with_sidecar
-from linkrig.mechanisms.linkage.description import Description
+from linkrig.mechanisms.linkage.description import Description, Geometry, Inertial
 from linkrig.mechanisms.linkage.model import Model
 from linkrig.mechanisms.modelling.from_description import driven_model
-from linkrig.urdf.elements import Element, read_xml, refuse_xacro
+from linkrig.urdf.elements import Element, intended_angle, read_xml, refuse_xacro
 from linkrig.urdf.extension import check_extension, with_extension
-from linkrig.urdf.notes import listed
+from linkrig.urdf.notes import naming
 from linkrig.urdf.reader import read_robot
 
 Parameters = Mapping[str, float | str]
@@ -75,7 +78,7 @@ def read_description(
         description = planar
     # linkrig also writes trees that are meant to be open, such as gear trains. They have inputs enough.
     is_meant = description.exact and _tree_freedoms(description) <= len(description.inputs)
-    return description if is_meant else description.noted(*_notes(description))
+    return description if is_meant else description.noted(*_notes(description), *_angle_notes(top))
 
 
 def _open(path: Path, parameters: Parameters) -> tuple[Element, dict[str, str], Parameters]:
@@ -152,5 +155,38 @@ def _notes(description: Description) -> Iterator[str]:
         geared = ", though some joints follow others by a fixed ratio" if description.couplings else ""
         yield f"The file closes no loop, so this is an open tree{geared}. Close one with {HOW_TO_CLOSE}."
     links = description.links.values()
-    if bare := [k.name for k in links if any(s.solid == "mesh" and not s.file for s in k.collisions)]:
-        yield f"Collision shapes of {listed(bare, 3)} were not found or not read, so they touch nothing."
+    bare = (link.name for link in links if any(map(_is_unread, link.collisions)))
+    yield from naming("Collision shapes of {} were not found or not read, so they touch nothing.", bare, 3)
+    if description.plane is None:
+        yield from naming(
+            "No real body has the inertia of {}: one principal moment exceeds the other two together. The "
+            "exact solver takes it as it is, and PyBullet gets it with the least moment raised.",
+            (link.name for link in links if link.inertial and _is_impossible(link.inertial)),
+        )
+
+
+def _is_unread(shape: Geometry) -> bool:
+    return shape.solid == "mesh" and not (
+        shape.file and shape.file.suffix.lower() in (".stl", ".obj", ".dae")
+    )
+
+
+def _is_impossible(inertial: Inertial) -> bool:
+    """By more than the 1 % that rounding may account for."""
+    low, middle, high = np.linalg.eigvalsh(inertial.tensor)
+    return bool(low + middle < 0.99 * high)
+
+
+def _angle_notes(top: Element) -> Iterator[str]:
+    """A note on the angles of links and joints that `intended_angle` changes by more than 10 µrad."""
+    origins = (origin.get("rpy").split() for origin in top.find("joint", "origin"))
+    parts = (Element(node, top.file) for node in top.node.iter("model", "link", "joint", "frame"))
+    poses = (
+        pose.content.split()[3:]
+        for part in parts
+        for pose in part.children("pose")
+        if not pose.flag("degrees")
+    )
+    words = (word for angles in (*origins, *poses) for word in angles if re.fullmatch(r"-?\d\.\d+", word))
+    rounded = (word for word in words if abs(intended_angle(float(word)) - float(word)) > 1e-5)
+    return naming("Angles written as {} are taken as exact multiples of 90°.", rounded)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -23,14 +23,15 @@ from linkrig.mechanisms.linkage.description import (
     Link,
     LinkFrame,
 )
+from linkrig.mechanisms.linkage.model import Vec3
 from linkrig.mechanisms.linkage.poses import as_tuple, inverse, rotation, translation, turned
 from linkrig.urdf import drake, gazebo
 from linkrig.urdf.closures import with_closures
 from linkrig.urdf.elements import Element
 from linkrig.urdf.meshes import find_file
-from linkrig.urdf.notes import friction_notes, gravity_notes, listed
+from linkrig.urdf.notes import friction_notes, gravity_notes, naming
 from linkrig.urdf.restructuring import combined
-from linkrig.urdf.surfaces import DIMENSIONS, readable
+from linkrig.urdf.surfaces import DIMENSIONS, as_colour, readable
 from linkrig.urdf.tree import MOMENTS, UNLIMITED, as_tensor
 
 _SIMPLE: dict[str, Kind] = {
@@ -42,14 +43,13 @@ _COMPOUND = ("universal", "revolute2", "screw", "gearbox")
 
 def read_sdf(sdf: Element) -> Description:
     model, notes = placed_model(sdf)
-    links = {WORLD: Link(WORLD)} | {name: _link(name, part, sdf, notes) for name, part in model.links.items()}
+    links = {WORLD: Link(WORLD)} | {name: _link(name, model, sdf, notes) for name in model.links}
     poses = {WORLD: np.eye(4)} | {name: model.frames[name].pose for name in model.links}
     joints: list[Closure] = []
     for position, placed in enumerate(model.joints):
         parts = _joints(placed, poses)
         joints += [replace(part, position=position, line=_line(placed.element, sdf)) for part in parts]
         links |= {part.child: Link(part.child) for part in parts if part.child not in links}
-    worlds = sdf.children("world")
     frames = {name: at for name, at in model.frames.items() if name not in links and "__model__" not in name}
     graph = Description(
         name=model.name,
@@ -58,14 +58,14 @@ def read_sdf(sdf: Element) -> Description:
         links=links,
         joints=(),
         couplings=tuple(_couplings(model, joints, poses)),
-        gravity=as_tuple(worlds[0].values("gravity", (0, 0, -9.8))) if worlds else GRAVITY,
+        gravity=_gravity(sdf),
         motors=_motors(model, joints),
         frames={name: LinkFrame(at.link, inverse(poses[at.link]) @ at.pose) for name, at in frames.items()},
         lines={} if sdf.line is None else {"": sdf.line},
     ).noted(*notes, *_left_out(model))
 
     bases = {name: poses[name] for name in (model.frames["__model__"].link, *model.links)}
-    description = grow_tree(graph, _kept_first(graph, joints, model), bases)
+    description = grow_tree(graph, _in_tree_order(graph, joints, model), bases)
     for scope, element in model.scopes:
         bushings, on_bushings = drake.bushings(description, element, scope)
         welds, on_welds = gazebo.detachable_joints(description, element.children("plugin"), scope)
@@ -82,18 +82,38 @@ def _line(element: Element, sdf: Element) -> int | None:
     return element.line if element.file == sdf.file else None
 
 
-def _link(name: str, element: Element, sdf: Element, notes: list[str]) -> Link:
+def _gravity(sdf: Element) -> Vec3:
+    """Up to SDF 1.5 a world had it inside its <physics>."""
+    for world in sdf.children("world"):
+        holder = next((one for one in (world, *world.children("physics")) if one.child("gravity")), world)
+        return as_tuple(holder.values("gravity", (0, 0, -9.8)))
+    return GRAVITY
+
+
+def _link(name: str, model: PlacedModel, sdf: Element, notes: list[str]) -> Link:
+    def pose_of(part: Element) -> Floats:
+        """A part's pose in the link's frame."""
+        pose = part.child("pose")
+        if pose is None or not pose.get("relative_to"):
+            return gazebo.sdf_pose(pose)
+        scope = name.removesuffix(element.text("name"))
+        frames = {key.removeprefix(scope): at for key, at in model.frames.items() if key.startswith(scope)}
+        base = frames[pose.name_in("relative_to", "frame", frames)]
+        return inverse(model.frames[name].pose) @ base.pose @ gazebo.sdf_pose(pose)
+
+    element = model.links[name]
     element.check_spelling(("pose", "inertial", "visual", "collision"))
     on_shapes: list[str] = []
     visuals, collisions = (
-        tuple(readable(element.children(tag), _geometry, on_shapes)) for tag in ("visual", "collision")
+        tuple(readable(element.children(tag), lambda part: _geometry(part, pose_of(part)), on_shapes))
+        for tag in ("visual", "collision")
     )
     if not any(note.startswith("Shapes") for note in notes):
         notes += on_shapes[:1]
     friction = [ode.value("mu", 1.0) for ode in element.find("collision", "surface", "friction", "ode")]
     return Link(
         name,
-        _inertial(name, element, collisions),
+        _inertial(name, element, collisions, pose_of),
         visuals,
         collisions,
         contact={"lateral_friction": repr(friction[0])} if friction else {},
@@ -101,7 +121,9 @@ def _link(name: str, element: Element, sdf: Element, notes: list[str]) -> Link:
     )
 
 
-def _inertial(name: str, link: Element, collisions: tuple[Geometry, ...]) -> Inertial | None:
+def _inertial(
+    name: str, link: Element, collisions: tuple[Geometry, ...], pose_of: Callable[[Element], Floats]
+) -> Inertial | None:
     """What is not given has SDF's default: a mass of 1 kg, and moments of 1 kg·m²."""
     inertial = link.child("inertial")
     if inertial is None:
@@ -113,18 +135,16 @@ def _inertial(name: str, link: Element, collisions: tuple[Geometry, ...]) -> Ine
     if inertial.flag("auto"):
         usual = inertial.value("density", 1000.0)
         densities = (part.value("density", usual) for part in link.children("collision"))
-        whole = combined(filter(None, map(_filled, collisions, densities)))
+        whole = combined(filter(None, map(_solid_inertial, collisions, densities)))
         if whole is None or not whole.mass or not inertial.child("mass"):
             return whole
         return Inertial(mass, whole.pose, whole.tensor * mass / whole.mass)
     inertia = inertial.child("inertia")
     moments = [float(m[1] == m[2]) if inertia is None else inertia.value(m, m[1] == m[2]) for m in MOMENTS]
-    return Inertial(
-        mass, gazebo.sdf_pose(inertial.child("pose")), as_tensor(name, inertia or inertial, moments)
-    )
+    return Inertial(mass, pose_of(inertial), as_tensor(name, inertia or inertial, moments))
 
 
-def _filled(shape: Geometry, density: float) -> Inertial | None:
+def _solid_inertial(shape: Geometry, density: float) -> Inertial | None:
     """A solid of even density. None for a mesh."""
     if shape.solid == "mesh":
         return None
@@ -141,11 +161,10 @@ def _filled(shape: Geometry, density: float) -> Inertial | None:
     return Inertial(tube + caps, shape.pose, np.diag([across, across, along]))
 
 
-def _geometry(part: Element) -> Geometry:
-    shape = Geometry("mesh", gazebo.sdf_pose(part.child("pose")), (1.0, 1.0, 1.0))
+def _geometry(part: Element, pose: Floats) -> Geometry:
+    shape = Geometry("mesh", pose, (1.0, 1.0, 1.0))
     for colour in (*part.find("material", "ambient"), *part.find("material", "diffuse")):
-        levels = np.clip(colour.numbers(colour.content, None), 0, 1).tolist()
-        shape = replace(shape, colour=(*levels, 1.0)[:4] if len(levels) >= 3 else None)
+        shape = replace(shape, colour=as_colour(colour.numbers(colour.content, None)))
     solid = next((solid for geometry in part.children("geometry") for solid in geometry.children()), None)
     if solid is None:
         return shape
@@ -173,7 +192,7 @@ def _joints(placed: PlacedJoint, poses: dict[str, Floats]) -> list[Closure]:
     if kind == "ball":
         return [replace(joint, damping=loads.get("damping", 0.0))]
     first = replace(joint, axis=placed.axes[0], rotor_inertia=drake.reflected_inertia(element), **loads)
-    if (held := _held_at(element)) is not None:
+    if (held := _locked_position(element)) is not None:
         shift = rotation(placed.axes[0], held) if kind == "revolute" else translation(held * placed.axes[0])
         return [replace(joint, kind="fixed", parent_pose=joint.parent_pose @ shift)]
     if written in _SIMPLE:
@@ -186,7 +205,7 @@ def _joints(placed: PlacedJoint, poses: dict[str, Floats]) -> list[Closure]:
     return [first, replace(second, name=f"{name}_2", axis=placed.axes[1], **loads)]
 
 
-def _held_at(joint: Element) -> float | None:
+def _locked_position(joint: Element) -> float | None:
     """Equal limits lock a joint. That was the way to fix one before SDF 1.5."""
     for limit in joint.find("axis", "limit") if joint.get("type") in ("revolute", "prismatic") else ():
         lower, upper = limit.value("lower", -1e16, finite=False), limit.value("upper", 1e16, finite=False)
@@ -206,7 +225,9 @@ def _couplings(model: PlacedModel, joints: list[Closure], poses: dict[str, Float
             old = element.value("thread_pitch")
             lead = element.value("screw_thread_pitch", -math.tau / old if old else 1.0)
             yield Coupling(f"{name}_thread", f"{name}_slide", ((name, lead / math.tau),))
-        for mimic in (*element.find("axis", "mimic"), *element.children("mimic")) if name in moving else ():
+        mimics = [(name, mimic) for mimic in (*element.find("axis", "mimic"), *element.children("mimic"))]
+        mimics += [(f"{name}_2", mimic) for mimic in element.find("axis2", "mimic")]
+        for name, mimic in (pair for pair in mimics if pair[0] in moving):
             driver = placed.scope + mimic.text("joint") + ("_2" if mimic.get("axis") == "axis2" else "")
             if driver not in moving or driver == name:
                 raise mimic.error(unknown_name("joint to mimic", driver, set(moving) - {name}))
@@ -245,7 +266,7 @@ def _motors(model: PlacedModel, joints: list[Closure]) -> tuple[str, ...]:
         scope + joint.content
         for scope, element in model.scopes
         for plugin in element.children("plugin")
-        if "Controller" in plugin.get("name")
+        if "Controller" in plugin.get("name") or "ApplyJointForce" in plugin.get("name")
         for joint in plugin.children("joint_name")
     ]
     limits = {joint.name: joint.element.find("axis", "limit") for joint in model.joints}
@@ -254,7 +275,7 @@ def _motors(model: PlacedModel, joints: list[Closure]) -> tuple[str, ...]:
     return tuple(controlled or (name for name in moving if passive and name not in passive))
 
 
-def _kept_first(graph: Description, joints: list[Closure], model: PlacedModel) -> list[Closure]:
+def _in_tree_order(graph: Description, joints: list[Closure], model: PlacedModel) -> list[Closure]:
     """A loop is cut at its last joint in this order: best at a ball, or at a link's second parent."""
     geared = {name for one in graph.couplings for name in (one.follower, *dict(one.drivers))}
     first_parent = {joint.child: joint for joint in reversed(joints)}
@@ -273,26 +294,35 @@ def _kept_first(graph: Description, joints: list[Closure], model: PlacedModel) -
 
 
 def _left_out(model: PlacedModel) -> Iterator[str]:
-    links = model.links.items()
-    yield from friction_notes([j.name for j in model.joints if gazebo.has_friction(j.element)])
-    yield from gravity_notes([name for name, link in links if not link.is_true("gravity", True)])
-    if held := [joint.name for joint in model.joints if _held_at(joint.element) is not None]:
-        yield f"These joints have equal limits, and are taken as fixed: {listed(held)}."
-    given = {name: link.child("inertial") for name, link in links}
-    automatic = [name for name, inertial in given.items() if inertial and inertial.flag("auto")]
-    if bare := [
-        name for name, link in links if name not in automatic and not link.find("inertial", "inertia")
-    ]:
-        yield f"SDF's default of 1 kg and 1 kg·m² fills in for the mass or inertia of {listed(bare)}."
-    if meshed := [name for name in automatic if model.links[name].find("collision", "geometry", "mesh")]:
-        yield f"The meshes of {listed(meshed)} are left out of their automatic inertia."
+    def joints(applies: Callable[[Element], object]) -> Iterator[str]:
+        return (joint.name for joint in model.joints if applies(joint.element))
+
+    def links(applies: Callable[[Element], object]) -> Iterator[str]:
+        return (name for name, link in model.links.items() if applies(link))
+
+    def is_automatic(link: Element) -> bool:
+        return any(inertial.flag("auto") for inertial in link.children("inertial"))
+
+    def is_incomplete(link: Element) -> bool:
+        paths = [("mass",), *(("inertia", moment) for moment in ("ixx", "iyy", "izz"))]
+        return not is_automatic(link) and not all(link.find("inertial", *path) for path in paths)
+
+    def has_drag(link: Element) -> bool:
+        decay = (one.value(tag) for one in link.children("velocity_decay") for tag in ("linear", "angular"))
+        return any(decay) or bool(link.find("inertial", "fluid_added_mass"))
+
+    yield from friction_notes(joints(gazebo.has_friction))
+    yield from gravity_notes(links(lambda link: not link.is_true("gravity", True)))
+    locked = joints(lambda joint: _locked_position(joint) is not None)
+    yield from naming("These joints have equal limits, and are taken as fixed: {}.", locked)
+    yield from naming(
+        "SDF's default of 1 kg and 1 kg·m² fills in for the mass or inertia of {}.", links(is_incomplete)
+    )
+    meshed = links(lambda link: is_automatic(link) and link.find("collision", "geometry", "mesh"))
+    yield from naming("The meshes of {} are left out of their automatic inertia.", meshed)
+    yield from naming("The velocity decay or added fluid mass of {} is left out.", links(has_drag))
+    balls = joints(lambda joint: joint.get("type") == "ball" and gazebo.has_limits_or_spring(joint))
+    yield from naming("The limits and springs of the balls {} are left out.", balls)
     if any(element.is_true("static") for _, element in model.scopes):
         yield "A model is marked as static. That is left out, so its joints move."
-    if any(link.find("inertial", "fluid_added_mass") for _, link in links):
-        yield "The added mass of the fluid is left out."
-    balls = (joint for joint in model.joints if joint.element.get("type") == "ball")
-    if limited := [ball.name for ball in balls if gazebo.sdf_loads(ball.element.child("axis")).get("limits")]:
-        yield f"The limits of the balls {listed(limited)} are left out."
-    plugins = (plugin for _, element in model.scopes for plugin in element.children("plugin"))
-    if names := [p.get("name") for p in plugins if not p.get("name").endswith("DetachableJoint")]:
-        yield f"Gazebo's plugins are not run: {listed(list(dict.fromkeys(names)))}."
+    yield from gazebo.plugin_notes(one for _, element in model.scopes for one in element.children("plugin"))

@@ -16,10 +16,10 @@ from linkrig.formats.joint_graph import WORLD
 from linkrig.mechanisms.linkage.description import LinkFrame
 from linkrig.mechanisms.linkage.poses import Y, Z, inverse
 from linkrig.urdf.elements import Element, read_xml
-from linkrig.urdf.gazebo import sdf_axis, sdf_pose
+from linkrig.urdf.gazebo import missing_pose_values, sdf_axis, sdf_pose, sdf_version
 from linkrig.urdf.meshes import find_file
-from linkrig.urdf.notes import listed
-from linkrig.urdf.tree import MAX_URDF_LINKS, by_name
+from linkrig.urdf.notes import naming
+from linkrig.urdf.tree import by_name, check_link_count
 
 MAX_MODELS = 200
 MAX_NESTING = 16
@@ -53,7 +53,7 @@ class PlacedModel:
     joints: list[PlacedJoint] = field(default_factory=list)
     scopes: list[tuple[str, Element]] = field(default_factory=list)
 
-    def take(self, inner: PlacedModel, scope: str, pose: Floats) -> None:
+    def add_nested(self, inner: PlacedModel, scope: str, pose: Floats) -> None:
         def named(link: str) -> str:
             return link if link == WORLD else scope + link
 
@@ -61,35 +61,53 @@ class PlacedModel:
         frames = {scope + name: LinkFrame(named(f.link), pose @ f.pose) for name, f in inner.frames.items()}
         self.frames = frames | self.frames
         self.scopes += [(scope + own, element) for own, element in inner.scopes]
-        self.joints += [
-            replace(
-                j, scope=scope + j.scope, parent=named(j.parent), child=named(j.child), frame=pose @ j.frame
+        for j in inner.joints:
+            # A joint's pose is in its child's frame, and the world does not move with the model.
+            frame = j.frame if j.child == WORLD else pose @ j.frame
+            self.joints.append(
+                replace(j, scope=scope + j.scope, parent=named(j.parent), child=named(j.child), frame=frame)
             )
-            for j in inner.joints
-        ]
 
 
 def placed_model(sdf: Element) -> tuple[PlacedModel, list[str]]:
-    """The file's model in the world's frame, and notes. Of several, it is the one with the most joints."""
+    """The file's model in the world's frame, and notes. Of several, it is the one with the most loops."""
     reader = _Reader()
     holder = next(iter(sdf.children("world")), sdf)
-    candidates = []
-    for element in holder.children("model"):
-        candidates.append((element, reader.model(element)))
+    candidates = [(element, reader.model(element)) for element in holder.children("model")]
+    missing = []
     for element in holder.children("include"):
-        # A world includes its sun and ground from a library that need not be here.
-        with suppress(FileNotFoundError):
+        try:
             candidates.append((element, reader.included(element)))
+        except FileNotFoundError:
+            # A world includes its sun and ground from a library that need not be here.
+            missing.append(element.word("uri"))
     if not candidates:
         raise sdf.error("the file has no <model> that could be found; name the model's own .sdf")
-    element, inner = max(candidates, key=lambda candidate: len(candidate[1].joints))
-    model = PlacedModel(inner.name)
-    model.take(inner, "", sdf_pose(element.child("pose")) @ _placement(element, inner))
-    others = [other.name for _, other in candidates if other is not inner and other.joints]
-    notes = [f"Only the model {inner.name} is read, and not {listed(others)}."] if others else []
+    element, inner = max(candidates, key=lambda candidate: _loops_and_joints(candidate[1]))
+    model, pose = PlacedModel(inner.name), _pose_of(element, inner)
+    model.add_nested(inner, "", sdf_pose(pose) @ _placement(element, inner))
+    others = (other.name for _, other in candidates if other is not inner and other.joints)
+    parts = {**model.links, **{joint.name: joint.element for joint in model.joints}}
+    short = (
+        name
+        for name, part in parts.items()
+        if any(map(missing_pose_values, (*part.children("pose"), *part.find("inertial", "pose"))))
+    )
+    notes = [
+        *naming("Only the model with the most loops, or else joints, is read, and not {}.", others),
+        *naming("These included models were not found, and are left out: {}.", missing),
+        *naming("A pose of {} has fewer than six numbers. As in Gazebo Classic, the rest are 0.", short),
+    ]
     if holder.children("joint"):
         notes.append("The joints of the <world> itself are left out.")
+    if pose and pose.get("relative_to") not in ("", WORLD):
+        notes.append(f"The model's pose is taken in the world's frame, and not in {pose.get('relative_to')}.")
     return model, notes
+
+
+def _loops_and_joints(model: PlacedModel) -> tuple[int, int]:
+    joined = {link for joint in model.joints for link in (joint.parent, joint.child)}
+    return max(len(model.joints) + 1 - len(joined), 0) if joined else 0, len(model.joints)
 
 
 class _Reader:
@@ -113,8 +131,7 @@ class _Reader:
                 f"the file is past the limit of {MAX_MODELS} models, nested {MAX_NESTING} deep; "
                 "see that no model includes itself"
             )
-        if len(element.children("link", "joint", "frame")) > 3 * MAX_URDF_LINKS:
-            raise element.error(f"the file is past the limit of {MAX_URDF_LINKS} links; cut it down")
+        check_link_count(element, len(element.children("link", "joint", "frame")) / 3)
         element.check_spelling(("link", "joint", "frame", "model", "include", "pose", "static"))
         nested = [(child, self.inner(child, depth + 1)) for child in element.children("model", "include")]
         return _resolved(element, nested)
@@ -142,6 +159,11 @@ def _model_files(uri: str, file: Path) -> Iterator[Path]:
                     yield config.parent / entry.content
     if path := find_file(uri.rstrip("/") + "/model.sdf", file, by_name=False):
         yield path
+
+
+def _pose_of(holder: Element, inner: PlacedModel) -> Element | None:
+    """An <include> without a pose keeps that of the model in its file."""
+    return holder.child("pose") or inner.scopes[0][1].child("pose")
 
 
 def _placement(holder: Element, inner: PlacedModel) -> Floats:
@@ -172,8 +194,7 @@ def _resolved(element: Element, nested: list[tuple[Element, PlacedModel]]) -> Pl
             note(key, joint, _end(joint, "child"), _end(joint, "child"), joint.child("pose"))
     for count, (holder, inner) in enumerate(nested):
         key, scope = f"\0{count}\0", _scope(holder, inner)
-        pose = holder.child("pose") or inner.scopes[0][1].child("pose")
-        note(f"{key} ", holder, _MODEL, _MODEL, pose)
+        note(f"{key} ", holder, _MODEL, _MODEL, _pose_of(holder, inner))
         written[key] = holder, f"{key} ", _placement(holder, inner), _MODEL
         for name, at in inner.frames.items():
             alias = inner.name if name == _MODEL else scope + name
@@ -184,7 +205,7 @@ def _resolved(element: Element, nested: list[tuple[Element, PlacedModel]]) -> Pl
     model = PlacedModel(element.get("name") or element.file.stem, dict(links), scopes=[("", element)])
     poses = _poses(written, model.name)
     for count, (holder, inner) in enumerate(nested):
-        model.take(inner, _scope(holder, inner), poses[f"\0{count}\0"])
+        model.add_nested(inner, _scope(holder, inner), poses[f"\0{count}\0"])
     if not model.links:
         raise element.error("<model> has no <link>; export the model again")
     canonical = element.get("canonical_link") or next(iter(model.links))
@@ -204,15 +225,18 @@ def _resolved(element: Element, nested: list[tuple[Element, PlacedModel]]) -> Pl
 
     named = {name: part for name, (part, *_) in written.items() if "\0" not in name} | {_MODEL: element}
     model.frames |= {name: LinkFrame(link_of(name, part), poses[name]) for name, part in named.items()}
-    in_model = _version(element) < (1, 5)
+    in_model = sdf_version(element) < (1, 5)
     for name, joint in joints.items():
         parent, child = (link_of(_end(joint, end), joint.need(end)) for end in ("parent", "child"))
         frame_pose = poses[f"\0{name}"]
+        has_axes = joint.get("type") not in ("fixed", "ball")
         first, second = (
-            usual if axis is None else sdf_axis(axis, frame_pose, poses, in_model)
+            usual if axis is None or not has_axes else sdf_axis(axis, frame_pose, poses, in_model)
             for axis, usual in ((joint.child("axis"), Z), (joint.child("axis2"), Y))
         )
-        model.joints.append(PlacedJoint(joint, "", parent, child, frame_pose, (first, second)))
+        model.joints.append(
+            PlacedJoint(joint, scope="", parent=parent, child=child, frame=frame_pose, axes=(first, second))
+        )
     return model
 
 
@@ -245,8 +269,3 @@ def _scope(holder: Element, inner: PlacedModel) -> str:
 
 def _end(joint: Element, end: str) -> str:
     return joint.need(end).content or joint.need(end).text("link")
-
-
-def _version(element: Element) -> tuple[int, ...]:
-    text = element.node.getroottree().getroot().get("version", "")
-    return tuple(int(part) for part in text.split(".") if part.isdecimal()) or (1, 7)

@@ -12,7 +12,7 @@ import yaml
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.text_files import read_text
-from linkrig.mechanisms.linkage.description import Closure, Description, Kind
+from linkrig.mechanisms.linkage.description import Description, Kind
 from linkrig.urdf.closures import between_frames, with_closures
 from linkrig.urdf.restructuring import Freedom, in_series, with_joint_changed
 
@@ -85,7 +85,7 @@ def with_sidecar(tree: Description) -> tuple[Description, dict[str, str]]:
         changed = with_joint_changed(changed, name, kind="fixed", limits=None, damping=0.0)
         changed = replace(changed, couplings=tuple(c for c in changed.couplings if c.follower != name))
         del types[name]
-    changed = with_closures(changed, _closures(tree, sidecar))
+    changed = _with_loops(changed, sidecar)
     return changed.noted(f"Loops and motors were read from {sidecar.path.name}."), types
 
 
@@ -107,15 +107,16 @@ def with_new_types(description: Description, types: dict[str, str]) -> Descripti
     return description
 
 
-def _closures(tree: Description, sidecar: _Sidecar) -> list[Closure]:
+def _with_loops(tree: Description, sidecar: _Sidecar) -> Description:
     frames = {*tree.links, *(joint.name for joint in tree.joints)}
-    pairs, closures = sidecar.items("closed_loop"), []
+    pairs = sidecar.items("closed_loop")
     for pair, kind in zip(pairs, sidecar.one_each("type", pairs), strict=True):
         if not isinstance(pair, yaml.SequenceNode) or len(pair.value) != 2:
             raise sidecar.error(pair, "closed_loop must list pairs of frames; write [['frame_A', 'frame_B']]")
         first, second = (sidecar.name(node, "link or joint", frames) for node in pair.value)
-        closures.append(between_frames(tree, first, second, _KINDS[sidecar.name(kind, "loop type", _KINDS)]))
-    return closures
+        closure = between_frames(tree, first, second, _KINDS[sidecar.name(kind, "loop type", _KINDS)])
+        tree = with_closures(tree, [closure])
+    return tree
 
 
 def _open(urdf: Path) -> _Sidecar | None:

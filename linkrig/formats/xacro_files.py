@@ -74,9 +74,8 @@ def _run(path: Path, arguments: dict[str, str]) -> Expansion:
     if "error" in answer:
         is_own = answer["file"] in (None, str(path.absolute()))
         raise InputError(answer["error"], path if is_own else answer["file"], answer["line"])
-    return Expansion(
-        answer["text"], answer["arguments"], {Path(f): _content(Path(f)) for f in answer["files"]}
-    )
+    sources = {file: _content(file) for file in map(Path, answer["files"])}
+    return Expansion(text=answer["text"], arguments=answer["arguments"], sources=sources)
 
 
 def _import_path() -> list[str]:

@@ -37,14 +37,15 @@ def frames_of(tree: Description) -> dict[str, LinkFrame]:
 
 
 def between_frames(tree: Description, first: str, second: str, kind: Kind = "ball") -> Closure:
-    """Two named frames that are to coincide."""
+    """Two named frames that are to coincide. The start that their names share, if it is free, names it."""
     frames = frames_of(tree)
     for name in (first, second):
         if name not in frames:
             raise InputError(unknown_name("link or joint", name, frames), tree.file)
     length = next((n for n, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), 0)
     shared = first[:length].rstrip("_-. ")
-    name = shared if len(shared) > 2 and shared not in frames else ""
+    taken = {*frames, *(closure.name for closure in tree.closures)}
+    name = shared if len(shared) > 2 and shared not in taken else ""
     one, other = frames[first], frames[second]
     return Closure(name, kind, one.link, other.link, one.pose, other.pose, line=tree.links[other.link].line)
 

@@ -189,10 +189,10 @@ class Element:
     def check_spelling(self, tags: Collection[str] = (), attributes: Collection[str] = ()) -> None:
         """Refuse near misses of known names. Others are left alone, as other tools' additions."""
         for child in self.children():
-            if meant := _meant(str(child.node.tag), tags):
+            if meant := _near_miss(str(child.node.tag), tags):
                 raise child.error(f"unknown element <{child.tag}> in <{self.tag}>; did you mean <{meant}>?")
         for attribute in map(str, self.node.keys()):
-            if meant := _meant(attribute, attributes):
+            if meant := _near_miss(attribute, attributes):
                 raise self.error(f"unknown attribute '{attribute}' of <{self.tag}>; did you mean '{meant}'?")
 
 
@@ -239,7 +239,7 @@ def refuse_xacro(robot: Element) -> None:
             raise Element(node, robot.file, robot.expanded).error(_EXPAND)
 
 
-def _meant(name: str, known: Collection[str]) -> str | None:
+def _near_miss(name: str, known: Collection[str]) -> str | None:
     if name in known or not known or len(name) > 40:
         return None
     shuffled = [word for word in known if sorted(word) == sorted(name.lower())]

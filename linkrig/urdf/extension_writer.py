@@ -14,13 +14,12 @@ from linkrig.mechanisms.linkage.description import (
     PointSpring,
     RotaryDamper,
 )
-from linkrig.mechanisms.linkage.joints import Gear
 from linkrig.mechanisms.linkage.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
 from linkrig.mechanisms.linkage.model import Model
 from linkrig.mechanisms.linkage.poses import Placement
 from linkrig.mechanisms.linkage.shapes import Vec2
 from linkrig.urdf.extension import FORMAT
-from linkrig.urdf.markup import Node, Value, add, clean, set_attributes
+from linkrig.urdf.markup import Node, Value, add, clean, gear_offset, set_attributes
 
 
 def add_extension(
@@ -54,11 +53,8 @@ def add_spatial_extension(
     for load in description.loads:
         if isinstance(load, LinkForce):
             force = add(node, "force", name=load.name, link=load.at.link, xyz=load.at.xyz)
-            _set_size(
-                set_attributes(force, direction=load.direction, follows=load.follows or None),
-                "size",
-                load.size,
-            )
+            set_attributes(force, direction=load.direction, follows=load.follows or None)
+            _set_size(force, "size", load.size)
         elif isinstance(load, LinkTorque):
             _set_size(add(node, "torque", name=load.name, link=load.link, axis=load.axis), "size", load.size)
         elif isinstance(load, PointSpring):
@@ -107,11 +103,6 @@ def _add_gears(extension: Node, model: Model, mimics: Collection[str]) -> None:
             set_attributes(node, driver=gear.driver, multiplier=gear.ratio, offset=gear_offset(model, gear))
             for joint, ratio in gear.others:
                 add(node, "term", joint=joint, multiplier=ratio)
-
-
-def gear_offset(model: Model, gear: Gear) -> float:
-    """The follower's coordinate when its drivers are at 0."""
-    return model.joint(gear.follower).q0 - sum(ratio * model.joint(name).q0 for name, ratio in gear.drivers)
 
 
 def _add_spring(extension: Node, spring: Spring | PointSpring, ends: Iterable[tuple[str, Value]]) -> None:
@@ -167,9 +158,8 @@ class _PlanarWriter:
                 self.placement.local_direction(frame, load.direction), np.hypot(*load.direction)
             )
             node = add(self.node, "force", name=load.name, link=load.body, xyz=self.point(load.body, load.at))
-            _set_size(
-                set_attributes(node, direction=direction, follows=load.follows or None), "size", load.size
-            )
+            set_attributes(node, direction=direction, follows=load.follows or None)
+            _set_size(node, "size", load.size)
         elif isinstance(load, Torque):
             _set_size(add(self.node, "torque", name=load.name, link=load.body), "size", load.size)
         elif isinstance(load, Spring):

@@ -9,13 +9,18 @@ from typing import Any
 import numpy as np
 
 from linkrig.common.arrays import Floats
-from linkrig.mechanisms.linkage.description import Closure, Description
+from linkrig.mechanisms.linkage.description import Closure, Description, Kind
 from linkrig.mechanisms.linkage.poses import Y, Z, from_origin, from_quaternion, inverse, translation, turned
 from linkrig.urdf.closures import LOOP_KINDS, named_link
 from linkrig.urdf.elements import MAX_DISTANCE, Element, intended_angle
-from linkrig.urdf.notes import gravity_notes
+from linkrig.urdf.notes import gravity_notes, naming
 from linkrig.urdf.restructuring import with_joint_changed
-from linkrig.urdf.tree import as_limits, read_axis
+from linkrig.urdf.tree import as_limits, read_axis, read_limits
+
+NOT_READ = ("gearbox", "screw")
+"""The types of joint that are left out of a URDF's <gazebo>."""
+
+_KINDS: dict[str, Kind] = {**LOOP_KINDS, "revolute2": "universal"}
 
 
 def sdf_pose(pose: Element | None) -> Floats:
@@ -23,13 +28,26 @@ def sdf_pose(pose: Element | None) -> Floats:
     if pose is None or not pose.content:
         return np.eye(4)
     is_quaternion = pose.get("rotation_format") == "quat_xyzw"
-    values = pose.numbers(pose.content, 7 if is_quaternion else 6)
+    text = pose.content + " 0" * missing_pose_values(pose)
+    values = pose.numbers(text, 7 if is_quaternion else 6)
     if np.abs(values[:3]).max() > MAX_DISTANCE:
         raise pose.error(f"<pose> lies past the limit of {MAX_DISTANCE:g} m; give it in metres")
     if is_quaternion:
         return translation(values[:3]) @ from_quaternion(values[3:])
     angles = np.radians(values[3:]) if pose.flag("degrees") else list(map(intended_angle, values[3:]))
     return from_origin(values[:3], angles)
+
+
+def sdf_version(element: Element) -> tuple[int, ...]:
+    root = element.node.getroottree().getroot()
+    text = "" if root.tag == "robot" else root.get("version", "")
+    return tuple(int(part) for part in text.split(".") if part.isdecimal()) or (1, 7)
+
+
+def missing_pose_values(pose: Element) -> int:
+    """Up to SDF 1.6, Gazebo took the numbers that are missing from the end of a pose as 0."""
+    is_lenient = pose.content and "," not in pose.content and sdf_version(pose) < (1, 7)
+    return max(6 - len(pose.content.split()), 0) if is_lenient else 0
 
 
 def sdf_axis(
@@ -66,33 +84,51 @@ def has_friction(joint: Element) -> bool:
     return any(in_urdf) or any(in_sdf)
 
 
+def has_limits_or_spring(joint: Element) -> bool:
+    """Whether a joint of either format has any, for the types of joint that cannot keep them."""
+    loads = [sdf_loads(axis) for axis in joint.children("axis", "axis2")]
+    return any(map(read_limits, joint.children("limit"))) or any(
+        one.get("limits") or one.get("stiffness") for one in loads
+    )
+
+
+def plugin_notes(plugins: Iterable[Element]) -> Iterator[str]:
+    names = [one.get("name") or one.get("filename") for one in plugins]
+    return naming(
+        "Gazebo's plugins are not run: {}.", [n for n in names if not n.endswith("DetachableJoint")]
+    )
+
+
 def gazebo_joints(tree: Description, robot: Element) -> Iterator[Closure]:
     """An SDF joint has one frame, which both links share at the file's zero pose."""
-    joints = [joint for joint in robot.find("gazebo", "joint") if joint.get("type")]
-    poses = tree.poses() if joints else {}
+    joints = [joint for joint in robot.find("gazebo", "joint") if joint.get("type") not in ("", *NOT_READ)]
+    poses, body = tree.poses(), tree.bodies()
+    frames = {**{one.name: poses[one.child] for one in tree.joints}, **poses, "__model__": np.eye(4)}
+    for link in robot.find("gazebo", "link"):
+        if link.get("name") not in tree.links and any(
+            link.get("name") == joint.word(end) for joint in joints for end in ("parent", "child")
+        ):
+            raise link.error(
+                "a <link> inside <gazebo> is not read; convert the file with `gz sdf -p`, and load that SDF"
+            )
     for joint in joints:
-        written = joint.name_in("type", "loop type", LOOP_KINDS)
-        kind, ends = LOOP_KINDS[written], (joint.need("parent"), joint.need("child"))
+        written = joint.name_in("type", "loop type", _KINDS)
+        kind, ends = _KINDS[written], (joint.need("parent"), joint.need("child"))
         parent, child = (named_link(tree, end, end.content or end.text("link")) for end in ends)
-        frames = {
-            **{other.name: poses[other.child] for other in tree.joints},
-            **poses,
-            "__model__": np.eye(4),
-        }
         pose, axis, second = (joint.child(tag) for tag in ("pose", "axis", "axis2"))
-        base = (
-            frames[pose.name_in("relative_to", "frame", frames)] if pose and pose.get("relative_to") else None
-        )
-        frame = (poses[child] if base is None else base) @ sdf_pose(pose)
+        base = pose.name_in("relative_to", "frame", frames) if pose and pose.get("relative_to") else child
+        frame = frames[base] @ sdf_pose(pose)
         at_parent, at_child = inverse(poses[parent]) @ frame, inverse(poses[child]) @ frame
         closure = Closure(joint.get("name"), kind, parent, child, at_parent, at_child, line=joint.line)
-        direction = Z if axis is None else sdf_axis(axis, frame, frames)
+        direction = Z if axis is None or kind in ("fixed", "ball") else sdf_axis(axis, frame, frames)
         if kind == "universal":
             yield replace(
                 closure, axis=direction, second_axis=sdf_axis(second, frame, frames) if second else Y
             )
         elif kind == "fixed":
-            yield closure
+            # Files also fix their base to the world in this way.
+            if body[parent] != body[child]:
+                yield closure
         else:
             has_axis = kind == "prismatic" or (kind == "revolute" and axis is not None)
             loads = sdf_loads(axis, limited=written != "continuous")

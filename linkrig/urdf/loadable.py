@@ -25,12 +25,11 @@ from linkrig.urdf.markup import (
     Node,
     add,
     add_inertial,
-    add_limit,
-    add_origin,
+    add_joint,
     set_attributes,
     to_text,
 )
-from linkrig.urdf.meshes import has_faces, is_binary_stl, stl_from_text
+from linkrig.urdf.meshes import is_plain_mesh, stl_from_text
 from linkrig.urdf.restructuring import with_fixed_links_merged
 from linkrig.urdf.visuals import add_contact, add_geometry, add_visuals, plain_geometry, reach_of
 
@@ -154,29 +153,16 @@ def _diagonalised(tensor: Floats) -> tuple[Floats, Floats]:
 
 
 def _add_joint(robot: Node, joint: TreeJoint) -> None:
-    kind = "continuous" if joint.kind == "revolute" and not joint.limits else joint.kind
-    node = add(robot, "joint", name=joint.name, type="spherical" if kind == "ball" else kind)
-    add(node, "parent", link=joint.parent)
-    add(node, "child", link=joint.child)
-    add_origin(node, joint.origin)
-    if kind != "fixed":
-        add(node, "axis", xyz=joint.axis)
-    if kind != "fixed" and joint.limits:
-        add_limit(node, joint.limits)
-    elif kind == "prismatic":
-        # Limits that are crossed over are PyBullet's way to have none.
-        add_limit(node, (0.0, -1.0))
+    # Limits that are crossed over are PyBullet's way to have none.
+    limits = joint.limits or ((0.0, -1.0) if joint.kind == "prismatic" else None)
+    add_joint(robot, replace(joint, limits=limits))
 
 
 def _loadable(shape: Geometry, folder: Path) -> Geometry | None:
     """The shape as PyBullet can load it, if it can."""
-    if shape.solid != "mesh":
+    if shape.solid != "mesh" or (shape.file and is_plain_mesh(shape.file)):
         return shape
-    if shape.file is None or shape.file.suffix.lower() != ".stl":
-        return shape if shape.file and has_faces(shape.file) else None
-    if is_binary_stl(shape.file):
-        return shape
-    binary = stl_from_text(shape.file)
+    binary = stl_from_text(shape.file) if shape.file else None
     return None if binary is None else replace(shape, file=store(binary, folder, ".stl"))
 
 

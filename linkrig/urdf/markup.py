@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from lxml import etree
 
 from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
+from linkrig.mechanisms.linkage.description import TreeJoint
+from linkrig.mechanisms.linkage.joints import Gear
+from linkrig.mechanisms.linkage.model import Model
 from linkrig.mechanisms.linkage.poses import roll_pitch_yaw
 from linkrig.urdf.elements import intended_angle
 from linkrig.urdf.tree import MOMENTS, UNLIMITED
@@ -48,6 +51,37 @@ def add_origin(parent: Node, pose: Floats, size: float = 0.0) -> None:
         for angle in clean(roll_pitch_yaw(pose), 10.0, 16)
     )
     add(parent, "origin", xyz=clean(pose[:3, 3], size), rpy=rpy)
+
+
+def add_joint(robot: Node, joint: TreeJoint, size: float = 0.0, *, is_input: bool | None = None) -> Node:
+    """A joint of the tree. `size` is as for `add_origin`."""
+    kind = "continuous" if joint.kind == "revolute" and not joint.limits else joint.kind
+    node = add(
+        robot, "joint", name=joint.name, type="spherical" if kind == "ball" else kind, independent=is_input
+    )
+    add(node, "parent", link=joint.parent)
+    add(node, "child", link=joint.child)
+    add_origin(node, joint.origin, size)
+    if kind != "fixed":
+        add(node, "axis", xyz=joint.axis)
+    if kind in ("revolute", "prismatic"):
+        add_limit(node, joint.limits)
+    return node
+
+
+def add_model_joint(
+    robot: Node, model: Model, joint: TreeJoint, size: float, mimics: Mapping[str, Gear]
+) -> None:
+    """A joint of the tree, marked as an input or not, and with its <mimic> if `mimics` has one."""
+    is_input = any(entry.joint == joint.name for entry in model.inputs)
+    node = add_joint(robot, joint, size, is_input=None if joint.kind == "fixed" else is_input)
+    if gear := mimics.get(joint.name):
+        add(node, "mimic", joint=gear.driver, multiplier=gear.ratio, offset=gear_offset(model, gear))
+
+
+def gear_offset(model: Model, gear: Gear) -> float:
+    """The follower's coordinate when its drivers are at 0."""
+    return model.joint(gear.follower).q0 - sum(ratio * model.joint(name).q0 for name, ratio in gear.drivers)
 
 
 def add_limit(joint: Node, limits: tuple[float, float] | None) -> None:

@@ -57,16 +57,14 @@ def read_plate(path: Path) -> tuple[Floats, float] | None:
         return None
 
 
-def has_faces(path: Path) -> bool:
-    """Whether a file is an OBJ or COLLADA mesh, and not some stand-in such as a Git LFS pointer."""
+def is_plain_mesh(path: Path) -> bool:
+    """Whether a file is a binary STL, an OBJ or a COLLADA mesh, and no stand-in such as a Git LFS pointer."""
+    if path.suffix.lower() == ".stl":
+        with path.open("rb") as file:
+            triangles = int.from_bytes(file.read(84)[80:], "little")
+        return triangles > 0 and path.stat().st_size == 84 + 50 * triangles
     mark = {".obj": rb"(?m)^\s*f\s", ".dae": rb"<mesh\b"}.get(path.suffix.lower())
     return mark is not None and re.search(mark, path.read_bytes()) is not None
-
-
-def is_binary_stl(path: Path) -> bool:
-    with path.open("rb") as file:
-        triangles = int.from_bytes(file.read(84)[80:], "little")
-    return triangles > 0 and path.stat().st_size == 84 + 50 * triangles
 
 
 def stl_from_text(path: Path) -> bytes | None:

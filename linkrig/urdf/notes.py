@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 
-def listed(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+def naming(note: str, names: Iterable[str], most: int = 5) -> Iterator[str]:
+    """The note with the first few `names` in place of its {}, or nothing if there are none."""
+    if distinct := list(dict.fromkeys(names)):
+        more = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+        yield note.format(", ".join(distinct[:most]) + more)
 
 
-def gravity_notes(weightless: list[str]) -> Iterator[str]:
-    if weightless:
-        yield f"The file takes gravity off {listed(weightless)}. That is left out, so it acts on all."
+def gravity_notes(weightless: Iterable[str]) -> Iterator[str]:
+    return naming("The file takes gravity off {}. That is left out, so it acts on all.", weightless)
 
 
-def friction_notes(rubbing: list[str]) -> Iterator[str]:
-    if rubbing:
-        yield f"The dry friction that the file gives for {listed(rubbing)} is left out."
+def friction_notes(joints: Iterable[str]) -> Iterator[str]:
+    return naming("The dry friction that the file gives for {} is left out.", joints)
 
 
-def loose_notes(loose: list[str]) -> Iterator[str]:
-    if loose:
-        yield f"These are not joined to the linkage, and are left out: {listed(loose)}."
+def loose_notes(loose: Iterable[str]) -> Iterator[str]:
+    return naming("These are not joined to the linkage, and are left out: {}.", loose)
 
 
 def free_base_note(base: str) -> str:

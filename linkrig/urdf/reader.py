@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from linkrig.mechanisms.linkage.description import Description, LinkFrame
 from linkrig.urdf import drake, gazebo
 from linkrig.urdf.closures import closing_frames, with_closures, written_couplings, written_loops
 from linkrig.urdf.elements import Element
-from linkrig.urdf.notes import friction_notes
+from linkrig.urdf.notes import friction_notes, naming
 from linkrig.urdf.restructuring import with_joint_changed
 from linkrig.urdf.tree import read_tree
 
@@ -58,11 +60,47 @@ def _with_rotors(tree: Description, robot: Element) -> Description:
 
 
 def _left_out(robot: Element) -> Iterator[str]:
-    joints = (*robot.children("joint", "loop", "loop_joint"), *robot.find("gazebo", "joint"))
-    yield from friction_notes(
-        [joint.get("name") for joint in joints if joint.get("type") != "fixed" and gazebo.has_friction(joint)]
+    in_gazebo = [joint for joint in robot.find("gazebo", "joint") if joint.get("type")]
+    joints = (*robot.children("joint", "loop", "loop_joint"), *in_gazebo)
+    moving = [joint for joint in joints if joint.get("type") != "fixed"]
+    checks = {
+        "The limits and springs of {} are left out: only a hinge or a slide keeps them.": _has_unread_limits,
+        "The limits of {} are equal or crossed over, and are taken as none.": _has_empty_limits,
+        "The <dynamics> of {} has more than damping, and the rest is left out.": _has_other_dynamics,
+    }
+    yield from friction_notes(map(_name, filter(gazebo.has_friction, moving)))
+    for note, applies in checks.items():
+        yield from naming(note, map(_name, filter(applies, moving)))
+    unread = (joint for joint in in_gazebo if joint.get("type") in gazebo.NOT_READ)
+    yield from naming("These screws or gearboxes inside <gazebo> are left out: {}.", map(_name, unread))
+    misplaced = (joint for joint in in_gazebo if joint.children("origin", "limit"))
+    yield from naming(
+        "Gazebo reads no <origin> or <limit> in {}, so those are left out.", map(_name, misplaced)
     )
     if robot.find("mujoco", "equality"):
         yield "The <equality> inside <mujoco> is left out. Write its constraints as <loop>, or load the MJCF."
-    if any("mimic" in plugin.get("filename").lower() for plugin in robot.find("gazebo", "plugin")):
-        yield "Gazebo's mimic plugins are left out. Only a <mimic> in a <joint> is read."
+    yield from gazebo.plugin_notes(robot.find("gazebo", "plugin"))
+
+
+def _name(joint: Element) -> str:
+    return joint.get("name") or f"a <{joint.tag}>"
+
+
+def _has_unread_limits(joint: Element) -> bool:
+    is_compound = joint.get("type") in ("ball", "spherical", "universal", "revolute2", "planar")
+    return is_compound and gazebo.has_limits_or_spring(joint)
+
+
+def _has_empty_limits(joint: Element) -> bool:
+    """Exporters write 0 to 0 for a joint that turns freely, whereas most simulators lock it."""
+    limits = (*joint.children("limit"), *joint.find("axis", "limit"))
+    ends = (
+        [one.number(end, one.value(end, np.nan, finite=False), finite=False) for end in ("lower", "upper")]
+        for one in limits
+    )
+    return joint.get("type") in ("revolute", "prismatic") and any(lower >= upper for lower, upper in ends)
+
+
+def _has_other_dynamics(joint: Element) -> bool:
+    given = (item for dynamics in joint.children("dynamics") for item in dynamics.node.items())
+    return any(key not in ("damping", "friction") and str(value).strip("0. ") for key, value in given)

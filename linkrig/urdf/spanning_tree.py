@@ -10,7 +10,7 @@ from linkrig.mechanisms.linkage.loads import JointLoad
 from linkrig.mechanisms.linkage.model import Model
 
 
-class Limb(NamedTuple):
+class TreeEdge(NamedTuple):
     """A joint of the tree, with its bodies in the tree's order, which may be the reverse of the joint's."""
 
     joint: Joint
@@ -22,7 +22,7 @@ class Limb(NamedTuple):
         return self.parent != self.joint.parent
 
 
-def spanning_tree(model: Model) -> tuple[Limb, ...]:
+def spanning_tree(model: Model) -> tuple[TreeEdge, ...]:
     """Parents first. A simulator can drive and gear only the tree's joints, and closes pins best."""
     kept_first = (
         {entry.joint for entry in model.inputs},
@@ -41,13 +41,13 @@ def spanning_tree(model: Model) -> tuple[Limb, ...]:
             group = {body: first if name == second else name for body, name in group.items()}
             kept.append(joint)
 
-    reached, limbs = [model.ground.name], []
+    reached, edges = [model.ground.name], []
     for body in reached:
         for joint in [joint for joint in kept if body in (joint.parent, joint.child)]:
             kept.remove(joint)
-            limbs.append(Limb(joint, body, joint.child if body == joint.parent else joint.parent))
-            reached.append(limbs[-1].child)
-    return tuple(limbs)
+            edges.append(TreeEdge(joint, body, joint.child if body == joint.parent else joint.parent))
+            reached.append(edges[-1].child)
+    return tuple(edges)
 
 
 def mimic_gears(model: Model, tree: Collection[str]) -> dict[str, Gear]:

@@ -11,10 +11,17 @@ from lxml import etree
 
 from linkrig.common.errors import InputError
 from linkrig.mechanisms.linkage.description import Closure, Geometry, Inertial, TreeJoint
-from linkrig.mechanisms.linkage.joints import Gear
 from linkrig.mechanisms.linkage.model import Model
-from linkrig.urdf.extension_writer import add_spatial_extension, gear_offset
-from linkrig.urdf.markup import Node, add, add_inertial, add_limit, add_origin, set_attributes
+from linkrig.urdf.extension_writer import add_spatial_extension
+from linkrig.urdf.markup import (
+    Node,
+    add,
+    add_inertial,
+    add_limit,
+    add_model_joint,
+    add_origin,
+    set_attributes,
+)
 from linkrig.urdf.spanning_tree import mimic_gears
 from linkrig.urdf.visuals import add_contact, add_geometry, plain_geometry, reach_of
 
@@ -56,27 +63,12 @@ def spatial_robot(model: Model, mesh_folder: str, meshes: dict[str, bytes]) -> N
     mimics = mimic_gears(model, [joint.name for joint in description.joints])
     for part in sorted(description.all_joints, key=lambda part: part.position):
         if isinstance(part, TreeJoint):
-            _add_joint(robot, model, part, size, mimics.get(part.name))
+            limits = model.joint(part.name).limits if part.has_coordinate else None
+            add_model_joint(robot, model, replace(part, limits=limits), size, mimics)
         else:
             _add_loop(robot, model, part, size)
     add_spatial_extension(robot, model, description, [gear.name for gear in mimics.values()])
     return robot
-
-
-def _add_joint(robot: Node, model: Model, joint: TreeJoint, size: float, gear: Gear | None) -> None:
-    limits = model.joint(joint.name).limits if joint.has_coordinate else None
-    kind = "continuous" if joint.kind == "revolute" and not limits else joint.kind
-    is_input = any(entry.joint == joint.name for entry in model.inputs)
-    node = add(robot, "joint", name=joint.name, type=kind, independent=None if kind == "fixed" else is_input)
-    add(node, "parent", link=joint.parent)
-    add(node, "child", link=joint.child)
-    add_origin(node, joint.origin, size)
-    if kind != "fixed":
-        add(node, "axis", xyz=joint.axis)
-    if kind in ("revolute", "prismatic"):
-        add_limit(node, limits)
-    if gear is not None:
-        add(node, "mimic", joint=gear.driver, multiplier=gear.ratio, offset=gear_offset(model, gear))
 
 
 def _add_loop(robot: Node, model: Model, closure: Closure, size: float) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
 from linkrig.mechanisms.linkage.description import Description, Geometry, Solid
 from linkrig.urdf.elements import Element
@@ -50,6 +51,10 @@ def readable(
             yield Geometry("mesh", np.eye(4), (1.0, 1.0, 1.0))
 
 
+def as_colour(levels: Floats) -> tuple[float, ...] | None:
+    return (*np.clip(levels, 0, 1).tolist(), 1.0)[:4] if len(levels) >= 3 else None
+
+
 def _geometry(part: Element, materials: dict[str, Element]) -> Geometry:
     shape = Geometry(
         "mesh",
@@ -61,8 +66,7 @@ def _geometry(part: Element, materials: dict[str, Element]) -> Geometry:
     for own in part.children("material") if part.tag == "visual" else ():
         shared = materials.get(own.get("name"), own)
         for colour in own.children("color") or shared.children("color"):
-            levels = np.clip(colour.vector("rgba", np.full(3, 0.6), None), 0, 1).tolist()
-            shape = replace(shape, colour=(*levels, 1.0)[:4] if len(levels) >= 3 else None)
+            shape = replace(shape, colour=as_colour(colour.vector("rgba", np.full(3, 0.6), None)))
         for texture in own.children("texture") or shared.children("texture"):
             shape = replace(shape, texture=find_file(texture.get("filename"), texture.file))
     solid = next((solid for geometry in part.children("geometry") for solid in geometry.children()), None)

@@ -37,11 +37,7 @@ _JOINT_TAGS = ("origin", "parent", "child", "axis", "limit", "mimic", "dynamics"
 
 
 def read_tree(robot: Element) -> Description:
-    elements = robot.children("link", "joint")
-    if len(elements) > 2 * MAX_URDF_LINKS:
-        raise elements[2 * MAX_URDF_LINKS].error(
-            f"the file is past the limit of {MAX_URDF_LINKS} links and as many joints; cut it down"
-        )
+    check_link_count(robot, len(robot.children("link", "joint")) / 2)
     robot.check_spelling(_TOP_TAGS)
     declared, named = by_name(robot, "link"), by_name(robot, "joint")
     links = {name: _link(name, element) for name, element in declared.items()}
@@ -53,7 +49,7 @@ def read_tree(robot: Element) -> Description:
     )
     links = {"world": Link("world"), **links} if is_implicit else links
     written = [_joint(element, links) for element in named.values()]
-    scenery = _scenery(written) if is_implicit else []
+    scenery = _static_surroundings(written) if is_implicit else []
     links = {name: link for name, link in links.items() if name not in scenery}
     root, joints = _parents_first(robot, links, [joint for joint in written if joint.child in links])
     lines = {} if robot.line is None else {"": robot.line}
@@ -64,8 +60,13 @@ def read_tree(robot: Element) -> Description:
     tree = replace(tree, couplings=tuple(_mimics(tree, named)), motors=_motors(robot, tree, named))
     for joint in tree.joints:
         if joint.kind != "fixed":
-            tree = _taken_apart(tree, joint, named[joint.name])
+            tree = _with_compound_joint_split(tree, joint, named[joint.name])
     return tree
+
+
+def check_link_count(element: Element, count: float) -> None:
+    if count > MAX_URDF_LINKS:
+        raise element.error(f"the file is past the limit of {MAX_URDF_LINKS} links; cut it down")
 
 
 def read_axis(element: Element, vector: Floats) -> Floats:
@@ -149,7 +150,7 @@ def _joint(element: Element, links: Collection[str]) -> TreeJoint:
     )
 
 
-def _scenery(joints: list[TreeJoint]) -> list[str]:
+def _static_surroundings(joints: list[TreeJoint]) -> list[str]:
     """The world and what is fixed to it, if the machine itself floats free of them."""
     found = ["world"]
     for link in found:
@@ -221,14 +222,14 @@ def _with_base_held(tree: Description, named: dict[str, Element]) -> Description
         if written != "fixed":
             still = replace(joint, kind="fixed", damping=0.0)
             joints = tuple(still if other is joint else other for other in tree.joints)
-            tree = replace(tree, joints=joints, floating=written == "floating").noted(
+            tree = replace(tree, joints=joints, floating=tree.floating or written == "floating").noted(
                 f"The {written} joint {joint.name} is held still, so that {joint.child} is the ground."
             )
         carrier = joint.child
     return tree
 
 
-def _taken_apart(tree: Description, joint: TreeJoint, element: Element) -> Description:
+def _with_compound_joint_split(tree: Description, joint: TreeJoint, element: Element) -> Description:
     """With a joint of several freedoms as simple joints in series."""
     written = element.get("type")
     if written == "universal":

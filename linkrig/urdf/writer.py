@@ -18,7 +18,8 @@ from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath, writing
 from linkrig.mechanisms.appearance import shapes_of
 from linkrig.mechanisms.constraints.topology import extent
-from linkrig.mechanisms.linkage.joints import Gear, Joint, Pin
+from linkrig.mechanisms.linkage.description import TreeJoint
+from linkrig.mechanisms.linkage.joints import Joint, Pin
 from linkrig.mechanisms.linkage.model import Body, Model
 from linkrig.mechanisms.linkage.poses import (
     Placement,
@@ -32,19 +33,20 @@ from linkrig.mechanisms.linkage.poses import (
 )
 from linkrig.mechanisms.solver.assembly import assemble
 from linkrig.urdf.contacts import add_contacts
-from linkrig.urdf.extension_writer import add_extension, gear_offset
+from linkrig.urdf.extension_writer import add_extension
 from linkrig.urdf.markup import (
     ACROSS,
     Node,
     add,
     add_inertial,
     add_limit,
+    add_model_joint,
     add_origin,
     clean,
     set_attributes,
     to_text,
 )
-from linkrig.urdf.spanning_tree import Limb, mimic_gears, spanning_tree
+from linkrig.urdf.spanning_tree import TreeEdge, mimic_gears, spanning_tree
 from linkrig.urdf.spatial_writer import spatial_robot
 from linkrig.urdf.surfaces import GENERATED
 from linkrig.urdf.visuals import add_visuals
@@ -85,33 +87,35 @@ def _is_as_written(path: Path) -> bool:
 
 
 def _planar_robot(model: Model, mesh_folder: str, meshes: dict[str, bytes]) -> Node:
-    limbs = {limb.joint.name: limb for limb in spanning_tree(model)}
-    placement = _link_frames(model, tuple(limbs.values()))
-    mimics = mimic_gears(model, limbs)
+    edges = {edge.joint.name: edge for edge in spanning_tree(model)}
+    placement = _link_frames(model, tuple(edges.values()))
+    mimics = mimic_gears(model, edges)
     robot = set_attributes(etree.Element("robot"), name=model.name)
     links = {
         body.name: _add_link(robot, model, body, placement, mesh_folder, meshes) for body in model.bodies
     }
     add_contacts(links, model, placement)
     for joint in model.joints:
-        if joint.name in limbs:
-            _add_joint(robot, model, limbs[joint.name], placement, mimics.get(joint.name))
+        if joint.name in edges:
+            add_model_joint(
+                robot, model, _tree_joint(edges[joint.name], placement), 10 * extent(model)[1], mimics
+            )
         else:
             _add_loop(robot, model, joint, placement)
-    backwards = [name for name, limb in limbs.items() if limb.is_reversed]
+    backwards = [name for name, edge in edges.items() if edge.is_reversed]
     add_extension(robot, model, placement, backwards, [gear.name for gear in mimics.values()])
     return robot
 
 
-def _link_frames(model: Model, limbs: tuple[Limb, ...]) -> Placement:
+def _link_frames(model: Model, edges: tuple[TreeEdge, ...]) -> Placement:
     """The ground's frame is the one in which the plane and gravity are given."""
     poses = {model.ground.name: inverse(plane_pose(model.plane))}
     headings = {model.ground.name: 0.0}
-    for limb in limbs:
-        joint = limb.joint
+    for edge in edges:
+        joint = edge.joint
         turn = joint.sign * joint.q0 if isinstance(joint, Pin) else 0.0
-        headings[limb.child] = headings[limb.parent] + (-turn if limb.is_reversed else turn)
-        poses[limb.child] = flat(joint.at, headings[limb.child])
+        headings[edge.child] = headings[edge.parent] + (-turn if edge.is_reversed else turn)
+        poses[edge.child] = flat(joint.at, headings[edge.child])
     return Placement(poses)
 
 
@@ -140,20 +144,18 @@ def _axis_and_zero(joint: Joint, frame: Floats, direction: int) -> tuple[Floats,
     return axis, frame @ translation(-joint.q0 * axis)
 
 
-def _add_joint(robot: Node, model: Model, limb: Limb, placement: Placement, gear: Gear | None) -> None:
-    joint = limb.joint
-    kind = "prismatic" if not isinstance(joint, Pin) else "revolute" if joint.limits else "continuous"
-    is_input = any(entry.joint == joint.name for entry in model.inputs)
-    node = add(robot, "joint", name=joint.name, type=kind, independent=is_input)
-    add(node, "parent", link=limb.parent)
-    add(node, "child", link=limb.child)
-    axis, zero = _axis_and_zero(joint, placement.poses[limb.child], -1 if limb.is_reversed else 1)
-    add_origin(node, inverse(placement.poses[limb.parent]) @ zero, 10 * extent(model)[1])
-    add(node, "axis", xyz=clean(axis))
-    if kind != "continuous":
-        add_limit(node, joint.limits)
-    if gear is not None:
-        add(node, "mimic", joint=gear.driver, multiplier=gear.ratio, offset=gear_offset(model, gear))
+def _tree_joint(edge: TreeEdge, placement: Placement) -> TreeJoint:
+    joint = edge.joint
+    axis, zero = _axis_and_zero(joint, placement.poses[edge.child], -1 if edge.is_reversed else 1)
+    return TreeJoint(
+        name=joint.name,
+        kind="revolute" if isinstance(joint, Pin) else "prismatic",
+        parent=edge.parent,
+        child=edge.child,
+        origin=inverse(placement.poses[edge.parent]) @ zero,
+        axis=np.array(clean(axis)),
+        limits=joint.limits,
+    )
 
 
 def _add_loop(robot: Node, model: Model, joint: Joint, placement: Placement) -> None:

@@ -197,3 +197,29 @@ def test_without_mujoco_the_install_command_is_given(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "mujoco", None)
     with pytest.raises(InputError, match="pip install mujoco"):
         read(MJCF)
+
+
+def test_an_old_mujoco_is_named(read, monkeypatch):
+    monkeypatch.setattr(mujoco, "mj_version", lambda: 327)
+    with pytest.raises(InputError, match=r"too old.*pip install .?mujoco>=4\.1"):
+        read(MJCF)
+
+
+def test_a_weld_to_a_mocap_target_is_no_loop_but_a_mocap_base_may_carry_one(read):
+    target = MJCF.replace("</worldbody>", '<body name="target" mocap="true"/></worldbody>')
+    model = read(target.replace(CONNECT, CONNECT + '<weld name="drag" body1="target" body2="coupler"/>'))
+    assert_swings_rightly(model)
+    assert said(model, "mocap target are left out: drag")
+    carried = MJCF.replace('<body name="crank"', '<body name="base" mocap="true"><body name="crank"')
+    assert_swings_rightly(read(carried.replace("</worldbody>", "</body></worldbody>")))
+
+
+def test_one_unreadable_mesh_leaves_the_others_their_mass(save, describe):
+    save(TETRAHEDRON, "parts/lump.obj")
+    save("version 1\nsize 123", "parts/pointer.stl")
+    text = with_mesh("lump.obj").replace("</asset>", '<mesh name="p" file="pointer.stl"/></asset>')
+    description = describe(text.replace('<site name="a"', '<geom type="mesh" mesh="p"/><site name="a"'))
+    assert description.links["rocker"].inertial.mass == pytest.approx(
+        1 + 0.1 * np.pi * (0.4 + 0.04 / 3), rel=1e-5
+    )
+    assert said(description, "The inertia of coupler needs meshes")

@@ -81,7 +81,7 @@ KNEES = {
     ),
     "version 1.4": ("1.4", sdf_joint("knee", "machine::coupler", "rocker", "0 0 0.2 1 2 3")),
     "a joint named like a link": ("1.5", SDF_JOINTS[3].replace('"knee"', '"rocker"')),
-    "a ball": ("1.6", sdf_joint("knee", "coupler", "rocker", "0 0 0.2 0 0 0", "ball")),
+    "a ball": ("1.6", sdf_joint("knee", "coupler", "rocker", "0 0 0.2 0 0 0", "ball", "<xyz>0 0 0</xyz>")),
     "Drake's ball constraint": (
         "1.7",
         "<drake:ball_constraint><drake:ball_constraint_body_A>coupler</drake:ball_constraint_body_A>"
@@ -114,12 +114,69 @@ def test_an_included_model_is_placed_and_its_names_are_scoped(save, read):
     assert_swings_rightly(merged)
 
 
-def test_a_world_gives_its_gravity_and_its_largest_model(read):
-    box = sdf(sdf_link("box"), name="crate").replace('<sdf version="1.9">', "").replace("</sdf>", "")
+def test_a_world_gives_its_gravity_and_its_model_with_loops(read):
+    fan = (sdf_link(f"l{n}") + sdf_joint(f"j{n}", "world", f"l{n}") for n in range(5))
+    box = sdf(*fan, name="fan").replace('<sdf version="1.9">', "").replace("</sdf>", "")
     others = f"<gravity>0 0 -1.6</gravity><include><uri>model://sun</uri></include>{box}"
     model = read(SDF.replace("<model", f'<world name="w">{others}<model').replace("</sdf>", "</world></sdf>"))
     assert model.gravity == (0, 0, -1.6)
+    assert said(model, "not found, and are left out: model://sun")
     assert_swings_rightly(model)
+
+
+def test_an_old_world_has_its_gravity_in_its_physics_and_an_include_keeps_its_pose(save, describe):
+    save(sdf("<pose>0 0 0 0.5 0 0</pose>", *SDF_LINKS, *SDF_JOINTS), "machine.sdf")
+    inside = "<physics><gravity>0 0 -1.6</gravity></physics><include><uri>machine.sdf</uri></include>"
+    description = describe(f'<sdf version="1.5"><world name="w">{inside}</world></sdf>')
+    assert description.gravity == (0, 0, -1.6)
+    np.testing.assert_allclose(
+        description.poses()["coupler"][:3, 3], turned(rotation(X, 0.5), 0.1 * Z), atol=1e-15
+    )
+
+
+def test_a_joint_whose_child_is_the_world_is_placed_in_the_world(read):
+    swing = sdf_joint("swing", "rocker", "world", "1.4 0 0 0 0 0", axis="<xyz>0 1 0</xyz>")
+    parts = "<pose>1 0 0 0 0 0</pose>", *SDF_LINKS, *SDF_JOINTS[:2], swing, SDF_JOINTS[3]
+    assert_swings_rightly(read(sdf(*parts, version="1.6"), input="drive"))
+
+
+def test_a_short_pose_is_filled_up_only_where_gazebo_did_so(read):
+    short = SDF.replace("0.4 0 0.2 0 0 0", "0.4 0 0.2 0 0")
+    assert_swings_rightly(model := read(short.replace('"1.9"', '"1.6"')))
+    assert said(model, "A pose of rocker has fewer than six numbers")
+    with pytest.raises(InputError, match="6 plain numbers"):
+        read(short)
+
+
+def test_a_links_parts_may_be_placed_in_another_frame(describe):
+    pose = '<pose relative_to="knee">0 0 0.1 0 0 0</pose>'
+    ball = f'<collision name="c">{pose}<geometry><sphere><radius>1</radius></sphere></geometry></collision>'
+    crank = sdf_link("crank", "0 0 0.05 0 0 0", ball).replace("<mass>", f"{pose}<mass>")
+    found = describe(sdf(crank, *SDF_LINKS[1:], *SDF_JOINTS)).links["crank"]
+    for part in (found.inertial, *found.collisions):
+        np.testing.assert_allclose(part.pose[:3, 3], (0.4, 0, 0.5), atol=1e-15)
+
+
+def test_a_second_axis_may_mimic(describe):
+    second = '<axis2><xyz>1 0 0</xyz><mimic joint="u"><multiplier>2</multiplier></mimic></axis2>'
+    (gear,) = describe(
+        sdf(sdf_link("rod"), sdf_joint("u", "world", "rod", kind="universal", inside=second))
+    ).couplings
+    assert (gear.follower, gear.drivers) == ("u_2", (("u", 2),))
+
+
+def test_a_default_mass_drag_and_a_balls_spring_are_named(describe):
+    crank = sdf_link("crank", inside="<velocity_decay><linear>0.1</linear></velocity_decay>")
+    spring = "<dynamics><spring_stiffness>4</spring_stiffness></dynamics>"
+    description = describe(
+        sdf(crank.replace("<mass>2</mass>", ""), sdf_joint("b", "world", "crank", kind="ball", axis=spring))
+    )
+    for words in (
+        "mass or inertia of crank.",
+        "velocity decay or added fluid mass of crank",
+        "springs of the balls b",
+    ):
+        assert said(description, words)
 
 
 def test_a_model_that_is_not_joined_to_the_world_floats_on_its_first_link(describe):

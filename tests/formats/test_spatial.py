@@ -90,8 +90,11 @@ def test_springs_dampers_and_rotors_take_the_effort_that_mujoco_finds(save):
       <tendon><spatial stiffness="70" damping="3" springlength="0.2">
           <site site="hook"/><site site="tip"/>
         </spatial>
-        <fixed stiffness="11" damping="1" springlength="0.3"><joint joint="a" coef="2"/></fixed></tendon>
-      <actuator><motor joint="a" gear="5" armature="0.01" damping="0.02"/><motor joint="b"/></actuator>
+        <fixed name="belt" stiffness="11" damping="1" springlength="0.3" armature="0.07">
+          <joint joint="a" coef="2"/></fixed></tendon>
+      <actuator><motor joint="a" gear="5" armature="0.01" damping="0.02"/><motor joint="b"/>
+        <motor tendon="belt" gear="3" armature="0.02" damping="0.05"/>
+        <motor jointinparent="a" gear="2" armature="0.03" damping="0.04"/></actuator>
     </mujoco>"""
     model = mujoco.MjModel.from_xml_string(text)
     data = mujoco.MjData(model)
@@ -99,6 +102,29 @@ def test_springs_dampers_and_rotors_take_the_effort_that_mujoco_finds(save):
     mujoco.mj_inverse(model, data)
     motion = kinematic_response(load_model(save(text, "arm.xml")), [0.9], 1.5, -4.0)
     assert drive_load(motion).effort[0] == pytest.approx(data.qfrc_inverse[0], rel=1e-10)
+
+
+def test_a_urdf_has_the_efforts_and_limits_that_pinocchio_reads(save):
+    """Turned frames and inertias, products of inertia, slanting axes and a fixed link in the chain."""
+    pinocchio = pytest.importorskip("pinocchio")
+    random, parts = np.random.default_rng(0), ['<link name="l0"/>']
+
+    def numbers():
+        return " ".join(map(str, random.uniform(-1, 1, 3)))
+
+    for n, kind in enumerate(("revolute", "fixed", "prismatic", "revolute")):
+        inside = f'<limit lower="-1" upper="{n + 1}" effort="1" velocity="1"/><dynamics damping="{n + 2}"/>'
+        body = link(f"l{n + 1}", n + 1, f'{numbers()}" rpy="{numbers()}').replace('ixz="0"', 'ixz="0.002"')
+        parts += [body, joint(f"j{n}", f"l{n}", f"l{n + 1}", numbers(), numbers(), numbers(), kind, inside)]
+    path = save(robot(*parts))
+    peer = pinocchio.buildModelFromUrdf(str(path))
+    for n, name in enumerate(peer.names[1:]):
+        model, own = load_model(path, input=name), np.eye(3)[n]
+        effort = pinocchio.rnea(peer, peer.createData(), 0.9 * own, 1.5 * own, -4 * own) + 1.5 * peer.damping
+        assert drive_load(kinematic_response(model, [0.9], 1.5, -4.0)).effort[0] == pytest.approx(
+            effort[n], rel=1e-10
+        )
+        assert model.joint(name).limits == (peer.lowerPositionLimit[n], peer.upperPositionLimit[n])
 
 
 def test_a_planar_loop_on_a_spatial_tree_has_its_rounding_taken_out(save):

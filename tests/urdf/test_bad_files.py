@@ -72,6 +72,14 @@ MISTAKES = {
         "<mimic",
         "did you mean 'j1'",
     ),
+    "link inside gazebo": (
+        *added(
+            '<gazebo><link name="bar"/>', '<joint name="k" type="ball"><parent>bar</parent></joint></gazebo>'
+        ),
+        '<link name="bar"',
+        "inside <gazebo> is not read; convert",
+    ),
+    "two origins": ('<origin xyz="0.32', '<origin/><origin xyz="0.32', "<origin/>", "more than one <origin>"),
     "coupling": (*added('<coupling name="belt"/>'), "<coupling", "no <predecessor>"),
     "newer format": (*added('<linkrig format="2"><novelty/></linkrig>'), "<linkrig", "format 2.*upgrade"),
     "extension key": (

@@ -11,7 +11,9 @@ def test_a_users_file_is_closed_rewritten_and_analysed(linkrig, save, tmp_path):
     refused = linkrig("urdf", *flags)
     assert (refused.status, "--force" in refused.stderr) == (2, True)
 
-    (path,) = linkrig("urdf", *flags, "--out", "my urdf", "--json").json["files"]
+    written = linkrig("urdf", *flags, "--out", "my urdf", "--json").json
+    (path,) = written["files"]
+    assert any("j1 is the input" in note for note in written["notes"])
     assert linkrig("analyze", path, "--steps", 13, "--csv", "rows.csv").status == 0
     rows = np.genfromtxt(tmp_path / "rows.csv", delimiter=",", names=True, encoding="utf-8-sig")
     np.testing.assert_allclose(rows["j3q"], rocker_angles(frame=0.33), atol=1e-11)

@@ -180,3 +180,62 @@ def test_a_weld_can_be_asked_for(asked, read):
 def test_a_wrong_request_is_explained(asked, message, read):
     with pytest.raises(InputError, match=message):
         read(robot(*OPEN_FOUR_BAR), loops=[asked])
+
+
+def test_loops_whose_frames_begin_alike_get_names_of_their_own(save):
+    tips = [
+        frame(f"tip_{end}{n}", on, f"0.3 0 {n}")
+        for end, on in (("a", "coupler"), ("b", "rocker"))
+        for n in (1, 2)
+    ]
+    path = save(robot(*OPEN_FOUR_BAR, *tips).replace('"0.3 0 2"', '"0.1 0 2"'))
+    asked = read_description(path, loops=[("tip_a1", "tip_b1"), ("tip_a2", "tip_b2")])
+    save("closed_loop: [[tip_a1, tip_b1], [tip_a2, tip_b2]]\ntype: [3d, 3d]", "machine.yaml")
+    for description in (asked, read_description(path)):
+        assert [closure.name for closure in description.closures] == ["tip", "loop1"]
+
+
+def test_the_setting_that_a_note_gives_makes_two_frames_meet(save):
+    path = save(robot(*OPEN_FOUR_BAR, loop(second_xyz="0.25 0 0.03")))
+    assert said(
+        read_description(path), "30 mm apart along the pins' axis. They meet with --set knee.rocker.z=0."
+    )
+    assert not read_description(path, parameters={"knee.rocker.z": 0}).axial_offsets
+
+
+def in_gazebo(kind, inside="", parent="coupler", child="rocker"):
+    ends = f"<parent>{parent}</parent><child>{child}</child>"
+    return f'<gazebo><joint name="odd" type="{kind}">{ends}{inside}</joint></gazebo>'
+
+
+def test_a_base_that_gazebo_fixes_to_the_world_closes_no_loop(read):
+    assert_is_the_four_bar(read(robot(*OPEN_FOUR_BAR, loop(), in_gazebo("fixed", "", "world", "base"))))
+
+
+SPRING = "<axis><xyz>0 0 1</xyz><dynamics><spring_stiffness>5</spring_stiffness></dynamics></axis>"
+
+
+@pytest.mark.parametrize(
+    ("part", "words"),
+    [
+        (in_gazebo("gearbox"), "inside <gazebo> are left out: odd"),
+        (in_gazebo("revolute2", SPRING), "limits and springs of odd are left out"),
+        (in_gazebo("revolute", '<origin xyz="0.25 0 0"/>'), "no <origin> or <limit> in odd"),
+        ('<gazebo><plugin name="closer" filename="libclosed_loop.so"/></gazebo>', "not run: closer"),
+        (
+            link("a") + joint("odd", "crank", "a", kind="spherical", inside='<limit lower="0" upper="1"/>'),
+            "limits and springs of odd",
+        ),
+        (
+            link("a") + joint("odd", "crank", "a", inside='<dynamics stiffness="9"/>'),
+            "<dynamics> of odd has more",
+        ),
+        (
+            link("a").replace("0.025", "0.04") + joint("odd", "crank", "a", axis="1 0 0"),
+            "No real body has the inertia of a:",
+        ),
+    ],
+    ids=lambda value: value[-25:],
+)
+def test_what_is_left_out_or_doubtful_is_named(part, words, save):
+    assert said(read_description(save(robot(*OPEN_FOUR_BAR, part))), words)

@@ -15,6 +15,7 @@ from linkrig.mechanisms.linkage.shapes import Bar, Disc
 from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.mechanisms.solver.travel import study_range
 from linkrig.urdf.elements import intended_angle
+from tests.formats.four_bars import said
 from tests.urdf.compare import differences
 from tests.urdf.files import (
     ANGLES,
@@ -35,10 +36,6 @@ TIPS = (frame("tip_a", "coupler", "0.3 0 0"), frame("tip_b", "rocker", "0.25 0 0
 
 def inputs(model):
     return [entry.joint for entry in model.inputs]
-
-
-def said(model, words):
-    return any(words in note for note in model.notes)
 
 
 def test_an_open_zero_pose_starts_at_the_nearest_assembly(read):
@@ -214,7 +211,8 @@ def test_frames_turned_by_rounded_right_angles(read):
     )
     model = read(text)
     assert (model.ground.name, model.plane.y_axis) == ("world", (0, 0, 1))
-    assert not said(model, "out of true")
+    assert not said(model, "out of true") and not said(model, "90°")
+    assert said(read(text.replace("1.5708", "1.57")), "written as 1.57, -1.57 are taken as exact")
     assert_is_the_four_bar(model)
 
 
@@ -271,7 +269,9 @@ def test_limits_bound_the_start_and_the_range(read):
     "limit", ['effort="1"', 'lower="0" upper="0"', 'lower="1" upper="-1"', 'lower="-inf" upper="1e16"']
 )
 def test_exporters_ways_of_giving_no_limits(read, limit):
-    assert read(limited(limit)).joint("j1").limits is None
+    model = read(limited(limit))
+    assert model.joint("j1").limits is None
+    assert said(model, "limits of j1 are equal or crossed over") == ('upper="0"' in limit or "-1" in limit)
 
 
 def test_a_floating_base_is_held(read):
@@ -375,7 +375,7 @@ def test_a_mimic_that_only_approximates_its_loop_gives_way_to_it(read):
     model = read(robot(*OPEN_FOUR_BAR[:5], mimic, OPEN_FOUR_BAR[6], link("fan"), fan, loop()))
     assert_is_the_four_bar(model)
     assert [gear.follower for gear in model.gears] == ["j4"]
-    assert said(model, "<mimic> of j2 is left out")
+    assert said(model, "of j2 is left out")
 
 
 def test_a_mimic_that_agrees_with_its_loop_is_kept(read):
