@@ -10,6 +10,7 @@ from pathlib import Path
 
 from linkrig.common.compiled import before_compiling
 from linkrig.common.errors import InputError
+from linkrig.common.extras import BENCH_PLANT
 from linkrig.common.text_files import FilePath
 from linkrig.common.toml_files import TomlFile
 from linkrig.firmware_interface.board.emulator import Emulator
@@ -53,16 +54,16 @@ class BenchOptions:
     """The arguments of `bench` that say what to connect to what."""
 
     rig: RigSource
-    port: str | Port | None
-    clock: str | None
-    plant: str | None
-    gains: FilePath | None
-    rate: float | str | None
-    baud: int | None
-    codec: Codec | str | None
-    allow_code: bool
-    firmware: FilePath | None
-    seed: int
+    port: str | Port | None = None
+    clock: str | None = None
+    plant: str | None = BENCH_PLANT
+    gains: FilePath | None = None
+    rate: float | str | None = None
+    baud: int | None = None
+    codec: Codec | str | None = None
+    allow_code: bool = False
+    firmware: FilePath | None = None
+    seed: int = 0
 
     def load_rig(self) -> Rig:
         return load_rig(self.rig, gains=self.gains, rate=self.rate)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.extras import BENCH_PLANT
@@ -94,45 +95,16 @@ def bench(
 
 
 @contextmanager
-def open_bench(
-    rig: RigSource = None,
-    *,
-    port: str | Port | None = None,
-    clock: str | None = None,
-    plant: str | None = BENCH_PLANT,
-    gains: FilePath | None = None,
-    rate: float | str | None = None,
-    baud: int | None = None,
-    codec: Codec | str | None = None,
-    allow_code: bool = False,
-    firmware: FilePath | None = None,
-    seed: int = 0,
-) -> Iterator[Bench]:
-    """Connect to a controller, and keep its port open for any number of runs. The arguments are `bench`'s."""
-    _require_choices(clock, plant, seed)
-    options = BenchOptions(
-        rig=rig,
-        port=port,
-        clock=clock,
-        plant=plant,
-        gains=gains,
-        rate=rate,
-        baud=baud,
-        codec=codec,
-        allow_code=allow_code,
-        firmware=firmware,
-        seed=seed,
-    )
+def open_bench(rig: RigSource = None, **options: Any) -> Iterator[Bench]:
+    """Connect to a controller, and keep its port open for any number of runs. See `BenchOptions`."""
+    given = BenchOptions(rig=rig, **options)
+    if given.clock is not None and given.clock not in CLOCKS:
+        raise InputError(unknown_name("clock", given.clock, CLOCKS))
+    if given.plant is not None and given.plant not in PLANTS:
+        raise InputError(unknown_name("plant", given.plant, PLANTS))
+    require_seed(given.seed)
     with ExitStack() as stack:
-        yield connect(stack, options)
-
-
-def _require_choices(clock: str | None, plant: str | None, seed: int) -> None:
-    if clock is not None and clock not in CLOCKS:
-        raise InputError(unknown_name("clock", clock, CLOCKS))
-    if plant is not None and plant not in PLANTS:
-        raise InputError(unknown_name("plant", plant, PLANTS))
-    require_seed(seed)
+        yield connect(stack, given)
 
 
 def require_seed(seed: int) -> None:

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections import deque
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
+from linkrig.firmware_interface.wire.fields import si_unit
 from linkrig.firmware_interface.wire.messages import Reply, Sample
 from linkrig.hil.bench.connection import Connection
 from linkrig.hil.bench.results import StateChange
@@ -25,33 +27,56 @@ MAX_CHANGES = 200
 # What a text codec's rounding may add to a full command.
 _FULL = 1.01
 
-Row = tuple[float, ...]
 
+class Row(NamedTuple):
+    """One tick of a log. A connection may add more columns after these."""
 
-def exchange_units(output_unit: str) -> dict[str, str]:
-    """The columns that every log begins with, a real rig's too, and their SI units."""
-    units = {"time": "s", "setpoint": output_unit, "ideal": output_unit, "output": output_unit, "command": ""}
-    units |= {"stroke": "m", "pressure_a": "Pa", "pressure_b": "Pa", "pressure_supply": "Pa"}
-    units |= {"gear_ratio": f"{output_unit}/m", "load": "N", "reduced_mass": "kg"}
-    return units | {"state": "", "faults": "", "reference": output_unit}
+    time: float
+    setpoint: float
+    ideal: float
+    output: float
+    command: float
+    stroke: float
+    pressure_a: float
+    pressure_b: float
+    pressure_supply: float
+    gear_ratio: float
+    load: float
+    reduced_mass: float
+    state: int
+    faults: int
+    reference: float
+    true_output: float
+    true_stroke: float
+    true_pressure_a: float
+    true_pressure_b: float
+    true_spool: float
 
 
 def column_units(output_unit: str) -> dict[str, str]:
-    """Each column of a row, with its SI unit. A connection may add more."""
-    units = exchange_units(output_unit) | {
-        "true_output": output_unit,
-        "true_stroke": "m",
-        "true_pressure_a": "Pa",
-        "true_pressure_b": "Pa",
-    }
-    return units | {"true_spool": ""}
+    """Each column of a `Row`, with its SI unit."""
+    units = {name: si_unit(name.removeprefix("true_"), output_unit) for name in Row._fields}
+    return units | {"ideal": output_unit}
+
+
+def exchange_units(output_unit: str) -> dict[str, str]:
+    """The columns that a real rig's log has too, which are all but the plant's true values."""
+    return {name: unit for name, unit in column_units(output_unit).items() if not name.startswith("true_")}
 
 
 def holding(nominal: NominalModel, state: PlantState) -> Sample:
     """What a controller is shown outside a run: the machine as it stands, and a setpoint to stay there."""
-    output, *model = nominal.at(state.stroke)
+    output, gear_ratio, load, reduced_mass = nominal.at(state.stroke)
     return Sample(
-        output, output, state.stroke, state.pressure_a, state.pressure_b, state.pressure_supply, *model
+        setpoint=output,
+        output=output,
+        stroke=state.stroke,
+        pressure_a=state.pressure_a,
+        pressure_b=state.pressure_b,
+        pressure_supply=state.pressure_supply,
+        gear_ratio=gear_ratio,
+        load=load,
+        reduced_mass=reduced_mass,
     )
 
 
@@ -69,7 +94,7 @@ class TickLoop:
     ):
         self.connection = connection
         self.log: LogWriter | None = None
-        self.rows: list[Row] = []
+        self.rows: list[tuple[float, ...]] = []
         self.changes: list[StateChange] = []
         self.invalid_commands = 0
         self._scenario, self._plant, self._nominal, self._tick = scenario, plant, nominal, tick
@@ -93,21 +118,37 @@ class TickLoop:
             while switches and switches[0][0] <= time + TIME_SLACK:
                 self._switch(*switches.popleft()[1:])
             true = self._state
-            readings = read(true)
-            output, *model = look_up(readings[0], speed, acceleration)
+            stroke, pressure_a, pressure_b, pressure_supply = readings = read(true)
+            output, gear_ratio, load, reduced_mass = look_up(stroke, speed, acceleration)
             if connection is None:
                 reply = Reply(order)
             else:
-                reply = connection.exchange(time, Sample(order, output, *readings, *model), control)
-            command, state, faults, reference = reply[:4]
-            if not -1.0 <= command <= 1.0:
-                command = self._clamp_command(command)
-            if (state, faults) != self._reported:
-                self._note_change(time, state, faults)
-            row: Row = (
-                *(time, setpoint, ideal, output, command, *readings, *model),
-                *(NO_STATE if state is None else state, faults, reference),
-                *(true.output, true.stroke, true.pressure_a, true.pressure_b, true.spool),
+                sample = Sample(order, output, *readings, gear_ratio, load, reduced_mass)
+                reply = connection.exchange(time, sample, control)
+            command = reply.command if -1.0 <= reply.command <= 1.0 else self._clamp_command(reply.command)
+            if (reply.state, reply.faults) != self._reported:
+                self._note_change(time, reply.state, reply.faults)
+            row: tuple[float, ...] = Row(
+                time=time,
+                setpoint=setpoint,
+                ideal=ideal,
+                output=output,
+                command=command,
+                stroke=stroke,
+                pressure_a=pressure_a,
+                pressure_b=pressure_b,
+                pressure_supply=pressure_supply,
+                gear_ratio=gear_ratio,
+                load=load,
+                reduced_mass=reduced_mass,
+                state=NO_STATE if reply.state is None else reply.state,
+                faults=reply.faults,
+                reference=reply.reference,
+                true_output=true.output,
+                true_stroke=true.stroke,
+                true_pressure_a=true.pressure_a,
+                true_pressure_b=true.pressure_b,
+                true_spool=true.spool,
             )
             if connection is not None:
                 row += (*connection.extra_values, control) if scripted else connection.extra_values
