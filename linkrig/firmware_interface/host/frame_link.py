@@ -208,7 +208,7 @@ class FrameLink(Link):
             return frame if frame and frame[:2] == (expected, self.sequence % SEQUENCE_WRAP) else None
 
         self.codec.answer = None
-        frame = self._insist(self._frame(kind, 0.0, payload), answer)
+        frame = self._retry(self._frame(kind, 0.0, payload), answer)
         self._heard = b""
         if frame.version != VERSION:
             raise NoVerdictError(

@@ -177,7 +177,7 @@ class Link:
     def _probe(self, sample: Sample) -> int:
         """Send a tick until it is answered, and count the replies until the line is quiet."""
         self._begin()
-        self._insist(self.encode(0.0, Control.NONE, sample), lambda: self._replies or None)
+        self._retry(self.encode(0.0, Control.NONE, sample), lambda: self._replies or None)
         # A board that was booting may yet answer the other tries.
         give_up, counted = perf_counter() + self.patience / 2, 0
         while counted < len(self._replies):
@@ -190,11 +190,11 @@ class Link:
             self._listen(_QUIET)
         return counted
 
-    def _insist(self, request: bytes, answer: Callable[[], _Found | None]) -> _Found:
+    def _retry(self, request: bytes, answer: Callable[[], _Found | None]) -> _Found:
         """Send `request` again and again until `answer` finds something."""
         self._sent, self._heard = request, b""
         give_up = perf_counter() + self.patience
-        while perf_counter() < give_up:
+        while True:
             self.port.write(request)
             retry = perf_counter() + _RETRY
             while self._take(retry):
@@ -203,4 +203,5 @@ class Link:
                 if perf_counter() > retry:
                     break
             self._require_whole_answer(request)
-        raise self.failure()
+            if perf_counter() >= give_up:
+                raise self.failure()

@@ -1,4 +1,7 @@
-"""The host against the ways in which serial links fail, on real pseudo-terminals."""
+"""The host against the ways in which serial links fail.
+
+They are real pseudo-terminals, except where the outcome would depend on a short wait.
+"""
 
 import os
 import random
@@ -35,6 +38,7 @@ from tests.firmware_interface.hosts import (
     commands,
     peer,
 )
+from tests.hil.virtual_time import VirtualLine
 
 TEXT = CodecSection(kind="text", send=["setpoint"], reply=["command"])
 both_codecs = pytest.mark.parametrize("section", [CodecSection(), TEXT], ids=["frames", "text"])
@@ -110,13 +114,10 @@ def test_repeated_and_foreign_replies_are_dropped_and_counted():
     ],
     ids=["mute", "babbling", "endless", "echoing"],
 )
-def test_a_peer_that_is_no_controller_is_named(section, respond, cause):
-    with (
-        peer(respond) as name,
-        open_link(SerialPort(name), section.build(), patience=0.4) as link,
-        pytest.raises(NoVerdictError, match=f"{name}: .*{cause}"),
-    ):
-        link.connect(TICK, lockstep=True)
+def test_a_peer_that_is_no_controller_is_named(monkeypatch, section, respond, cause):
+    line = VirtualLine(monkeypatch, SimpleNamespace(receive=lambda data, now: respond(data)))
+    with pytest.raises(NoVerdictError, match=f"{line.name}: .*{cause}"):
+        open_link(line, section.build()).connect(TICK, lockstep=True)
 
 
 def with_big_endian_crc(frame):
@@ -139,13 +140,13 @@ def with_big_endian_crc(frame):
         ),
     ],
 )
-def test_a_beginners_mistake_in_a_frame_is_named(spell, mistake):
+def test_a_beginners_mistake_in_a_frame_is_named(monkeypatch, spell, mistake):
     device = Device(Example())
 
     def receive(data, now):
         return b"".join(map(spell, FrameReader().feed(device.receive(data, now))))
 
-    link = open_link(ClockedPort(SimpleNamespace(receive=receive)), patience=0.05)
+    link = open_link(VirtualLine(monkeypatch, SimpleNamespace(receive=receive)))
     with pytest.raises(NoVerdictError, match=f"does not answer {mistake}"):
         link.connect(TICK, lockstep=True)
         link.send(0.0, Control.NONE, PULLED)
@@ -161,13 +162,10 @@ def test_a_loopback_url_is_an_echo(section):
         link.connect(TICK, lockstep=True)
 
 
-def test_a_sketch_that_prints_without_being_asked_is_named():
-    chatty = ClockedPort(SimpleNamespace(receive=lambda *_: b"0.5\r\n"))
-    with (
-        open_link(chatty, TEXT.build(), patience=0.3) as link,
-        pytest.raises(NoVerdictError, match="without being asked"),
-    ):
-        link.connect(TICK, lockstep=True)
+def test_a_sketch_that_prints_without_being_asked_is_named(monkeypatch):
+    chatty = VirtualLine(monkeypatch, SimpleNamespace(receive=lambda *_: b"0.5\r\n"))
+    with pytest.raises(NoVerdictError, match="without being asked"):
+        open_link(chatty, TEXT.build()).connect(TICK, lockstep=True)
 
 
 def test_a_peer_that_falls_mute_in_a_run_is_given_up_within_ten_seconds():
@@ -197,7 +195,9 @@ def test_a_served_port_drops_what_the_host_does_not_read():
     served = open_served_port(deaf.name)
     for _ in range(50):
         served.write(frame)
-    assert 0 < len(b"".join(iter(lambda: deaf.read(time.perf_counter() + 0.1), b""))) < 50 * len(frame)
+    first = deaf.read(time.perf_counter() + 30)
+    rest = b"".join(iter(lambda: deaf.read(time.perf_counter() + 0.1), b""))
+    assert 0 < len(first + rest) < 50 * len(frame)
     served.close()
     deaf.close()
 

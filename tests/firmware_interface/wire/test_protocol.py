@@ -3,6 +3,7 @@
 import re
 import struct
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -30,8 +31,9 @@ from linkrig.firmware_interface.wire.messages import (
 from linkrig.firmware_interface.wire.parameters import GROUP_FIELDS, Circuit, Direction
 from linkrig.hil.bench.set_up import bench
 from tests.firmware_interface.by_the_page import LeastController, frame_by_the_page
-from tests.firmware_interface.hosts import STILL, peer
+from tests.firmware_interface.hosts import STILL
 from tests.firmware_interface.pages import example, page
+from tests.hil.virtual_time import VirtualLine
 
 C_FOLDER = Path(messages.__file__).parents[1] / "reference" / "c"
 VECTORS = (C_FOLDER / "vectors.txt").read_text()
@@ -109,9 +111,10 @@ def test_the_pages_payloads_are_the_codes():
         assert layout(kind)[1].endswith(f"f32 {', '.join(values._fields)}")
 
 
-def test_a_controller_written_from_the_page_alone_can_be_benched():
-    with peer(LeastController().receive) as port:
-        result = bench(port=port, scenarios=("step-middle", "controller-reset"), plant="compiled")
+def test_a_controller_written_from_the_page_alone_can_be_benched(monkeypatch):
+    least = LeastController()
+    port = VirtualLine(monkeypatch, SimpleNamespace(receive=lambda data, now: least.receive(data)))
+    result = bench(port=port, scenarios=("step-middle", "controller-reset"), plant="compiled")
     (only,) = result.runs
     assert (result.setup.firmware, only.no_verdict, only.link_errors) == ("least", None, (0, 0))
     assert set(only.trace["state"]) == {State.ACTIVE}
