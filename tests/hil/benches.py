@@ -12,6 +12,8 @@ RIGS = Path(__file__).with_name("rigs")
 EXAMPLES = Path(__file__).parents[2] / "examples"
 STARTER = (files("linkrig.hil.rig") / "rigs/starter.toml").read_text(encoding="utf-8")
 CHUTE = (files("linkrig.hil.rig") / "rigs/chute.toml").read_text(encoding="utf-8")
+BOOM = (EXAMPLES / "boom.toml").read_text(encoding="utf-8")
+BOOM = BOOM.replace('"boom_model.toml"', f"'{EXAMPLES / 'boom_model.toml'}'")
 
 loaded = cache(load_rig)
 

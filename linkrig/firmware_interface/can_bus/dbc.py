@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,11 +13,12 @@ from linkrig.common.toml_files import BadKey
 from linkrig.common.units import si_factor
 from linkrig.firmware_interface.can_bus.bus import CanFrame, import_can_extra
 from linkrig.firmware_interface.can_bus.section import COMMAND_FIELDS, MessageUse, SignalUse
-from linkrig.firmware_interface.wire.fields import SENT_FIELDS, sensor_of, si_unit, under_key
+from linkrig.firmware_interface.host.link import AT_REST
+from linkrig.firmware_interface.wire.fields import SENT_FIELDS, sensor_of, sent_values, si_unit, under_key
+from linkrig.firmware_interface.wire.messages import LARGEST_SINGLE, Control, Tick
 
 _LONGEST_DATA = 8
 _LARGEST_STANDARD_ID = 0x7FF
-_LARGEST_SINGLE = 3.4e38
 
 
 def read_dbc(path: Path) -> dict[str, Any]:
@@ -26,11 +27,10 @@ def read_dbc(path: Path) -> dict[str, Any]:
     logging.getLogger("cantools").addHandler(logging.NullHandler())
     try:
         text = read_text(path)
-    except InputError as error:
-        if "UTF-8 text" not in error.message or "not a text file" in error.message:
-            raise
-        # The format's own tools write Windows' western code page, and nothing in the file says so.
-        text = read_text(path, encoding="cp1252")
+    except InputError:
+        # The format's own tools write a Windows code page, and nothing in the file says which. Latin-1 has
+        # the western one's ° and µ for the units, and takes any other's bytes in the comments.
+        text = read_text(path, encoding="latin-1")
     try:
         database = cantools.database.load_string(text, database_format="dbc", strict=False)
     except cantools.database.UnsupportedDatabaseFormatError as error:
@@ -82,7 +82,6 @@ class SentMessage(_Message):
     def __init__(self, name: str, use: MessageUse, database: dict[str, Any], output_unit: str):
         super().__init__(name, use, database, output_unit)
         self._initial = {signal.name: signal.raw_initial or 0 for signal in self._message.signals}
-        self.unmapped = [key for key in self._initial if key not in use.signals]
         self.saturated: set[str] = set()
         for signal, signal_use, _ in self._scaled:
             low, high = _raw_range(signal)
@@ -91,25 +90,29 @@ class SentMessage(_Message):
                     f"{signal.name} holds {low} to {high}; give an error in that", "signals", signal.name
                 )
         try:
-            self.encode([0.0] * len(SENT_FIELDS), ())
+            data = self.encode(Tick(0, 0.0, Control.NONE, AT_REST), ())
+            carried = self._message.decode(data, decode_choices=False)
         except import_can_extra("cantools").database.errors.Error as error:
             advice = "give its multiplexer a fixed value, and check its layout"
             raise BadKey(f"{name} cannot be encoded ({error}); {advice}") from None
+        if absent := [key for key in use.signals if key not in carried]:
+            advice = "give the multiplexer the value that selects it, or leave it out"
+            raise BadKey(
+                f"{absent[0]} is multiplexed, and would never be sent; {advice}", "signals", absent[0]
+            )
+        self.unmapped = [key for key in carried if key not in use.signals]
         self.saturated.clear()
 
-    def encode(self, values: Sequence[float], broken_sensors: Collection[str]) -> bytes:
-        """The frame's data, from a value for each of `SENT_FIELDS`."""
+    def encode(self, tick: Tick, broken_sensors: Collection[str]) -> bytes:
+        """The frame's data. A rolling counter wraps at its signal's maximum, and nowhere else."""
         raw = dict(self._initial)
+        values = dict(zip(SENT_FIELDS, sent_values(tick), strict=True), sequence=tick.sequence)
         for signal, use, factor in self._scaled:
             low, high = _raw_range(signal)
             if use.error is not None and sensor_of(use.field) in broken_sensors:
                 raw[signal.name] = use.error
                 continue
-            value = (
-                use.value
-                if use.value is not None
-                else values[SENT_FIELDS.index(use.field)] * factor + use.offset
-            )
+            value = values[use.field] * factor + use.offset if use.value is None else use.value
             number = (value - signal.offset) / signal.scale
             number = number if signal.is_float else round(number)
             if use.field in ("sequence", "time") and not signal.is_float:
@@ -177,6 +180,6 @@ def _factor(signal: Any, use: SignalUse, output_unit: str) -> float:
 
 def _raw_range(signal: Any) -> tuple[float, float]:
     if signal.is_float:
-        return -_LARGEST_SINGLE, _LARGEST_SINGLE
+        return -LARGEST_SINGLE, LARGEST_SINGLE
     count = 1 << signal.length
     return (-count // 2, count // 2 - 1) if signal.is_signed else (0, count - 1)

@@ -171,7 +171,7 @@ REPLY = struct.Struct("<ffBH")
 REPORT = struct.Struct("<ffBHI4f")
 REFUSAL = struct.Struct("<BB")
 
-_LARGEST_SINGLE = 3.4e38
+LARGEST_SINGLE = 3.4e38
 
 
 def pack(layout: struct.Struct, *values: float) -> bytes:
@@ -179,7 +179,7 @@ def pack(layout: struct.Struct, *values: float) -> bytes:
     try:
         return layout.pack(*values)
     except OverflowError:
-        return layout.pack(*(v * math.inf if abs(v) > _LARGEST_SINGLE else v for v in values))
+        return layout.pack(*(v * math.inf if abs(v) > LARGEST_SINGLE else v for v in values))
 
 
 def pack_values(values: Sequence[float]) -> bytes:

@@ -23,7 +23,6 @@ from linkrig.firmware_interface.wire.fields import (
     require_period,
     sensor_of,
     sensors_among,
-    sent_values,
     under_key,
 )
 from linkrig.firmware_interface.wire.messages import Control, Reply, Sample, State, Tick
@@ -42,6 +41,7 @@ _MOST_LOAD = 0.8
 # An ISOBUS node waits 250 ms after an address is claimed.
 _LEAST_LEAD_IN = 0.3
 _MOST_LISTED = 8
+_LEAST_STANDBY = 0.05  # of the full command
 _UNSUPPORTED = {
     "controller-reset": "the bench cannot restart a controller over CAN",
     "counters-wrap": "a controller on CAN keeps its own time",
@@ -109,6 +109,8 @@ class CanConnection(Connection):
         self._frames = [CanFrame(it.id, it.extended, b"") for it in messages.sent]
         self._frames += [CanFrame(messages.valve.estimate_id, True, b"")] if messages.valve else []
         self._has_states = "state" in messages.section.received_fields
+        # Drivers often keep both coils just short of opening the valve.
+        self._standby = max(*map(rig.machine.dead_band, (-1, 1)), _LEAST_STANDBY)
         self._quiet_while_disabled = False
         self._values: dict[str, float] = {}
         self.timing = BusTiming()
@@ -134,6 +136,8 @@ class CanConnection(Connection):
         self._others: set[int] = set()
         self._broken_sensors: set[str] = set()
         self._stop_expected = False
+        self._both_on = self._longest_both_on = 0
+        self._both_on_since: float | None = None
         commanded_before, self._values = "command" in self._values, {}
         self._heard = [-math.inf] * len(self._received)
         if self._messages.valve:
@@ -168,6 +172,7 @@ class CanConnection(Connection):
             command = 0.0
         elif self._messages.valve and command:
             command = float(np.interp(command, *self._flow_curve[::-1]))
+        self._watch_coils(time, min(values.get("extend", 0.0), values.get("retract", 0.0)))
         return Reply(
             command=command,
             state=int(values.get("state", State.INIT)) if self._has_states else None,
@@ -185,11 +190,23 @@ class CanConnection(Connection):
         self._broken_sensors.clear()
         self._hold(at_rest, Control.STOP, max(self._periods) + self._tick)
 
-    def checks(self) -> tuple[Check, ...]:
-        """A run that is shorter than the bench's patience must not pass with no controller at all."""
+    def checks(self) -> Iterator[Check]:
+        # A run that is shorter than the bench's patience must not pass with no controller at all.
         if self._unheard():
             raise self._silence()
-        return ()
+        if "extend" in self._messages.section.received_fields:
+            # Coils in two messages overlap for up to a period at each reversal.
+            apart = sorted(self._received[place].period for place in self._commanding)[1:]
+            yield Check(
+                "both coils on",
+                round(1e3 * self._tick * self._longest_both_on, 6),
+                round(1e3 * sum(period + self._tick for period in apart), 6),
+                "ms",
+                note="The longest time for which both coils were driven past the valve's overlap.",
+                figure="run",
+                time=self._both_on_since,
+                advice="Turn one coil off before the other goes on.",
+            )
 
     def notes(self) -> Iterator[str]:
         for message in self._messages.sent:
@@ -231,7 +248,7 @@ class CanConnection(Connection):
             # A rolling counter goes on from one run to the next, or the controller would see it jump.
             self._counts[place] += 1
             tick = Tick(sequence=self._counts[place], time=time * running, control=control, sample=sample)
-            return sent[place].encode(sent_values(tick), self._broken_sensors)
+            return sent[place].encode(tick, self._broken_sensors)
 
         for place, data in self._sender.frames(time, encode):
             self._bus.send(self._frames[place]._replace(data=data))
@@ -268,6 +285,15 @@ class CanConnection(Connection):
             timing.late_replies += overdue > period
             if overdue > PATIENCE:
                 raise self._silence()
+
+    def _watch_coils(self, time: float, lesser: float) -> None:
+        """Count the ticks in a row for which even the `lesser` coil's command would open the valve."""
+        self._both_on = self._both_on + 1 if lesser > self._standby else 0
+        if self._both_on > self._longest_both_on:
+            self._longest_both_on, self._both_on_since = (
+                self._both_on,
+                time - (self._both_on - 1) * self._tick,
+            )
 
     def _unheard(self) -> list[str]:
         return [it.title for it, heard in zip(self._received, self._heard, strict=True) if heard == -math.inf]

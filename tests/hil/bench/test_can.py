@@ -9,10 +9,14 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError, NoVerdictError
+from linkrig.common.toml_files import BadKey
 from linkrig.firmware_interface.can_bus.bus import CanFrame
+from linkrig.firmware_interface.can_bus.dbc import SentMessage, read_dbc
 from linkrig.firmware_interface.can_bus.isobus import IsobusValve
-from linkrig.firmware_interface.can_bus.section import IsobusValveSection
+from linkrig.firmware_interface.can_bus.section import IsobusValveSection, MessageUse
 from linkrig.firmware_interface.host.launching import launch
+from linkrig.firmware_interface.host.link import AT_REST
+from linkrig.firmware_interface.wire.messages import Tick
 from linkrig.hil.bench import can_connection, connecting
 from linkrig.hil.bench.set_up import bench
 from linkrig.hil.rig.rig_file import load_rig
@@ -21,11 +25,10 @@ from linkrig.hil.scenarios.scenario import Limits, Programme
 from linkrig.report.sections.bench import bench_sections
 from tests.firmware_interface.pages import example
 from tests.hil.bench import ecu as ecu_module
-from tests.hil.bench.ecu import DBC, Ecu
-from tests.hil.benches import EXAMPLES, failures, write_rig
+from tests.hil.bench.ecu import DBC, FAULT, Ecu
+from tests.hil.benches import BOOM, failures, write_rig
 from tests.hil.virtual_time import VirtualLine
 
-BOOM = (EXAMPLES / "boom.toml").read_text(encoding="utf-8")
 SEND = """
 [can]
 dbc = "machine.dbc"
@@ -48,7 +51,7 @@ ISOBUS = '[can.isobus_valve]\nnumber = 2\naddress = 0x91\nperiod = "20 ms"\n'
 
 def rig_file(folder, tables=SEND + DRIVE, dbc=DBC):
     (folder / "machine.dbc").write_bytes(dbc.encode("cp1252"))
-    return write_rig(folder, tables, BOOM.replace('"boom_model.toml"', f"'{EXAMPLES / 'boom_model.toml'}'"))
+    return write_rig(folder, tables, BOOM)
 
 
 def lift(rig, *faults, duration=3.0):
@@ -142,6 +145,17 @@ def test_two_coil_currents_drive_the_valve(on_bus):
     result = on_bus(Ecu(talks="coils"), tables=SEND + COILS)
     assert failures(result) == {}
     assert error_at_end(result["slew"]) < 0.2
+
+
+@pytest.mark.parametrize(("milliamps", "failed"), [(100, []), (900, ["slew: both coils on"])])
+def test_two_coils_that_cancel_each_other_are_no_centred_valve(on_bus, milliamps, failed):
+    class HoldsBoth(Ecu):
+        def speak(self, now):
+            both = 2 * milliamps.to_bytes(2, "little")
+            return [(number, both if self.state == FAULT else data) for number, data in super().speak(now)]
+
+    opened = TimedFault("sensor-open", 0.8, "stop")
+    assert list(failures(on_bus(HoldsBoth(talks="coils"), opened, tables=SEND + COILS, duration=1))) == failed
 
 
 @pytest.mark.parametrize(
@@ -259,6 +273,31 @@ def test_a_mistake_in_the_table_is_named_with_its_line(tmp_path, old, new, messa
 def test_what_cannot_work_on_can_is_refused(tmp_path, options, error, message):
     with pytest.raises(error, match=message):
         bench(rig_file(tmp_path), plant="compiled", **options)
+
+
+def angles(folder, dbc=DBC, **signals):
+    rig_file(folder, dbc=dbc)
+    return SentMessage("Angles", MessageUse(signals=signals), read_dbc(folder / "machine.dbc"), "rad")
+
+
+def test_a_rolling_counter_does_not_jump_in_a_long_session(tmp_path):
+    message = angles(tmp_path, Counter="sequence")
+    counts = [message.encode(Tick(count, 0.0, 0, AT_REST), ())[4] >> 4 for count in (32_767, 32_768, 32_769)]
+    assert counts == [7, 8, 9]
+
+
+def test_a_signal_that_the_multiplexer_does_not_select_is_refused(tmp_path):
+    dbc = DBC.replace("Mode :", "Mode M :").replace("Spare :", "Spare m0 :").replace("Reset :", "Reset m1 :")
+    assert "Spare" not in angles(tmp_path, dbc, Mode=1, Reset="reset").unmapped
+    with pytest.raises(BadKey, match="Reset is multiplexed, and would never be sent"):
+        angles(tmp_path, dbc, Reset="reset")
+
+
+def test_comments_in_any_code_page_do_not_stop_a_dbc(tmp_path):
+    (path := tmp_path / "machine.dbc").write_bytes(
+        DBC.encode("cp1252") + 'CM_ "角度、電圧";\n'.encode("cp932")
+    )
+    assert read_dbc(path)["Angles"].get_signal_by_name("Angle").unit == "°"
 
 
 def test_a_broken_dbc_and_a_missing_extra_are_named(tmp_path, monkeypatch):
