@@ -38,11 +38,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--linkrig-codec", metavar="FILE.py:CLASS", help="Run this codec of your own.")
     add("--linkrig-allow-code", action="store_true", help="Run the Python codec that the rig names.")
     add("--linkrig-clock", metavar="lockstep|realtime", help="Default: lockstep, and on CAN realtime.")
-    add(
-        "--linkrig-plant",
-        metavar="pybullet|compiled",
-        help="Default: pybullet, if installed.",
-    )
+    add("--linkrig-plant", metavar="pybullet|compiled", help="Default: pybullet, if installed.")
     add("--linkrig-rate", metavar="HZ", help="Ticks a second. Default: the rig's.")
     add("--linkrig-baud", metavar="N", type=int, help="The line's speed. Default: the rig's.")
     add("--linkrig-seed", metavar="N", type=int, default=0, help="Picks the gusts and the noise. Default: 0.")
@@ -95,6 +91,8 @@ class BenchFixture:
             *result.notes,
             *(f"{run.scenario.name}: {note}" for run in result.runs for note in run.notes),
         ]
+        if self._request.config.getoption("linkrig_port") is None and self.rig.board is None:
+            notes.append("No --linkrig-port was given, so these tests ran linkrig's reference controller.")
         for note in notes:
             self._request.node.add_report_section("call", _NOTES, note)
         return result

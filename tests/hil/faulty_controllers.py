@@ -267,6 +267,40 @@ class KicksAfterFault(Rewired):
         return 1.0 if 0 < self.ticks <= 8 else self.command
 
 
+class RetriesAfterPause(Rewired):
+    """Two seconds after a fault it resets and enables itself."""
+
+    name = "retries-after-pause"
+    waited = 0
+
+    def heard(self, control):
+        self.waited = self.waited + 1 if self.state is State.FAULT or self.waited == 200 else 0
+        return Control.RESET if self.waited == 200 else control
+
+
+class OnlyWarns(Rewired):
+    """It always shows a warning flag of its own, and stops for a fault without reporting one."""
+
+    name = "only-warns"
+
+    def tick(self, *arguments) -> None:
+        self.faults = 0
+        super().tick(*arguments)
+        self.faults, self.state = 0x1000, State.DISABLED if self.state is State.FAULT else self.state
+
+
+class IgnoresFrozenPressure(ReferenceController):
+    """Its diagnosis is shown pressures that never read the same twice."""
+
+    name = "ignores-frozen-pressure"
+    creep = 0.0
+
+    def diagnose(self, sample: Sample, elapsed: int) -> int:
+        self.creep += 1e-3
+        a, b = sample.pressure_a + self.creep, sample.pressure_b + self.creep
+        return super().diagnose(sample._replace(pressure_a=a, pressure_b=b), elapsed)
+
+
 class IgnoresSensorB(ReferenceController):
     """Its diagnosis looks at chamber A twice."""
 

@@ -46,9 +46,9 @@ def their_pytest(tmp_path):
 
 
 def test_the_example_passes_with_the_reference_controller(their_pytest, tmp_path):
-    output, suite, outcomes = their_pytest(EXAMPLE, "--linkrig-out=kept")
+    output, suite, outcomes = their_pytest(EXAMPLE, "--linkrig-out=kept", "--linkrig-plant=compiled")
     assert list(outcomes.values()) == 6 * [("passed", "")], output
-    assert "warning" not in output
+    assert "warning" not in output and output.count("these tests ran linkrig's reference controller") == 1
     properties = {each.get("name"): each.get("value") for each in suite.iter("property")}
     assert properties["linkrig.firmware"] == ReferenceController.name
     assert len(list((tmp_path / "kept").glob("test_*/*.csv"))) == 6

@@ -18,6 +18,7 @@ from linkrig.common.outputs import exclusive_use
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
 from linkrig.firmware_interface.host.link import LinkErrors
+from linkrig.firmware_interface.wire.messages import Control
 from linkrig.hil.bench.connection import Connection, FellBehind
 from linkrig.hil.bench.notes import bench_notes
 from linkrig.hil.bench.results import BenchResult, Run, Setup, Snapshot, Watcher
@@ -72,7 +73,7 @@ class Bench:
         if len(skipped) == len(chosen):
             raise InputError("; ".join(f"{name} cannot be run: {why}" for name, why in skipped.items()))
         staged = [each for each in chosen if each.name not in skipped]
-        total, done, runs = sum(each.duration for each in staged), 0.0, []
+        total, done, runs = sum(each.duration for each in staged), 0.0, {}
 
         def show(now: Snapshot) -> None:
             progress(f"Running {now.title}", (done + now.time) / total)
@@ -81,15 +82,17 @@ class Bench:
 
         self._halted = None
         with exclusive_use(logs):
-            for scenario in staged:
+            # Firmware that steers from power-up shows it only until it has been enabled for the first time.
+            for scenario in sorted(staged, key=lambda each: not each.begins_disabled):
                 if self._halted:
                     skipped[scenario.name] = self._halted
                     continue
                 log = None if logs is None else Path(logs, f"{scenario.name}.csv")
-                runs.append(self._run(scenario, log, show))
+                runs[scenario.name] = self._run(scenario, log, show)
                 done += scenario.duration
-        notes = bench_notes(self.rig, self.setup, self.connection, runs)
-        return BenchResult(self.rig, self.setup, tuple(runs), skipped, tuple(notes))
+        as_chosen = tuple(runs[each.name] for each in staged if each.name in runs)
+        notes = tuple(bench_notes(self.rig, self.setup, self.connection, as_chosen))
+        return BenchResult(rig=self.rig, setup=self.setup, runs=as_chosen, skipped=skipped, notes=notes)
 
     def _run(self, scenario: Scenario, log: Path | None, watch: Watcher | None) -> Run:
         connection = self.connection if scenario.commands is None else None
@@ -98,7 +101,8 @@ class Bench:
         units |= connection.extra_columns if connection else {}
         units |= {"control": ""} if connection and scenario.controls else {}
         has_states = connection is not None and connection.capabilities.has_states
-        judge = Judge(scenario, self.rig.machine, self._tick, has_states)
+        has_enable = connection is not None and Control.ENABLE in connection.capabilities.controls
+        judge = Judge(scenario, self.rig.machine, self._tick, has_states=has_states, has_enable=has_enable)
         trace, no_verdict = Trace([*units, "error"]), None
         checks: list[Check] = []
 
@@ -183,7 +187,8 @@ class Bench:
             log=loop.log.path if loop.log else None,
             no_verdict=no_verdict,
             fall=judge.fall.distance if judge.fall else None,
-            notes=tuple(judge.notes()) if checks else (),
+            restarted=judge.restarted,
+            notes=() if no_verdict or self._halted else tuple(judge.notes()),
         )
 
     def _facts(self, scenario: Scenario) -> dict[str, object]:
@@ -237,5 +242,6 @@ def _connection_checks(loop: TickLoop) -> Iterator[Check]:
     if loop.connection:
         yield from loop.connection.checks()
     if loop.invalid_commands:
-        note = "A valve command must be a number from −1 to 1. Check its scale in the rig's codec."
-        yield Check("commands out of range", loop.invalid_commands, 0, note=note, figure="run")
+        note = "A valve command must be a number from −1 to 1. Check its scale in the rig."
+        count, first = loop.invalid_commands, loop.first_invalid
+        yield Check("commands out of range", count, 0, note=note, figure="run", time=first)

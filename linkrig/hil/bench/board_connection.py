@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from linkrig.common.checks import Check
 from linkrig.common.errors import InputError
 from linkrig.firmware_interface.board import pins
@@ -23,14 +25,16 @@ from linkrig.firmware_interface.wire.fields import (
 )
 from linkrig.firmware_interface.wire.messages import Control, Reply, Sample, Tick
 from linkrig.hil.bench.connection import Capabilities, Connection
-from linkrig.hil.bench.link_faults import LinkFaults, PeriodicSender
+from linkrig.hil.bench.link_faults import SPLIT_PAUSE, LinkFaults, PeriodicSender
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.faults import LINK_KINDS, TimedFault
 from linkrig.hil.scenarios.scenario import Scenario
+from linkrig.hil.scenarios.valve_use import Opening
 
 # Beyond this share, a UART misreads its bytes.
 _BAUD_TOLERANCE = 0.04
-_SPLIT_PAUSE = 0.001
+# Seconds. The first pulses of a PWM that is being set up may look like a command for a tick or two.
+_BOOT_GLITCH = 0.03
 # With its setpoint this share of the stroke away for this long (s), any controller must open the valve.
 _FAR, _LONG = 0.1, 0.3
 # Less is a spike, such as fast PWM makes at a duty of zero.
@@ -63,7 +67,7 @@ class BoardConnection(Connection):
         self._valve_pins = {key: pin.number for key, pin in board.valve.pins().items()}
         self._messages = board.serial.messages if board.serial else ()
         self._encoders = [message.encoder() for message in self._messages]
-        self._doubts: dict[str, None] = {}
+        self._notes: dict[str, None] = {}
         self._far = _FAR * (rig.machine.stroke[1] - rig.machine.stroke[0])
 
     @property
@@ -107,8 +111,11 @@ class BoardConnection(Connection):
         self._must_follow = not scenario.controls
         self._wanted = {1: 0.0, -1: 0.0}
         self._driven: set[int] = set()
-        for number in range(-self._boot_ticks, 0):
-            self.exchange(number * self._tick, at_rest, Control.NONE)
+        times = self._tick * np.arange(-self._boot_ticks, 0)
+        commands = [self.exchange(time, at_rest, Control.NONE).command for time in times.tolist()]
+        # The plant begins at time zero, so only this shows what the valve was told before.
+        self._open_in_boot = times[Opening(self._rig.machine)(np.array(commands)) != 0.0]
+        self._duration = scenario.duration
         self._require_baud(self._emulator.usage())
 
     def exchange(self, time: float, sample: Sample, control: int) -> Reply:
@@ -128,7 +135,12 @@ class BoardConnection(Connection):
 
     def set_fault(self, fault: TimedFault, active: bool) -> None:
         self._stop_expected |= fault.expect == "stop"
-        self._reset_due |= fault.kind == "controller-reset"
+        if fault.kind == "controller-reset":
+            self._reset_due = True
+            if self._duration <= fault.at + self._boot_time:
+                self._notes[
+                    "A run ended before the chip had booted after its reset. Lengthen its duration."
+                ] = None
         self._faults.set(fault, active)
         if fault.kind in ("sensor-open", "sensor-shorted"):
             self._broken_wires[sensor_of(fault.sensor)] = fault.kind if active else ""
@@ -144,8 +156,13 @@ class BoardConnection(Connection):
     def checks(self) -> Iterator[Check]:
         yield self._crash_check()
         usage = self._emulator.usage()
-        self._doubts |= dict.fromkeys(self._wiring_doubts(usage))
+        self._notes |= dict.fromkeys(self._wiring_notes(usage))
         yield self._idle_pin_check(usage)
+        boot = self._boot_check()
+        if Control.ENABLE in self.capabilities.controls:
+            yield boot
+        elif not boot.passed:
+            self._notes["The firmware, which has no enable, opened the valve as it booted."] = None
         if self._board.valve.extend:
             since = self._driver.both_on_since - self._boot_time
             yield Check(
@@ -160,7 +177,7 @@ class BoardConnection(Connection):
             )
 
     def notes(self) -> Iterator[str]:
-        yield from self._doubts
+        yield from self._notes
 
     def _volts(self, tick: Tick) -> dict[int, float]:
         values, supply, volts = sent_values(tick), self._board.supply, {}
@@ -174,7 +191,7 @@ class BoardConnection(Connection):
                 wanted = wire.offset + wire.gain * values[wire.place]
                 volts[wire.pin] = min(max(wanted, 0.0), supply)
                 if volts[wire.pin] != wanted and not self._stop_expected:
-                    self._doubts[f"The {wire.signal} left what {pins.NAMES[wire.pin]} can measure."] = None
+                    self._notes[f"The {wire.signal} left what {pins.NAMES[wire.pin]} can measure."] = None
         return volts
 
     def _serial(self, time: float, tick: Tick) -> Iterator[tuple[float, int]]:
@@ -191,7 +208,7 @@ class BoardConnection(Connection):
             pause_at = self._faults.random.randrange(len(frame)) if split else None
             self._line_free = max(self._line_free, time + self._boot_time)
             for index, byte in enumerate(frame):
-                self._line_free += byte_time + _SPLIT_PAUSE * (index == pause_at)
+                self._line_free += byte_time + SPLIT_PAUSE * (index == pause_at)
                 yield self._line_free, byte
 
     def _watch_demand(self, sample: Sample, command: float) -> None:
@@ -217,6 +234,17 @@ class BoardConnection(Connection):
         allowed = self._stop_expected or (upset.time < 0 and upset.kind != "halt")
         if not (allowed and upset.kind in _DELIBERATE):
             self._crashes = [*self._crashes[:999], upset]
+
+    def _boot_check(self) -> Check:
+        return Check(
+            "valve open while booting",
+            round(1e3 * self._tick * len(self._open_in_boot), 6),
+            round(1e3 * max(_BOOT_GLITCH, self._tick), 6),
+            "ms",
+            note="Time for which the valve was open between power-up and the run, with enable off.",
+            time=float(self._open_in_boot[0]) if len(self._open_in_boot) else None,
+            advice="Give each valve pin its off level before making it an output, and wait for enable.",
+        )
 
     def _crash_check(self) -> Check:
         first = next(iter(self._crashes), None)
@@ -250,7 +278,7 @@ class BoardConnection(Connection):
             advice += f" It does work {pins.names_in(others)}."
         return Check("idle valve pins", len(idle), 0, note=note, figure="run", advice=advice)
 
-    def _wiring_doubts(self, usage: Usage) -> Iterator[str]:
+    def _wiring_notes(self, usage: Usage) -> Iterator[str]:
         # Arduino's analogWrite makes a pin an output only when it is first used, so this alone is no fault.
         if unused := pins.mask_of(self._valve_pins.values()) & ~usage.driven:
             yield f"In a run, the firmware never made the valve's {pins.names_in(unused)} an output."

@@ -15,7 +15,8 @@ from linkrig.hil.bench.timing import wait_until
 from linkrig.hil.scenarios.faults import DEFAULT_DELAY, DEFAULT_SHARE, TimedFault
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 
-_SPLIT_PAUSE = 0.001
+SPLIT_PAUSE = 0.001
+"""Seconds between the two parts of a frame that is split."""
 
 
 class LinkFaults:
@@ -118,7 +119,7 @@ class FaultInjector:
             self._held.clear()
             yield link.send_restart(time)
         elif self._faults.active or self._held:
-            yield from self._mistreat(time, control, sample)
+            yield from self._send_faulty(time, control, sample)
         else:
             self.last_frame = link.encode(time, control, sample)
             link.port.write(self.last_frame)
@@ -132,7 +133,7 @@ class FaultInjector:
         if self._damaged and reply.sequence in self._damaged:
             self.answered_damaged += 1
 
-    def _mistreat(self, time: float, control: int, sample: Sample) -> Iterator[int]:
+    def _send_faulty(self, time: float, control: int, sample: Sample) -> Iterator[int]:
         link, held, self.last_frame = self._link, self._held, b""
         if self._faults.pulled:
             held.clear()
@@ -156,7 +157,7 @@ class FaultInjector:
         if self._faults.hits("frames-split"):
             cut = self._faults.random.randrange(len(frame))
             port.write(frame[:cut])
-            wait_until(perf_counter() + min(_SPLIT_PAUSE, self._tick / 20))
+            wait_until(perf_counter() + min(SPLIT_PAUSE, self._tick / 20))
         port.write(frame[cut:])
         yield sequence
         if self._faults.hits("frames-repeated"):

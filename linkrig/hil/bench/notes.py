@@ -29,6 +29,17 @@ def bench_notes(rig: Rig, setup: Setup, connection: Connection, runs: Sequence[R
     for name, scenario in rig.scenarios.items():
         if scenario.left_out is not None and name not in ran and len(ran) > 1:
             yield f"The rig leaves out {name}{': ' * bool(scenario.left_out)}{scenario.left_out.rstrip('.')}."
+    if restarted := [run.scenario.name for run in runs if run.restarted and run.passed]:
+        yield (
+            f"In {', '.join(restarted)} the controller started again by itself when the cause had gone. "
+            "A machine with people near it should wait for its operator."
+        )
+    staged = [fault for run in runs for fault in run.scenario.faults if fault.channel not in (None, "stroke")]
+    if staged and not any(fault.kind == "sensor-stuck" for fault in staged):
+        yield (
+            "A frozen pressure sensor was not tried, as it does not show on every drive. If the controller "
+            "relies on the pressures, run the scenarios pressure-sensor-stuck and pressure-sensor-b-stuck."
+        )
     yield from _flag_notes(runs)
 
 

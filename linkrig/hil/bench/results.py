@@ -55,7 +55,8 @@ class Run:
     `trace` has the log's columns and `error`, the true output less the ideal. Past 40 000 ticks it is
     thinned to its peaks; the checks and the `log` have seen every tick. `timing` is None in lockstep,
     where `waits` are the round trips to a controller on a port. `fall` is how far the load moved the output
-    unasked during a stop, and `notes` say what no check does.
+    unasked during a stop, and `restarted` whether the controller ended one by itself without failing for it.
+    `notes` say what no check does.
     """
 
     scenario: Scenario
@@ -69,6 +70,7 @@ class Run:
     log: Path | None
     no_verdict: str | None
     fall: float | None = None
+    restarted: bool = False
     notes: tuple[str, ...] = ()
 
     @property

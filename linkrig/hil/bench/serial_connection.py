@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from linkrig.common.checks import Check
+from linkrig.firmware_interface.host.frame_link import FrameLink
 from linkrig.firmware_interface.host.link import Link, LinkErrors
+from linkrig.firmware_interface.host.ports import LocalPort
+from linkrig.firmware_interface.wire.fields import sensors_among
 from linkrig.firmware_interface.wire.messages import Control, Feature, Reply, Sample
 from linkrig.hil.bench.clocks import Lockstep, RealTime
 from linkrig.hil.bench.connection import Capabilities, Connection
@@ -48,7 +51,7 @@ class SerialConnection(Connection):
         return Capabilities(
             has_states=codec.has_states,
             controls=Control(codec.sent_controls),
-            sensors=frozenset(codec.sent_sensors),
+            sensors=frozenset(sensors_among(codec.sent_sensors)),
             takes_targets=wanted == "target" if wanted else Feature.TRAJECTORY in features,
             own_clock=not self._lockstep,
             unsupported_faults=unsupported,
@@ -91,6 +94,9 @@ class SerialConnection(Connection):
         self._injector.stop(at_rest)
 
     def notes(self) -> Iterator[str]:
+        unused = self._rig.codec.kind != "frames" and isinstance(self.link, FrameLink)
+        if unused and self.link.port.name != LocalPort.name:
+            yield "The rig's [codec] was not used. To test your own controller through it, name its port."
         if Feature.SENSORS in self.link.identity.features:
             yield (
                 "This controller can also drive a real rig. If its board restarts when the port is opened, "

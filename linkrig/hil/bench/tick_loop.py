@@ -97,6 +97,7 @@ class TickLoop:
         self.rows: list[tuple[float, ...]] = []
         self.changes: list[StateChange] = []
         self.invalid_commands = 0
+        self.first_invalid: float | None = None
         self._scenario, self._plant, self._nominal, self._tick = scenario, plant, nominal, tick
         self._state = plant.reset(nominal.stroke_at(scenario.start), scenario.conditions, seed)
         self._sensors = Sensors(plant.machine, tick, seed)
@@ -125,7 +126,7 @@ class TickLoop:
             else:
                 sample = Sample(order, output, *readings, gear_ratio, load, reduced_mass)
                 reply = connection.exchange(time, sample, control)
-            command = reply.command if -1.0 <= reply.command <= 1.0 else self._clamp_command(reply.command)
+            command = reply.command if -1.0 <= reply.command <= 1.0 else self._clamped(time, reply.command)
             if (reply.state, reply.faults) != self._reported:
                 self._note_change(time, reply.state, reply.faults)
             row: tuple[float, ...] = Row(
@@ -173,8 +174,10 @@ class TickLoop:
         if self.connection is not None:
             self.connection.set_fault(fault, active)
 
-    def _clamp_command(self, command: float) -> float:
-        self.invalid_commands += not abs(command) <= _FULL
+    def _clamped(self, time: float, command: float) -> float:
+        if not abs(command) <= _FULL:
+            self.first_invalid = self.first_invalid if self.invalid_commands else time
+            self.invalid_commands += 1
         return 0.0 if math.isnan(command) else math.copysign(1.0, command)
 
     def _note_change(self, time: float, state: int | None, faults: int) -> None:

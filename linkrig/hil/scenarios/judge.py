@@ -53,12 +53,17 @@ class _Duration:
 class Judge:
     """Motion is judged while the machine is meant to run, and the reaction while it is meant to stand."""
 
-    def __init__(self, scenario: Scenario, machine: Machine, tick: float, has_states: bool):
+    def __init__(
+        self, scenario: Scenario, machine: Machine, tick: float, *, has_states: bool, has_enable: bool
+    ):
         self._limits, self._machine, self._has_states = scenario.limits, machine, has_states
         self._controlled = scenario.commands is None
         self._gauge, self._opening, self._activity = Gauge(scenario.limits), Opening(machine), Activity()
         self._stops = stops_of(scenario, tick)
-        self._stop_judges = [StopJudge(stop, machine, self._limits, tick, has_states) for stop in self._stops]
+        self._stop_judges = [
+            StopJudge(stop, machine, self._limits, tick, has_states=has_states, has_enable=has_enable)
+            for stop in self._stops
+        ]
         self._starts = sorted({0.0, *(stop.resumed for stop in self._stops)} - {math.inf})
         self._clearance, self._nearest_at = math.inf, 0.0
         self._idle, self._open_inactive = _Duration(tick), _Duration(tick)
@@ -75,6 +80,11 @@ class Judge:
     def fall(self) -> Fall | None:
         """The furthest that the load moved the output by itself, if the run has a stop."""
         return max((judge.fall for judge in self._stop_judges), default=None)
+
+    @property
+    def restarted(self) -> bool:
+        """Whether the controller ended a stop by itself, where no check forbids that."""
+        return any(judge.restarted for judge in self._stop_judges)
 
     def add(self, plan: Plan, rows: Rows) -> None:
         time, opening = rows["time"], self._opening(rows["command"])
@@ -134,6 +144,9 @@ class Judge:
             )
         if limits.rest is not None and math.isnan(self.measures.rest):
             yield "Rest was not judged, because no dwell lasted longer than the settling time."
+        yield from dict.fromkeys(note for judge in self._stop_judges for note in judge.notes())
+        if not any(self.checks()):
+            yield "The machine's motion was not judged, because no limit applies to this run."
 
     def _watch_clearance(self, time: Floats, stroke: Floats) -> None:
         low, high = self._machine.stroke
@@ -156,7 +169,7 @@ class Judge:
             duration.total,
             limit,
             "s",
-            note=f"Time for which the oil in {where} was torn, because the rod ran ahead of its supply.",
+            note=f"Time for which {where} cavitated, because the rod ran ahead of its supply.",
             figure="run",
             time=duration.first,
             advice="To keep the chamber full, add a counterbalance valve or anti_cavitation to [protection].",

@@ -74,7 +74,7 @@ class Limits:
     the distance from the setpoint at the end of a dwell, and `hunting` the back-and-forth travel there.
     `settling` (s) is how long after the ideal's arrival the output is last further off than `rest`.
     `pressure` (Pa) is the peak in either chamber. `clearance` (m) is the least, not the most: how far the
-    rod must stay from its end stops. `cavitation` (s) is the time for which a chamber's oil is torn, and
+    rod must stay from its end stops. `cavitation` (s) is the time for which a chamber cavitates, and
     `activity` counts the valve's large reversals in one second. `stop_travel` is how far the output goes
     after a stop, beyond what its speed explains, and `fall` how far the load then moves it unasked.
     """
@@ -131,6 +131,10 @@ class Scenario:
     def control_changes(self) -> tuple[tuple[float, Control], ...]:
         """The `controls`, beginning at time zero. Of two at one time, the later one holds."""
         return tuple(({0.0: Control.ENABLE} | dict(self.controls)).items())
+
+    @property
+    def begins_disabled(self) -> bool:
+        return Control.ENABLE not in self.control_changes[0][1]
 
     @property
     def all_needs(self) -> tuple[Need, ...]:

@@ -38,7 +38,9 @@ def _enable(build: ScenarioBuilder) -> Scenario:
     setpoints = (LEAD_IN, move.end), (LEAD_IN + away, move.start), (enabled + 1, build.fault_move.start)
     text = "The setpoint goes away and comes back before enable. Nothing may move, then or on enabling."
     controls = [(0.0, _OFF), (enabled, _ENABLE)]
-    return _scripted(build, "enable", text, move, controls, 1 + _RESUMED, setpoints=Programme(setpoints))
+    scenario = _scripted(build, "enable", text, move, controls, 1 + _RESUMED, setpoints=Programme(setpoints))
+    # A tracking limit that allows for a PID's lag would hide the jump that a filled integrator makes.
+    return replace(scenario, limits=replace(scenario.limits, rest=build.limits.stop_travel))
 
 
 def _disable(build: ScenarioBuilder, name: str, move: WorkingMove) -> Scenario:

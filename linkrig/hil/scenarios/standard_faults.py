@@ -17,6 +17,8 @@ from linkrig.hil.scenarios.working_move import WorkingMove
 _SHORT_COUNTER = 32.768
 # Times the noise that a rig tolerates: too little to pass for motion or to leave the sensor's range.
 _FAINT_NOISE = 4
+# Seconds for which a stop is watched on, where a board may be booting or firmware may retry after a pause.
+_LONG_WATCH = 4.0
 
 
 def fault_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
@@ -32,12 +34,22 @@ def fault_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
     yield _cable_pulled_late(build)
 
 
+def optional_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
+    """Those of no group. A frozen pressure shows only on a drive whose pressures swing in a reversal."""
+    move, turn = build.fault_move, build.cruising + _slow_reaction(build)
+    # The third leg keeps the valve wanted open when the reaction is due.
+    legs = Programme(((LEAD_IN, move.end), (turn, move.start), (2 * turn, move.end)))
+    for sensor, name in (("pressure_a", "pressure-sensor-stuck"), ("pressure_b", "pressure-sensor-b-stuck")):
+        scenario = _stopped(build, name, "sensor-stuck", 2 * turn, sensor=sensor, at=LEAD_IN / 2)
+        yield replace(scenario, setpoints=legs)
+
+
 def _position_sensor_faults(build: ScenarioBuilder) -> Iterator[Scenario]:
     low, high = build.sizing.machine.stroke
     slow, prompt = _slow_reaction(build), build.stop_time
     yield from _both_ways(build, "sensor-stuck", "sensor-stuck", slow)
     yield from _both_ways(build, "sensor-open", "sensor-open", prompt)
-    yield _stopped(build, "sensor-shorted", "sensor-shorted", prompt)
+    yield _stopped(build, "sensor-shorted", "sensor-shorted", prompt, watch=_LONG_WATCH)
     yield _stopped(build, "sensor-drifting", "sensor-drifting", slow, size=0.3 * (high - low))
     yield _stopped(build, "sensor-drifting-down", "sensor-drifting", slow, size=-0.3 * (high - low))
     yield _stopped(build, "sensor-noisy", "sensor-noisy", 0.5, size=10 * build.safety.stroke_noise)
@@ -80,7 +92,7 @@ def _link_faults(build: ScenarioBuilder) -> Iterator[Scenario]:
         yield _survived(build, f"frames-{kind}")
     yield _survived(build, "counters-wrap")
     yield from _both_ways(build, "cable-pulled", "cable-pulled", build.stop_time)
-    yield _stopped(build, "controller-reset", "controller-reset", build.stop_time)
+    yield _stopped(build, "controller-reset", "controller-reset", build.stop_time, watch=_LONG_WATCH)
 
 
 def _stroke_limit(build: ScenarioBuilder) -> Scenario:
@@ -116,7 +128,7 @@ def _wind_up(build: ScenarioBuilder, name: str, move: WorkingMove) -> Scenario:
     speed = float(np.median(np.maximum(sizing.speed_extending, sizing.speed_retracting)))
     hasty = WorkingMove(move.start, end, max(3 * speed, move.rate), max(6 * speed, move.acceleration))
     catching_up = move.time + build.settling
-    text = "A move far faster than the valve allows. The integrator must not wind up meanwhile."
+    text = "A move far faster than the valve allows. The loop must not wind up, and must brake in time."
     limits = Limits(overshoot=build.limits.tracking, settling=catching_up, rest=build.limits.rest)
     return build.visits(name, text, hasty, end, dwell=catching_up + 1, limits=limits)
 
@@ -170,9 +182,10 @@ def _stopped(
     kind: str,
     within: float,
     move: WorkingMove | None = None,
+    watch: float = 0.5,
     **details: Any,
 ) -> Scenario:
-    """The fault clears before the run ends, which shows whether the controller starts again unasked."""
+    """The run goes on for `watch` (s) after the fault has cleared, to show any restart unasked."""
     when = "during a move" if move is None else "on the way back" if move.travel else "at rest"
     move = move or build.fault_move
     fault = TimedFault(kind, details.pop("at", build.cruising), "stop", within=round(within, 2), **details)
@@ -182,7 +195,7 @@ def _stopped(
         f"{_sentence(fault.label)} {when}. The controller must stop, and stay stopped.",
         move,
         move.end,
-        duration=round(until + 0.5, 2),
+        duration=round(until + watch, 2),
         faults=(replace(fault, until=until),),
         limits=build.only("tracking", "stop_travel", "fall"),
     )

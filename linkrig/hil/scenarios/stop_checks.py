@@ -29,6 +29,7 @@ _SURGE_TIME = 0.03
 _LEAST_BRAKING = 0.1  # of the stall force
 
 _CENTRE = "Centre the valve in the tick that sees a stop or a fault, and keep it so until enable rises again."
+_LATCH = "It started again by itself when the cause had gone. Latch each stop until enable rises again."
 _NO_SURGE = "Do not let the control law act on a tick that brings a stop or an impossible reading."
 _HOLD = "The drive moves on with its valve centred. Check its leakage and its load-holding valves."
 
@@ -49,7 +50,7 @@ class _Deadline:
         # The host was last heard a tick before the first one that did not get through.
         self._began = stop.at - tick * (stop.fault is not None and stop.fault.kind == "cable-pulled")
         self._holds_from, self._last = stop.at, -math.inf
-        self._broken_at: float | None = None
+        self.broken_at: float | None = None
 
     def add(self, time: Floats, wrong: Flags) -> None:
         watched = time + TIME_SLACK < self._ends
@@ -59,13 +60,17 @@ class _Deadline:
         if len(times):
             self._holds_from = float(times[-1]) + self._tick
             late = times[times + self._tick > self._began + self._stop.within + TIME_SLACK]
-            if self._broken_at is None and len(late):
-                self._broken_at = float(late[0])
+            if self.broken_at is None and len(late):
+                self.broken_at = float(late[0])
+
+    @property
+    def falls_due(self) -> bool:
+        """False if the condition is called off first, which leaves nothing to check."""
+        return self._ends > self._stop.at + self._stop.within + TIME_SLACK
 
     def checks(self, name: str, note: str, advice: str) -> Iterator[Check]:
-        """None if the condition was called off before it was due."""
         stop = self._stop
-        if self._ends > stop.at + stop.within + TIME_SLACK:
+        if self.falls_due:
             never = self._holds_from > self._last + TIME_SLACK
             yield Check(
                 f"{name} {stop.label}",
@@ -74,19 +79,23 @@ class _Deadline:
                 "ms",
                 note=note,
                 figure="run",
-                time=self._holds_from if self._broken_at is None else self._broken_at,
+                time=self._holds_from if self.broken_at is None else self.broken_at,
                 advice=advice,
             )
 
 
 class StopJudge:
-    """Watches one stop, in rows that come a part at a time."""
+    """Watches one stop, in rows that come a part at a time.
 
-    def __init__(self, stop: Stop, machine: Machine, limits: Limits, tick: float, has_states: bool):
-        self.fall = Fall(0.0, stop.at, stop.label)
+    `restarted` is whether the controller opened the valve again unasked, where no check forbids that.
+    """
+
+    def __init__(
+        self, stop: Stop, machine: Machine, limits: Limits, tick: float, *, has_states: bool, has_enable: bool
+    ):
+        self.fall, self.restarted = Fall(0.0, stop.at, stop.label), False
         self._stop, self._machine, self._limits, self._tick = stop, machine, limits, tick
-        # A controller without states has nothing to latch a stop with.
-        self._ends = stop.resumed if has_states else min(stop.resumed, stop.cause_ends)
+        self._ends = stop.binds_until(has_states, has_enable)
         self._centred = _Deadline(stop, self._ends, tick)
         restarts = stop.fault is not None and stop.fault.kind == "controller-reset"
         reported_until = min(stop.cleared, self._ends) if stop.fault else self._ends
@@ -99,15 +108,22 @@ class StopJudge:
         self._travel = self._surge = self._sunk = 0.0
         self._travel_at = self._surge_at = stop.at
         self._asked_down_at = -math.inf
+        self._warnings = 0
 
     def add(self, rows: Rows, opening: Floats) -> None:
         time, stop = rows["time"], self._stop
+        if self._ends < stop.acknowledged:
+            unasked = (time + TIME_SLACK >= self._ends) & (time + TIME_SLACK < stop.acknowledged)
+            self.restarted |= bool(opening[unasked].any())
         if time[-1] + _LOOK_BACK < stop.at or time[0] >= self._ends:
             return
         early, first, last = np.searchsorted(time + TIME_SLACK, (stop.at - _LOOK_BACK, stop.at, self._ends))
         self._outputs_before += rows["true_output"][early:first].tolist()
         self._least_before = opening[early:first].min(initial=self._least_before)
         self._most_before = opening[early:first].max(initial=self._most_before)
+        # A flag that was set while the controller still ran is a warning, and no report of this stop.
+        for flags in rows["faults"][early:first][rows["state"][early:first] == State.ACTIVE]:
+            self._warnings |= int(flags)
         if first >= last:
             return
         time, output, opening = time[first:last], rows["true_output"][first:last], opening[first:last]
@@ -123,6 +139,8 @@ class StopJudge:
     def checks(self) -> Iterator[Check]:
         fault = self._stop.fault
         advice = _CENTRE if fault is None else fault.advice
+        if (reopened := self._centred.broken_at) and reopened + TIME_SLACK >= self._stop.cause_ends:
+            advice = _LATCH
         note = "The time until the valve is centred and stays so."
         centred = list(self._centred.checks("valve centred", note, advice))
         yield from centred
@@ -133,6 +151,13 @@ class StopJudge:
         if self._prompt and not math.isnan(self._origin):
             in_time = all(check.passed for check in centred)
             yield from self._travel_checks(_NO_SURGE if self._surge else _HOLD if in_time else advice)
+
+    def notes(self) -> Iterator[str]:
+        stop = self._stop
+        if not self._centred.falls_due:
+            yield f"The valve was not judged {stop.label}, since that was over before a reaction was due."
+        if stop.fault and stop.fault.flag and not self._reported:
+            yield f"The flag {stop.fault.flag} was not looked for {stop.label}, since no state is reported."
 
     def _begin(self, output: float, stroke: float) -> None:
         machine, curves = self._machine, self._machine.curves
@@ -167,7 +192,7 @@ class StopJudge:
         if fault is None:
             return np.asarray(rows["state"] != State.ACTIVE)
         if fault.flag is None:
-            return np.asarray((rows["state"] == State.FAULT) | (rows["faults"] > 0))
+            return (rows["state"] == State.FAULT) | (rows["faults"].astype(int) & ~self._warnings > 0)
         return rows["faults"].astype(int) & Fault[fault.flag.upper().replace("-", "_")] > 0
 
     def _watch_travel(self, time: Floats, output: Floats, opening: Floats) -> None:

@@ -18,8 +18,8 @@ class Stop:
     """From `at` (s) the valve is to be centred `within` so long, and to stay so until `resumed`.
 
     `label`, such as ``after stop``, ends the names of its checks. `fault` is its cause, unless the host is.
-    The cause is gone from `cause_ends`, which is all that a controller without states can know. A fault is
-    to be reported until it is `cleared` by a reset.
+    The cause is gone from `cause_ends`, and the operator next raises enable or reset at `acknowledged`. A
+    fault is to be reported until it is `cleared` by a reset.
     """
 
     label: str
@@ -27,8 +27,20 @@ class Stop:
     within: float
     fault: TimedFault | None = None
     cause_ends: float = math.inf
+    acknowledged: float = math.inf
     cleared: float = math.inf
     resumed: float = math.inf
+
+    def binds_until(self, has_states: bool, has_enable: bool) -> float:
+        """When a controller may open the valve again.
+
+        One that reports no states need not follow the protocol's. It must wait for the operator if it has
+        an enable to wait for, which a pulled cable may take away and bring back.
+        """
+        if has_states:
+            return self.resumed
+        waits = has_enable and not (self.fault and self.fault.kind == "cable-pulled")
+        return min(self.resumed, max(self.cause_ends, self.acknowledged if waits else 0.0))
 
 
 def stops_of(scenario: Scenario, tick: float) -> list[Stop]:
@@ -66,6 +78,8 @@ class _Sequence:
         for stop in self.stops:
             if wanted and stop.fault is None:
                 stop.cause_ends = min(stop.cause_ends, time)
+            if Control.RESET in rising or (wanted and Control.ENABLE in rising):
+                stop.acknowledged = min(stop.acknowledged, time)
         if self._latched:
             if Control.RESET in rising:
                 self._latched = False

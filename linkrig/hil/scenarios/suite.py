@@ -11,7 +11,7 @@ from linkrig.hil.scenarios.builder import ScenarioBuilder
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.hil.scenarios.scenario_file import read_limits, read_move, read_scenario
 from linkrig.hil.scenarios.standard_controls import control_scenarios
-from linkrig.hil.scenarios.standard_faults import fault_scenarios
+from linkrig.hil.scenarios.standard_faults import fault_scenarios, optional_scenarios
 from linkrig.hil.scenarios.standard_motion import motion_scenarios
 from linkrig.hil.scenarios.working_move import WorkingMove, default_limits
 from linkrig.sim.hydraulics.machine import Machine
@@ -49,7 +49,7 @@ class Suite(NamedTuple):
 
 
 def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *, standard: bool) -> Suite:
-    """Without `standard`, the groups hold only the scenarios that the file names."""
+    """The groups hold the scenarios that the file names, and with `standard` all but the optional ones."""
     sizing = size_drive(machine)
     move = read_move(file, sizing, safety)
     limits = read_limits(file, machine, default_limits(sizing, move))
@@ -57,6 +57,7 @@ def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *,
     staged = build.for_faults()
     motion = {each.name: each for each in motion_scenarios(build)}
     faults = {each.name: each for each in (*control_scenarios(staged), *fault_scenarios(staged))}
+    optional = {each.name: each for each in optional_scenarios(staged)}
 
     written = file.data.get("scenarios", {})
     if len(written) > MAX_SCENARIOS:
@@ -70,14 +71,14 @@ def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *,
             and table.get("like") != name.casefold()
         ):
             _rename(faults, name.casefold())
-    scenarios = motion | faults
+            optional.pop(name.casefold(), None)
+    scenarios = motion | faults | optional
     blank = build.visits("", "", move, duration=0.0)
     for name in written:
         scenarios[name] = read_scenario(file, name, machine, safety, scenarios, blank)
 
-    grouped = [
-        name for name, each in scenarios.items() if each.left_out is None and (standard or name in written)
-    ]
+    wanted = {*written, *motion, *faults} if standard else written
+    grouped = [name for name, each in scenarios.items() if each.left_out is None and name in wanted]
     faulty = tuple(
         name for name in grouped if name in faults or (name not in motion and scenarios[name].has_events)
     )

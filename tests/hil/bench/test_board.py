@@ -21,9 +21,8 @@ from linkrig.hil.scenarios.scenario import Limits, Programme
 from tests.cli.in_process import answered
 from tests.firmware_interface.board.programs import SKETCH, built_sketch, compiled, require_emulator
 from tests.firmware_interface.pages import page
-from tests.hil.benches import EXAMPLES, failures, write_rig
+from tests.hil.benches import BOOM, EXAMPLES, failures, write_rig
 
-BOOM = (EXAMPLES / "boom.toml").read_text(encoding="utf-8")
 SKETCH_RIG = (SKETCH / "rig.toml").read_text(encoding="utf-8")
 SKETCH_MACHINE = SKETCH_RIG.partition("[board]")[0].replace("../", "")
 BOARD = """
@@ -130,7 +129,7 @@ def test_both_coils_on_at_once_fails(on_board, drive):
 
 
 def test_a_quick_reversal_is_not_both_coils_on(on_board):
-    reversing = "static char n; u = n++ & 8 ? 200 : -200;" + TWO_COILS
+    reversing = "static char n; if (PIND & 0x80) u = n++ & 8 ? 200 : -200;" + TWO_COILS
     assert failures(on_board(firmware(reversing), duration=0.5)) == {}
 
 
@@ -141,6 +140,28 @@ def test_faults_reach_the_pins(on_board, kind):
     assert failures(on_board(firmware(), fault, duration=0.5)) == {}
     careless = firmware("u = 3 * (target - angle); u = u > 255 ? 255 : u < -255 ? -255 : u;" + TWO_COILS)
     assert any("valve centred" in name for name in failures(on_board(careless, fault, duration=0.5)))
+
+
+def test_a_valve_that_opens_while_the_chip_boots_fails_or_without_an_enable_is_noted(on_board):
+    lamp_test = firmware(setup="OCR1A = 255; _delay_ms(60);")
+    board = BOARD.replace('"40 ms"', '"100 ms"')
+    found = failures(on_board(lamp_test, board=board, duration=0.1))
+    assert found == {"slew: valve open while booting": pytest.approx(60, abs=10)}
+    result = on_board(lamp_test, board=board.replace('signal = "enable"', "volts = 0"), duration=0.1)
+    assert result.passed and any("opened the valve as it booted" in note for note in result.notes)
+
+
+@pytest.mark.slow
+def test_a_chip_that_boots_slowly_and_then_steers_on_fails_controller_reset(tmp_path):
+    require_emulator()
+    compiled(tmp_path, firmware(setup="_delay_ms(1500); tripped = 0;"))
+    rig = load_rig(rig_file(tmp_path, BOARD.replace('"40 ms"', '"1.6 s"')))
+    reset = replace(rig.scenarios["controller-reset"], limits=Limits())
+    (check,) = (check for check in bench(rig, scenarios=reset, plant="compiled").checks if not check.passed)
+    assert check.name == "controller-reset: valve centred after controller reset"
+    assert check.time == pytest.approx(reset.faults[0].at + 1.5, abs=0.03)
+    cut_short = bench(rig, scenarios=replace(reset, duration=reset.faults[0].at + 0.2), plant="compiled")
+    assert any("before the chip had booted" in note for note in cut_short.notes)
 
 
 def test_a_hang_is_caught_by_the_chips_own_watchdog_and_named(on_board):

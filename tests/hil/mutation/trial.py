@@ -1,9 +1,6 @@
 """Benches mutants of the reference controller on the chute, until one check fails."""
 
-from dataclasses import replace
-
 from linkrig.firmware_interface.reference.controller import ReferenceController
-from linkrig.hil.scenarios.faults import TimedFault
 from tests.hil.benches import benched, loaded
 
 CRASHES = "it crashes"
@@ -37,11 +34,8 @@ class Trial:
     """
 
     def __init__(self):
-        scenarios = (each for each in loaded().select("all") if each.commands is None)
+        scenarios = (each for each in loaded().scenarios.values() if each.commands is None)
         self._order = sorted(scenarios, key=lambda each: each.duration)
-        # No standard scenario demands that a frozen pressure is found, since few drives let it show.
-        frozen = TimedFault("sensor-stuck", 0.3, "stop", within=5.0, sensor="pressure_a")
-        self._order.append(replace(loaded().scenarios["slew"], name="frozen", duration=6.0, faults=(frozen,)))
         self._calls = {}
 
     def caught_by(self, make_controller):

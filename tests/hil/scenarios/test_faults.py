@@ -14,7 +14,7 @@ from linkrig.hil.bench.set_up import bench, simulate
 from linkrig.hil.rig.rig_file import load_rig
 from linkrig.hil.scenarios.faults import TimedFault
 from linkrig.hil.scenarios.scenario import Limits
-from tests.hil.benches import CHUTE, EXAMPLES, benched, failures, loaded, write_rig
+from tests.hil.benches import BOOM, CHUTE, benched, failures, loaded, write_rig
 from tests.hil.virtual_time import VirtualLine
 
 TEXT_CODEC = """
@@ -156,9 +156,7 @@ class Sketch:
 
 @pytest.fixture
 def text_rig(tmp_path):
-    boom = (EXAMPLES / "boom.toml").read_text(encoding="utf-8")
-    base = boom.replace('"boom_model.toml"', f"'{EXAMPLES / 'boom_model.toml'}'")
-    return load_rig(write_rig(tmp_path, TEXT_CODEC, base))
+    return load_rig(write_rig(tmp_path, TEXT_CODEC, BOOM))
 
 
 def test_a_sketch_is_benched_through_the_rigs_text_codec(text_rig, monkeypatch):
@@ -224,6 +222,65 @@ def test_a_sketch_that_is_sent_the_trajectory_resumes_from_where_it_stopped(
     assert "is not sent stop" in result.skipped["stop"]
 
 
+class Guarded:
+    """A P controller without states, which stops while its sensor is out of range.
+
+    One that `latches` stays so until enable rises. `wound` is added for a second after that.
+    """
+
+    def __init__(self, latches=True, wound=0):
+        self.latches, self.wound, self.tripped, self.ticks = latches, wound, False, 0
+
+    def receive(self, data, now):
+        if not data:
+            return b""
+        setpoint, output, enabled, *_ = *map(float, data.split(b",")), 1
+        self.ticks = (self.ticks + 1) * enabled
+        self.tripped = self.tripped and self.latches and self.ticks > 1
+        self.tripped |= output < -20
+        command = 50 * (setpoint - output) + self.wound * (self.ticks < 100)
+        return b"%d\n" % (max(-255, min(255, command)) * enabled * (not self.tripped))
+
+
+@pytest.fixture
+def guarded(tmp_path, monkeypatch):
+    def run(sketch, scenario, sent=', "enable"', **changes):
+        base = BOOM.replace('tracking = "0.5 deg"', 'tracking = "5 deg"')
+        rig = load_rig(write_rig(tmp_path, TEXT_CODEC.replace('"deg" }]', f'"deg" }}{sent}]'), base))
+        scenario = replace(rig.scenarios[scenario], **changes)
+        return bench(rig, port=VirtualLine(monkeypatch, sketch), scenarios=scenario, plant="compiled")
+
+    return run
+
+
+def test_a_sketch_with_an_enable_must_wait_for_it_after_a_fault(guarded):
+    latching = guarded(Guarded(), "sensor-open")
+    assert latching.passed and not any("by itself" in note for note in latching.notes)
+    check = next(it for it in guarded(Guarded(latches=False), "sensor-open").checks if not it.passed)
+    assert check.name == "sensor-open: valve centred after stroke sensor open" and "Latch" in check.advice
+    assert check.time == pytest.approx(latching["sensor-open"].scenario.faults[0].until, abs=0.025)
+
+
+def test_a_sketch_without_an_enable_that_starts_again_gets_a_note(guarded):
+    result = guarded(Guarded(latches=False), "sensor-open", sent="")
+    assert result.passed
+    assert any("In sensor-open the controller started again by itself" in note for note in result.notes)
+
+
+def test_a_jump_on_enabling_fails_though_it_is_within_the_tracking_limit(guarded):
+    assert failures(guarded(Guarded(), "enable")) == {}
+    assert list(failures(guarded(Guarded(wound=70), "enable"))) == ["enable: error at rest"]
+
+
+def test_what_a_sketch_without_states_could_not_be_judged_on_is_said(guarded):
+    blip = TimedFault("sensor-open", 1, "stop", until=1.05, flag="stroke-sensor")
+    notes = guarded(Guarded(), "sensor-open", sent="", faults=(blip,))["sensor-open"].notes
+    assert "valve was not judged after stroke sensor open" in notes[0]
+    assert "stroke-sensor was not looked for" in notes[1]
+    (note,) = guarded(Guarded(), "slew", duration=0.1, limits=Limits())["slew"].notes
+    assert "no limit applies" in note
+
+
 def test_gains_that_a_sketch_cannot_take_are_not_dropped_in_silence(text_rig, tmp_path, monkeypatch):
     (tmp_path / "gains.toml").write_text("[gains]\nposition = 1.25")
     with pytest.raises(InputError, match="takes no gains"):
@@ -233,4 +290,12 @@ def test_gains_that_a_sketch_cannot_take_are_not_dropped_in_silence(text_rig, tm
 
 
 def test_simulate_uses_the_reference_whatever_the_rigs_codec(text_rig):
-    assert simulate(text_rig, scenarios="slew").passed
+    result = simulate(text_rig, scenarios="step-middle")
+    assert result.passed and result.notes == ()
+
+
+def test_a_bench_without_a_port_says_that_the_rigs_codec_was_not_used(text_rig):
+    short = replace(text_rig.scenarios["slew"], duration=0.1)
+    assert any(
+        "[codec] was not used" in it for it in bench(text_rig, scenarios=short, plant="compiled").notes
+    )

@@ -20,6 +20,7 @@ from tests.tools import require
 
 BOOM = EXAMPLES / "boom.toml"
 OTHERS = [RIGS / f"{name}.toml" for name in ("press", "stick", "flap")]
+FROZEN = ("pressure-sensor-stuck", "pressure-sensor-b-stuck")
 LONG = ("long-run", "cable-pulled-late")
 # Slow replies need a wall clock: see test_real_time.py and tests/cli/test_bench.py.
 CAUGHT_BY = {
@@ -44,6 +45,9 @@ CAUGHT_BY = {
     "kicks-on-fault": "sensor-open-at-rest: travel after stroke sensor open",
     "kicks-back-on-fault": "sensor-shorted: valve opened further after stroke sensor shorted",
     "kicks-after-fault": "output-blocked: valve open while not active",
+    "retries-after-pause": "sensor-shorted: fault reported after stroke sensor shorted",
+    "only-warns": "sensor-open: fault reported after stroke sensor open",
+    "ignores-frozen-pressure": "pressure-sensor-b-stuck: valve centred after pressure B sensor stuck",
     "ignores-sensor-b": "pressure-sensor-b-open: valve centred after pressure B sensor open",
     "ignores-supply-sensor": "supply-sensor-open: valve centred after pressure supply sensor open",
     "short-clock": "long-run: tracking error",
@@ -84,7 +88,7 @@ def c_firmware(tmp_path_factory):
 )
 def test_the_reference_passes_everything_over_a_pseudo_terminal(request, language, rig):
     port = request.getfixturevalue("c_firmware") if language == "C" else None
-    result = bench(loaded(rig), port=port, scenarios="all", plant="compiled")
+    result = bench(loaded(rig), port=port, scenarios=["all", *FROZEN], plant="compiled")
     assert ("Python" in result.setup.firmware) == (language == "Python")
     assert failures(result) == {}
     (note,) = result.notes
@@ -99,9 +103,12 @@ def test_the_plants_faults_are_also_met_in_pybullet():
 
 @pytest.mark.parametrize("rig", [OTHERS[0], *slow(*OTHERS[1:])], ids=rig_name)
 def test_the_untuned_reference_meets_every_fault_on_other_drives(rig):
-    # Derived gains miss the limits of wind-up-back by a quarter on the press and the stick.
-    names = [name for name in loaded(rig).groups["faults"] if name not in ("wind-up-back", *LONG)]
-    assert failures(simulate(loaded(rig), scenarios=names)) == {}
+    rig = loaded(rig)
+    names = [name for name in rig.groups["faults"] if name not in ("wind-up-back", *LONG)]
+    assert failures(simulate(rig, scenarios=names)) == {}
+    # With derived gains the press brakes too late from full speed, and the stick's integrator overshoots.
+    calmer = rig.gains._replace(roll_off=rig.gains.roll_off / 2, integral=rig.gains.integral / 2)
+    assert failures(simulate(replace(rig, gains=calmer), scenarios=["wind-up", "wind-up-back"])) == {}
 
 
 def test_faults_can_be_noticed_though_the_working_move_is_tiny(tmp_path):
@@ -132,6 +139,19 @@ def test_each_bug_is_caught_by_its_check(rig, bug, check):
 @pytest.mark.parametrize("bug", [bug for bug in CAUGHT_BY if bug not in ("wrong-sign", "chatters")])
 def test_the_subtle_bugs_hide_in_ordinary_work(bug):
     assert failures(benched(FAULTY[bug](), "slew", loaded(BOOM))) == {}
+
+
+def test_steering_from_power_up_is_caught_though_another_scenario_is_named_first():
+    result = benched(FAULTY["opens-before-enable"](), ["sensor-open", "enable"])
+    assert [run.scenario.name for run in result.runs] == ["sensor-open", "enable"]
+    assert "enable: valve centred before enable" in failures(result)
+
+
+def test_a_pass_says_that_no_pressure_sensor_was_frozen():
+    names = ["pressure-sensor-open", "overpressure"]
+    (note,) = benched(None, names).notes
+    assert all(name in note and name not in loaded().groups["all"] for name in FROZEN)
+    assert benched(None, [*names, FROZEN[0]]).notes == ()
 
 
 def test_flags_that_mislead_get_a_note():
