@@ -15,6 +15,7 @@ from linkrig.common.units import show
 from linkrig.mechanisms.linkage.description import Closure, Description, Kind, TreeJoint
 from linkrig.mechanisms.linkage.model import Plane
 from linkrig.mechanisms.linkage.poses import X, Y, Z, as_tuple, inverse, normal_of, rotation, turned, unit
+from linkrig.urdf.notes import REMEDY
 
 MAX_TILT = math.radians(0.1)
 """An axis that is out of true by less than this is taken to be rounded."""
@@ -188,4 +189,4 @@ def _gap_note(closure: Closure, shift: Floats) -> str:
         if abs(change) > 1e-7
     )
     apart = show(float(np.linalg.norm(shift)), "m")
-    return f"The frames of {closure.name} stay {apart} apart along the pins' axis. They meet with {settings}."
+    return f"The frames of {closure.name} stay {apart} apart along the pins' axis.{REMEDY}{settings}."

@@ -43,7 +43,7 @@ class Element:
 
     @property
     def tag(self) -> str:
-        return re.split(r"[}:]", str(self.node.tag))[-1]
+        return _bare_tag(self.node)
 
     @property
     def line(self) -> int | None:
@@ -66,8 +66,8 @@ class Element:
         return InputError(message, self.file, self.line)
 
     def children(self, *tags: str) -> list[Element]:
-        every = (Element(node, self.file, self.expanded) for node in self.node if isinstance(node.tag, str))
-        return [child for child in every if not tags or child.tag in tags]
+        nodes = self.node.iterchildren(etree.Element)
+        return [Element(one, self.file, self.expanded) for one in nodes if not tags or _bare_tag(one) in tags]
 
     def child(self, tag: str) -> Element | None:
         found = self.children(tag)
@@ -188,7 +188,7 @@ class Element:
 
     def check_spelling(self, tags: Collection[str] = (), attributes: Collection[str] = ()) -> None:
         """Refuse near misses of known names. Others are left alone, as other tools' additions."""
-        for child in self.children():
+        for child in self.children() if tags else ():
             if meant := _near_miss(str(child.node.tag), tags):
                 raise child.error(f"unknown element <{child.tag}> in <{self.tag}>; did you mean <{meant}>?")
         for attribute in map(str, self.node.keys()):
@@ -237,6 +237,10 @@ def refuse_xacro(robot: Element) -> None:
         values = [str(value) for key, value in node.items() if key != "filename"]
         if "xacro" in str(node.tag) or any("${" in value or "$(" in value for value in values):
             raise Element(node, robot.file, robot.expanded).error(_EXPAND)
+
+
+def _bare_tag(node: etree._Element) -> str:
+    return str(node.tag).rpartition("}")[2].rpartition(":")[2]
 
 
 def _near_miss(name: str, known: Collection[str]) -> str | None:

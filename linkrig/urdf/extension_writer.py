@@ -20,6 +20,7 @@ from linkrig.mechanisms.linkage.poses import Placement
 from linkrig.mechanisms.linkage.shapes import Vec2
 from linkrig.urdf.extension import FORMAT
 from linkrig.urdf.markup import Node, Value, add, clean, gear_offset, set_attributes
+from linkrig.urdf.notes import REMEDY
 
 
 def add_extension(
@@ -40,7 +41,7 @@ def add_extension(
         for name, at in body.tracers:
             add(node, "tracer", name=name, link=body.name, xyz=planar.point(body.name, at))
     for note in model.notes:
-        add(node, "note", text=note)
+        add(node, "note", text=note.partition(REMEDY)[0])
 
 
 def add_spatial_extension(
@@ -74,7 +75,7 @@ def add_spatial_extension(
     for name, at in description.tracers.items():
         add(node, "tracer", name=name, link=at.link, xyz=at.xyz)
     for note in model.notes:
-        add(node, "note", text=note)
+        add(node, "note", text=note.partition(REMEDY)[0])
 
 
 def _add_study(node: Node, model: Model) -> None:

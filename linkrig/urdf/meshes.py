@@ -16,7 +16,7 @@ from linkrig.common.arrays import Floats
 _HEADER = "# linkrig plate\n"
 _PARENTS_SEARCHED = 4
 # Environment variables that list folders, and where packages and models lie below each.
-_SEARCH_PATHS = {
+SEARCH_PATHS = {
     "ROS_PACKAGE_PATH": "", "AMENT_PREFIX_PATH": "share", "GZ_SIM_RESOURCE_PATH": "", "GAZEBO_MODEL_PATH": "",
     "SDF_PATH": "",
 }  # fmt: skip
@@ -101,7 +101,7 @@ def _places(name: str, folder: Path, by_name: bool) -> Iterator[Path]:
     found = re.match(r"(?:package://|model://|(?:file://)?\$\(find )([^/)]*)\)?/(.*)", name)
     package, rest = (found[1], found[2]) if found else ("", name.removeprefix("file://"))
     roots = [folder, *list(folder.parents)[:_PARENTS_SEARCHED]] if found else [folder]
-    for variable, below in _SEARCH_PATHS.items() if package else ():
+    for variable, below in SEARCH_PATHS.items() if package else ():
         roots += [Path(root, below) for root in os.environ.get(variable, "").split(os.pathsep) if root]
     for path in dict.fromkeys((rest, unquote(rest))):
         for root in roots:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+REMEDY = " They meet with "
+"""Starts the end of a note that holds only for the file that was read, and not for one written from it."""
+
 
 def naming(note: str, names: Iterable[str], most: int = 5) -> Iterator[str]:
     """The note with the first few `names` in place of its {}, or nothing if there are none."""

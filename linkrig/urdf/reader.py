@@ -26,7 +26,8 @@ def read_robot(robot: Element) -> Description:
         *written_loops(tree, robot),
         *drake.ball_constraints(tree, robot),
         *gazebo.gazebo_joints(tree, robot),
-        *closing_frames(tree),
+        # Where linkrig wrote the file, such frames are already joined by a <loop>.
+        *(() if robot.find("linkrig", "spatial") else closing_frames(tree)),
         *bushings,
         *welds,
     )

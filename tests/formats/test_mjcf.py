@@ -127,6 +127,7 @@ def test_what_is_left_out_is_named(describe):
             '"crank">', '"crank" gravcomp="1">'
         ),
     )
+    description = describe(text)
     for words in (
         "drag",
         "tendons are left out: rope",
@@ -134,7 +135,7 @@ def test_what_is_left_out_is_named(describe):
         "for swing",
         ": crank",
     ):
-        assert said(describe(text), words)
+        assert said(description, words)
 
 
 def with_mesh(name):

@@ -135,6 +135,13 @@ def test_a_planar_loop_on_a_spatial_tree_has_its_rounding_taken_out(save):
     assert_is_the_four_bar(model)
 
 
+def test_closing_frames_are_not_joined_again_in_the_written_file(save, tmp_path):
+    ends = frame("closing_k_1", "coupler", "0.3 0 0"), frame("closing_k_2", "rocker", "0.25 0 0")
+    again = load_model(write_urdf(load_model(save(robot(*DECK, *ends)), input="j1,slew"), tmp_path / "out"))
+    assert [closure.name for closure in again.description.closures] == ["closing_k"]
+    assert_is_the_four_bar(again)
+
+
 def test_two_point_closures_on_a_spatial_loop_are_one_hinge(save):
     balls = (
         loop(first_xyz=f"0.3 0 {z}", second_xyz=f"0.25 {z * 1.00001} 0", name=f"k{z}").replace(

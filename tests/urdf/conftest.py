@@ -2,10 +2,15 @@ import pybullet
 import pytest
 
 from linkrig.formats.reading import read_model
+from linkrig.urdf.meshes import SEARCH_PATHS
 
 
 @pytest.fixture
-def save(tmp_path):
+def save(tmp_path, monkeypatch):
+    # A machine with ROS or Gazebo would supply the packages and models that tests need to be missing.
+    for variable in SEARCH_PATHS:
+        monkeypatch.delenv(variable, raising=False)
+
     def write(text, name="machine.urdf"):
         path = tmp_path / name
         path.parent.mkdir(parents=True, exist_ok=True)

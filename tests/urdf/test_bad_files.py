@@ -187,7 +187,7 @@ def test_any_wrong_value_is_read_or_refused_clearly(tmp_path_factory, span, valu
     path.write_text(SAMPLE[: span[0]] + value + SAMPLE[span[1] :], encoding="utf-8")
     try:
         copy = write_loadable(read_description(path), path.parent).read_text(encoding="utf-8")
-        assert "nan" not in copy + repr(read_model(path))
+        assert "nan" not in (copy + repr(read_model(path))).replace(str(path.parent), "")
     except InputError as error:
         assert error.file == str(path)
         assert error.line

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
-from linkrig.formats.reading import read_description
+from linkrig.formats.reading import read_description, read_model
 from linkrig.mechanisms.analysis import analyze
 from linkrig.mechanisms.solver.kinematics import kinematic_response
+from linkrig.urdf.writer import write_urdf
 from tests.formats.four_bars import said
 from tests.urdf.files import (
     ANGLES,
@@ -201,6 +202,8 @@ def test_the_setting_that_a_note_gives_makes_two_frames_meet(save):
         read_description(path), "30 mm apart along the pins' axis. They meet with --set knee.rocker.z=0."
     )
     assert not read_description(path, parameters={"knee.rocker.z": 0}).axial_offsets
+    written = read_model(write_urdf(read_model(path), path.parent / "out"))
+    assert said(written, "30 mm apart") and not said(written, "--set")
 
 
 def in_gazebo(kind, inside="", parent="coupler", child="rocker"):

@@ -362,9 +362,16 @@ SAVED = {
 }
 
 
+@pytest.fixture(scope="module")
+def cleanly_saved(tmp_path_factory):
+    path = tmp_path_factory.mktemp("clean") / "machine.urdf"
+    path.write_bytes(RUSSIAN.encode())
+    return read_model(path)
+
+
 @pytest.mark.parametrize("form", SAVED)
-def test_a_file_reads_the_same_however_it_was_saved(form, save, read):
-    assert read_model(save(SAVED[form], "my files/моя машина.urdf")) == read(RUSSIAN)
+def test_a_file_reads_the_same_however_it_was_saved(form, save, cleanly_saved):
+    assert read_model(save(SAVED[form], "my files/моя машина.urdf")) == cleanly_saved
 
 
 def test_a_mimic_that_only_approximates_its_loop_gives_way_to_it(read):
