@@ -69,7 +69,7 @@ def _data(analysis: Analysis) -> dict[str, Any]:
         "to": analysis.input_q[-1],
         "steps": len(analysis.motion),
         "speed": analysis.speed,
-        "mobility": {**asdict(found), "counted": found.counted, "redundant": found.redundant},
+        "mobility": {**asdict(found), "redundant": found.redundant},
         "not_unique": analysis.reactions.not_unique,
         "singular_poses": analysis.motion.singular_poses,
         "limit_positions": [asdict(limit) for limit in analysis.limit_positions if limit],

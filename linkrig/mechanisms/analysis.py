@@ -17,10 +17,12 @@ from linkrig.common.text_files import FilePath
 from linkrig.mechanisms.constraints.equations import DrivenEquations
 from linkrig.mechanisms.constraints.mobility import Mobility, mobility
 from linkrig.mechanisms.constraints.motion import coordinate_unit
+from linkrig.mechanisms.constraints.topology import geometry_of
 from linkrig.mechanisms.forces.drive import DriveLoad, chunks, drive_load
 from linkrig.mechanisms.forces.reactions import Reactions, joint_reactions
 from linkrig.mechanisms.forces.transmission import transmission_angles
 from linkrig.mechanisms.linkage.model import Model
+from linkrig.mechanisms.modelling.gimbal_lock import clear_of_gimbal_lock
 from linkrig.mechanisms.solver.branch import Branch
 from linkrig.mechanisms.solver.kinematics import DrivenMotion, check_steps, find_input, follow, repeated_lap
 from linkrig.mechanisms.solver.limit_positions import LimitPosition
@@ -98,17 +100,13 @@ class Analysis:
     def notes(self) -> tuple[str, ...]:
         notes = [*self.model.notes, *broken_limits(self.motion), *met_limits(self.motion, self.motion.input)]
         if self.model.idle:
-            torque = max(float(np.abs(self.reactions.effort[name]).max()) for name in self.model.idle)
-            notes.append(
-                f"These links can spin between their ends: {', '.join(self.mobility.idle)}. The spin is "
-                f"held at {', '.join(self.model.idle)}, which takes at most {round(torque, 12):.2g} N·m."
-            )
+            notes.append(self._idle_spin_note())
         if self.reactions.not_unique:
             notes.append(
                 f"Constraints are redundant, so the reactions of {', '.join(self.reactions.not_unique)} "
                 "are not unique; those with the least sum of squares are given."
             )
-        if self.motion.singular_poses:
+        if self.motion.singular_poses or self.reactions.singular.any():
             notes.append(
                 "Next to a singular pose the reactions of rigid links can grow without bound, and at the "
                 "pose itself only a best fit is given. Motion and drive effort are exact there."
@@ -145,6 +143,26 @@ class Analysis:
             for rows in chunks(len(self.motion), len(columns))
         )
         return write_csv(path, list(columns), (row for block in blocks for row in block.tolist()))
+
+    def _idle_spin_note(self) -> str:
+        model, unit_speed = self.model, self.motion.per_unit_speed()
+        torques, added = [self.reactions.effort[name] for name in model.idle], np.zeros(len(self.motion))
+        for name, torque in zip(model.idle, torques, strict=True):
+            # By virtual work, the drive pays for the holding torque as far as it turns the link on that axis.
+            link = unit_speed.track(model.joint(name).child, (0, 0, 0))
+            axis = link.rotation @ geometry_of(model).axes[model.joint_index(name)]
+            added += np.abs(torque * (link.angular_velocity * axis).sum(axis=1))
+        note = (
+            f"These links can spin between their ends: {', '.join(self.mobility.idle)}. The spin is held at "
+            f"{', '.join(model.idle)}, which takes at most {round(np.abs(torques).max(), 12):.2g} N·m."
+        )
+        share = added.max() / max(np.abs(self.drive.effort).max(), 1e-9)
+        if share > 0.05:
+            note += (
+                f" Holding it changes the drive's effort by up to {share:.0%} of its peak, and the reactions "
+                "too, so these do not apply to links that spin freely."
+            )
+        return note
 
     @cached_property
     def _columns(self) -> dict[str, tuple[Floats, str]]:
@@ -204,6 +222,7 @@ def analyze(
     check_steps(model, steps)
     per_step = _BYTES_A_STEP + _BYTES_A_JOINT * (2 if model.is_spatial else 1) * len(model.joints)
     require_memory(steps * per_step, "ask for fewer --steps")
+    model = clear_of_gimbal_lock(model, model.inputs[:1])  # The start may have changed since it was loaded.
     branch = Branch(model, find_input(model).joint)
     first, last = study_range(model, from_q, to_q, branch)
     if steps == 1 and first != last:

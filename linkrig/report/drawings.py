@@ -28,6 +28,7 @@ MAX_FRAMES = 900
 
 _MOST_SPATIAL_FRAMES = 361
 _UNITS_PER_SIZE = 100.0
+_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 49))
 _COLOUR = re.compile(r"#[0-9a-fA-F]{3,8}|[a-z]+")
 
 
@@ -41,9 +42,7 @@ class _Sheet:
 
     def outline(self, shape: Shape) -> Points:
         if isinstance(shape, Disc):
-            return self.place(shape.centre) + shape.radius * self.scale * np.exp(
-                1j * np.linspace(0, 6.2832, 49)
-            )
+            return self.place(shape.centre) + shape.radius * self.scale * _CIRCLE
         if isinstance(shape, Bar):
             start, end = self.place(shape.start), self.place(shape.end)
             side = 0.5j * shape.width * self.scale * np.exp(1j * np.angle(end - start))
@@ -108,10 +107,7 @@ def drawing_spec(drawing: Drawing, pool: ArrayPool) -> tuple[dict[str, Any], dic
         "poses": packed(drawing.poses),
         "overlay": None if drawing.overlay is None else packed(drawing.overlay),
         "springs": [
-            [
-                [model.body_index(body), sheet.place(at).real, sheet.place(at).imag]
-                for body, at in ((load.body_a, load.at_a), (load.body_b, load.at_b))
-            ]
+            [[model.body_index(body), sheet.place(at).real, sheet.place(at).imag] for body, at in load.ends]
             for load in model.loads
             if isinstance(load, Spring)
         ],

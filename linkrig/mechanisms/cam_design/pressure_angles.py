@@ -19,11 +19,7 @@ _FREE = 1e-5
 
 def pressure_angles(motion: Motion, cam: Cam) -> Floats:
     """From the contact's normal to the follower's line of motion (rad), anticlockwise, within ±π/2."""
-    ends = motion.tracks([(cam.cam, cam.centre), (cam.roller, cam.roller_at)])
-    reach = ends.position[1] - ends.position[0]
-    slope = cam.curve.radius(np.angle(reach) - ends.angle[0] - cam.phase, 1)
-    normal = reach * (np.abs(reach) - 1j * slope)
-    freedom = _roller_freedom(motion, cam)
+    normal, freedom = motion.contact_line(cam)[1], _roller_freedom(motion, cam)
     # A line has no sense, so its direction is held as the square of a complex number.
     line = freedom[:, 0, 0] - freedom[:, 1, 1] + 1j * (freedom[:, 0, 1] + freedom[:, 1, 0])
     return np.asarray(np.angle(line * normal.conj() ** 2) / 2)

@@ -16,7 +16,7 @@ from linkrig.mechanisms.constraints.groups import (
     moved_by,
     structural_groups,
 )
-from linkrig.mechanisms.constraints.topology import topology_of
+from linkrig.mechanisms.constraints.topology import cached_by_model, topology_of
 from linkrig.mechanisms.kernels import planar, poses
 from linkrig.mechanisms.kernels.elimination import choose_pivots
 from linkrig.mechanisms.kernels.tables import Elimination, Workspace
@@ -87,24 +87,6 @@ class Equations:
     def misfit(self, x: Floats, rows: Ints | slice = slice(None)) -> float:
         return float(np.abs(self._evaluate(x)[0][rows]).max(initial=0.0))
 
-    def groups(self, part: Group) -> list[Group]:
-        """A part's structural groups, in the order of solution."""
-        derived = self.topology.derived
-        if len(part.constraints) == 1:
-            return [part]
-        if "random jacobian" not in derived:
-            anywhere = np.random.default_rng(0).uniform(-1.0, 1.0, len(self.topology.q0))
-            derived["random jacobian"] = self.linearise(anywhere)[1]
-        return structural_groups(part, derived["random jacobian"])
-
-    def dependent_groups(self) -> list[Group]:
-        """The groups that fix the other joints once the inputs are given."""
-        topology = self.topology
-        if "groups" not in topology.derived:
-            parts = independent_parts(topology.constraints, set(topology.dependents.tolist()))
-            topology.derived["groups"] = [group for part in parts for group in self.groups(part)]
-        return list(topology.derived["groups"])
-
     def best_pivots(self, x: Floats, groups: tuple) -> tuple[Ints, Floats]:
         """The order of elimination that suits a pose best, and its pivots. `groups` is an `Elimination`."""
         size = len(Elimination(*groups).joints)
@@ -170,17 +152,32 @@ class Equations:
             outcome = linearised(trial)
             if outcome[2] < error:
                 stalls = stalls + 1 if outcome[2] > (1 - 1e-5) * error else 0
-                x, (residual, jacobian, error), damping, factors = (
-                    trial,
-                    outcome,
-                    max(damping / 3, 1e-4),
-                    None,
-                )
+                x, (residual, jacobian, error) = trial, outcome
+                damping, factors = max(damping / 3, 1e-4), None
             elif error < 1e-13:
                 break
             else:
                 damping *= 10
         return x
+
+
+@cached_by_model
+def random_jacobian(model: Model) -> Floats:
+    """At an arbitrary pose, whose loops are open. It shows which joints each equation can fix."""
+    return Equations(model).linearise(np.random.default_rng(0).uniform(-1.0, 1.0, len(model.joints)))[1]
+
+
+def groups_of(model: Model, part: Group) -> list[Group]:
+    """A part's structural groups, in the order of solution."""
+    return [part] if len(part.constraints) == 1 else structural_groups(part, random_jacobian(model))
+
+
+@cached_by_model
+def dependent_groups(model: Model) -> tuple[Group, ...]:
+    """The groups that fix the other joints once the inputs are given."""
+    topology = topology_of(model)
+    parts = independent_parts(topology.constraints, set(topology.dependents.tolist()))
+    return tuple(group for part in parts for group in groups_of(model, part))
 
 
 class DrivenEquations(Equations):
@@ -189,7 +186,7 @@ class DrivenEquations(Equations):
     def __init__(self, model: Model, driver: int):
         super().__init__(model)
         self.driver = driver
-        self.moving = moved_by(self.dependent_groups(), driver)
+        self.moving = moved_by(dependent_groups(model), driver)
         self.plan = elimination(self.moving, self.topology.equations)
         self._plan = tuple(self.plan)
         self.group_sizes = np.diff(self.plan.pivot_starts)

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from linkrig.common.arrays import Floats
+from linkrig.common.arrays import Flags, Floats
+from linkrig.mechanisms.constraints.freedom import ordinary_freedom
 from linkrig.mechanisms.constraints.groups import independent_parts
-from linkrig.mechanisms.constraints.mobility import freedom, ordinary_pose
 from linkrig.mechanisms.constraints.motion import Motion
 from linkrig.mechanisms.constraints.topology import geometry_of, topology_of
 from linkrig.mechanisms.linkage.joints import Pin
@@ -26,10 +26,11 @@ def idle_hinges(model: Model, driven: Collection[str] = ()) -> tuple[str, ...]:
     topology = topology_of(model)
     if not model.is_spatial or not topology.constraints:
         return ()
-    allowed, found = freedom(model), []
+    allowed, found = ordinary_freedom(model).velocities, []
     engaged = {*driven, *(name for gear in model.gears for name in gear.joints)}
     may_spin = np.array([isinstance(joint, Pin) and joint.name not in engaged for joint in model.joints])
     centres = _centres(model)
+    is_axial = _points_at_a_centre(model, centres)
     for part in independent_parts(topology.constraints, set(range(len(model.joints)))):
         outside = np.ones(len(model.joints), bool)
         outside[part.joints] = False
@@ -43,8 +44,9 @@ def idle_hinges(model: Model, driven: Collection[str] = ()) -> tuple[str, ...]:
         # Nothing but spin is what a spherical linkage is for.
         for _ in range(spins.shape[1] if spins.shape[1] < own.shape[1] else 0):
             shares = np.linalg.norm(spins, axis=1)
-            # Of a gimbal's hinges, the last is fixed in the rod, so it stays in line with it.
-            best = np.flatnonzero(shares > 0.9 * shares.max())[-1]
+            # A hinge along the rod holds its spin in every pose. Any other loses it in some.
+            axial = np.flatnonzero(is_axial & (shares > 0.1 * shares.max()))
+            best = (axial if len(axial) else np.flatnonzero(shares > 0.9 * shares.max()))[-1]
             direction = spins[best] / shares[best]
             spins -= np.outer(spins @ direction, direction)
             found.append(int(best))
@@ -55,11 +57,10 @@ def spinning_links(model: Model) -> tuple[str, ...]:
     """The links that the model's idle hinges keep from spinning: for each, the heaviest that would."""
     if not model.idle:
         return ()
-    released, held = (
-        replace(model, idle=()),
-        [*map(model.joint_index, model.idle), *topology_of(model).inputs],
-    )
-    spins = (freedom(released) @ np.linalg.pinv(freedom(released)[held]))[:, : len(model.idle)]
+    released = replace(model, idle=())
+    held = [*map(model.joint_index, model.idle), *topology_of(model).inputs]
+    allowed = ordinary_freedom(released).velocities
+    spins = (allowed @ np.linalg.pinv(allowed[held]))[:, : len(model.idle)]
     origins = [(body, np.zeros(3)) for body in model.body_names]
     rates = np.linalg.norm(
         _at_ordinary_pose(released, spins).spatial_tracks(origins).angular_velocity, axis=2
@@ -71,8 +72,18 @@ def spinning_links(model: Model) -> tuple[str, ...]:
 
 def _at_ordinary_pose(model: Model, velocities: Floats) -> Motion:
     topology = topology_of(model)
-    q = np.repeat((topology.q0 + topology.unit * ordinary_pose(model))[:, None], velocities.shape[1], 1)
+    q = np.repeat(topology.coordinates(ordinary_freedom(model).x)[:, None], velocities.shape[1], 1)
     return Motion.of(model, q, topology.unit[:, None] * velocities, np.zeros_like(q))
+
+
+def _points_at_a_centre(model: Model, centres: list[tuple[str, Floats]]) -> Flags:
+    """By joint, whether its axis passes through two of the `centres` that lie apart, as a rod's does."""
+    still, size = _at_ordinary_pose(model, np.zeros((len(model.joints), 1))), topology_of(model).size
+    points, axes = still.joint_lines()
+    arms = (still.spatial_tracks(centres).position[:, 0] - points) / size
+    is_on_axis = np.linalg.norm(np.cross(arms, axes), axis=2) < _STILL
+    heights = (along[on] for along, on in zip((arms * axes).sum(axis=2), is_on_axis, strict=True))
+    return np.array([len(along) > 1 and np.ptp(along) > 100 * _STILL for along in heights])
 
 
 def _null_space(matrix: Floats) -> Floats:

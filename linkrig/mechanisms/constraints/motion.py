@@ -14,7 +14,7 @@ from linkrig.common.errors import unknown_name
 from linkrig.mechanisms.constraints.topology import Topology, geometry_of, topology_of
 from linkrig.mechanisms.kernels import poses, spatial
 from linkrig.mechanisms.kernels.tables import Scaling
-from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.joints import Cam, Pin
 from linkrig.mechanisms.linkage.model import Model
 from linkrig.mechanisms.linkage.shapes import Vec2
 
@@ -133,6 +133,10 @@ class Motion:
     def at_rest(model: Model, q: Floats) -> Motion:
         return Motion.of(model, q, np.zeros_like(q), np.zeros_like(q))
 
+    @staticmethod
+    def as_drawn(model: Model) -> Motion:
+        return Motion.at_rest(model, topology_of(model).q0[:, None])
+
     def __len__(self) -> int:
         return int(self.q.array.shape[1])
 
@@ -197,13 +201,19 @@ class Motion:
             )
             return carried.position, np.einsum("jpab,jb->jpa", carried.rotation, geometry.axes)
         flat = self.tracks([(joint.child, joint.at) for joint in joints])
-        drawn = np.array([0j if isinstance(joint, Pin) else complex(*joint.axis) for joint in joints])[
-            :, None
-        ]
+        drawn = np.array([[0j if isinstance(joint, Pin) else complex(*joint.axis)] for joint in joints])
         along = drawn / np.where(drawn, np.abs(drawn), 1.0) * np.exp(1j * flat.angle)
         turns = np.array([[joint.sign if isinstance(joint, Pin) else 0.0] for joint in joints])
         axes = np.stack([along.real, along.imag, np.broadcast_to(turns, along.shape)], axis=-1)
         return flat.array[0] * (1.0, 1.0, 0.0), axes
+
+    def contact_line(self, cam: Cam) -> tuple[Points, Points]:
+        """The roller's centre, and the unit normal along which the cam pushes it."""
+        ends = self.tracks([(cam.cam, cam.centre), (cam.roller, cam.roller_at)])
+        reach = ends.position[1] - ends.position[0]
+        slope = cam.curve.radius(np.angle(reach) - ends.angle[0] - cam.phase, 1)
+        normal = reach * (np.abs(reach) - 1j * slope)
+        return ends.position[1], normal / np.abs(normal)
 
     def _record(self, points: Sequence[tuple[str, Vec2 | Floats]], out: Floats) -> Floats:
         topology = topology_of(self.model)

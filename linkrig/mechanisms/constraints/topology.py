@@ -8,9 +8,10 @@ plane and six in space. A ball that closes a loop has three equations and no unk
 from __future__ import annotations
 
 import cmath
-from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache, wraps
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from linkrig.mechanisms.linkage.shapes import Vec2
 
 _COINCIDENT = 1e-6
 
+Result = TypeVar("Result")
+
 
 class Constraint(NamedTuple):
     """A loop, cam, gear or idle freedom: the `rows` of its equations, and the `joints` in them."""
@@ -41,7 +44,7 @@ class Topology:
     """The tables and the scaling: q = `q0` + `unit`·x, and points are measured from `centre` in `size`.
 
     `constraints` are the loops, then the cams, gears and idle freedoms. Only a spatial model has a
-    `geometry`. `derived` keeps what other modules have worked out from all this.
+    `geometry`.
     """
 
     tables: PlanarTables | SpatialTables
@@ -56,7 +59,6 @@ class Topology:
     inputs: tuple[int, ...]
     dependents: Ints
     idle_bodies: tuple[str, ...]
-    derived: dict[Any, Any] = field(default_factory=dict)
 
     @property
     def equations(self) -> int:
@@ -66,6 +68,10 @@ class Topology:
     def kernel_tables(self) -> tuple[tuple | None, tuple | None]:
         """The kernels' first two arguments."""
         return (tuple(self.tables), None) if self.geometry is None else (None, tuple(self.tables))
+
+    def coordinates(self, x: Floats) -> Floats:
+        """The q (m or rad) of the unknowns x."""
+        return np.asarray(self.q0 + self.unit * x)
 
 
 class _ByIdentity:
@@ -81,8 +87,10 @@ class _ByIdentity:
         return isinstance(other, _ByIdentity) and other.model is self.model
 
 
-def topology_of(model: Model) -> Topology:
-    return _topology(_ByIdentity(model))
+def cached_by_model(function: Callable[[Model], Result]) -> Callable[[Model], Result]:
+    """Keep the function's results for the models that were last given to it."""
+    cached = lru_cache(maxsize=64)(lambda key: function(key.model))
+    return wraps(function)(lambda model: cached(_ByIdentity(model)))
 
 
 def geometry_of(model: Model) -> SpatialGeometry:
@@ -92,9 +100,8 @@ def geometry_of(model: Model) -> SpatialGeometry:
     return geometry
 
 
-@lru_cache(maxsize=64)
-def _topology(key: _ByIdentity) -> Topology:
-    model = key.model
+@cached_by_model
+def topology_of(model: Model) -> Topology:
     check_integrity(model)
     is_pin = tuple(isinstance(joint, Pin) for joint in model.joints)
     geometry, idle = spatial_geometry(model) if model.is_spatial else None, idle_bodies(model)
@@ -140,6 +147,11 @@ def extent(model: Model) -> tuple[complex, float]:
     return centre, size or 1.0
 
 
+def joint_limits(model: Model) -> Floats:
+    """A row of the joints' lower limits and a row of their upper ones, infinite where there are none."""
+    return np.array([joint.limits or (-np.inf, np.inf) for joint in model.joints]).T
+
+
 def point_on(joint: Joint, body: str) -> Vec2:
     """The joint's point on one of its two bodies."""
     return joint.child_at or joint.at if body == joint.child else joint.at
@@ -170,9 +182,7 @@ def _is_idle(model: Model, body: Body, engaged: set[str], tolerance: float) -> b
         if isinstance(load, Force) and load.body == body.name:
             points.append(load.at)
         if isinstance(load, Spring):
-            points += [
-                at for on, at in ((load.body_a, load.at_a), (load.body_b, load.at_b)) if on == body.name
-            ]
+            points += [at for on, at in load.ends if on == body.name]
     return all(abs(complex(*point) - complex(*points[0])) <= tolerance for point in points)
 
 
@@ -204,9 +214,8 @@ def _constraints(
         add(name, equations, chains[loop["first"]] - chains[loop["second"]])
     for cam in model.cams:
         add(cam.name, 1, chains[model.body_index(cam.cam)] - chains[model.body_index(cam.roller)])
-    for name, row in zip(
-        (*(gear.name for gear in model.gears), *model.idle, *idle), tables.linear, strict=True
-    ):
+    linear_names = *(gear.name for gear in model.gears), *model.idle, *idle
+    for name, row in zip(linear_names, tables.linear, strict=True):
         add(name, 1, row[:-1])
     return tuple(found)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from linkrig.common.arrays import Floats
 from linkrig.mechanisms.constraints.motion import Motion
-from linkrig.mechanisms.constraints.topology import topology_of
+from linkrig.mechanisms.constraints.topology import cached_by_model, topology_of
 from linkrig.mechanisms.kernels import spatial
 from linkrig.mechanisms.linkage.description import LinkForce, LinkPoint, LinkTorque, PointSpring, RotaryDamper
 from linkrig.mechanisms.linkage.loads import Force, JointLoad, Spring, Tabulated, Torque
@@ -75,15 +75,8 @@ class _Parts:
     rotary_dampers: list[tuple[int, int, float]] = field(default_factory=list)
 
 
+@cached_by_model
 def _parts(model: Model) -> _Parts:
-    derived = topology_of(model).derived
-    if "masses and loads" not in derived:
-        derived["masses and loads"] = _gathered(model)
-    parts: _Parts = derived["masses and loads"]
-    return parts
-
-
-def _gathered(model: Model) -> _Parts:
     geometry = topology_of(model).geometry
     mass, inertia = np.array([(0.0, 0.0), *((body.mass, body.inertia) for body in model.bodies[1:])]).T
     rotors, preload, stiffness, damping = np.zeros((4, len(model.joints), 1))

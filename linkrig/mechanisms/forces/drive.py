@@ -51,10 +51,8 @@ def drive_load(motion: DrivenMotion) -> DriveLoad:
         effort[rows] = reduced[rows] * udd + slope[rows] / 2 * ud**2 + damping[rows] * ud + static[rows]
         rate = inertial.on_bodies * ud[:, None] ** 2 + bodies.momentum(bodies.velocity) * udd[:, None]
         linear, angular = rate[..., :dimensions], rate[..., dimensions:]
-        force[rows], moment[rows] = (
-            -linear.sum(axis=0),
-            -(angular + cross(bodies.position, linear)).sum(axis=0),
-        )
+        force[rows] = -linear.sum(axis=0)
+        moment[rows] = -(angular + cross(bodies.position, linear)).sum(axis=0)
     return DriveLoad(
         effort=effort,
         reduced_inertia=reduced,

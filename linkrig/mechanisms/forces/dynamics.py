@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +27,7 @@ _PIECEWISE_SHARE = 0.03  # of the tolerance: LSODA is less accurate than DOP853 
 _ANY_WORK = 1e30  # J: an infinite tolerance would spoil LSODA's Jacobian
 _MASSLESS = 1e-11  # of the greatest inertia
 _STIFF = 3000.0  # the duration, in the time constants of the fastest damper
+_GIMBAL_CLEARANCE = 3e-3  # rad: any nearer, and rounding error would stall the integration
 MAX_EVALUATIONS = 400_000
 
 
@@ -151,13 +153,19 @@ def _integrate(
     from scipy.integrate import solve_ivp
 
     model, kept = coordinates.model, coordinates.kept
-    evaluations = 0
+    evaluations, gimbals = 0, list(_gimbals(model)) if isinstance(coordinates, _InAllJoints) else []
 
     def resolve(time: float, state: Floats) -> tuple[Floats, Floats, Floats, float]:
         q, qd, drift, allowed = coordinates.expand(state[: len(kept)], state[len(kept) : -1])
         pushes = np.zeros(len(q))
         for joint, value in efforts.items():
             pushes[joint] = value(time) if callable(value) else value
+        for hinges, middle, locked in gimbals:
+            if abs(math.sin(q[middle] - locked)) < _GIMBAL_CLEARANCE:
+                raise model.error(
+                    f"at {time:.3g} s the hinges {', '.join(hinges)}, which stand for a ball, reach gimbal "
+                    "lock; end the motion before then, or start it from another pose"
+                )
         return q, qd, *_Dynamics(model, q, qd, drift, allowed).accelerations(pushes)
 
     def rates(time: float, state: Floats) -> Floats:
@@ -188,6 +196,14 @@ def _integrate(
     rows = np.array([resolve(time, state)[:3] for time, state in zip(times, solved.y.T, strict=True)])
     q, qd, qdd = (ByName(model.joint_names, array) for array in rows.transpose(1, 2, 0).copy())
     return FreeMotion(model=model, q=q, qd=qd, qdd=qdd, time=times, work=solved.y[-1])
+
+
+def _gimbals(model: Model) -> Iterator[tuple[tuple[str, ...], int, float]]:
+    """Each ball's hinges, the middle one's number, and its angle when the outer two are in line."""
+    if (description := model.description) is not None:
+        axes = {joint.name: joint.axis for joint in description.joints}
+        for hinges in description.gimbals:
+            yield hinges, model.joint_index(hinges[1]), math.acos(axes[hinges[0]] @ axes[hinges[2]])
 
 
 def _is_piecewise(model: Model, efforts: Mapping[int, Effort]) -> bool:

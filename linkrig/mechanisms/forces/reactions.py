@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Flags, Floats, Ints, Points
-from linkrig.mechanisms.constraints.equations import DrivenEquations
-from linkrig.mechanisms.constraints.mobility import ordinary_pose
+from linkrig.mechanisms.constraints.equations import DrivenEquations, dependent_groups
+from linkrig.mechanisms.constraints.freedom import ordinary_freedom
 from linkrig.mechanisms.constraints.motion import ByName, Motion
 from linkrig.mechanisms.constraints.topology import topology_of
 from linkrig.mechanisms.forces.applied import MovingBodies, cross
@@ -52,10 +52,8 @@ def joint_reactions(motion: DrivenMotion) -> Reactions:
     balls = [ball.name for ball in topology.geometry.balls] if topology.geometry else []
     carriers = [*model.joint_names, *balls, *(cam.name for cam in model.cams)]
     held = [*(entry.joint for entry in model.inputs), *model.idle]
-    drives, engaged = (
-        [gear.name for gear in model.gears] + held,
-        [gear.follower for gear in model.gears] + held,
-    )
+    drives = [gear.name for gear in model.gears] + held
+    engaged = [gear.follower for gear in model.gears] + held
     lever = topology.size / topology.unit[[model.joint_index(name) for name in engaged], None]
 
     singular, dimensions = _singular(motion), len(topology.centre)
@@ -87,14 +85,12 @@ def joint_reactions(motion: DrivenMotion) -> Reactions:
 def _singular(motion: DrivenMotion) -> Flags:
     model = motion.model
     equations = DrivenEquations(model, model.joint_index(motion.input))
-    still = [group for group in equations.dependent_groups() if group not in equations.moving]
+    still = [group for group in dependent_groups(model) if group not in equations.moving]
     is_held_singular = equations.regularity(np.zeros(len(model.joints)), still) < _AT_SINGULAR_POSE
     singular = np.full(len(motion), is_held_singular)
     for pose in motion.singular_poses:
-        singular |= (
-            np.abs(motion.q[motion.input] - pose)
-            < _AT_SINGULAR_POSE * equations.topology.unit[equations.driver]
-        )
+        distance = np.abs(motion.q[motion.input] - pose) / equations.topology.unit[equations.driver]
+        singular |= distance < _AT_SINGULAR_POSE
     return singular
 
 
@@ -166,12 +162,8 @@ class _Balance:
 
     def solve(self, singular: Flags) -> Floats:
         """The unknowns, with a column for each pose."""
-        rows, columns, values, known = (
-            self._rows,
-            self._columns,
-            self._values[:, ~singular],
-            self._load[:, ~singular],
-        )
+        rows, columns = self._rows, self._columns
+        values, known = self._values[:, ~singular], self._load[:, ~singular]
         unknowns, poses = len(self._weights), known.shape[1]
         if unknowns > len(known):
             # Minimise Σ w·λ² subject to the balance, with one multiplier for each equation.
@@ -230,14 +222,9 @@ class _Balance:
                 [_Action(number(ball.child), number(ball.parent), centre, self._wrench(f)) for f in np.eye(3)]
             )
         for cam in self._model.cams:
-            ends = motion.tracks([(cam.cam, cam.centre), (cam.roller, cam.roller_at)])
-            reach = ends.position[1] - ends.position[0]
-            slope = cam.curve.radius(np.angle(reach) - ends.angle[0] - cam.phase, 1)
-            normal = reach * (np.abs(reach) - 1j * slope)
-            force = np.column_stack([normal.real, normal.imag, 0 * slope]) / np.abs(normal)[:, None]
-            found.append(
-                [_Action(number(cam.roller), number(cam.cam), ends.array[0, 1], self._wrench(force))]
-            )
+            lines = motion.contact_line(cam)
+            roller, normal = (np.column_stack([z.real, z.imag, np.zeros(len(z))]) for z in lines)
+            found.append([_Action(number(cam.roller), number(cam.cam), roller, self._wrench(normal))])
         return found
 
     def _entries(self, actions: list[_Action]) -> tuple[Ints, Ints, Floats]:
@@ -287,7 +274,7 @@ def _not_unique(model: Model, carriers: list[str], drives: list[str]) -> tuple[s
     topology = topology_of(model)
     if topology.equations == len(topology.dependents):
         return ()
-    balance = _Balance(Motion.at_rest(model, (topology.q0 + topology.unit * ordinary_pose(model))[:, None]))
+    balance = _Balance(Motion.at_rest(model, topology.coordinates(ordinary_freedom(model).x)[:, None]))
     matrix = balance.matrices(slice(1))[0]
     self_stress = np.linalg.svd(matrix)[2][len(matrix) :]
     involved = np.abs(self_stress).max(axis=0, initial=0.0) > 1e-5

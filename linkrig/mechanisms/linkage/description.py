@@ -237,6 +237,7 @@ class Description:
     its own frame for any link whose frame was moved to its joint or merged into another link. A description
     is `exact` if linkrig wrote it, so that nothing in it is rounded or approximate. `axial_offsets` (m)
     tell, by closure, how far apart along its axis the file puts two frames that were taken to meet.
+    `gimbals` name the three hinges that have taken the place of each ball in the tree.
     """
 
     name: str
@@ -263,6 +264,7 @@ class Description:
     axial_offsets: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     lines: Mapping[str, int] = field(default_factory=dict)
+    gimbals: tuple[tuple[str, ...], ...] = ()
 
     @property
     def all_joints(self) -> tuple[TreeJoint | Closure, ...]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -22,8 +23,17 @@ class Tabulated:
     values: tuple[float, ...]
     period: float | None = None
 
+    @cached_property
+    def rows(self) -> Floats:
+        """`q` and `values`, led back to the first value if the table ends before its period does."""
+        is_short = self.period is not None and self.q[-1] < self.q[0] + self.period
+        closing = [(self.q[0] + (self.period or 0.0), self.values[0])] * is_short
+        return np.array([*zip(self.q, self.values, strict=True), *closing]).T.copy()
+
     def at(self, q: Floats) -> Floats:
-        return np.asarray(np.interp(q, self.q, self.values, period=self.period))
+        # NumPy's own `period` would swap a first and last row that lie one period apart.
+        within = q if self.period is None else self.q[0] + (q - self.q[0]) % self.period
+        return np.asarray(np.interp(within, self.rows[0], self.rows[1]))
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,10 @@ class Spring:
     stiffness: float = 0.0
     free_length: float = 0.0
     damping: float = 0.0
+
+    @property
+    def ends(self) -> tuple[tuple[str, Vec2], tuple[str, Vec2]]:
+        return (self.body_a, self.at_a), (self.body_b, self.at_b)
 
 
 @dataclass(frozen=True)

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from linkrig.common.arrays import Floats
 from linkrig.common.units import show
 from linkrig.mechanisms.constraints.equations import Equations
 from linkrig.mechanisms.constraints.mobility import check_inputs, independent_while_open
 from linkrig.mechanisms.constraints.motion import Motion, coordinate_unit
-from linkrig.mechanisms.constraints.topology import idle_bodies, topology_of
+from linkrig.mechanisms.constraints.topology import geometry_of, idle_bodies
 from linkrig.mechanisms.linkage.description import Description, LinkPoint
 from linkrig.mechanisms.linkage.model import Body, Model
 from linkrig.mechanisms.linkage.poses import Placement
+from linkrig.mechanisms.modelling.gimbal_lock import clear_of_gimbal_lock
 from linkrig.mechanisms.modelling.input_choice import (
     driven_by,
     likely_inputs,
@@ -66,7 +68,8 @@ def assembled_model(description: Description, input: str | None = None) -> Model
         assembled = with_sound_inputs(_closed(driven_by(model, inputs)), named, marked, (*inputs, *likely))
         inputs = tuple(entry.joint for entry in assembled.inputs)
     assembled = replace(assembled, inputs=driven_by(model, inputs).inputs)
-    started = assembled if description.exact else off_singular_pose(assembled)
+    started = clear_of_gimbal_lock(assembled, assembled.inputs)
+    started = started if description.exact else off_singular_pose(started)
     notes = (
         *_input_notes(inputs, named, marked),
         *_start_notes(model, assembled, started),
@@ -76,24 +79,29 @@ def assembled_model(description: Description, input: str | None = None) -> Model
 
 
 def _drawn(description: Description) -> Model:
-    frames = (
-        {}
-        if description.inputs
-        else {name: LinkPoint(name, np.zeros(3)) for name in _bare_frames(description)}
-    )
+    body_of = description.bodies()
+    for joint in description.joints:
+        if joint.kind != "fixed" and body_of[joint.parent] == body_of[joint.child]:
+            message = f"a weld holds joint '{joint.name}' still; make the joint fixed, or remove the weld"
+            raise description.error(message, joint.line)
+    frames = [] if description.inputs else _bare_frames(description)
     if description.plane is None:
-        model = draw_in_space(replace(description, tracers={**description.tracers, **frames}))
+        origins = {name: LinkPoint(name, np.zeros(3)) for name in frames}
+        model = draw_in_space(replace(description, tracers={**description.tracers, **origins}))
         restored = None if description.exact else restore_overconstraint(model)
-        return model if restored is None else draw_in_space(restored)
-    drawn, placement = draw(description, description.start)
-    model = with_loads(with_shapes(drawn, description, placement), description, placement)
-    return _with_tracers(model, list(frames), description, placement)
+        notes = tuple(_weld_notes(description, geometry_of(model).link_poses))
+        model = model if restored is None else draw_in_space(restored)
+    else:
+        drawn, placement = draw(description, description.start)
+        model = with_loads(with_shapes(drawn, description, placement), description, placement)
+        model = _with_tracers(model, frames, description, placement)
+        notes = tuple(_weld_notes(description, placement.poses))
+    return replace(model, notes=model.notes + notes) if notes else model
 
 
 def _closed(model: Model) -> Model:
     """The model itself if its loops are closed within the joints' limits, or else its nearest assembly."""
-    q0 = topology_of(model).q0
-    if Equations(model).misfit(0 * q0) > 1e-12 or broken_limits(Motion.at_rest(model, q0[:, None])):
+    if Equations(model).misfit(np.zeros(len(model.joints))) > 1e-12 or broken_limits(Motion.as_drawn(model)):
         return nearest_assembly(model, {})
     return assemble(model)
 
@@ -102,11 +110,8 @@ def _bare_frames(description: Description) -> list[str]:
     """The fixed links that are only frames on a moving body, such as a tool's tip. They become tracers."""
     body_of = description.bodies()
     used = {name for closure in description.closures for name in (closure.parent, closure.child)}
-    used |= (
-        {f"{name}_z" for name in used}
-        | {joint.parent for joint in description.joints}
-        | {*description.tracers}
-    )
+    used |= {f"{name}_z" for name in used}
+    used |= {*description.tracers, *(joint.parent for joint in description.joints)}
     return [
         link.name
         for link in (description.links[joint.child] for joint in description.joints if joint.kind == "fixed")
@@ -168,12 +173,18 @@ def _start_notes(drawn: Model, assembled: Model, started: Model) -> Iterator[str
             f"The {'nearest assembly' if is_open else 'zero pose'} is singular: with the inputs held, a loop "
             f"could go either way. So the start is moved to {_listed(moved)}."
         )
-    if broken := broken_limits(Motion.at_rest(started, topology_of(started).q0[:, None])):
+    if broken := broken_limits(Motion.as_drawn(started)):
         yield f"No assembly was found within every joint's limits: the start breaks {len(broken)} of them."
 
 
+def _weld_notes(description: Description, poses: Mapping[str, Floats]) -> Iterator[str]:
+    """A weld merges its links, so it can stay open only if they were one body already."""
+    for weld in (closure for closure in description.closures if closure.kind == "fixed"):
+        if np.abs(poses[weld.parent] @ weld.parent_pose - poses[weld.child] @ weld.child_pose).max() > 1e-5:
+            yield f"Weld {weld.name} is left open: other joints already fix its links in another pose."
+
+
 def _mass_notes(description: Description, model: Model) -> Iterator[str]:
-    if massless := [
-        body.name for body in model.bodies[1:] if not body.mass and body.name in description.links
-    ]:
+    massless = [body.name for body in model.bodies[1:] if not body.mass and body.name in description.links]
+    if massless:
         yield f"These links have no mass in the file, and are taken to have none: {_listed(massless)}."

@@ -10,10 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from linkrig.common.errors import InputError
-from linkrig.mechanisms.constraints.equations import Equations
+from linkrig.mechanisms.constraints.equations import Equations, dependent_groups
+from linkrig.mechanisms.constraints.freedom import ordinary_freedom
 from linkrig.mechanisms.constraints.groups import Group, independent_parts, moved_by
 from linkrig.mechanisms.constraints.idle_spins import idle_hinges
-from linkrig.mechanisms.constraints.mobility import independent_joints, ordinary_pose
+from linkrig.mechanisms.constraints.mobility import independent_joints
 from linkrig.mechanisms.constraints.motion import Motion
 from linkrig.mechanisms.constraints.topology import idle_bodies, topology_of
 from linkrig.mechanisms.linkage.joints import Joint, Slide
@@ -37,12 +38,9 @@ def likely_inputs(model: Model) -> tuple[str, ...]:
     bases: dict[str, str] = {}
     for part in independent_parts(topology.constraints, set(range(len(model.joints)))):
         joints = [model.joints[index] for index in part.joints]
-        base = min(
-            (body for joint in joints for body in (joint.parent, joint.child)),
-            key=depth.__getitem__,
-            default="",
-        )
-        bases |= dict.fromkeys((joint.name for joint in joints), base)
+        bodies = [body for joint in joints for body in (joint.parent, joint.child)]
+        base = min(bodies, key=depth.__getitem__, default="")
+        bases |= {joint.name: base for joint in joints}
 
     # In a robot, a freedom that no motor takes is usually a spring's, and never that of one hinge of a ball.
     sprung = {
@@ -106,7 +104,7 @@ def off_singular_pose(model: Model) -> Model:
 
 def _singular_groups(model: Model) -> list[Group]:
     equations, drawn = Equations(model), np.zeros(len(model.joints))
-    groups = [group for group in equations.dependent_groups() if len(group.rows) >= len(group.joints)]
+    groups = [group for group in dependent_groups(model) if len(group.rows) >= len(group.joints)]
     driven = moved_by(groups, equations.topology.inputs[0]) if len(model.inputs) == 1 else []
     return [
         group for group in groups if group not in driven and equations.regularity(drawn, [group]) < _SINGULAR
@@ -115,12 +113,11 @@ def _singular_groups(model: Model) -> list[Group]:
 
 def _moved_off(model: Model, singular: list[Group]) -> Model:
     """Drive the input that disturbs least, along the motion that the solver would take from this pose."""
-    topology, groups = topology_of(model), Equations(model).dependent_groups()
+    topology, groups = topology_of(model), dependent_groups(model)
     moves = {driver: moved_by(groups, driver) for driver in topology.inputs}
-    broken = len(broken_limits(Motion.at_rest(model, topology.q0[:, None])))
-    for driver in sorted(
-        (one for one in moves if singular[0] in moves[one]), key=lambda one: len(moves[one])
-    ):
+    broken = len(broken_limits(Motion.as_drawn(model)))
+    drivers = [driver for driver in moves if singular[0] in moves[driver]]
+    for driver in sorted(drivers, key=lambda one: len(moves[one])):
         with suppress(InputError):
             branch = Branch(model, model.joint_names[driver])
             for step in _STEPS_OFF:
@@ -134,5 +131,5 @@ def _moved_off(model: Model, singular: list[Group]) -> Model:
     parts = independent_parts(topology.constraints, set(range(len(model.joints))))
     joints = next(part.joints for part in parts if singular[0].constraints[0] in part.constraints)
     q = topology.q0.copy()
-    q[joints] += (topology.unit * ordinary_pose(model))[joints]
+    q[joints] += (topology.unit * ordinary_freedom(model).x)[joints]
     return replace(redraw(model, q), branch=())

@@ -37,9 +37,7 @@ def restore_overconstraint(model: Model) -> Description | None:
     for part in independent_parts(topology.constraints, set(range(len(model.joints)))):
         if len(poses := _nearly_closed_poses(equations, part)) > 2:
             names = [model.joint_names[index] for index in part.joints]
-            coordinates = [
-                dict(zip(model.joint_names, topology.q0 + topology.unit * x, strict=True)) for x in poses
-            ]
+            coordinates = [dict(zip(model.joint_names, topology.coordinates(x), strict=True)) for x in poses]
             description = _Loops(description, names, topology.size).made_exact(coordinates)
     return None if description is model.description else description
 
@@ -49,9 +47,8 @@ def _nearly_closed_poses(equations: Equations, part: Group) -> list[Floats]:
     random, poses = np.random.default_rng(0), list[Floats]()
     for attempt in range(_MOST_POSES):
         guess = poses[-1].copy() if poses else np.zeros(len(equations.topology.q0))
-        guess[part.joints] += (0.4 if poses else 0.1 * (1 + attempt)) * random.standard_normal(
-            len(part.joints)
-        )
+        spread = 0.4 if poses else 0.1 * (1 + attempt)
+        guess[part.joints] += spread * random.standard_normal(len(part.joints))
         x = equations.least_squares(guess, part.joints, part.rows, least_singular_value=_NEARLY_REDUNDANT)
         residual, jacobian = equations.linearise(x)
         singular = np.linalg.svd(jacobian[np.ix_(part.rows, part.joints)], compute_uv=False)
@@ -84,6 +81,8 @@ class _Loops:
         tree = [joint.name for joint in description.joints if joint.name in joints]
         self._frames: list[Frame] = [(name, "origin") for name in tree]
         self._frames += [(name, end) for name in self._sides for end in ("parent_pose", "child_pose")]
+        # A ball's hinges must go on meeting in one point.
+        self._inside_balls = [any(name in one[1:] for one in description.gimbals) for name, _ in self._frames]
         poses = description.poses()
         points = [poses[joint.child][:3, 3] for joint in description.joints if joint.name in joints]
         points += [
@@ -112,10 +111,8 @@ class _Loops:
                 return self._description
             description = self._with_frames_moved(description, twists)
             for q, change in zip(poses, step[moved.size :].reshape(-1, count), strict=True):
-                q |= {
-                    name: q[name] + part * self._unit(name)
-                    for name, part in zip(self._joints, change, strict=True)
-                }
+                for name, part in zip(self._joints, change, strict=True):
+                    q[name] += part * self._unit(name)
         if misfits[-1] > _EXACT:
             return self._description
         shift, turn = np.linalg.norm(moved.reshape(-1, 2, 3), axis=2).max(axis=0)
@@ -147,11 +144,9 @@ class _Loops:
                 if part.has_coordinate and part.axis is not None and frame[1] != "child_pose":
                     along = twist[:, 3:] if part.kind == "revolute" else twist[:, :3]
                     by_joints[:, self._joints.index(part.name)] = along @ part.axis
-            rows.append(
-                np.column_stack([gap, by_joints, by_frames.reshape(6, -1)])[
-                    : 3 if closure.kind == "ball" else 6
-                ]
-            )
+            by_frames[:, self._inside_balls] = 0.0
+            block = np.column_stack([gap, by_joints, by_frames.reshape(6, -1)])
+            rows.append(block[:3] if closure.kind == "ball" else block)
         residual, by_joints, by_frames = np.hsplit(np.vstack(rows), [1, 1 + len(self._joints)])
         return residual[:, 0], by_joints, by_frames
 

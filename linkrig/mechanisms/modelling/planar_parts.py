@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -28,7 +29,7 @@ _LEVEL = 2e-3  # the sine of a slope that is only rounding
 
 def with_loads(model: Model, description: Description, placement: Placement) -> Model:
     """The drawn model with the description's loads, cams, tracers, inputs and outputs."""
-    body_of = description.bodies()
+    body_of, notes = description.bodies(), list(model.notes)
 
     def point(at: LinkPoint) -> tuple[str, Vec2]:
         return body_of[at.link], placement.point(at.link, at.xyz)
@@ -39,13 +40,14 @@ def with_loads(model: Model, description: Description, placement: Placement) -> 
 
     def projected(load: LinkForce | LinkTorque | PointSpring | RotaryDamper | JointLoad) -> Load:
         if isinstance(load, LinkForce):
-            direction = placement.direction(
-                load.at.link if load.follows else description.root, load.direction
-            )
-            body, at = point(load.at)
-            return Force(
-                name=load.name, body=body, at=at, direction=direction, size=load.size, follows=load.follows
-            )
+            frame = load.at.link if load.follows else description.root
+            (body, at), along = point(load.at), placement.direction(frame, load.direction)
+            size = load.size
+            if math.hypot(*along) < math.sqrt(1 - _LEVEL**2) * math.hypot(*load.direction):
+                size = _scaled(size, math.hypot(*along) / math.hypot(*load.direction))
+                along = along if any(along) else (1.0, 0.0)
+                notes.append(f"Force {load.name} leaves the plane of motion. Only its part in that counts.")
+            return Force(name=load.name, body=body, at=at, direction=along, size=size, follows=load.follows)
         if isinstance(load, LinkTorque):
             share = (
                 1.0 if load.axis is None else float(turned(placement.poses[description.root], load.axis)[2])
@@ -59,6 +61,7 @@ def with_loads(model: Model, description: Description, placement: Placement) -> 
         assert isinstance(load, JointLoad), "only a ball in space has a rotary damper"
         return load
 
+    loads = *map(projected, description.loads), *joint_loads(description)
     cams = (
         Cam(
             name=cam.name,
@@ -79,7 +82,8 @@ def with_loads(model: Model, description: Description, placement: Placement) -> 
         joints=tuple(_reversed(j) if j.name in description.reversed_joints else j for j in model.joints),
         inputs=description.inputs,
         cams=tuple(cams),
-        loads=(*map(projected, description.loads), *joint_loads(description)),
+        loads=loads,
+        notes=tuple(notes),
         outputs=description.outputs,
         branch=tuple((name, rate) for name, rate in description.branch if name in model.joint_names),
     )

@@ -11,7 +11,8 @@ from linkrig.common.arrays import Floats
 from linkrig.mechanisms.linkage.description import Closure, Description, Link, RotaryDamper, TreeJoint
 from linkrig.mechanisms.linkage.poses import Z, inverse, perpendicular, rotation_between, turned, unit
 
-_NEARLY_IN_LINE = 0.8  # the cosine between a gimbal's outer axes
+NEARLY_IN_LINE = 0.8
+"""The cosine between a gimbal's outer axes, which lock when it is 1."""
 
 
 def with_scalar_joints(description: Description) -> Description:
@@ -24,11 +25,8 @@ def with_scalar_joints(description: Description) -> Description:
     universals = [closure for closure in description.closures if closure.kind == "universal"]
     if not balls and not universals:
         return description
-    joints = [
-        hinge
-        for joint in description.joints
-        for hinge in (_gimbal(description, joint) if joint.kind == "ball" else (joint,))
-    ]
+    gimbals = {ball: tuple(_gimbal(description, ball)) for ball in balls}
+    joints = [hinge for joint in description.joints for hinge in gimbals.get(joint, (joint,))]
     halves = {closure: _cross(description, closure) for closure in universals}
     joints += [hinge for hinge, _ in halves.values()]
     between = {
@@ -44,7 +42,13 @@ def with_scalar_joints(description: Description) -> Description:
         closures=tuple(halves[one][1] if one in halves else one for one in description.closures),
         loads=(*description.loads, *dampers),
         start={name: q for name, q in description.start.items() if name not in {ball.name for ball in balls}},
+        gimbals=tuple(tuple(hinge.name for hinge in hinges) for hinges in gimbals.values()),
     )
+
+
+def gimbal_axes(first: Floats, last: Floats) -> tuple[Floats, Floats, Floats]:
+    """The middle axis is square to both outer ones."""
+    return first, unit(np.cross(last, first)), last
 
 
 def _names(description: Description, stem: str, count: int) -> list[str]:
@@ -58,10 +62,9 @@ def _names(description: Description, stem: str, count: int) -> list[str]:
 def _gimbal(description: Description, ball: TreeJoint) -> Iterator[TreeJoint]:
     """Three hinges lock when the outer two come into line, so those lie as they would on a real machine."""
     origin = ball.placement(description.start.get(ball.name, 0.0))
-    first, last = _outer_axes(description, ball)
     names = _names(description, ball.name, 3)
     links = ball.parent, *names[:2], ball.child
-    for index, axis in enumerate((first, unit(np.cross(last, first)), last)):
+    for index, axis in enumerate(gimbal_axes(*_outer_axes(description, ball))):
         yield TreeJoint(
             name=names[index],
             kind="revolute",
@@ -78,7 +81,8 @@ def _outer_axes(description: Description, ball: TreeJoint) -> tuple[Floats, Floa
     """The axes that are fixed in a ball's parent and in its child, in the child's frame at the start.
 
     A crank's is parallel to its own hinge, about which the ball may have to turn without end, and a rod's
-    lies along it. A platform's is parallel to the nearest hinge that carries it.
+    lies along it. A platform's is parallel to the nearest hinge that carries it. Failing those, the parent's
+    is the one about which gravity would swing the child.
     """
     body, poses = description.bodies(), description.poses(description.start)
     to_child = inverse(poses[ball.child])
@@ -102,9 +106,12 @@ def _outer_axes(description: Description, ball: TreeJoint) -> tuple[Floats, Floa
     first = None if body[ball.parent] == description.root else own_axis(ball.parent)
     last, carriers = own_axis(ball.child), description.paths(ball.parent, description.root)[0]
     spare = [unit(turned(to_child @ poses[j.child], j.axis)) for j in carriers if j.kind == "revolute"]
+    weight = turned(to_child, description.gravity)
+    if last is not None and np.linalg.norm(swing := np.cross(last, weight)) > 1e-3 * np.linalg.norm(weight):
+        spare.append(unit(swing))
 
     def across(axis: Floats, *wanted: Floats | None) -> Floats:
-        choices = (one for one in (*wanted, *spare) if one is not None and abs(one @ axis) < _NEARLY_IN_LINE)
+        choices = (one for one in (*wanted, *spare) if one is not None and abs(one @ axis) < NEARLY_IN_LINE)
         return next(choices, perpendicular(axis.round(9)))  # Rounding must not choose between two axes.
 
     if last is None:

@@ -80,7 +80,7 @@ def nearest_assembly(model: Model, start: Mapping[str, float]) -> Model:
     search = AssemblySearch(model, start)
     x, open_constraint = search.run()
     if open_constraint is None:
-        return redraw(model, search.topology.q0 + search.topology.unit * x)
+        return redraw(model, search.topology.coordinates(x))
     if asked_inputs := {entry.joint: start[entry.joint] for entry in model.inputs if entry.joint in start}:
         return assemble(nearest_assembly(model, {}), asked_inputs)
     asked = "".join(f" at {name} = {show(q, coordinate_unit(model, name))}" for name, q in start.items())

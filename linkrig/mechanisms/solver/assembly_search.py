@@ -11,16 +11,16 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
-from linkrig.mechanisms.constraints.equations import TOLERANCE, Equations
+from linkrig.mechanisms.constraints.equations import TOLERANCE, Equations, groups_of
 from linkrig.mechanisms.constraints.groups import Group, independent_parts
-from linkrig.mechanisms.constraints.topology import Constraint
+from linkrig.mechanisms.constraints.topology import Constraint, joint_limits
 from linkrig.mechanisms.kernels.tables import PlanarTables
 from linkrig.mechanisms.linkage.model import Model
 
 _SPREADS = np.geomspace(0.05, 2.5, 40)
 _TRIES_WITHIN_LIMITS = 24
 _MARGINS = (0.2,) * 4 + (0.05,) * 2 + (0.0,) * 6  # of each joint's range
-_SECOND_THOUGHTS = 20  # groups that are solved again, beyond one pass through a part
+_MOST_BACKTRACKS = 20  # groups that are solved again, beyond one pass through a part
 _AS_DRAWN = 1e-3
 # Costs, beside 1 for each squared radian or size from the drawing.
 _OF_A_START, _OF_A_BROKEN_LIMIT = 1e4, 1e3
@@ -44,8 +44,7 @@ class AssemblySearch:
             self._weights[index] = _OF_A_START
         geared = {name for gear in model.gears for name in gear.joints} | set(model.idle)
         self._wraps = np.array(topology.is_pin) & [name not in geared for name in model.joint_names]
-        limits = np.array([joint.limits or (-math.inf, math.inf) for joint in model.joints]).T
-        self._bounds = (limits - topology.q0) / topology.unit
+        self._bounds = (joint_limits(model) - topology.q0) / topology.unit
         self._random = np.random.default_rng(0)
 
     def run(self) -> tuple[Floats, Constraint | None]:
@@ -109,7 +108,7 @@ class AssemblySearch:
     def _close(self, x: Floats, part: Group, free: Set[int], strict: bool = False) -> Floats | None:
         """Close a part by its `free` joints, within their limits if it can be, and if `strict` only so."""
         for piece in independent_parts(part.constraints, free):
-            groups, known = self._equations.groups(piece), _Known()
+            groups, known = groups_of(self._equations.model, piece), _Known()
             # A start that is asked for chooses the assembly, even one that breaks a limit.
             is_chosen = not self._asked.isdisjoint(piece.joints.tolist())
             closed = self._cheapest(x, groups, known, within_limits=not is_chosen)
@@ -124,12 +123,12 @@ class AssemblySearch:
         self, x: Floats, groups: Sequence[Group], known: _Known, within_limits: bool
     ) -> Floats | None:
         """Branch and bound over each group's assemblies."""
-        best, least, budget = None, math.inf, 4 * len(groups) + _SECOND_THOUGHTS
+        best, least, budget = None, math.inf, 4 * len(groups) + _MOST_BACKTRACKS
 
         def descend(x: Floats, depth: int, cost: float) -> None:
             nonlocal best, least, budget
             if depth == len(groups):
-                best, least, budget = x, cost, min(budget, _SECOND_THOUGHTS if depth < 8 else 0)
+                best, least, budget = x, cost, min(budget, _MOST_BACKTRACKS if depth < 8 else 0)
                 return
             budget -= 1
             group = groups[depth]
@@ -159,9 +158,8 @@ class AssemblySearch:
                 if all(np.abs(closed - other).max() > 1e-5 for _, other in found):
                     distance = float(self._weights[joints] @ (closed - self._target)[joints] ** 2)
                     distance += self._cost_of_locking(closed, group)
-                    found.append(
-                        (distance + _OF_A_BROKEN_LIMIT * self._broken_limits(closed, joints), closed)
-                    )
+                    distance += _OF_A_BROKEN_LIMIT * self._broken_limits(closed, joints)
+                    found.append((distance, closed))
 
         def around_target(spread: float) -> Floats:
             guess = x.copy()
@@ -171,11 +169,8 @@ class AssemblySearch:
         attempt(around_target(0.0))
         given = found[:] if found and found[0][0] < _AS_DRAWN else []
         yield from given
-        is_dyad = (
-            self.topology.geometry is None
-            and len(group.constraints) == 1
-            and len(group.rows) == len(joints) == 3
-        )
+        is_planar_loop = self.topology.geometry is None and len(group.constraints) == 1
+        is_dyad = is_planar_loop and len(group.rows) == len(joints) == 3
         # A dyad has two assemblies at most, and the widest starts find the second soonest.
         most = 2 if is_dyad and (self._wraps == self.topology.is_pin)[joints].all() else math.inf
         for spread in (_SPREADS[::-1] if most == 2 else _SPREADS) if len(joints) else ():
@@ -197,9 +192,8 @@ class AssemblySearch:
         dependents = np.intersect1d(group.joints, self.topology.dependents)
         if self.topology.geometry is None or len(group.joints) - len(dependents) < 2 or not len(dependents):
             return 0.0
-        singular = np.linalg.svd(
-            self._equations.linearise(x)[1][np.ix_(group.rows, dependents)], compute_uv=False
-        )
+        jacobian = self._equations.linearise(x)[1][np.ix_(group.rows, dependents)]
+        singular = np.linalg.svd(jacobian, compute_uv=False)
         return _OF_LOCKING / float(singular[singular > 1e-9].min(initial=1.0))
 
     def _with_loops_turned(self, guess: Floats, group: Group) -> Floats:

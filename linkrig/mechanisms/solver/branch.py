@@ -75,11 +75,8 @@ class Branch:
             self._scratch = block, tuple(equations.workspace(block))
         arrays = *equations.tables, self._scratch[1], tuple(equations.plan), self._table()
         if not poses.sample(*arrays, self._driver, wanted, topology.q0, factors, out):
-            raise self.model.error(
-                "the range comes too close to a limit position to solve; shorten it",
-                self.input,
-                AssemblyError,
-            )
+            message = "the range comes too close to a limit position to solve; shorten it"
+            raise self.model.error(message, self.input, AssemblyError)
         for bridge in self._bridges:
             low, high = (self._position(end) for end in bridge.ends)
             inside = (wanted >= low) & (wanted <= high)
@@ -100,6 +97,11 @@ class Branch:
             for side in (-1, 1):
                 self._extend(side * (2 * math.tau if turns else _SEARCHED_SIZES))
         return self._limits[0], self._limits[1]
+
+    def traced_poses(self) -> Floats:
+        """Columns of q, a few degrees apart, over all that the input can reach."""
+        self.limits()
+        return self._topology.coordinates(np.array([knot.state[0] for knot in self._knots])).T
 
     def period(self) -> float | None:
         """How far a crank turns (rad) before the whole motion repeats, if it does."""
@@ -175,12 +177,9 @@ class Branch:
             if self._cycle is not None or not (self._extend(0.0, -1) and self._extend(turns * math.tau)):
                 break
             first, last = self._state_at(0.0), self._state_at(turns * math.tau)
-            advance = np.where(
-                self._topology.is_pin, np.round((last[0] - first[0]) / math.tau) * math.tau, 0.0
-            )
-            if np.abs(last[0] - first[0] - advance).max() < 1e-11 and np.allclose(
-                last[1], first[1], atol=1e-7
-            ):
+            moved = last[0] - first[0]
+            advance = np.where(self._topology.is_pin, np.round(moved / math.tau) * math.tau, 0.0)
+            if np.abs(moved - advance).max() < 1e-11 and np.allclose(last[1], first[1], atol=1e-7):
                 self._cycle = turns * math.tau, advance
         return self._cycle
 
@@ -287,16 +286,14 @@ class Branch:
                 tables.append(order)
             bridged = any(abs(middle - bridge.centre) < bridge.half_width for bridge in self._bridges)
             order_of_span.append(-1 if bridged else orders[order.tobytes()])
-        table = tuple(
-            Knots(
-                positions=at,
-                quintics=_quintics(states, np.diff(at)[:, None]),
-                order_of_span=np.array(order_of_span),
-                orders=np.array(tables),
-            )
+        table = Knots(
+            positions=at,
+            quintics=_quintics(states, np.diff(at)[:, None]),
+            order_of_span=np.array(order_of_span),
+            orders=np.array(tables),
         )
-        self._tabulated = len(self._knots), table
-        return table
+        self._tabulated = len(self._knots), tuple(table)
+        return self._tabulated[1]
 
 
 def _quintics(states: Floats, width: Floats) -> Floats:

@@ -32,13 +32,9 @@ def describe_limit(equations: DrivenEquations, last: Pose) -> LimitPosition:
     fastest = int(np.abs(rate).argmax())
     # Near a limit x ≈ x* + c·√(s* − s), so s* − s = x'/(2·x'').
     gap = rate[fastest] / (2 * bend[fastest]) if abs(rate[fastest]) > 1e3 and bend[fastest] else 0.0
-    q = topology.q0 + topology.unit * (x + 2 * gap * rate)
+    q = topology.coordinates(x + 2 * gap * rate)
     at = topology.q0[driver] + topology.unit[driver] * (x[driver] + gap)
-    loose = [
-        joint.name
-        for joint, r in zip(equations.model.joints, rate, strict=True)
-        if abs(r) > 1e-3 * abs(rate[fastest])
-    ]
+    loose = [equations.model.joint_names[j] for j in np.flatnonzero(np.abs(rate) > 1e-3 * abs(rate[fastest]))]
     return LimitPosition(float(at), _cause(equations.model, q, loose))
 
 
@@ -46,11 +42,7 @@ def _cause(model: Model, q: Floats, loose: list[str]) -> str:
     """Look among the joints that can move with the input held for two links in line."""
     places, axes = (lines[:, 0] for lines in Motion.at_rest(model, q[:, None]).joint_lines())
     moving = set(loose)
-    pins = [
-        (index, joint)
-        for index, joint in enumerate(model.joints)
-        if isinstance(joint, Pin) and joint.name in moving
-    ]
+    pins = [(index, j) for index, j in enumerate(model.joints) if isinstance(j, Pin) and j.name in moving]
 
     def arms(knee: int, body: str) -> Floats:
         """From the knee's axis to the other loose, parallel pins on this link and those held fast to it."""

@@ -9,7 +9,7 @@ import numpy as np
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.units import show, to_si
 from linkrig.mechanisms.constraints.motion import Motion, coordinate_unit
-from linkrig.mechanisms.constraints.topology import topology_of
+from linkrig.mechanisms.constraints.topology import joint_limits, topology_of
 from linkrig.mechanisms.linkage.model import Model
 from linkrig.mechanisms.solver.branch import Branch
 from linkrig.mechanisms.solver.kinematics import find_input
@@ -103,14 +103,13 @@ def _reach(branch: Branch) -> tuple[float, float]:
 def _within_joint_limits(branch: Branch, low: float, high: float) -> tuple[float, float]:
     """The part of a range, around the drawn pose, in which no joint leaves its limits."""
     model = branch.model
-    limits = np.array([joint.limits or (-math.inf, math.inf) for joint in model.joints])
-
+    limits = joint_limits(model)[..., None]
     if np.isinf(limits).all():
         return low, high
 
     def is_inside(positions: Floats) -> Flags:
         q = branch.solve(positions)[0]
-        return np.asarray(((q > limits[:, :1] - _SLACK / 2) & (q < limits[:, 1:] + _SLACK / 2)).all(axis=0))
+        return np.asarray(((q > limits[0] - _SLACK / 2) & (q < limits[1] + _SLACK / 2)).all(axis=0))
 
     drawn = min(max(model.joint(branch.input).q0, low), high)
     if not is_inside(np.array([drawn]))[0]:
