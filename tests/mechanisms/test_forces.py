@@ -119,3 +119,11 @@ def test_results_stay_finite_exactly_on_a_singular_pose():
     assert drive_load(motion).effort == pytest.approx(2 * 9.81 * np.cos(motion.q["crank0"]))
     assert list(reactions.singular) == [True, False, True]
     assert reactions.force.array.max() < 100
+
+
+@pytest.mark.parametrize("first", [0.0, -1.0, 0.7])
+def test_a_ramp_that_fills_its_period_rises_in_every_turn(first):
+    ramp = Tabulated("pivot", (first, first + math.tau), (0.0, 100.0), math.tau)
+    turned = first + np.array([1.0, 5.0, 1.0 + math.tau, 5.0 - math.tau])
+    effort = drive_load(kinematic_response(arm(Torque("ramp", "arm", ramp)), turned)).effort
+    assert effort == pytest.approx(-100 / math.tau * np.array([1, 5, 1, 5]))

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from linkrig import AssemblyError, analyze, free_response, kinematic_response, load_model
+from linkrig import AssemblyError, InputError, analyze, free_response, kinematic_response, load_model
 from linkrig.mechanisms.forces.drive import drive_load
 from linkrig.mechanisms.forces.reactions import joint_reactions
-from linkrig.mechanisms.linkage.description import Closure, Coupling
+from linkrig.mechanisms.linkage.description import Closure, Coupling, LinkForce, LinkPoint
 from linkrig.mechanisms.linkage.model import Plane
 from linkrig.mechanisms.linkage.poses import X, Y, Z, rotation, translation
 from linkrig.mechanisms.modelling.from_description import driven_model
@@ -103,6 +103,7 @@ def test_held_inputs_start_off_their_singular_zeros(plane):
 
     flat = analyze(load_model(model, start={"knee0": 0.0}))
     assert np.ptp(flat.input_q) == pytest.approx(math.tau) and flat.reactions.singular.all()
+    assert said(flat, "only a best fit")
 
 
 def test_six_flat_parallelograms_on_one_crank_all_stay_parallelograms():
@@ -189,3 +190,23 @@ def test_a_strong_damper_on_a_light_link_is_integrated_in_few_steps(monkeypatch)
     joints = [joint("turn", "base", "vane", HERE, X, damping=2.0)]
     model = driven_model(described(joints, [], [link("vane", moments=(1e-9, 1e-9, 1e-9))]))
     assert free_response(model, [0.0, 1.0], effort={"turn": 1.0}).q["turn"][1] == pytest.approx(0.5)
+
+
+@in_both
+@pytest.mark.parametrize(("direction", "effort"), [((0, 2, 0), -10), ((0, 3, 4), -6), ((0, 0, 1), 0)])
+def test_a_force_across_the_plane_of_motion_does_no_work(plane, direction, effort):
+    push = LinkForce("push", LinkPoint("arm", X), np.array(direction, float), 10.0)
+    model = driven_model(described([joint("pivot", "base", "arm")], [], loads=(push,), plane=plane))
+    assert drive_load(kinematic_response(model, [0.0])).effort == pytest.approx(effort)
+    assert said(model, "push leaves the plane") == bool(plane and direction[2])
+
+
+@in_both
+def test_welds_that_disagree_or_lock_a_joint_are_named(plane):
+    joints = [joint("a", "base", "arm"), joint("b", "base", "other", at(1.0)), joint("c", "other", "end")]
+    welds = [Closure(f"w{k}", "fixed", "arm", "tool", at(0.1 * k), HERE) for k in (0, 1)]
+    tool = joint("mount", "arm", "tool", kind="fixed")
+    model = driven_model(described([*joints, tool], welds, plane=plane))
+    assert said(model, "Weld w1 is left open") and not said(model, "Weld w0")
+    with pytest.raises(InputError, match="a weld holds joint 'c' still"):
+        driven_model(described(joints, [Closure("w", "fixed", "other", "end", HERE, HERE)], plane=plane))

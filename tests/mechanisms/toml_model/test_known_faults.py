@@ -89,7 +89,7 @@ def test_a_mass_ratio_of_ten_thousand_costs_no_accuracy(analysed, load, mass):
     assert added / mass == pytest.approx(speed * acceleration, abs=1e-11)
 
     model = load(SLIDER_CRANK, parameters={"piston_mass": mass}, start={"crank": 1.0})
-    coasting = free_response(model, np.linspace(0, 2, 21), speed={"crank": 2.0})
+    coasting = free_response(model, np.linspace(0, 2, 21), speed={"crank": 2.0}, tolerance=1e-9)
     assert coasting.q["crank"][-1] > math.pi
     inertia = [
         analyze(model, from_q=q, to_q=q, steps=1).drive.reduced_inertia[0] for q in coasting.q["crank"][::10]
