@@ -156,11 +156,10 @@ class Analysis:
             f"These links can spin between their ends: {', '.join(self.mobility.idle)}. The spin is held at "
             f"{', '.join(model.idle)}, which takes at most {round(np.abs(torques).max(), 12):.2g} N·m."
         )
-        share = added.max() / max(np.abs(self.drive.effort).max(), 1e-9)
-        if share > 0.05:
+        if added.max() > 0.05 * (peak := np.abs(self.drive.effort).max()) and peak > 1e-9:
             note += (
-                f" Holding it changes the drive's effort by up to {share:.0%} of its peak, and the reactions "
-                "too, so these do not apply to links that spin freely."
+                f" That adds up to {added.max() / peak:.0%} of its peak to the drive's effort, so the effort "
+                "and the reactions are not those of links that spin freely."
             )
         return note
 

@@ -7,10 +7,11 @@ from itertools import combinations
 
 import numpy as np
 
+from linkrig.mechanisms.cam_design.profile import cam_surface
 from linkrig.mechanisms.constraints.topology import point_on, topology_of
 from linkrig.mechanisms.linkage.joints import Pin, Slide
 from linkrig.mechanisms.linkage.model import Body, Model
-from linkrig.mechanisms.linkage.shapes import Bar, Disc, Plate, Shape, Vec2
+from linkrig.mechanisms.linkage.shapes import Bar, Disc, Plate, Shape, xy
 
 _COLOURS = ("#d9822b", "#3f7fbf", "#4a9d63", "#b5524a", "#8468b3", "#c2a233", "#3e9fa5", "#b0668f")
 _GROUND, STEEL = "#6b7480", "#c9ced6"
@@ -40,34 +41,17 @@ def _generated(model: Model, body: Body) -> Iterator[Shape]:
         ends = _cylinder_pins(model, slide)
         if ends is not None:
             own, other = ends if body.name == slide.parent else ends[::-1]
-            diameter, level = (
-                width * (1.1 if body.name == slide.parent else 0.55),
-                (len(model.bodies) + 1) * depth,
-            )
-            tube = colour if body.name == slide.parent else STEEL
-            yield Bar(
-                _xy(own),
-                _xy(own + 0.72 * (other - own)),
-                width=diameter,
-                thickness=diameter,
-                z=level,
-                colour=tube,
-                round=True,
-            )
+            diameter, tube = (1.1 * width, colour) if body.name == slide.parent else (0.55 * width, STEEL)
+            reach, level = xy(own + 0.72 * (other - own)), (len(model.bodies) + 1) * depth
+            yield Bar(xy(own), reach, width=diameter, thickness=diameter, z=level, colour=tube, round=True)
         elif body.name == slide.child:
-            yield Bar(
-                _xy(at - 1.3 * width * along),
-                _xy(at + 1.3 * width * along),
-                width=1.6 * width,
-                thickness=depth,
-                z=z,
-                colour=colour,
-            )
+            back, front = (xy(at + side * 1.3 * width * along) for side in (-1, 1))
+            yield Bar(back, front, width=1.6 * width, thickness=depth, z=z, colour=colour)
             points.append(at)
         else:
             travel = (-0.8 * size, 0.8 * size) if slide.limits is None else np.array(slide.limits) - slide.q0
             start, end = (at + float(np.clip(reach, -2 * size, 2 * size)) * along for reach in travel)
-            yield Bar(_xy(start), _xy(end), width=0.5 * width, thickness=depth, z=z, colour=colour)
+            yield Bar(xy(start), xy(end), width=0.5 * width, thickness=depth, z=z, colour=colour)
             points += [start + along * ((point - start) / along).real for point in pins[:1]]
 
     for cam in model.cams:
@@ -76,17 +60,15 @@ def _generated(model: Model, body: Body) -> Iterator[Shape]:
         if cam.roller == body.name:
             points.append(complex(*cam.roller_at))
     for cam in [cam for cam in model.cams if cam.cam == body.name][:1]:
-        from linkrig.mechanisms.cam_design.profile import cam_surface
-
         surface = cam_surface(cam)
-        yield Plate(tuple(map(_xy, surface[:: max(1, len(surface) // 180)])), depth, z, colour)
+        yield Plate(tuple(map(xy, surface[:: max(1, len(surface) // 180)])), depth, z, colour)
 
     if index and len(joints) == 1 and body.mass:
         points.append(complex(*body.centre))
     if index:
         yield from _bar_or_plate(list(dict.fromkeys(points)), width, depth, z, colour)
     for pin in dict.fromkeys(pins):
-        yield Disc(_xy(pin), width * (0.65 if index else 1.0), depth, z, colour)
+        yield Disc(xy(pin), width * (0.65 if index else 1.0), depth, z, colour)
 
 
 def _cylinder_pins(model: Model, slide: Slide) -> tuple[complex, complex] | None:
@@ -100,13 +82,10 @@ def _cylinder_pins(model: Model, slide: Slide) -> tuple[complex, complex] | None
         eyes.append(complex(*places.pop()))
     span = (eyes[1] - eyes[0]) / complex(*slide.axis)
     is_apart = abs(eyes[1] - eyes[0]) > 0.05 * topology_of(model).size
-    slotted = any(abs(complex(*slide.at) - eye) < 1e-9 * abs(eyes[1] - eyes[0]) for eye in eyes[1:])
+    slotted = abs(complex(*slide.at) - eyes[1]) < 1e-9 * abs(eyes[1] - eyes[0])
     driven = slide.name in {entry.joint for entry in model.inputs}
-    return (
-        (eyes[0], eyes[1])
-        if is_apart and abs(span.imag) < 0.1 * abs(span) and (driven or not slotted)
-        else None
-    )
+    is_cylinder = is_apart and abs(span.imag) < 0.1 * abs(span) and (driven or not slotted)
+    return (eyes[0], eyes[1]) if is_cylinder else None
 
 
 def _bar_or_plate(
@@ -119,14 +98,10 @@ def _bar_or_plate(
     if abs(end - start) < 1e-3 * width:
         return
     if max(abs(((point - start) / (end - start)).imag) for point in points) * abs(end - start) < width / 2:
-        yield Bar(_xy(start), _xy(end), width=width, thickness=depth, z=z, colour=colour)
+        yield Bar(xy(start), xy(end), width=width, thickness=depth, z=z, colour=colour)
         return
     middle = sum(points) / len(points)
     rim = sorted(points, key=lambda point: np.angle(point - middle))
-    yield Plate(tuple(map(_xy, rim)), 0.6 * depth, z, colour)
+    yield Plate(tuple(map(xy, rim)), 0.6 * depth, z, colour)
     for first, second in zip(rim, rim[1:] + rim[:1], strict=True):
-        yield Bar(_xy(first), _xy(second), width=width, thickness=depth, z=z, colour=colour)
-
-
-def _xy(point: complex) -> Vec2:
-    return float(point.real), float(point.imag)
+        yield Bar(xy(first), xy(second), width=width, thickness=depth, z=z, colour=colour)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from linkrig.common.arrays import Points
+from linkrig.common.arrays import Floats, Points
 from linkrig.common.csv_files import write_csv
 from linkrig.common.errors import InputError
 from linkrig.common.extras import missing_package
@@ -18,18 +18,6 @@ from linkrig.mechanisms.cam_design.profile import cam_profile, cam_surfaces
 from linkrig.mechanisms.linkage.model import Model
 
 _POINTS = 3600
-_HEADER = (
-    "x",
-    "y",
-    "radius",
-    "angle",
-    "curvature",
-    "pitch_x",
-    "pitch_y",
-    "pitch_radius",
-    "pitch_angle",
-    "cam",
-)
 
 
 def write_cam_surface(model: Model, path: FilePath) -> Path:
@@ -45,32 +33,31 @@ def write_cam_surface(model: Model, path: FilePath) -> Path:
     return writer(model, path)
 
 
-def _outlines(model: Model) -> Iterator[tuple[str, Points, Points, np.ndarray]]:
-    """Each surface's name, its points and pitch points, and the CSV's numbers."""
+def _outlines(model: Model) -> Iterator[tuple[str, Points, Points, dict[str, Floats]]]:
+    """Each surface's name, its points and pitch points, and the CSV's columns."""
     for name, (cam, *_) in cam_surfaces(model).items():
         # Surfaces on one link keep their phase to each other.
         phase = cam.phase - next(other.phase for other in model.cams if other.cam == cam.cam)
         profile = cam_profile(cam, np.linspace(0, math.tau, _POINTS, endpoint=False))
         surface, pitch = profile.surface * np.exp(1j * phase), profile.pitch * np.exp(1j * phase)
-        cut = (
-            surface.real,
-            surface.imag,
-            profile.surface_radius,
-            profile.surface_angle + phase,
-            profile.surface_curvature,
-        )
-        yield (
-            name,
-            surface,
-            pitch,
-            np.column_stack([*cut, pitch.real, pitch.imag, np.abs(pitch), profile.angle + phase]),
-        )
+        columns = {
+            "x": surface.real,
+            "y": surface.imag,
+            "radius": profile.surface_radius,
+            "angle": profile.surface_angle + phase,
+            "curvature": profile.surface_curvature,
+            "pitch_x": pitch.real,
+            "pitch_y": pitch.imag,
+            "pitch_radius": np.abs(pitch),
+            "pitch_angle": profile.angle + phase,
+        }
+        yield name, surface, pitch, columns
 
 
 def _write_csv(model: Model, path: FilePath) -> Path:
-    return write_csv(
-        path, _HEADER, [(*row, name) for name, *_, table in _outlines(model) for row in table.tolist()]
-    )
+    tables = {name: columns for name, *_, columns in _outlines(model)}
+    rows = [(*row, name) for name in tables for row in np.transpose([*tables[name].values()]).tolist()]
+    return write_csv(path, (*next(iter(tables.values())), "cam"), rows)
 
 
 def _write_dxf(model: Model, path: FilePath) -> Path:

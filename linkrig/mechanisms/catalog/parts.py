@@ -5,12 +5,12 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from linkrig.mechanisms.linkage.model import Body, Plane
-from linkrig.mechanisms.linkage.shapes import Bar, Disc, Plate, Shape, Vec2
+from linkrig.mechanisms.linkage.shapes import Bar, Disc, Plate, Shape, xy
 
 STEEL_DENSITY = 7850.0
 GRAVITY = (0.0, 0.0, -9.81)
@@ -18,10 +18,6 @@ UPRIGHT = Plane(x_axis=(1.0, 0.0, 0.0), y_axis=(0.0, 0.0, 1.0))
 
 GREY, STEEL, DARK = "#6b7480", "#c9ced6", "#3d444d"
 ORANGE, BLUE, GREEN, RED, YELLOW = "#d9822b", "#3f7fbf", "#4a9d63", "#b5524a", "#c2a233"
-
-
-def xy(point: complex) -> Vec2:
-    return float(point.real) + 0.0, float(point.imag) + 0.0
 
 
 @dataclass(frozen=True)
@@ -36,15 +32,7 @@ class Layer:
         return Bar(xy(start), xy(end), width=width, thickness=self.thickness, z=self.z, colour=self.colour)
 
     def tube(self, start: complex, end: complex) -> Bar:
-        return Bar(
-            xy(start),
-            xy(end),
-            width=self.thickness,
-            thickness=self.thickness,
-            z=self.z,
-            colour=self.colour,
-            round=True,
-        )
+        return replace(self.bar(start, end, self.thickness), round=True)
 
     def disc(self, centre: complex, radius: float) -> Disc:
         return Disc(xy(centre), radius, self.thickness, self.z, self.colour)

@@ -61,16 +61,14 @@ class Equations:
         self._space.x[:, 0] = x
         poses.evaluate(*self.tables, self._scratch, 1)
         residual = self._space.residual[:, 0]
-        if (
-            self._angle_rows is not None
-            and max(map(abs, residual[self._angle_rows].tolist()), default=0) > math.pi
-        ):
+        rows = self._angle_rows
+        if rows is not None and max(map(abs, residual[rows].tolist()), default=0) > math.pi:
             # The loop's other two residuals hold the angle's too, times the second frame's shift.
-            turns = np.round(residual[self._angle_rows] / math.tau) * math.tau
+            turns = np.round(residual[rows] / math.tau) * math.tau
             shifts = self._space.frames[self.topology.tables.loops["second"], :, 0]
-            residual[self._angle_rows] -= turns
-            residual[self._angle_rows + 1] -= turns * shifts[:, planar.SHIFT_Y]
-            residual[self._angle_rows + 2] += turns * shifts[:, planar.SHIFT_X]
+            residual[rows] -= turns
+            residual[rows + 1] -= turns * shifts[:, planar.SHIFT_Y]
+            residual[rows + 2] += turns * shifts[:, planar.SHIFT_X]
         return residual, self._space.jacobian[:, :, 0]
 
     def linearise(self, x: Floats) -> tuple[Floats, Floats]:

@@ -48,12 +48,8 @@ class Bridge:
     def states(self, at: Floats) -> Floats:
         """x, x' and x'': (3, joints, len(at))."""
         local = (at - self.centre) / self.half_width
-        return np.array(
-            [
-                polynomial.polyval(local, polynomial.polyder(self.coefficients, order, 1 / self.half_width))
-                for order in range(3)
-            ]
-        )
+        derivatives = (polynomial.polyder(self.coefficients, k, 1 / self.half_width) for k in range(3))
+        return np.array([polynomial.polyval(local, derivative) for derivative in derivatives])
 
     def state(self, at: float) -> Floats:
         return self.states(np.array([at]))[:, :, 0]

@@ -185,9 +185,8 @@ def _integrate(
     # thousands, depending on where rounding puts a step; LSODA drops its order there instead.
     # It also turns implicit where a damper acts on a link with next to no inertia.
     is_stiff = _fastest_decay(coordinates, position) * (times[-1] - times[0]) > _STIFF
-    method, share = (
-        ("LSODA", _PIECEWISE_SHARE) if is_stiff or _is_piecewise(model, efforts) else ("DOP853", 1.0)
-    )
+    is_smooth = not (is_stiff or _is_piecewise(model, efforts))
+    method, share = ("DOP853", 1.0) if is_smooth else ("LSODA", _PIECEWISE_SHARE)
     solved = solve_ivp(
         rates, times[[0, -1]], start, method, times, rtol=share * tolerance, atol=share * floor
     )

@@ -15,6 +15,9 @@ from linkrig.common.arrays import Floats
 
 _FIT_DEGREE = 11
 _WIDEST_PIECE = math.tau / 48
+_TO_POWERS = np.array(
+    [np.pad(chebyshev.cheb2poly([0] * k + [1]), (0, _FIT_DEGREE - k)) for k in range(_FIT_DEGREE + 1)]
+)
 
 
 @dataclass(frozen=True)
@@ -38,17 +41,14 @@ class PitchCurve:
             pieces = math.ceil((high - low) / _WIDEST_PIECE - 1e-9)
             edges += np.linspace(low, high, pieces + 1)[1:].tolist()
         nodes = chebyshev.chebpts1(4 * _FIT_DEGREE)
-        rows = []
-        for low, high in pairwise(edges):
-            values = radius((low + high) / 2 + nodes * (high - low) / 2)
-            # Fitting about the mean keeps its rounding error out of the high powers.
-            mean = values.mean()
-            row = np.zeros(_FIT_DEGREE + 1)
-            powers = chebyshev.cheb2poly(chebyshev.chebfit(nodes, values - mean, _FIT_DEGREE))
-            row[: len(powers)] = powers
-            row[0] += mean
-            rows.append(tuple(row.tolist()))
-        return cls(tuple(edges), tuple(rows))
+        starts, ends = np.array(edges[:-1]), np.array(edges[1:])
+        angles = (starts + ends) / 2 + nodes[:, None] * (ends - starts) / 2
+        values = radius(angles.ravel()).reshape(angles.shape)
+        # Fitting about the mean keeps its rounding error out of the high powers.
+        mean = values.mean(axis=0)
+        rows = chebyshev.chebfit(nodes, values - mean, _FIT_DEGREE).T @ _TO_POWERS
+        rows[:, 0] += mean
+        return cls(tuple(edges), tuple(map(tuple, rows.tolist())))
 
     def radius(self, angle: ArrayLike, derivative: int = 0) -> Floats:
         """The radius, or its derivative by the angle."""

@@ -10,6 +10,10 @@ from dataclasses import dataclass
 Vec2 = tuple[float, float]
 
 
+def xy(point: complex) -> Vec2:
+    return float(point.real) + 0.0, float(point.imag) + 0.0  # Adding 0 turns −0 into 0.
+
+
 @dataclass(frozen=True)
 class Bar:
     """A box from `start` to `end`, or with `round` a tube whose diameter is `width`.

@@ -185,6 +185,7 @@ def _weld_notes(description: Description, poses: Mapping[str, Floats]) -> Iterat
 
 
 def _mass_notes(description: Description, model: Model) -> Iterator[str]:
-    massless = [body.name for body in model.bodies[1:] if not body.mass and body.name in description.links]
-    if massless:
+    # A reader puts a link NAME_link, which has no line, between two joints of one body.
+    written = {name for name, link in description.links.items() if link.line or not name.endswith("_link")}
+    if massless := [body.name for body in model.bodies[1:] if not body.mass and body.name in written]:
         yield f"These links have no mass in the file, and are taken to have none: {_listed(massless)}."

@@ -31,7 +31,7 @@ def without_jamming_mimics(model: Model, mimics: Collection[str]) -> Model:
     if not (spare := [gear.follower for gear in model.gears if gear not in kept]):
         return model
     note = (
-        f"The <mimic> of {', '.join(spare)} is left out. The loops already move these joints, "
+        f"The coupling or <mimic> of {', '.join(spare)} is left out. The loops already move these joints, "
         "and with both the linkage would jam."
     )
     if (description := model.description) is not None:

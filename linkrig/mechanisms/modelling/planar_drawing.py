@@ -148,17 +148,13 @@ def gears_of(description: Description, joints: tuple[Joint, ...]) -> Iterator[Ge
     q0 = {joint.name: joint.q0 for joint in joints}
     for coupling in description.couplings:
         (driver, ratio), *others = coupling.drivers
-        offset = (
-            sum(share * q0[name] for name, share in coupling.drivers)
-            + coupling.offset
-            - q0[coupling.follower]
-        )
+        in_mesh = sum(share * q0[name] for name, share in coupling.drivers) + coupling.offset
         yield Gear(
             name=coupling.name,
             driver=driver,
             follower=coupling.follower,
             ratio=ratio,
-            offset=_moved_on(0.0, offset, 1.0),
+            offset=_moved_on(0.0, in_mesh - q0[coupling.follower], 1.0),
             others=tuple(others),
         )
 

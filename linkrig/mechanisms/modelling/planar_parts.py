@@ -140,14 +140,8 @@ def _shape(visual: Geometry, frame: Floats) -> Shape | None:
 
     if visual.solid == "box":
         if abs(frame[2, 1]) < _LEVEL < abs(frame[2, 0]) < 1 - _LEVEL:
-            return Bar(
-                *ends(0, size[0]),
-                width=size[1],
-                thickness=size[2],
-                z=z,
-                colour=colour,
-                rise=size[0] * float(frame[2, 0]),
-            )
+            rise = size[0] * float(frame[2, 0])
+            return Bar(*ends(0, size[0]), width=size[1], thickness=size[2], z=z, colour=colour, rise=rise)
         along, across = (axis for axis in range(3) if axis != upright)
         return Bar(*ends(along, size[along]), width=size[across], thickness=size[upright], z=z, colour=colour)
     if visual.solid == "sphere":

@@ -29,15 +29,12 @@ def draw_in_space(description: Description) -> Model:
             )
             raise description.error(message, ball.line)
 
-    masses = dict.fromkeys(
-        [description.root, *(name for name in description.links if body_of[name] == name)], 0.0
-    )
+    masses = {name: 0.0 for name in (description.root, *description.links) if body_of[name] == name}
     for link in description.links.values():
         masses[body_of[link.name]] += link.inertial.mass if link.inertial else 0.0
     joints: list[Joint] = []
-    for part in sorted(
-        (one for one in description.all_joints if one.has_coordinate), key=lambda one: one.position
-    ):
+    moving = [part for part in description.all_joints if part.has_coordinate]
+    for part in sorted(moving, key=lambda part: part.position):
         ends = part.name, body_of[part.parent], body_of[part.child], _UNUSED_POINT
         if part.kind == "revolute":
             joints.append(Pin(*ends, q0=float(q[part.name]), limits=part.limits))
@@ -61,11 +58,8 @@ def draw_in_space(description: Description) -> Model:
     )
     geometry = geometry_of(model)
     for index in geometry.tree.closing:
-        first, second, axis = (
-            geometry.parent_frames[index],
-            geometry.child_frames[index],
-            geometry.axes[index],
-        )
+        first, second = geometry.parent_frames[index], geometry.child_frames[index]
+        axis = geometry.axes[index]
         if isinstance(joints[index], Pin):
             turn = quaternion(second @ inverse(first))
             gap = 2 * math.atan2(axis @ turn[:3], turn[3])

@@ -72,11 +72,7 @@ def follow(branch: Branch, q: ArrayLike, qd: ArrayLike = 1.0, qdd: ArrayLike = 0
     else:
         coordinates, ratio, slope = _repeated(branch, position, lap)
         first = branch.singular_poses(*repeated_lap(branch, lap))
-        laps = (
-            range(math.floor((low - first[-1]) / lap), math.ceil((high - first[0]) / lap) + 1)
-            if first
-            else ()
-        )
+        laps = first and range(math.floor((low - first[-1]) / lap), math.ceil((high - first[0]) / lap) + 1)
         every = {round(pose + count * lap, 9) for pose in first for count in laps[:1000]}
         singular = tuple(sorted(pose for pose in every if low - 1e-7 <= pose <= high + 1e-7))
     # q̇ = q'·u̇ and q̈ = q''·u̇² + q'·ü
@@ -84,17 +80,15 @@ def follow(branch: Branch, q: ArrayLike, qd: ArrayLike = 1.0, qdd: ArrayLike = 0
     accelerations = slope * speed**2
     if acceleration.any():
         accelerations += ratio * acceleration
-    q_, qd_, qdd_, ratio_, slope_ = (
-        ByName(branch.model.joint_names, array) for array in (coordinates, rates, accelerations, ratio, slope)
-    )
+    names = branch.model.joint_names
     return DrivenMotion(
         model=branch.model,
-        q=q_,
-        qd=qd_,
-        qdd=qdd_,
+        q=ByName(names, coordinates),
+        qd=ByName(names, rates),
+        qdd=ByName(names, accelerations),
         input=branch.input,
-        ratio=ratio_,
-        ratio_slope=slope_,
+        ratio=ByName(names, ratio),
+        ratio_slope=ByName(names, slope),
         singular_poses=singular,
     )
 

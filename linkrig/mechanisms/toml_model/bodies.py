@@ -6,8 +6,9 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from linkrig.mechanisms.linkage.model import Body
+from linkrig.mechanisms.linkage.shapes import xy
 from linkrig.mechanisms.toml_model.schema import LinkTable, ModelFile
-from linkrig.mechanisms.toml_model.sketch import GROUND, Sketch, xy
+from linkrig.mechanisms.toml_model.sketch import GROUND, Sketch
 
 STEEL_DENSITY = 7850.0
 

@@ -13,9 +13,10 @@ from linkrig.common.toml_lines import Keys
 from linkrig.common.units import show
 from linkrig.mechanisms.linkage.joints import Cam
 from linkrig.mechanisms.linkage.pitch_curve import PitchCurve
+from linkrig.mechanisms.linkage.shapes import xy
 from linkrig.mechanisms.toml_model.dimensions import ANGLE, Measure
 from linkrig.mechanisms.toml_model.schema import CamTable
-from linkrig.mechanisms.toml_model.sketch import Sketch, xy
+from linkrig.mechanisms.toml_model.sketch import Sketch
 from linkrig.mechanisms.toml_model.values import Values
 
 MAX_CAM_ROWS = 1441

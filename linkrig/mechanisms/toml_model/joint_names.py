@@ -6,7 +6,8 @@ from linkrig.common.errors import unknown_name
 from linkrig.common.toml_lines import Keys
 from linkrig.mechanisms.linkage.integrity import MAX_JOINTS
 from linkrig.mechanisms.linkage.joints import Joint, Pin
-from linkrig.mechanisms.toml_model.sketch import Sketch, xy
+from linkrig.mechanisms.linkage.shapes import xy
+from linkrig.mechanisms.toml_model.sketch import Sketch
 
 
 class Joints:

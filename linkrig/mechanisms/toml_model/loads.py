@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from linkrig.common.toml_lines import Keys
 from linkrig.mechanisms.linkage.loads import Force, JointLoad, Load, Spring, Tabulated, Torque
+from linkrig.mechanisms.linkage.shapes import xy
 from linkrig.mechanisms.toml_model.joint_names import Joints
 from linkrig.mechanisms.toml_model.schema import (
     ForceTable,
@@ -14,7 +15,7 @@ from linkrig.mechanisms.toml_model.schema import (
     SizedTable,
     SpringTable,
 )
-from linkrig.mechanisms.toml_model.sketch import Sketch, xy
+from linkrig.mechanisms.toml_model.sketch import Sketch
 
 _EFFORT_UNITS = {"m": ("N", "N/m", "N*s/m"), "rad": ("N*m", "N*m/rad", "N*m*s/rad")}
 

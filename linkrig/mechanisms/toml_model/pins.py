@@ -9,8 +9,9 @@ from dataclasses import replace
 
 from linkrig.common.toml_lines import Keys
 from linkrig.mechanisms.linkage.joints import Pin
+from linkrig.mechanisms.linkage.shapes import xy
 from linkrig.mechanisms.toml_model.schema import ModelFile, PinTable
-from linkrig.mechanisms.toml_model.sketch import GROUND, Sketch, xy
+from linkrig.mechanisms.toml_model.sketch import GROUND, Sketch
 
 
 def read_pins(tables: ModelFile, sketch: Sketch) -> Iterator[tuple[Pin, Keys]]:

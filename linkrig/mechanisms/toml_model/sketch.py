@@ -11,17 +11,13 @@ from functools import cached_property
 from linkrig.common.errors import unknown_name
 from linkrig.common.toml_lines import Keys
 from linkrig.common.units import show
-from linkrig.mechanisms.linkage.shapes import Vec2
+from linkrig.mechanisms.linkage.shapes import Vec2, xy
 from linkrig.mechanisms.toml_model.schema import LinkTable, ModelFile, PolarPoint
 from linkrig.mechanisms.toml_model.values import Values
 
 GROUND = "ground"
 
 _ROUNDING = 1e-13
-
-
-def xy(place: complex) -> Vec2:
-    return place.real, place.imag
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from linkrig.common.toml_lines import Keys
 from linkrig.mechanisms.linkage.joints import Joint, Pin, Slide
 from linkrig.mechanisms.linkage.model import Body
+from linkrig.mechanisms.linkage.shapes import xy
 from linkrig.mechanisms.toml_model.bodies import bar_width, steel_body
 from linkrig.mechanisms.toml_model.pins import heading, wrapped
 from linkrig.mechanisms.toml_model.schema import CylinderTable, SlideTable
-from linkrig.mechanisms.toml_model.sketch import Sketch, xy
+from linkrig.mechanisms.toml_model.sketch import Sketch
 
 _TUBE_SHARE = 0.6  # of the cylinder's length as drawn
 

@@ -149,21 +149,17 @@ class Values:
             raise self._error(given, keys, f"is past the limit of {LARGEST:g}; check its unit")
         if isinstance(given, str):
             with self.file.placing_doubts(*keys):
-                reading = (
-                    f"{math.degrees(largest):.4g} deg"
-                    if found.unit == "rad"
-                    else f"{largest:.4g} {found.unit}"
-                )
-                check_ambiguous(given, next(key for key in reversed(keys) if isinstance(key, str)), reading)
+                size, unit = (math.degrees(largest), "deg") if found.unit == "rad" else (largest, found.unit)
+                check_ambiguous(given, _last_name(keys), f"{size:.4g} {unit}")
         return found
 
     def _error(self, given: Value, keys: Keys, problem: str) -> InputError:
-        name = next(key for key in reversed(keys) if isinstance(key, str))
-        text = (
-            f'"{given}"'
-            if isinstance(given, str)
-            else str(list(given) if isinstance(given, tuple) else given)
-        )
+        name, written = _last_name(keys), list(given) if isinstance(given, tuple) else given
+        text = f'"{written}"' if isinstance(written, str) else str(written)
         text = text if len(text) <= 80 else text[:80] + "…"
         subject = f"{text} in {name}" if isinstance(keys[-1], int) else f"{name} = {text}"
         return self.file.error(f"{subject} {problem}", *keys)
+
+
+def _last_name(keys: Keys) -> str:
+    return next(key for key in reversed(keys) if isinstance(key, str))

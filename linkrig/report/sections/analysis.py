@@ -156,28 +156,20 @@ def _rounding_errors(analysis: Analysis, figures: dict[str, float]) -> dict[str,
 
 
 def _extremes(analysis: Analysis, figures: dict[str, float], noise: dict[str, float]) -> Table:
-    endings = (
-        ".effort",
-        ".transmission_angle",
-        "reduced_inertia",
-        "shaking_force.x",
-        "shaking_force.y",
-        "shaking_force.z",
-    )
+    endings = ".effort", ".transmission_angle", "reduced_inertia", *(f"shaking_force.{a}" for a in "xyz")
     names = [f"{name}.{rate}" for name in outputs_of(analysis.model) for rate in ("q", "ratio", "qd", "qdd")]
     names += [f"{name}.{axis}" for name in _spatial_tracers(analysis) for axis in "xyz"]
     names += [name for ending in endings for name in analysis.columns() if name.endswith(ending)]
     names += [f"{name}.force" for name in _carriers(analysis)]
-    open_ended = {f"{name}.force" for name in analysis.reactions.not_unique}
-    open_ended |= {
-        f"{gear.name}.effort" for gear in analysis.model.gears if gear.name in analysis.reactions.not_unique
-    }
+    not_unique = analysis.reactions.not_unique
+    starred = {f"{name}.force" for name in not_unique}
+    starred |= {f"{gear.name}.effort" for gear in analysis.model.gears if gear.name in not_unique}
     rows = []
     for name in names:
         si_unit = analysis.unit_of(name)
         unit, factor = shown(si_unit)
         ends = figures[f"{name}.min"], figures[f"{name}.max"]
         texts = (number(end * factor * (abs(end) > noise[si_unit]), 5) for end in ends)
-        rows.append((name + " *" * (name in open_ended), *texts, unit))
-    caption = "* not unique" * bool(analysis.reactions.not_unique)
+        rows.append((name + " *" * (name in starred), *texts, unit))
+    caption = "* not unique" * bool(not_unique)
     return Table("Extremes over the range", ("Result", "Least", "Greatest", "Unit"), tuple(rows), caption)

@@ -19,8 +19,8 @@ def cam_sections(responses: Iterable[CamResponse]) -> list[Section]:
         Section(
             f"{response.model.name}: surface of {response.name}",
             f"Followed by {', '.join(cam.roller for cam in response.contacts)}.",
-            response.checks,
-            tuple(_facts(response)),
+            checks=response.checks,
+            facts=tuple(_facts(response)),
             figures=(_outline(response), _pressure_angle(response), _curvature(response)),
         )
         for response in responses

@@ -15,9 +15,9 @@ def study_section(study: Study) -> Section:
     return Section(
         f"{study.name}: closed forms and published figures",
         f"{study.title}, with {changed}." if changed else f"{study.title}.",
-        study.checks,
-        tuple((each.meaning, quantity(each.value, each.unit, 6)) for each in study.design_figures.values()),
-        study.notes if changed else (),
+        checks=study.checks,
+        facts=tuple((one.meaning, quantity(one.value, one.unit, 6)) for one in study.design_figures.values()),
+        notes=study.notes if changed else (),
         figures=study.figures,
         tables=study.tables if changed or not study.notes else (*study.tables, remarks),
     )

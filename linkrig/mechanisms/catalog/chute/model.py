@@ -22,10 +22,10 @@ from linkrig.mechanisms.catalog.parts import (
     STEEL,
     Layer,
     steel_body,
-    xy,
 )
 from linkrig.mechanisms.linkage.joints import Pin, Slide
 from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.linkage.shapes import xy
 
 
 def build(chute: Chute) -> Model:

@@ -81,10 +81,10 @@ def findings(chute: Chute, speed: float) -> Findings:
         f"a lock-up, so the figures here are for {length(low)} to {length(high)}.",
     )
     return Findings(
-        (published.check(Chute()),),
-        (_ratios(chute, strokes), _loads(chute, strokes, speed)),
-        (published.table(Chute()), _table(chute, strokes[::40], speed)),
-        cut_short * ((low, high) != STROKE) + _NOTES,
+        checks=(published.check(Chute()),),
+        figures=(_ratios(chute, strokes), _loads(chute, strokes, speed)),
+        tables=(published.table(Chute()), _table(chute, strokes[::40], speed)),
+        notes=cut_short * ((low, high) != STROKE) + _NOTES,
     )
 
 
@@ -120,16 +120,8 @@ def _loads(chute: Chute, strokes: Floats, speed: float) -> Figure:
 
 def _table(chute: Chute, strokes: Floats, speed: float) -> Table:
     needs, slope = load(chute, strokes, speed), kinematics(chute, strokes).ratio_slope
-    numbers = np.column_stack(
-        [
-            1e3 * strokes,
-            published.tabulate(chute, strokes),
-            slope,
-            needs.acceleration,
-            needs.force,
-            needs.pressure / 1e5,
-        ]
-    )
+    loads = needs.acceleration, needs.force, needs.pressure / 1e5
+    numbers = np.column_stack([1e3 * strokes, published.tabulate(chute, strokes), slope, *loads])
     decimals = 1, 3, 3, 3, 3, 2, 3, 1, 2
     return Table(
         "Along the stroke",

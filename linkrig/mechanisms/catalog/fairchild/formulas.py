@@ -104,9 +104,8 @@ def link_centre(engine: Fairchild, angle: Floats, speed: float) -> tuple[Floats,
 def roller_spins(engine: Fairchild, angle: Floats, speed: float) -> tuple[Floats, Floats]:
     """How fast (rad/s) piston B's cam roller and guide roller turn if they do not slip."""
     r, slope, _ = pitch_radius(engine, angle)
-    return speed * (
-        1 - np.hypot(r, slope) / engine.roller_radius
-    ), -speed * slope / engine.guide_roller_radius
+    on_cam = speed * (1 - np.hypot(r, slope) / engine.roller_radius)
+    return on_cam, -speed * slope / engine.guide_roller_radius
 
 
 def cam_profile(engine: Fairchild, angle: Floats) -> CamProfile:

@@ -10,21 +10,10 @@ import numpy as np
 from linkrig.mechanisms.catalog.fairchild.dimensions import Fairchild
 from linkrig.mechanisms.catalog.fairchild.formulas import cam_profile, pitch_radius
 from linkrig.mechanisms.catalog.fairchild.pitch import pitch_curve
-from linkrig.mechanisms.catalog.parts import (
-    BLUE,
-    DARK,
-    GRAVITY,
-    GREY,
-    ORANGE,
-    RED,
-    STEEL,
-    Layer,
-    steel_body,
-    xy,
-)
+from linkrig.mechanisms.catalog.parts import BLUE, DARK, GRAVITY, GREY, ORANGE, RED, STEEL, Layer, steel_body
 from linkrig.mechanisms.linkage.joints import Cam, Pin, Slide
 from linkrig.mechanisms.linkage.model import Body, Input, Model
-from linkrig.mechanisms.linkage.shapes import Shape
+from linkrig.mechanisms.linkage.shapes import Shape, xy
 
 _OUTWARDS = {"b": 1 + 0j, "a": 1j, "c": -1 + 0j, "d": -1j}
 _SIDES = (("b", "a"), ("a", "c"), ("c", "d"), ("d", "b"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -109,22 +110,12 @@ def misprint_gouge(engine: Fairchild) -> float:
 def _statements(engine: Fairchild, speed: float) -> Table:
     tangential = engine.link / 2 * np.abs(formulas.link_angle(engine, _TURN)[2]) * speed**2
     left_out = (formulas.link_centre(engine, _TURN, speed)[1] - tangential).max()
+    lean, gouge = math.degrees(_greatest_pressure_angle(engine)), misprint_gouge(engine)
+    whole = f"the whole, up to {left_out:.3g} m/s² more at {speed:.4g} rad/s"
     rows = (
-        (
-            "Pressure angle",
-            "within 24° to 30°",
-            f"{math.degrees(_greatest_pressure_angle(engine)):.3f}° at most",
-        ),
-        (
-            "Sign of δ",
-            "atan(r'/r)",
-            f"atan(−r'/r); the other cuts {misprint_gouge(engine):.2f} roller radii into the cam",
-        ),
-        (
-            "Link centre's acceleration",
-            "tangential part only",
-            f"the whole, up to {left_out:.3g} m/s² more at {speed:.4g} rad/s",
-        ),
+        ("Pressure angle", "within 24° to 30°", f"{lean:.3f}° at most"),
+        ("Sign of δ", "atan(r'/r)", f"atan(−r'/r); the other cuts {gouge:.2f} roller radii into the cam"),
+        ("Link centre's acceleration", "tangential part only", whole),
     )
     return Table("Published beside ours", ("Subject", "The study", "Ours"), rows)
 
@@ -152,25 +143,17 @@ def _pistons(engine: Fairchild, speed: float) -> Figure:
 def _profiles(engine: Fairchild) -> Figure:
     x, limit = np.degrees(_TURN), math.degrees(engine.pressure_angle_limit)
     both = {name: formulas.cam_profile(replace(engine, profile=name), _TURN) for name in ("fourier", "cubic")}
-    leans = panel(
-        "Pressure angle, °",
-        x,
-        {name: np.degrees(each.pressure_angle) for name, each in both.items()},
-        ["cubic"],
-    )
+
+    def compared(label: str, curve: Callable[[formulas.CamProfile], Floats]) -> Panel:
+        return panel(label, x, {name: curve(each) for name, each in both.items()}, dashed=["cubic"])
+
+    leans = compared("Pressure angle, °", lambda each: np.degrees(each.pressure_angle))
     apart = 100 * (np.abs(both["fourier"].pitch) - np.abs(both["cubic"].pitch)) / engine.stroke
     panels = (
-        panel(
-            "Pitch radius, mm", x, {name: 1e3 * np.abs(each.pitch) for name, each in both.items()}, ["cubic"]
-        ),
+        compared("Pitch radius, mm", lambda each: 1e3 * np.abs(each.pitch)),
         panel("Difference, % of stroke", x, {"fourier less cubic": apart}),
         replace(leans, limits=(("limit", limit), ("limit", -limit))),
-        panel(
-            "Pitch curvature, 1/m",
-            x,
-            {name: 1 / each.pitch_curvature_radius for name, each in both.items()},
-            ["cubic"],
-        ),
+        compared("Pitch curvature, 1/m", lambda each: 1 / each.pitch_curvature_radius),
     )
     caption = (
         f"They differ by up to {profile_difference(engine, _QUARTER / 2):.2f} % of the stroke on the lobes, "

@@ -19,12 +19,12 @@ from linkrig.mechanisms.catalog.parts import (
     YELLOW,
     Layer,
     steel_body,
-    xy,
 )
 from linkrig.mechanisms.catalog.six_bar.dimensions import SixBar
 from linkrig.mechanisms.catalog.six_bar.formulas import motion
 from linkrig.mechanisms.linkage.joints import Pin, Slide
 from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.linkage.shapes import xy
 
 
 def build(linkage: SixBar) -> Model:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,8 +41,7 @@ _PEAKS = {
 _DESIGN_SPEED = 10.0
 
 
-@dataclass(frozen=True)
-class _Peak:
+class _Peak(NamedTuple):
     angle: float
     size: float
 
@@ -123,9 +123,8 @@ def findings(linkage: SixBar, speed: float) -> Findings:
         ),
         Figure("rocker", "The rocker", _X_LABEL, turning, markers=markers),
     )
-    tables = [_claims(variants), _peaks(variants, speed)] + (
-        [] if linkage.gap else [_crossing(linkage, speed)]
-    )
+    tables = [_claims(variants), _peaks(variants, speed)]
+    tables += [] if linkage.gap else [_crossing(linkage, speed)]
     notes = [
         "The study prints no dimensions and so no numbers to check: only its three guide angles are "
         "published."

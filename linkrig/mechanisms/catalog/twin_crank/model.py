@@ -19,12 +19,12 @@ from linkrig.mechanisms.catalog.parts import (
     YELLOW,
     Layer,
     steel_body,
-    xy,
 )
 from linkrig.mechanisms.catalog.twin_crank.dimensions import TwinCrank
 from linkrig.mechanisms.linkage.joints import Gear, Pin, Slide
 from linkrig.mechanisms.linkage.loads import Force, Tabulated
 from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.linkage.shapes import xy
 
 _TEETH = 28
 _MIRROR = "mirror_"

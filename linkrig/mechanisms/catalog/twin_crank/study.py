@@ -81,14 +81,12 @@ def findings(engine: TwinCrank, speed: float) -> Findings:
         f"At {speed * 60 / math.tau:.4g} rpm, with our masses and gas pressure. One of the twin crank's "
         "constraints is redundant, so its zero is the least-norm answer: that of two identical rods.",
     )
+    cancels = side_force_check(forces["twin crank"], forces["one crank, same offset"])
     return Findings(
-        (
-            side_force_check(forces["twin crank"], forces["one crank, same offset"]),
-            *published.checks(published.CASES),
-        ),
-        (_piston(engine, speed), figure),
-        (published.table(published.CASES), _variations(engine), _proportions(engine)),
-        _notes(),
+        checks=(cancels, *published.checks(published.CASES)),
+        figures=(_piston(engine, speed), figure),
+        tables=(published.table(published.CASES), _variations(engine), _proportions(engine)),
+        notes=_notes(),
     )
 
 
@@ -108,14 +106,10 @@ def _piston(engine: TwinCrank, speed: float) -> Figure:
         "textbook series": formulas.series(engine, _TURN),
         "zero offset": formulas.piston(replace(engine, offset=0.0), _TURN),
     }
+    x = np.degrees(_TURN)
     scales = {"Travel, mm": 1e3, "Speed, m/s": speed, "Acceleration, m/s²": speed**2}
     panels = tuple(
-        panel(
-            label,
-            np.degrees(_TURN),
-            {name: curve[row] * scale for name, curve in curves.items()},
-            ["textbook series"],
-        )
+        panel(label, x, {name: curve[row] * scale for name, curve in curves.items()}, ["textbook series"])
         for row, (label, scale) in enumerate(scales.items())
     )
     bottom = Marker("bottom dead centre", math.degrees(formulas.bottom_dead_centre(engine)))

@@ -15,11 +15,11 @@ from linkrig.mechanisms.catalog.parts import (
     UPRIGHT,
     Layer,
     steel_body,
-    xy,
 )
 from linkrig.mechanisms.catalog.vane_engine.dimensions import VaneEngine
 from linkrig.mechanisms.linkage.joints import Pin, Slide
 from linkrig.mechanisms.linkage.model import Body, Input, Model
+from linkrig.mechanisms.linkage.shapes import xy
 
 _CLOCKWISE = -1
 

@@ -70,13 +70,9 @@ def findings(engine: VaneEngine, speed: float) -> Findings:
         key: str, title: str, labels: tuple[str, ...], curve: Callable[[VaneEngine], Floats]
     ) -> Figure:
         curves = {name: curve(each) for name, each in engines.items()}
+        x, dashed = np.degrees(_TURN), list(engines)[1:]
         panels = tuple(
-            panel(
-                label,
-                np.degrees(_TURN),
-                {name: rows[row] for name, rows in curves.items()},
-                list(engines)[1:],
-            )
+            panel(label, x, {name: rows[row] for name, rows in curves.items()}, dashed)
             for row, label in enumerate(labels)
         )
         caption = f"For rates at {speed:.4g} rad/s, multiply the lower two by {speed:.4g} and {speed**2:.4g}."
