@@ -273,7 +273,11 @@ def _dead_centres(branch: Branch, low: float, high: float) -> tuple[DeadCentre, 
         if len(moving) and sign[0] == 0:
             brackets.append((joint, low, low, -sign[moving[0]]))
         for turn in np.flatnonzero(np.diff(sign[moving])):
-            brackets.append((joint, positions[moving[turn]], positions[moving[turn + 1]], sign[moving[turn]]))
+            ends = positions[moving[turn : turn + 2]]
+            # In a dwell rounding error would choose the place, so its middle is taken.
+            is_dwell = moving[turn + 1] - moving[turn] > 2
+            left, right = (ends.mean(), ends.mean()) if is_dwell else ends
+            brackets.append((joint, left, right, sign[moving[turn]]))
         if len(moving) and sign[-1] == 0 and high - low != lap:
             brackets.append((joint, high, high, sign[moving[-1]]))
     if not brackets:

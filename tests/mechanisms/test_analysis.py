@@ -5,16 +5,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from linkrig.formats.loading import load_model
 from linkrig.mechanisms.analysis import analyze
 from linkrig.mechanisms.linkage.model import Input
 from linkrig.mechanisms.solver.assembly import drive_by
 from tests.mechanisms.linkages import four_bar, slider_crank
+from tests.mechanisms.spatial_linkages import EXAMPLES
 
 
 def limited(model, name, limits):
     return replace(
         model, joints=tuple(replace(j, limits=limits) if j.name == name else j for j in model.joints)
     )
+
+
+def test_the_dead_centre_of_a_dwell_is_its_middle():
+    top = analyze(load_model(EXAMPLES / "cam.toml"), steps=2).dead_centres[-1]
+    assert (top.input_q, top.q, top.greatest) == pytest.approx((math.radians(150), 0.015, True))
 
 
 def test_dead_centres_and_stroke_do_not_depend_on_the_steps():

@@ -116,7 +116,7 @@ def singular_position(equations: DrivenEquations, bridge: Bridge) -> float:
 def leave(equations: DrivenEquations, x: Floats, rates: dict[int, float]) -> Pose | None:
     """An ordinary pose a little way from the singular pose `x`, on the motion whose x' is nearest `rates`.
 
-    With no rates given, it is the gentlest motion that moves every joint: a parallelogram stays one.
+    With no rates given, it is the slowest motion that moves every joint: a parallelogram stays one.
     """
     random = np.random.default_rng(0)
     found: list[tuple[float, Pose]] = []

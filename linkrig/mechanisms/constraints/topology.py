@@ -43,8 +43,7 @@ class Constraint(NamedTuple):
 class Topology:
     """The tables and the scaling: q = `q0` + `unit`·x, and points are measured from `centre` in `size`.
 
-    `constraints` are the loops, then the cams, gears and idle freedoms. Only a spatial model has a
-    `geometry`.
+    `constraints` are the loops, then the cams, gears and idle freedoms. `geometry` is a spatial model's.
     """
 
     tables: PlanarTables | SpatialTables

@@ -178,7 +178,7 @@ def _integrate(
 
     position, velocity = coordinates.start(speeds)
     unit = topology_of(model).unit[kept]
-    # The work only rides along: its scale is unknown, so it does not choose the steps.
+    # The scale of the work is unknown, so its error must not choose the steps.
     floor = tolerance * np.concatenate([unit, unit / (times[-1] - times[0]), [_ANY_WORK]])
     start = np.concatenate([position, velocity, [0.0]])
     # DOP853's estimate of its error assumes smooth rates. At a table's corners it can be out by a factor of

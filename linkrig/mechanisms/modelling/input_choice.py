@@ -24,7 +24,7 @@ from linkrig.mechanisms.solver.assembly import redraw
 from linkrig.mechanisms.solver.branch import Branch
 from linkrig.mechanisms.solver.travel import broken_limits
 
-_SOUNDS_DRIVEN = re.compile(r"crank|motor|mot\d|drive|input|actuat|servo|cylinder", re.I)
+_MOTOR_NAME = re.compile(r"crank|motor|mot\d|drive|input|actuat|servo|cylinder", re.I)
 _SINGULAR = 3e-4  # a pivot
 _STEPS_OFF = (0.5, -0.5, 0.2, -0.2, 0.05, -0.05, 0.01, -0.01)  # radians or sizes
 
@@ -52,19 +52,12 @@ def likely_inputs(model: Model) -> tuple[str, ...]:
         ends = joint.parent, joint.child
         is_on_base = model.ground.name in ends or bases.get(joint.name, "") in ends
         is_ram = isinstance(joint, Slide) and model.ground.name not in ends and joint.limits is not None
-        sounds_driven = bool(_SOUNDS_DRIVEN.search(joint.name)) and (is_on_base or isinstance(joint, Slide))
+        is_motor = bool(_MOTOR_NAME.search(joint.name)) and (is_on_base or isinstance(joint, Slide))
         is_spare = joint.name in followers or not idle.isdisjoint(ends)
         is_leg = model.is_spatial and isinstance(joint, Slide) and not is_on_base
         is_natural = is_ram or is_leg or joint.name in sprung
         is_in_gimbal = not massless.isdisjoint(ends)
-        return (
-            is_spare,
-            joint.name not in bases,
-            not sounds_driven,
-            not is_natural,
-            is_in_gimbal,
-            not is_on_base,
-        )
+        return is_spare, joint.name not in bases, not is_motor, not is_natural, is_in_gimbal, not is_on_base
 
     return tuple(joint.name for joint in sorted(model.joints, key=unlikely))
 

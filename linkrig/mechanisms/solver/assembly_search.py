@@ -187,7 +187,7 @@ class AssemblySearch:
     def _cost_of_locking(self, x: Floats, group: Group) -> float:
         """Where inputs must give way, the nearest assembly tends to lie at the very edge of their workspace.
 
-        One input can be driven away from there, but those of a parallel robot would each be hemmed in.
+        One input can be driven away from there, but those of a parallel robot could each hardly move.
         """
         dependents = np.intersect1d(group.joints, self.topology.dependents)
         if self.topology.geometry is None or len(group.joints) - len(dependents) < 2 or not len(dependents):

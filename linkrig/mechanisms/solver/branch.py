@@ -254,7 +254,7 @@ class Branch:
         )
 
     def _cross(self, direction: int) -> bool:
-        """Bridge the singular pose just ahead, in place of the knots that crept up to it."""
+        """Bridge the singular pose just ahead, in place of the knots that lead up to it."""
         inward = self._knots[::-direction]
         centre = self._position(inward[0])
         known = next((knot for knot in inward if knot.regularity > 30 * _NEARLY_SINGULAR), inward[-1])

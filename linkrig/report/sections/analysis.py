@@ -9,6 +9,7 @@ import numpy as np
 from linkrig.common.figures import Figure, Marker, Panel, Series, Table
 from linkrig.mechanisms.analysis import Analysis, outputs_of
 from linkrig.mechanisms.constraints.motion import Motion, coordinate_unit
+from linkrig.mechanisms.constraints.topology import topology_of
 from linkrig.mechanisms.solver.kinematics import DrivenMotion
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Drawing, Section
@@ -66,6 +67,8 @@ def _facts(analysis: Analysis, unit: str) -> Iterable[tuple[str, str]]:
         q = quantity(round(centre.q, 12), analysis.unit_of(f"{centre.joint}.q"), 6)
         place = f"{'greatest' if centre.greatest else 'least'}, {q}, at {input} = "
         yield f"Dead centre of {centre.joint}", place + quantity(round(centre.input_q, 9), unit, 6)
+    if (more := len(analysis.dead_centres) - _MOST_LISTED) > 0:
+        yield "Further dead centres", f"{more}, which --json lists"
     for jump in analysis.speed_jumps:
         before, after = (
             quantity(qd, analysis.unit_of(f"{jump.joint}.qd")) for qd in (jump.before, jump.after)
@@ -148,7 +151,12 @@ def _spatial_tracers(analysis: Analysis) -> list[str]:
 
 def _rounding_errors(analysis: Analysis, figures: dict[str, float]) -> dict[str, float]:
     """By unit, the size below which a value is shown as the zero that it stands for."""
-    peaks = {"rad/s^2": analysis.speed**2}
+    model, peaks = analysis.model, dict[str, float]()
+    units = dict(zip(model.joint_names, topology_of(model).unit, strict=True))
+    for name in outputs_of(model):  # An output that stands still has no peak to be measured against.
+        ratio = units[name] / units[analysis.motion.input]
+        peaks[analysis.unit_of(f"{name}.ratio")] = ratio
+        peaks[analysis.unit_of(f"{name}.qdd")] = ratio * analysis.speed**2 / units[analysis.motion.input]
     for name in analysis.columns():
         unit = analysis.unit_of(name)
         peaks[unit] = max(peaks.get(unit, 0.0), figures[f"{name}.peak"])
