@@ -25,7 +25,7 @@ from linkrig.mechanisms.modelling.from_description import driven_model
 from linkrig.urdf.elements import Element, intended_angle, read_xml, refuse_xacro
 from linkrig.urdf.extension import check_extension, with_extension
 from linkrig.urdf.notes import naming
-from linkrig.urdf.reader import read_robot
+from linkrig.urdf.reader import is_exact, read_robot
 
 Parameters = Mapping[str, float | str]
 
@@ -120,8 +120,7 @@ def _as_written(top: Element, loops: Loops) -> tuple[Description, dict[str, str]
         )
     check_extension(top)
     description = read_robot(top)
-    is_whole = top.find("linkrig", "plane") or top.find("linkrig", "spatial")
-    description, new_types = (description, {}) if is_whole else with_sidecar(description)
+    description, new_types = (description, {}) if is_exact(top) else with_sidecar(description)
     return with_extension(with_requested_loops(description, loops), top), new_types
 
 

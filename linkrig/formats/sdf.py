@@ -208,7 +208,7 @@ def _joints(placed: PlacedJoint, poses: dict[str, Floats]) -> list[Closure]:
 def _locked_position(joint: Element) -> float | None:
     """Equal limits lock a joint. That was the way to fix one before SDF 1.5."""
     for limit in joint.find("axis", "limit") if joint.get("type") in ("revolute", "prismatic") else ():
-        lower, upper = limit.value("lower", -1e16, finite=False), limit.value("upper", 1e16, finite=False)
+        lower, upper = gazebo.limit_ends(limit)
         if lower == upper and abs(lower) < UNLIMITED:
             return lower
     return None
@@ -313,7 +313,8 @@ def _left_out(model: PlacedModel) -> Iterator[str]:
 
     yield from friction_notes(joints(gazebo.has_friction))
     yield from gravity_notes(links(lambda link: not link.is_true("gravity", True)))
-    locked = joints(lambda joint: _locked_position(joint) is not None)
+    locked = list(joints(lambda joint: _locked_position(joint) is not None))
+    yield from gazebo.limit_notes((one.name, one.element) for one in model.joints if one.name not in locked)
     yield from naming("These joints have equal limits, and are taken as fixed: {}.", locked)
     yield from naming(
         "SDF's default of 1 kg and 1 kg·m² fills in for the mass or inertia of {}.", links(is_incomplete)

@@ -141,7 +141,7 @@ class _Reader:
             return self.model(element, depth) if element.tag == "model" else self.included(element, depth)
         except FileNotFoundError as missing:
             raise element.error(
-                f"the included model {missing} is not on this machine, and nothing is fetched; put its "
+                f"the included model {missing} is no SDF on this machine, and nothing is fetched; put its "
                 "folder beside this model's, or name the folder above it in GZ_SIM_RESOURCE_PATH"
             ) from None
 

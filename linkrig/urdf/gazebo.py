@@ -67,8 +67,7 @@ def sdf_loads(axis: Element | None, *, limited: bool = True) -> dict[str, Any]:
     """The limits, damper and spring of an <axis>, under the names that a joint has for them."""
     found: dict[str, Any] = {}
     for limit in axis.children("limit") if axis and limited else ():
-        ends = limit.value("lower", -np.inf, finite=False), limit.value("upper", np.inf, finite=False)
-        found["limits"] = as_limits(*ends)
+        found["limits"] = as_limits(*limit_ends(limit))
     for dynamics in axis.children("dynamics") if axis else ():
         names = {"damping": "damping", "stiffness": "spring_stiffness", "rest": "spring_reference"}
         found |= {name: dynamics.value(tag) for name, tag in names.items()}
@@ -90,6 +89,27 @@ def has_limits_or_spring(joint: Element) -> bool:
     return any(map(read_limits, joint.children("limit"))) or any(
         one.get("limits") or one.get("stiffness") for one in loads
     )
+
+
+def limit_notes(joints: Iterable[tuple[str, Element]]) -> Iterator[str]:
+    """On the doubtful limits of named joints of either format."""
+    empty, in_degrees = [], []
+    for name, joint in (pair for pair in joints if pair[1].get("type") in ("revolute", "prismatic")):
+        given = [one for one in joint.children("limit") if one.get("lower") or one.get("upper")]
+        ends = [(one.number("lower", 0, finite=False), one.number("upper", 0, finite=False)) for one in given]
+        for lower, upper in (*ends, *map(limit_ends, joint.find("axis", "limit"))):
+            if lower >= upper:
+                empty.append(name)
+            elif joint.get("type") == "revolute" and all(
+                x % 15 == 0 and abs(x) <= 360 for x in (lower, upper)
+            ):
+                in_degrees.append(name)
+    yield from naming("The limits of {} are equal or crossed over, and are taken as none.", empty)
+    yield from naming("The limits of {} look like degrees, but are read as radians.", in_degrees)
+
+
+def limit_ends(limit: Element) -> tuple[float, float]:
+    return limit.value("lower", -np.inf, finite=False), limit.value("upper", np.inf, finite=False)
 
 
 def plugin_notes(plugins: Iterable[Element]) -> Iterator[str]:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-
-import numpy as np
 
 from linkrig.mechanisms.linkage.description import Description, LinkFrame
 from linkrig.urdf import drake, gazebo
@@ -14,6 +12,8 @@ from linkrig.urdf.elements import Element
 from linkrig.urdf.notes import friction_notes, naming
 from linkrig.urdf.restructuring import with_joint_changed
 from linkrig.urdf.tree import read_tree
+
+_COMPOUND = ("ball", "spherical", "universal", "revolute2", "planar")
 
 
 def read_robot(robot: Element) -> Description:
@@ -36,6 +36,11 @@ def read_robot(robot: Element) -> Description:
     )
     tree = _with_rotors(gazebo.with_references(drake.with_springs(tree, robot), robot), robot)
     return tree.noted(*on_bushings, *on_welds, *_left_out(robot))
+
+
+def is_exact(robot: Element) -> bool:
+    """Whether linkrig wrote the file, so that nothing in it is rounded or in doubt."""
+    return bool(robot.find("linkrig", "plane") or robot.find("linkrig", "spatial"))
 
 
 def _frames(tree: Description, robot: Element) -> Iterator[tuple[str, LinkFrame]]:
@@ -62,22 +67,30 @@ def _with_rotors(tree: Description, robot: Element) -> Description:
 
 def _left_out(robot: Element) -> Iterator[str]:
     in_gazebo = [joint for joint in robot.find("gazebo", "joint") if joint.get("type")]
-    joints = (*robot.children("joint", "loop", "loop_joint"), *in_gazebo)
-    moving = [joint for joint in joints if joint.get("type") != "fixed"]
-    checks = {
-        "The limits and springs of {} are left out: only a hinge or a slide keeps them.": _has_unread_limits,
-        "The limits of {} are equal or crossed over, and are taken as none.": _has_empty_limits,
-        "The <dynamics> of {} has more than damping, and the rest is left out.": _has_other_dynamics,
+    loops = robot.children("loop", "loop_joint")
+    moving = [one for one in (*robot.children("joint"), *loops, *in_gazebo) if one.get("type") != "fixed"]
+    unread = [joint for joint in in_gazebo if joint.get("type") in gazebo.NOT_READ]
+    unread += [
+        one for one in robot.children() if one.tag != "joint" and one.find("parent") and one.find("child")
+    ]
+    misplaced = [joint for joint in in_gazebo if joint.children("origin", "limit", "mimic")]
+    misplaced += [loop for loop in loops if loop.children("origin", "mimic")]
+    misplaced += [
+        loop for loop in loops if any(end.get("xyz") for end in loop.children("predecessor", "successor"))
+    ]
+    found: dict[str, Iterable[Element]] = {
+        "These join two links in a way that is not read, and are left out: {}.": unread,
+        "An origin, limit or mimic of {} stands where none is read, and is left out.": misplaced,
+        "The <dynamics> of {} has more than damping, and the rest is left out.": filter(_has_extras, moving),
+        "The limits and springs of {} are left out: only a hinge or a slide keeps them.": (
+            joint for joint in moving if joint.get("type") in _COMPOUND and gazebo.has_limits_or_spring(joint)
+        ),
     }
     yield from friction_notes(map(_name, filter(gazebo.has_friction, moving)))
-    for note, applies in checks.items():
-        yield from naming(note, map(_name, filter(applies, moving)))
-    unread = (joint for joint in in_gazebo if joint.get("type") in gazebo.NOT_READ)
-    yield from naming("These screws or gearboxes inside <gazebo> are left out: {}.", map(_name, unread))
-    misplaced = (joint for joint in in_gazebo if joint.children("origin", "limit"))
-    yield from naming(
-        "Gazebo reads no <origin> or <limit> in {}, so those are left out.", map(_name, misplaced)
-    )
+    if not is_exact(robot):
+        yield from gazebo.limit_notes((_name(joint), joint) for joint in moving)
+    for note, elements in found.items():
+        yield from naming(note, map(_name, elements))
     if robot.find("mujoco", "equality"):
         yield "The <equality> inside <mujoco> is left out. Write its constraints as <loop>, or load the MJCF."
     yield from gazebo.plugin_notes(robot.find("gazebo", "plugin"))
@@ -87,21 +100,7 @@ def _name(joint: Element) -> str:
     return joint.get("name") or f"a <{joint.tag}>"
 
 
-def _has_unread_limits(joint: Element) -> bool:
-    is_compound = joint.get("type") in ("ball", "spherical", "universal", "revolute2", "planar")
-    return is_compound and gazebo.has_limits_or_spring(joint)
-
-
-def _has_empty_limits(joint: Element) -> bool:
-    """Exporters write 0 to 0 for a joint that turns freely, whereas most simulators lock it."""
-    limits = (*joint.children("limit"), *joint.find("axis", "limit"))
-    ends = (
-        [one.number(end, one.value(end, np.nan, finite=False), finite=False) for end in ("lower", "upper")]
-        for one in limits
-    )
-    return joint.get("type") in ("revolute", "prismatic") and any(lower >= upper for lower, upper in ends)
-
-
-def _has_other_dynamics(joint: Element) -> bool:
+def _has_extras(joint: Element) -> bool:
+    """Whether its <dynamics> gives a number other than 0 for anything but damping and friction."""
     given = (item for dynamics in joint.children("dynamics") for item in dynamics.node.items())
     return any(key not in ("damping", "friction") and str(value).strip("0. ") for key, value in given)

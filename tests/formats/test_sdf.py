@@ -215,7 +215,9 @@ def test_equal_limits_lock_a_joint(describe):
     description = describe(sdf(*SDF_LINKS, *SDF_JOINTS, *lamp))
     assert description.bodies()["lamp"] == "crank"
     np.testing.assert_allclose(description.poses()["lamp"][:3, 3], (0.2, 0, 0), atol=1e-15)
-    assert said(description, "taken as fixed: bolt")
+    assert said(description, "taken as fixed: bolt") and not said(description, "taken as none")
+    crossed = describe(sdf(*SDF_LINKS, *SDF_JOINTS, *lamp).replace("<upper>0.2", "<upper>0.1"))
+    assert said(crossed, "limits of bolt are equal or crossed over")
 
 
 def test_a_gearbox_and_a_mimic_are_gears(read):

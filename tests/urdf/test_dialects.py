@@ -221,9 +221,20 @@ SPRING = "<axis><xyz>0 0 1</xyz><dynamics><spring_stiffness>5</spring_stiffness>
 @pytest.mark.parametrize(
     ("part", "words"),
     [
-        (in_gazebo("gearbox"), "inside <gazebo> are left out: odd"),
+        (in_gazebo("gearbox"), "not read, and are left out: odd"),
+        ('<constraint name="odd"><parent link="crank"/><child link="rocker"/></constraint>', "left out: odd"),
+        (loop().replace("</loop>", '<mimic joint="j1"/></loop>'), "mimic of knee stands where none is read"),
+        (loop().replace('"rocker"', '"rocker" xyz="1 0 0"'), "of knee stands where none is read"),
+        (
+            link("a") + joint("odd", "crank", "a", kind="revolute", inside='<limit lower="-45" upper="90"/>'),
+            "odd look like degrees",
+        ),
+        (
+            link("a") + joint("odd", "crank", "a", kind="revolute", inside='<limit lower="0.5"/>'),
+            "odd are equal or crossed",
+        ),
         (in_gazebo("revolute2", SPRING), "limits and springs of odd are left out"),
-        (in_gazebo("revolute", '<origin xyz="0.25 0 0"/>'), "no <origin> or <limit> in odd"),
+        (in_gazebo("revolute", '<origin xyz="0.25 0 0"/>'), "of odd stands where none is read"),
         ('<gazebo><plugin name="closer" filename="libclosed_loop.so"/></gazebo>', "not run: closer"),
         (
             link("a") + joint("odd", "crank", "a", kind="spherical", inside='<limit lower="0" upper="1"/>'),
