@@ -41,6 +41,12 @@ def test_a_rod_passes_through_the_direction_of_its_cranks_axis(miss):
     assert not any("spin freely" in note for note in analysis.notes)
 
 
+def test_another_file_of_the_linkage_can_take_the_hinges_that_were_chosen():
+    design = driven_model(crank_and_lifter(0.0), "crank")
+    other = driven_model(replace(with_scalar_joints(crank_and_lifter(0.0), design.description), gimbals=()))
+    assert analyze(other).motion.q.array == pytest.approx(analyze(design).motion.q.array, abs=1e-9)
+
+
 def test_three_hinges_of_the_files_own_keep_their_axes_and_a_note_gives_the_cost():
     hinged = replace(with_scalar_joints(crank_and_lifter(1e-3)), gimbals=())
     assert any(

@@ -15,25 +15,22 @@ NEARLY_IN_LINE = 0.8
 """The cosine between a gimbal's outer axes, which lock when it is 1."""
 
 
-def with_scalar_joints(description: Description) -> Description:
+def with_scalar_joints(description: Description, like: Description | None = None) -> Description:
     """A ball NAME in the tree becomes the hinges NAME_1, NAME_2 and NAME_3, all at 0 in its start pose.
 
     A universal closure becomes the hinge NAME_1 and the revolute closure NAME_2. The links between have no
-    mass. Balls that close loops need no coordinates, and stay as they are.
+    mass. Balls that close loops need no coordinates, and stay as they are. `like` is another file of the
+    same linkage, already rewritten, whose gimbals' axes are taken over.
     """
     balls = [joint for joint in description.joints if joint.kind == "ball"]
     universals = [closure for closure in description.closures if closure.kind == "universal"]
     if not balls and not universals:
         return description
-    gimbals = {ball: tuple(_gimbal(description, ball)) for ball in balls}
+    gimbals = {ball: _aligned(tuple(_gimbal(description, ball)), like) for ball in balls}
     joints = [hinge for joint in description.joints for hinge in gimbals.get(joint, (joint,))]
     halves = {closure: _cross(description, closure) for closure in universals}
     joints += [hinge for hinge, _ in halves.values()]
-    between = {
-        joint.child: Link(joint.child, line=joint.line)
-        for joint in joints
-        if joint.child not in description.links
-    }
+    between = {j.child: Link(j.child, line=j.line) for j in joints if j.child not in description.links}
     dampers = (RotaryDamper(f"{b.name}_damping", b.parent, b.child, b.damping) for b in balls if b.damping)
     return replace(
         description,
@@ -75,6 +72,20 @@ def _gimbal(description: Description, ball: TreeJoint) -> Iterator[TreeJoint]:
             line=ball.line,
             position=ball.position,
         )
+
+
+def _aligned(hinges: tuple[TreeJoint, ...], like: Description | None) -> tuple[TreeJoint, ...]:
+    """With the axes of the same gimbal in `like`, if a shared outer axis shows that their frames agree."""
+    if like is None or (names := tuple(hinge.name for hinge in hinges)) not in like.gimbals:
+        return hinges
+    others = [joint for joint in like.joints if joint.name in names]
+    outer = [np.array([turned(one[0].origin, one[0].axis), one[2].axis]) for one in (hinges, others)]
+    if (outer[0] * outer[1]).sum(axis=1).max() < 0.99:
+        return hinges
+    return tuple(
+        replace(own, axis=other.axis, origin=np.column_stack([other.origin[:, :3], own.origin[:, 3]]))
+        for own, other in zip(hinges, others, strict=True)
+    )
 
 
 def _outer_axes(description: Description, ball: TreeJoint) -> tuple[Floats, Floats]:
@@ -137,13 +148,5 @@ def _cross(description: Description, closure: Closure) -> tuple[TreeJoint, Closu
         line=closure.line,
         position=closure.position,
     )
-    on_cross = rotation_between(second, square)
-    return hinge, replace(
-        closure,
-        name=closing,
-        kind="revolute",
-        parent=carrying,
-        parent_pose=on_cross,
-        axis=second,
-        second_axis=None,
-    )
+    on_cross = replace(closure, parent=carrying, parent_pose=rotation_between(second, square))
+    return hinge, replace(on_cross, name=closing, kind="revolute", axis=second, second_axis=None)

@@ -45,10 +45,7 @@ def draw_in_space(description: Description) -> Model:
         bodies=tuple(Body(name, mass) for name, mass in masses.items()),
         joints=tuple(joints),
         inputs=description.inputs,
-        loads=(
-            *(load for load in description.loads if isinstance(load, JointLoad)),
-            *joint_loads(description),
-        ),
+        loads=(*(one for one in description.loads if isinstance(one, JointLoad)), *joint_loads(description)),
         gravity=description.gravity,
         outputs=description.outputs,
         branch=tuple((name, rate) for name, rate in description.branch if name in q),
