@@ -66,6 +66,7 @@ def test_time_must_rise(time):
         free_response(arm(), time)
 
 
+@pytest.mark.slow
 def test_the_corners_of_a_tabulated_load_do_not_make_the_answer_depend_on_rounding():
     engine, start = (
         load_model("twin-crank"),

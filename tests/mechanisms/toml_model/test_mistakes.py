@@ -125,6 +125,7 @@ def test_a_bad_setting_is_refused(load, parameters, words):
     assert words in refusal(load, FOUR_BAR, parameters=parameters).message
 
 
+@pytest.mark.slow
 def test_the_command_exits_with_2_and_one_line(linkrig, tmp_path):
     (tmp_path / "my model.toml").write_text(altered(FOUR_BAR, "0.3", "-0.3"))
     ran = linkrig("analyze", "my model.toml")
