@@ -9,7 +9,7 @@ import numpy as np
 from linkrig.common.errors import NoVerdictError
 from linkrig.common.units import show
 from linkrig.firmware_interface.reference.safety import range_faults
-from linkrig.firmware_interface.wire.messages import Fault, Sample, State, fault_names, state_name
+from linkrig.firmware_interface.wire.messages import Fault, Reply, Sample, State, fault_names, state_name
 from linkrig.firmware_interface.wire.parameters import Gains
 from linkrig.hil.driving.stream import Report
 from linkrig.hil.rig.rig import Rig
@@ -56,19 +56,18 @@ class Guard:
         self._least = min(safety.stroke_min, start) - overrun
         self._most = max(safety.stroke_max, start) + overrun
 
-    def objection(self, report: Report) -> str | None:
-        """Why the rig must be stopped, if it must."""
-        return self._to_state(report) or _bad_reading(report.sample, self._rig) or self._to_motion(report)
+    def reason_to_stop(self, report: Report) -> str | None:
+        return self._bad_state(report) or _bad_reading(report.sample, self._rig) or self._bad_motion(report)
 
-    def _to_state(self, report: Report) -> str | None:
+    def _bad_state(self, report: Report) -> str | None:
         reply = report.reply
         if reply.faults == Fault.HOST_LOST:
             raise NoVerdictError(
                 "the controller stopped because it heard nothing from this computer for too long; "
                 "check the cable, and close other programs"
             )
-        if reply.state == State.FAULT or reply.faults:
-            return f"the controller reported the fault {_faults(reply.faults)}; find its cause before --reset"
+        if fault := reported_fault(reply):
+            return fault
         if reply.state == State.INIT:
             return "the controller restarted; check its power supply"
         if self.was_active and reply.state != State.ACTIVE:
@@ -80,7 +79,7 @@ class Guard:
         self.was_active = reply.state == State.ACTIVE
         return None
 
-    def _to_motion(self, report: Report) -> str | None:
+    def _bad_motion(self, report: Report) -> str | None:
         stroke = report.sample.stroke
         if not self._least <= stroke <= self._most:
             return (
@@ -94,6 +93,12 @@ class Guard:
                 "supply, that nothing blocks it, and that a positive command increases the stroke"
             )
         return None
+
+
+def reported_fault(reply: Reply) -> str | None:
+    if reply.state != State.FAULT and not reply.faults:
+        return None
+    return f"the controller reported the fault {_faults(reply.faults)}; find its cause before --reset"
 
 
 def _bad_reading(sample: Sample, rig: Rig) -> str | None:

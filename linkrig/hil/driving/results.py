@@ -51,17 +51,7 @@ class DriveResult:
 
     def summary(self) -> dict[str, Any]:
         """Its figures, in SI, as plain data."""
-        plain = (
-            "port",
-            "baud",
-            "firmware",
-            "uploaded",
-            "armed",
-            "halted",
-            "stop_confirmed",
-            "warnings",
-            "log",
-        )
+        plain = "port", "baud", "firmware", "uploaded", "armed", "halted", "stop_confirmed", "warnings", "log"
         return {
             "rig": self.rig.name,
             "scenario": self.scenario.name,

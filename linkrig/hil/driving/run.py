@@ -23,6 +23,7 @@ from linkrig.firmware_interface.host.signals import noting_signals
 from linkrig.firmware_interface.wire.codec import FrameCodec
 from linkrig.hil.bench.bench import rig_facts
 from linkrig.hil.bench.results import Snapshot, Watcher
+from linkrig.hil.driving.guard import reported_fault
 from linkrig.hil.driving.record import Record
 from linkrig.hil.driving.rehearsal import REHEARSAL, rehearsal_controller
 from linkrig.hil.driving.results import DriveInterrupted, DriveResult
@@ -168,10 +169,8 @@ class _Run:
         with closing(record.log):
             session.each_tick = keep_up
             self._move_and_stop(armed)
-            session.each_tick, travel = self._keep_up, None
-            if session.enabled and self._confirmed:
-                with suppress(NoVerdictError):
-                    travel = session.travel_after_stop()
+            session.each_tick = self._keep_up
+            travel = self._travel_after_stop() if session.enabled and self._confirmed else None
             self._flush()
             result = self._result(travel)
             verdict = "passed" if result.passed else ": ".join(filter(None, ("failed", result.halted)))
@@ -208,6 +207,20 @@ class _Run:
                 "arming; find out why, and run again"
             )
         self._session.follow(self._task.route(self._nominal.at(stroke)[0]), stroke)
+
+    def _travel_after_stop(self) -> float | None:
+        """In metres. The controller must also keep its valve centred, and not report a late fault."""
+        was_sound = self._halted is None and self._no_verdict is None
+        try:
+            reports = self._session.reports_after_stop()
+        except NoVerdictError as error:
+            if was_sound:
+                self._no_verdict = f"the stop was confirmed, but the rod could not be watched: {error}"
+            return None
+        self._confirmed = all(report.stopped for report in reports)
+        if was_sound:
+            self._halted = reported_fault(reports[0].reply)
+        return abs(reports[-1].sample.stroke - reports[0].sample.stroke)
 
     def _keep_up(self) -> None:
         session = self._session
@@ -315,7 +328,7 @@ class _Run:
         """A run that broke off has not earned any passes for its motion."""
         if self._no_verdict is None:
             note = f"Stopped because {self._halted}." if self._halted else "The share that was driven."
-            share = math.floor(1000 * self._session.followed) / 10
+            share = min(math.floor(1000 * self._session.followed) / 10, 99.9 if self._halted else 100)
             yield Check("route completed", share, 100, "%", at_least=True, note=note, figure="run")
         if self._no_verdict is None and self._halted is None:
             # Hunting sums every flicker of a reading, so only a simulation's true output can show it.

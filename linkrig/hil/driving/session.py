@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
@@ -77,13 +77,13 @@ class Session:
         self.enabled, give_up = True, stream.now + max(_ENABLING, self._rig.safety.watchdog)
         while aim is not None:
             for report in stream.exchange(Control.ENABLE, aim):
-                if objection := guard.objection(report):
-                    raise Halt(objection)
+                if reason := guard.reason_to_stop(report):
+                    raise Halt(reason)
             self._require_answers(self._rig.safety.watchdog)
             self.each_tick()
             passed = self._wait_briefly()
             if guard.was_active:
-                aim, count = _skipping(aims, passed), count + passed
+                aim, count = next(islice(aims, passed - 1, None), None), count + passed
                 self.followed = min(count * self._tick / route.duration, 0.999)
             elif stream.now > give_up:
                 raise Halt("the controller did not become active when enabled; check its interlocks")
@@ -103,11 +103,10 @@ class Session:
                 return False
             stream.wait()
 
-    def travel_after_stop(self) -> float:
-        """How far (m) the rod gets in the second after a confirmed stop."""
+    def reports_after_stop(self) -> list[Report]:
+        """The one that confirmed the stop, and those of the next second."""
         assert self.stream.latest is not None
-        stopped_at = self.stream.latest.sample.stroke
-        return abs(self._idle(Control.STOP, _AFTER_STOP)[-1].sample.stroke - stopped_at)
+        return [self.stream.latest, *self._idle(Control.STOP, _AFTER_STOP)]
 
     def _idle(self, control: Control, duration: float) -> list[Report]:
         reports: list[Report] = []
@@ -131,7 +130,3 @@ class Session:
                 f"{1e3 * self._rig.safety.watchdog:g} ms; close other programs"
             )
         return passed
-
-
-def _skipping(aims: Iterator[Aim], passed: int) -> Aim | None:
-    return next(islice(aims, passed - 1, None), None)

@@ -137,7 +137,9 @@ class Stream:
         pressures = reply.readings[1:] if self._machine.sensors.has_pressure else 3 * (math.nan,)
         sample = Sample(aim.setpoint, output, stroke, *pressures, *model)
         time = self._time_of(reply.clock, asked.sent, received)
-        self.latest = Report(time, asked.control, aim, sample, reply, asked.sent, received)
+        self.latest = Report(
+            time=time, control=asked.control, aim=aim, sample=sample, reply=reply, sent=asked.sent, received=received
+        )
         self.reports.append(self.latest)
         self.timing.round_trip.add(received - asked.sent)
 

@@ -9,7 +9,7 @@ import pytest
 
 from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.firmware_interface.reference.controller import ReferenceController
-from linkrig.firmware_interface.wire.messages import Control, State
+from linkrig.firmware_interface.wire.messages import Control, Fault, State
 from linkrig.hil.driving import DriveInterrupted
 from linkrig.hil.logs.log_file import LogWriter, read_log
 from tests.hil.driving.rigs import Unguarded, chute
@@ -193,6 +193,42 @@ def test_a_controller_that_ignores_the_stop_never_passes(wired, run):
 
     result = run(wired(Deaf))
     assert not result.passed and "DID NOT CONFIRM THE STOP" in result.no_verdict
+
+
+def is_stopping(wire):
+    """Whether the host has sent a stop since it enabled the controller."""
+    controls = [control for _, control, _ in wire.demands]
+    return controls[-1:] == [Control.STOP] and Control.ENABLE in controls
+
+
+def test_a_rod_that_cannot_be_watched_after_the_stop_gives_no_verdict(wired, run):
+    wire = wired()
+    wire.returns = lambda: not (is_stopping(wire) and wire.demands[-3][1] == Control.STOP)
+    result = run(wire, to="125 deg")
+    assert result.stop_confirmed and not result.passed and "could not be watched" in result.no_verdict
+
+
+def test_a_valve_that_opens_again_after_the_stop_never_passes(wired, run):
+    class Twitching(ReferenceController):
+        def tick(self, *arguments):
+            super().tick(*arguments)
+            if is_stopping(wire) and len(wire.demands) % 20 == 0:
+                self._set_valve(0.3)
+
+    wire = wired(Twitching)
+    result = run(wire, to="125 deg")
+    assert not result.stop_confirmed and "DID NOT CONFIRM THE STOP" in result.no_verdict
+
+
+def test_a_fault_that_is_reported_only_with_the_stop_fails_the_run(wired, run):
+    class Late(ReferenceController):
+        def tick(self, *arguments):
+            self.faults = int(Fault.OVERPRESSURE) * is_stopping(wire)
+            super().tick(*arguments)
+
+    wire = wired(Late)
+    result = run(wire, to="125 deg")
+    assert "the fault overpressure" in result.halted and failed(result) == ["route completed"]
 
 
 def test_an_error_does_not_hide_an_unconfirmed_stop(clock, wired, run):
