@@ -20,10 +20,14 @@ from linkrig.hil.logs.headers import Column, time_places, unit_spelling
 from linkrig.hil.logs.serial_capture import Capture
 from linkrig.hil.logs.table_layout import NumberedLine, find_layout, is_comment, split_row
 
-Blocks = Callable[[], Iterator[str]]
-"""Gives the text anew, in pieces of whole lines. Each ends in a newline, unless the file does not."""
+Blocks = Callable[[], Iterator[str | Floats]]
+"""Gives the text anew, in pieces of whole lines. Each ends in a newline, unless the file does not.
+
+Past the table's first rows, a spreadsheet may give a piece as rows of numbers.
+"""
 
 _HEAD_ROWS = 400
+_LEAST_TABLE = 5  # rows
 _MOST_COMMENTS = 100_000
 _LONGEST_LINE = 100_000
 # More damaged rows than this are a mistake in the layout, and no accident on the line.
@@ -58,6 +62,14 @@ class _Parsed:
         self._values.append(values)
         self._rows += len(cells)
 
+    def add_numbers(self, values: Floats) -> None:
+        if self.is_clock:
+            self.add(list(map(str, values.tolist())))
+            return
+        self._values.append(values.copy())
+        self._units.append(np.zeros(len(values), np.int16))
+        self._rows += len(values)
+
     def finish(self) -> None:
         self.values, self.units = np.concatenate(self._values), np.concatenate(self._units)
         self._values, self._units = [], []
@@ -79,6 +91,7 @@ class TextLog(DataLog):
         self.header_line = max(layout.header_line, 1)
         self.comments = [line for number, line in head if number < layout.header_line]
         self._sample = [split_row(line, layout.separator) for at, line in head if at > layout.header_line]
+        self._note_earlier_table()
         self._stamp: int | None = None
         self._intervals = dict(layout.intervals)
         self._times = self._find_times(time)
@@ -92,7 +105,8 @@ class TextLog(DataLog):
     def _head(self) -> list[NumberedLine]:
         head: list[NumberedLine] = []
         rows = 0
-        lines = (line for block in self._blocks() for line in block.removesuffix("\n").split("\n"))
+        texts = (block for block in self._blocks() if isinstance(block, str))
+        lines = (line for text in texts for line in text.removesuffix("\n").split("\n"))
         for number, line in enumerate(lines, 1):
             if len(line) > _LONGEST_LINE:
                 raise self.error("this line is too long to be a row of a log; give a CSV file", number)
@@ -102,6 +116,12 @@ class TextLog(DataLog):
             if rows >= _HEAD_ROWS or len(head) > _MOST_COMMENTS:
                 break
         return head
+
+    def _note_earlier_table(self) -> None:
+        starts = (split_row(line, self._layout.separator)[:2] for line in self.comments)
+        count = sum(len(cells) == 2 and all(is_value(cleaned(cell)) for cell in cells) for cells in starts)
+        if count >= _LEAST_TABLE:
+            self._note(f"{count} rows of numbers above the header on line {self.header_line} were left out.")
 
     def _no_table(self, head: list[NumberedLine]) -> InputError:
         if not head:
@@ -187,6 +207,15 @@ class TextLog(DataLog):
         """Fill `parsed` from the rows under the header, and give each row's line."""
         kept, misfits, read = [np.empty(0, np.int32)], [], 0
         for block in self._blocks():
+            if not isinstance(block, str):
+                read += len(block)
+                self._require_few_rows(read - self._layout.header_line)
+                kept.append(np.arange(read - len(block) + 1, read + 1, dtype=np.int32))
+                for place, column in parsed.items():
+                    column.add_numbers(
+                        block[:, place] if place < block.shape[1] else np.full(len(block), np.nan)
+                    )
+                continue
             lines = block.removesuffix("\n").split("\n")
             first, read = max(read, self._layout.header_line), read + len(lines)
             self._require_few_rows(read - self._layout.header_line)
@@ -257,11 +286,15 @@ class TextLog(DataLog):
         filled = np.any([np.isfinite(parsed[place].values) for place in members], axis=0)
         rows = filled.copy() if time is None else np.isfinite(parsed[time].values)
         damaged = np.zeros_like(rows)
+        if time is not None and not rows.any() and (unread := parsed[time].failures):
+            row, cell, why = next(iter(unread.values()))
+            raise self.error(f"'{cell}' under '{self._all[time].header}' {why}", lines[row])
         if self._layout.has_segments:
             rows[list(parsed[0].failures)] = False
         elif time is not None:
             between = np.logical_or.accumulate(rows) & np.logical_or.accumulate(rows[::-1])[::-1]
             damaged = between & filled & ~rows
+            self._require_one_header(parsed, time, lines)
             for row, cell, _ in parsed[time].failures.values():
                 if damaged[row] and not self._capture.is_raw:
                     header = self._all[time].header
@@ -285,6 +318,18 @@ class TextLog(DataLog):
             self._note(_DAMAGED.format(listed_lines(lines[damaged].tolist())))
         return rows & ~damaged
 
+    def _require_one_header(self, parsed: dict[int, _Parsed], time: int, lines: Lines) -> None:
+        """A logger that appends a run may repeat the header, but not with other columns or units."""
+        for row, cell, _ in parsed[time].failures.values():
+            for place, column in parsed.items() if cell == self._all[time].header else ():
+                header, other = self._all[place].header, column.failures.get(row)
+                if other is not None and other.cell != header[:40]:
+                    raise self.error(
+                        f"a second header has '{other.cell}' where the first has '{header}'; fit each run by "
+                        "itself",
+                        lines[row],
+                    )
+
     def _seconds(self, place: int, parsed: _Parsed, rows: np.ndarray, lines: Lines) -> Floats:
         if parsed.is_clock:
             return past_midnight(parsed.values[rows])
@@ -293,10 +338,18 @@ class TextLog(DataLog):
 
     def _in_one_unit(self, place: int, parsed: _Parsed, rows: np.ndarray, lines: Lines) -> tuple[Floats, str]:
         """A unit in the cells overrides the header's. Where they differ, the commonest serves for all."""
-        column, values, codes = self._all[place], parsed.values[rows], parsed.units[rows]
+        # A long log's column is not copied for nothing.
+        kept = slice(None) if rows.all() else rows
+        column, values, codes = self._all[place], parsed.values[kept], parsed.units[kept]
+        if (
+            self._layout.separator == ";"
+            and self._layout.marks[place:][:1] == [None]
+            and (values % 1 > 0).any()
+        ):
+            self._note(f"The points under '{column.header}' were read as decimal points, not as thousands.")
         if not codes.any():
             return values, column.unit
-        units = [column.unit, *map(unit_spelling, parsed.parser.units[1:])]
+        values, units = values.copy(), [column.unit, *map(unit_spelling, parsed.parser.units[1:])]
         # A zero is the same in any unit, and is often written without one.
         telling = np.nan_to_num(values) != 0
         counts = np.bincount(codes[telling] if telling.any() else codes)

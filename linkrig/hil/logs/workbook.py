@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -13,13 +14,14 @@ from typing import Any
 
 import numpy as np
 
+from linkrig.common.arrays import Floats
 from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
 from linkrig.hil.logs.data_log import Channel, DataLog, damage_named, reader_library
 from linkrig.hil.logs.headers import Column
 from linkrig.hil.logs.text_log import TextLog
 
-_BLOCK_ROWS = 20_000
+_BLOCK_ROWS = 2000
 _MOST_UNPACKED = 2_000_000_000
 # The library keeps 32 bytes for each cell of a sheet's rectangle, even an empty one.
 _MOST_CELLS = 30_000_000
@@ -104,10 +106,25 @@ def _inspect(file: FilePath) -> bool:
     return _PERCENT_FORMAT.search(re.sub(rb"(?s)<cellStyleXfs.*</cellStyleXfs>", b"", text)) is not None
 
 
-def _blocks(sheet: Any) -> Iterator[str]:
-    rows = sheet.iter_rows() if sheet.height else iter(())
+def _blocks(sheet: Any) -> Iterator[str | Floats]:
+    """Text is slow, so once a block has shown what the table looks like, plain numbers stay numbers."""
+    rows, in_table = sheet.iter_rows() if sheet.height else iter(()), False
     while block := list(itertools.islice(rows, _BLOCK_ROWS)):
+        numbers = _numbers(block)
+        if numbers is not None and in_table:
+            yield numbers
+            continue
+        in_table |= numbers is not None and bool(np.isfinite(numbers).any(axis=1).all())
         lines = ["\0".join(map(str, row)) for row in block]
         text = "\1".join(lines).translate(_PLAIN)
         # A whole number must not claim the decimal point for a column of text such as 0,5.
         yield f"{text}\n".replace(".0\t", "\t").replace(".0\n", "\n")
+
+
+def _numbers(rows: list[list[Any]]) -> Floats | None:
+    """With NaN for an empty cell. None if any cell holds text, a date or a truth value."""
+    cells = list(itertools.chain.from_iterable(rows))
+    if str in (kinds := set(map(type, cells))):
+        cells = [math.nan if cell == "" else cell for cell in cells]
+        kinds = set(map(type, cells))
+    return np.fromiter(cells, float, len(cells)).reshape(len(rows), -1) if kinds <= {float, int} else None

@@ -2,6 +2,7 @@
 
 import datetime
 import sys
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -229,6 +230,16 @@ def test_a_workbook_with_titles_dates_and_percentages(path):
     log, valve, rod = read(path)
     assert_is_the_table(valve, rod)
     assert (log.header_line, rod.lines[0]) == (4, 5) and "percentages" in log.notes[0]
+
+
+def test_a_long_workbook_keeps_its_blanks_its_text_and_its_lines(path, monkeypatch):
+    monkeypatch.setattr("linkrig.hil.logs.workbook._BLOCK_ROWS", 10)
+    rows = [list(row) for row in zip(TIME, VALVE, ROD, strict=True)]
+    rows[50][2], rows[80][2] = None, f"{ROD[80]} mm"
+    workbook(path, [*[[]] * 18, HEADER.split(","), *rows])
+    _, valve, rod = read(path)
+    assert rod.lines.tolist() == (STEPS + 20).tolist() and np.isnan(rod.values[50])
+    assert_is_the_table(valve, replace(rod, values=np.nan_to_num(rod.values, nan=ROD[50])))
 
 
 def test_of_two_sheets_the_user_names_one(path):
