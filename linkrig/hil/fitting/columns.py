@@ -59,9 +59,14 @@ def choose_columns(log: DataLog, headers: Mapping[str, str], output_joint: str) 
 
 
 def unused_pressures(log: DataLog, used: Mapping[str, Column]) -> Iterator[str]:
-    """A note if a chamber's pressure was not found, though some column is in a unit of pressure."""
+    """A note if a chamber's pressure was not found, though some column has a pressure's name or unit."""
     missing = [channel for channel in ("pressure_a", "pressure_b") if channel not in used]
-    left = [each for each in log.columns if each.unit in _PRESSURE_UNITS and each not in used.values()]
+    left = [
+        each
+        for each in log.columns
+        if each not in used.values()
+        and (each.unit in _PRESSURE_UNITS or re.search("(?i)press|druck", each.name))
+    ]
     if missing and left:
         yield (
             f"Not used: {', '.join(repr(each.header) for each in left[:4])}. To use them, add "

@@ -50,6 +50,13 @@ class Estimate:
         """The uncertainty as a share of the value or, for one near zero, of the parameter's floor."""
         return self.uncertainty / max(abs(self.value), self.parameter.floor)
 
+    @property
+    def at_bound(self) -> bool:
+        """Whether the search ran to an end of the parameter's range, other than zero."""
+        parameter = self.parameter
+        nearest = min(abs(self.value - bound) for bound in parameter.bounds)
+        return self.identified and nearest < 1e-3 * max(parameter.scale, abs(self.value)) < abs(self.value)
+
 
 class Search:
     """Fits the `choice` of parameters to one replay, from the rig's values or from an `earlier` search."""
@@ -80,7 +87,7 @@ class Search:
         """Free each optional parameter that lessens the misfit enough, and hold any that others outdate."""
         self._extend(self._optional, self._least_gain)
         misfit = self.misfit
-        while kept := [at for at in misfit.free if at in self._optional and not self._is_leap(at)]:
+        while kept := [at for at in misfit.free if at in self._optional and not self._adds_part(at)]:
             loss, place = min(zip(misfit.promises(kept), kept, strict=True))
             if loss > 2 * self._least_gain or not misfit.attempt(
                 partial(self._hold, place), -self._least_gain
@@ -176,13 +183,13 @@ class Search:
 
     def _ranked(self, offered: Sequence[int], least_gain: float) -> list[int]:
         """The likeliest first."""
-        misfit, leaps = self.misfit, [place for place in offered if self._is_leap(place)]
-        rest = [place for place in offered if place not in leaps]
+        misfit, parts = self.misfit, [place for place in offered if self._adds_part(place)]
+        rest = [place for place in offered if place not in parts]
         promised = sorted(zip(misfit.promises(rest), rest, strict=True)) if rest else []
         likely = [place for change, place in promised if change < -least_gain / 3]
-        return leaps * (misfit.excess() > 2 * _EXPLAINED) + likely
+        return parts * (misfit.excess() > 2 * _EXPLAINED) + likely
 
-    def _is_leap(self, place: int) -> bool:
+    def _adds_part(self, place: int) -> bool:
         """A compensator that the rig lacks changes all the pressures at once, so no slope can promise it."""
         parameter = self.misfit.parameters[place]
         return parameter.name == "compensator" and parameter.absent
@@ -190,7 +197,7 @@ class Search:
     def _free(self, place: int) -> None:
         misfit, parameter = self.misfit, self.misfit.parameters[place]
         misfit.free.append(place)
-        if self._is_leap(place):
+        if self._adds_part(place):
             misfit.x[place] *= _SWITCHED_ON
             self._start_again(place)
             return
@@ -226,7 +233,7 @@ class Search:
         """For each free parameter, a figure above 1 if the rig's value should stay."""
         misfit = self.misfit
         for place, deviation in zip(misfit.free, deviations, strict=True):
-            if place in self._wanted or self._is_leap(place):
+            if place in self._wanted or self._adds_part(place):
                 yield deviation / misfit.sizes()[place] / _MOST_UNCERTAIN
             else:
                 yield _SUPPORTED * deviation / max(abs(misfit.x[place] - misfit.start[place]), 1e-12)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +15,21 @@ from linkrig.common.checks import Check
 from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath, write_keeping
-from linkrig.hil.fitting.diagnosis import SWAPPED, likely_cause, pressures_swapped
+from linkrig.common.units import show
+from linkrig.hil.fitting.diagnosis import SWAPPED, Symptoms, likely_cause, pressures_swapped
 from linkrig.hil.fitting.estimate import Estimate, Search
 from linkrig.hil.fitting.fitted_rig import fitted_rig_text, in_rigs_units
 from linkrig.hil.fitting.layout import LogLayout
 from linkrig.hil.fitting.misfit import sensor_noise
 from linkrig.hil.fitting.parameters import Choice, Parameter, choose_parameters, known_parameters
-from linkrig.hil.fitting.prediction import Prediction, first_unfitted_row, predict, rms, still_error
+from linkrig.hil.fitting.prediction import (
+    CHECK_MEMORY,
+    Prediction,
+    first_unfitted_row,
+    predict,
+    rms,
+    still_errors,
+)
 from linkrig.hil.fitting.recording import Recording, read_recording
 from linkrig.hil.fitting.replay import Replay
 from linkrig.hil.fitting.rig_keys import CURVE_PARAMETERS, Reach, with_values
@@ -31,13 +41,12 @@ from linkrig.sim.hydraulics.machine import Machine
 SIGNALS = (("Stroke", "mm", 1e3), ("Pressure A", "bar", 1e-5), ("Pressure B", "bar", 1e-5))
 """The name of each row of a fit's arrays, the unit in which it is shown, and the factor from SI."""
 
-CHECK_MEMORY = 1.0
-"""Seconds over which the prediction that judges a fit runs free of the log: longer than in the fit itself."""
-
 _ROUGH = 0.05  # of a value: twice this uncertainty is a tenth of it
 _ROUGH_EFFECT = 0.2  # likewise, for an effect that the rig did not have at all
 _UNEXPLAINED = (0.05, 0.3, 0.3)  # of each signal's standard deviation
 _UNKNOWN_LOAD = 0.1  # of the motion: without pressures, the load's effect on the speed counts as misfit
+_UNFOLLOWED = 0.5  # of the misfit of a rod that ignores the command, at whatever steady speed
+_FAR_FROM_RIG = 1.2  # times the rig's rated flow, either way: more than a data sheet's tolerance
 _LEAST_LIMIT = 1e-3  # of the stroke and of the supply
 _SUSPECT = 4.0  # times the noise: a misfit that passes, but is the model's and not the sensor's
 _POOR_PREDICTION = 1 / 3  # of the error of standing still
@@ -94,7 +103,8 @@ class Fit:
     @property
     def checks(self) -> tuple[Check, ...]:
         found = Check("Parameters identified", len(self.values), 1, at_least=True, figure="overlay")
-        return (found, *(self._explains(row) for row in self.signals))
+        bounded = Check("Parameters at the end of their range", len(self._out_of_range), 0, figure="overlay")
+        return (found, *(self._explains(row) for row in self.signals), bounded)
 
     @property
     def passed(self) -> bool:
@@ -102,7 +112,7 @@ class Fit:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return (*self._misfits(), *_doubts(self.estimates, self.sought), *self._assumptions())
+        return (*self._misfits(), *_doubts(self.estimates, self.sought), *self._assumptions(), *self._scale())
 
     def write_rig(self, path: FilePath) -> list[Path]:
         """Write the fitted rig, and list the files written. A different file there is kept under a number."""
@@ -115,8 +125,34 @@ class Fit:
         values, errors = self._known(row)
         limit = max(2 * sensor_noise(values), _UNEXPLAINED[row] * float(values.std()), self._least_limit(row))
         if not self.recording.has_pressure:
-            limit = max(limit, _UNKNOWN_LOAD * still_error(self.time, self.measured[0], CHECK_MEMORY))
+            limit = max(limit, _UNKNOWN_LOAD * rms(self._still_errors))
+        if row == 0:
+            limit = min(limit, self._motion_limit)
         return Check(f"{name}, RMS misfit", factor * rms(errors), factor * limit, unit, figure="errors")
+
+    @cached_property
+    def _still_errors(self) -> Floats:
+        return still_errors(self.time, self.measured[0], CHECK_MEMORY)
+
+    @property
+    def _motion_limit(self) -> float:
+        """The other limits grow with a long drift or a noisy sensor, neither of which shows the valve."""
+        tells_of_valve = self.values.keys() & {"valve_gain", "overlap"} or not self.values
+        return _UNFOLLOWED * float(self._still_errors.std()) if tells_of_valve else math.inf
+
+    @property
+    def _out_of_range(self) -> list[Estimate]:
+        """An effect that was only sought may end on a bound, as the lag of a very quick spool does."""
+        return [each for each in self.estimates if each.at_bound and each.parameter not in self.sought]
+
+    @property
+    def _symptoms(self) -> Symptoms:
+        stroke, *pressures = (self._explains(row).passed for row in self.signals)
+        return Symptoms(
+            motion_limit=self._motion_limit,
+            out_of_range=bool(self._out_of_range),
+            misses_pressures_alone=stroke and not all(pressures),
+        )
 
     def _known(self, row: int) -> tuple[Floats, Floats]:
         """One signal's readings and errors, without its blanks."""
@@ -143,6 +179,16 @@ class Fit:
             yield (
                 f"Fitted to the first {ahead.start:.3g} s, the model predicts the rest poorly. Log every "
                 "size of command more than once, so that the fit can be checked."
+            )
+
+    def _scale(self) -> Iterator[str]:
+        """No log tells the valve's size from the bore, the stroke's unit or the command's range."""
+        factor = self.values.get("valve_gain", math.nan) / self.rig.machine.valve.rated_flow
+        if self.passed and max(factor, 1 / factor) > _FAR_FROM_RIG:
+            bore = show(self.rig.machine.cylinder.bore / math.sqrt(factor), "m", 3)
+            yield (
+                f"The valve passes {factor:.2g} times the rig's rated flow. A bore of about {bore}, a wrong "
+                "unit or a wrong command range would look the same, so check those."
             )
 
     def _assumptions(self) -> Iterator[str]:
@@ -219,10 +265,12 @@ def fit(
         prediction=prediction,
         sought=choice.optional,
     )
-    if found.follows_log:
+    if found.follows_log and not found._out_of_range:
         return found
     progress("Looking for the cause of the misfit", 0.9)
-    return replace(found, cause=SWAPPED if swapped else likely_cause(search, machine, estimates))
+    return replace(
+        found, cause=SWAPPED if swapped else likely_cause(search, machine, estimates, found._symptoms)
+    )
 
 
 def _fit_first_part(
@@ -265,10 +313,10 @@ def _doubts(estimates: tuple[Estimate, ...], sought: tuple[Parameter, ...]) -> I
         if not each.identified:
             cause = f"tell {parameter.name} from {each.rival}" if each.rival else f"identify {parameter.name}"
             yield f"This log cannot {cause}, so it stays at {parameter.text(parameter.start)}. {remedy}"
+        elif each.at_bound:
+            yield f"{parameter.name} ran to the end of its range; correct the rig by hand, and fit again."
         elif each.rival in held:
             yield f"The value of {parameter.name} takes up any error in the rig's {each.rival}."
-        elif min(abs(each.value - bound) for bound in parameter.bounds) < 1e-3 * parameter.scale < each.value:
-            yield f"{parameter.name} ran to the end of its range; correct the rig by hand, and fit again."
         elif each.doubt > (_ROUGH if parameter.name in chosen else _ROUGH_EFFECT):
             yield f"This log gives {parameter.name} only to ± {100 * each.doubt:.0f} %. {remedy}"
     if any(each.doubt > _ROUGH_EFFECT for each in shapes):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +15,30 @@ from linkrig.sim.hydraulics.machine import Machine
 
 _SMALL_FORCE = 0.004  # of the stall force: about the least that pressure sensors resolve
 _FACTORS = {"L/min": 6e4, "%": 100.0, "ms": 1e3, "bar": 1e-5, "MPa": 1e-6}
-
-_Pair = tuple[float, float]
+_EFFECTS = {
+    "valve_gain": "another size of valve",
+    "overlap": "another dead band",
+    "valve_offset": "a valve off its centre",
+    "dead_time": "dead time",
+    "valve_frequency": "another lag of the spool",
+    "hysteresis": "hysteresis",
+    "curve_bend": "a bent flow curve",
+    "curve_shoulder": "a flow curve that levels off",
+    "retract_bend": "another flow curve for retracting",
+    "retract_gain": "a one-sided valve",
+    "port_b_gain": "unequal edges at A and B",
+    "compensator": "a pressure compensator or load sensing",
+    "friction": "other seal friction",
+    "bearing_friction": "other bearing friction",
+    "inertia": "another inertia",
+    "bulk_modulus": "another resonance",
+    "weight": "another load",
+    "viscous": "viscous friction",
+    "bearing_viscous": "viscous friction",
+    "leakage": "a leak past the piston",
+    "valve_leakage": "a leaking valve",
+    "supply_pressure": "another supply pressure",
+}
 
 
 @dataclass(frozen=True)
@@ -96,169 +120,89 @@ def choose_parameters(
     )
 
 
+def _parameter(
+    table: str,
+    name: str,
+    key: str,
+    unit: str,
+    start: float,
+    bounds: tuple[float, float],
+    *,
+    needs: str,
+    floor: float = 0.0,
+    absent: bool = False,
+) -> Parameter:
+    return Parameter(
+        name=name,
+        table=table,
+        key=key,
+        unit=unit,
+        factor=_FACTORS.get(unit, 1.0),
+        start=start,
+        bounds=(min(bounds[0], start), max(bounds[1], start)),
+        floor=floor,
+        needs=needs,
+        effect=_EFFECTS[name],
+        absent=absent,
+    )
+
+
 def _valve(machine: Machine) -> Iterator[Parameter]:
-    valve, flow = machine.valve, machine.valve.rated_flow
+    valve, flow, supply = machine.valve, machine.valve.rated_flow, machine.supply.pressure
     levels, steps = "moves at two or more sizes of command", "steps of the command"
     many, slow = "moves at four or more sizes of command", "slow moves both ways"
-    lap = valve.threshold(1)
+    small, loops = f"{levels}, one of them small", "commands met from above and below"
+    flows = max(flow / 100, 1e-9), min(flow * 100, 0.02)
+    frequency, drop = valve.frequency or 100.0, valve.compensator or min(valve.rated_drop, supply / 10)
 
-    def key(
-        name: str, key: str, unit: str, start: float, bounds: _Pair, floor: float, needs: str, effect: str
-    ) -> Parameter:
-        absent = name in ("valve_frequency", "compensator") and getattr(valve, key) is None
-        return Parameter(
-            name=name,
-            table="valve",
-            key=key,
-            unit=unit,
-            factor=_FACTORS.get(unit, 1.0),
-            start=start,
-            bounds=(min(bounds[0], start), max(bounds[1], start)),
-            floor=floor,
-            needs=needs,
-            effect=effect,
-            absent=absent,
-        )
+    key = partial(_parameter, "valve")
 
-    flows, drop = (max(flow / 100, 1e-9), min(flow * 100, 0.02)), valve.compensator or valve.rated_drop
-    drops, drop = (
-        (1e5, machine.supply.pressure / 3),
-        min(drop, valve.compensator or machine.supply.pressure / 10),
-    )
-    yield key("valve_gain", "rated_flow", "L/min", flow, flows, 0.0, levels, "another size of valve")
-    yield key(
-        "overlap", "overlap", "%", lap, (-1.0, 0.8), 0.05, f"{levels}, one of them small", "another dead band"
-    )
-    yield key("valve_offset", "offset", "%", valve.offset, (-0.3, 0.3), 0.05, slow, "a valve off its centre")
-    yield key("dead_time", "dead_time", "ms", valve.dead_time, (0.0, 0.9), 0.02, steps, "dead time")
-    yield key(
-        "valve_frequency",
-        "frequency",
-        "Hz",
-        valve.frequency or 100.0,
-        (0.3, 2000),
-        0.0,
-        steps,
-        "another lag of the spool",
-    )
-    yield key(
-        "hysteresis",
-        "hysteresis",
-        "%",
-        valve.hysteresis,
-        (0.0, 0.5),
-        0.01,
-        "commands met from above and below",
-        "hysteresis",
-    )
-    yield key("curve_bend", "curve", "", 1.0, (0.3, 4.0), 0.0, many, "a bent flow curve")
-    yield key("curve_shoulder", "curve", "", 0.0, (-4.0, 4.0), 1.0, many, "a flow curve that levels off")
-    yield key(
-        "retract_bend", "curve_retract", "", 1.0, (0.3, 3.0), 0.0, many, "another flow curve for retracting"
-    )
-    yield key(
-        "retract_gain",
-        "rated_flow_pb, _at",
-        "",
-        1.0,
-        (0.1, 10.0),
-        0.0,
-        "moves both ways",
-        "a one-sided valve",
-    )
-    yield key(
-        "port_b_gain",
-        "rated_flow_pb, _bt",
-        "",
-        1.0,
-        (0.1, 10.0),
-        0.0,
-        "both pressures",
-        "unequal edges at A and B",
-    )
-    yield key(
-        "compensator",
-        "compensator",
-        "bar",
-        drop,
-        drops,
-        0.0,
-        "both pressures",
-        "a pressure compensator or load sensing",
-    )
+    yield key("valve_gain", "rated_flow", "L/min", flow, flows, needs=levels)
+    yield key("overlap", "overlap", "%", valve.threshold(1), (-1.0, 0.8), floor=0.05, needs=small)
+    yield key("valve_offset", "offset", "%", valve.offset, (-0.3, 0.3), floor=0.05, needs=slow)
+    yield key("dead_time", "dead_time", "ms", valve.dead_time, (0.0, 0.9), floor=0.02, needs=steps)
+    instant = valve.frequency is None
+    yield key("valve_frequency", "frequency", "Hz", frequency, (0.3, 2000), needs=steps, absent=instant)
+    yield key("hysteresis", "hysteresis", "%", valve.hysteresis, (0.0, 0.5), floor=0.01, needs=loops)
+    yield key("curve_bend", "curve", "", 1.0, (0.3, 4.0), needs=many)
+    yield key("curve_shoulder", "curve", "", 0.0, (-4.0, 4.0), floor=1.0, needs=many)
+    yield key("retract_bend", "curve_retract", "", 1.0, (0.3, 3.0), needs=many)
+    yield key("retract_gain", "rated_flow_pb, _at", "", 1.0, (0.1, 10.0), needs="moves both ways")
+    yield key("port_b_gain", "rated_flow_pb, _bt", "", 1.0, (0.1, 10.0), needs="both pressures")
+    drops, plain = (1e5, supply / 3), valve.compensator is None
+    yield key("compensator", "compensator", "bar", drop, drops, needs="both pressures", absent=plain)
 
 
 def _mechanics(machine: Machine) -> Iterator[Parameter]:
-    def key(
-        name: str, place: str, unit: str, needs: str, effect: str, limits: _Pair, may_be_zero: bool
+    def from_zero(name: str, place: str, unit: str, most: float, needs: str, floor: float = 0.0) -> Parameter:
+        (table, key), start = place.split("."), float(attrgetter(place)(machine))
+        floor = floor or _SMALL_FORCE * most
+        return _parameter(table, name, key, unit, start, (0.0, most), floor=floor, needs=needs)
+
+    def within_tenfold(
+        name: str, place: str, unit: str, limits: tuple[float, float], needs: str
     ) -> Parameter:
-        """The `limits` of one that may be zero are its floor and its most. Another stays within ten times."""
-        table, key = place.split(".")
-        start = float(getattr(getattr(machine, table), key))
-        bounds = (
-            (0.0, max(limits[1], start))
-            if may_be_zero
-            else (max(start / 10, limits[0]), min(start * 10, limits[1]))
-        )
-        return Parameter(
-            name=name,
-            table=table,
-            key=key,
-            unit=unit,
-            factor=_FACTORS.get(unit, 1.0),
-            start=start,
-            bounds=bounds,
-            floor=limits[0] * may_be_zero,
-            needs=needs,
-            effect=effect,
-        )
+        (table, key), start = place.split("."), float(attrgetter(place)(machine))
+        bounds = max(start / 10, limits[0]), min(start * 10, limits[1])
+        return _parameter(table, name, key, unit, start, bounds, needs=needs)
 
     valve, supply, effort = machine.valve, machine.supply.pressure, machine.effort_unit
     ratio, stall = float(np.abs(machine.curves.gear_ratio).mean()), supply * machine.area_a
     damping = stall * machine.area_a / (valve.gain * (supply / 2) ** 0.5)
-    leaks, factors = (valve.rated_flow / 1e3, min(valve.rated_flow, 1e-3)), (0.01, 100.0)
+    count, factors = machine.cylinder.count, (0.01, 100.0)
+    leak, least_leak = min(valve.rated_flow, 1e-3), valve.rated_flow / 1e3
     both_ways, speeds = "moves both ways over much of the stroke", "slow and fast moves both ways"
     jolts, drag = "sharp starts and stops that make the pressures ring", f"{effort}*s/{machine.output_unit}"
 
-    def up_to(most: float) -> _Pair:
-        return _SMALL_FORCE * most, most
-
-    seals, count = "cylinder.friction", machine.cylinder.count
-    yield key("friction", seals, "N", both_ways, "other seal friction", up_to(stall / count), True)
-    yield key(
-        "bearing_friction",
-        "load.friction",
-        effort,
-        both_ways,
-        "other bearing friction",
-        up_to(stall / ratio),
-        True,
-    )
-    yield key("inertia", "load.inertia_factor", "", jolts, "another inertia", factors, False)
-    yield key("bulk_modulus", "oil.bulk_modulus", "MPa", jolts, "another resonance", (1e7, 1e11), False)
-    yield key(
-        "weight", "load.weight_factor", "", "moves both ways against gravity", "another load", factors, False
-    )
-    yield key(
-        "viscous", "cylinder.viscous", "N*s/m", speeds, "viscous friction", up_to(damping / count), True
-    )
-    yield key(
-        "bearing_viscous", "load.viscous", drag, speeds, "viscous friction", up_to(damping / ratio**2), True
-    )
-    yield key(
-        "leakage", "cylinder.leakage", "L/min", "long rests under load", "a leak past the piston", leaks, True
-    )
-    yield key(
-        "valve_leakage", "valve.leakage", "L/min", "long rests after moves", "a leaking valve", leaks, True
-    )
+    yield from_zero("friction", "cylinder.friction", "N", stall / count, both_ways)
+    yield from_zero("bearing_friction", "load.friction", effort, stall / ratio, both_ways)
+    yield within_tenfold("inertia", "load.inertia_factor", "", factors, jolts)
+    yield within_tenfold("bulk_modulus", "oil.bulk_modulus", "MPa", (1e7, 1e11), jolts)
+    yield within_tenfold("weight", "load.weight_factor", "", factors, "moves both ways against gravity")
+    yield from_zero("viscous", "cylinder.viscous", "N*s/m", damping / count, speeds)
+    yield from_zero("bearing_viscous", "load.viscous", drag, damping / ratio**2, speeds)
+    yield from_zero("leakage", "cylinder.leakage", "L/min", leak, "long rests under load", least_leak)
+    yield from_zero("valve_leakage", "valve.leakage", "L/min", leak, "long rests after moves", least_leak)
     least = max(supply / 4, 3 * machine.supply.tank, 2 * min(machine.inlet_drop, supply / 2))
-    most = min(2 * supply, 1e8, (machine.sensors.pressure.range or (0, 1e8))[1])
-    yield key(
-        "supply_pressure",
-        "supply.pressure",
-        "bar",
-        "both pressures",
-        "another supply pressure",
-        (least, max(most, 1.01 * supply)),
-        False,
-    )
+    most = max(min(2 * supply, 1e8, (machine.sensors.pressure.range or (0, 1e8))[1]), 1.01 * supply)
+    yield within_tenfold("supply_pressure", "supply.pressure", "bar", (least, most), "both pressures")

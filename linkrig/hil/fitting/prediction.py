@@ -8,9 +8,12 @@ import numpy as np
 from scipy.signal import lfilter
 
 from linkrig.common.arrays import Floats
-from linkrig.hil.fitting.recording import MIN_ROWS, Recording, held
+from linkrig.hil.fitting.recording import MIN_ROWS, TRAVEL_WINDOW, Recording, held
 from linkrig.hil.fitting.replay import Replay
 from linkrig.sim.hydraulics.machine import Machine
+
+CHECK_MEMORY = 1.0
+"""Seconds over which the prediction that judges a fit runs free of the log: longer than in the fit itself."""
 
 HORIZON = 5.0
 """Seconds for which each prediction runs on the commands alone."""
@@ -18,7 +21,6 @@ HORIZON = 5.0
 _FITTED_SHARE = 0.7  # of the rod's travel
 _LEAST_SHARE = 0.45
 _SHORTEST = 1.0  # s
-_GLANCE = 0.2  # s
 _MEMORY = 0.3  # s
 _STEPS = 100  # in a memory
 
@@ -42,8 +44,8 @@ class Prediction:
 
 def first_unfitted_row(recording: Recording) -> int | None:
     """Where the last `HORIZON` or the last three tenths of the travel begin; None if the log is too short."""
-    time, known = recording.time, np.flatnonzero(np.isfinite(recording.measured[0]))
-    marks = np.append(np.arange(0.0, time[-1], _GLANCE), time[-1])
+    time, known = recording.time, np.flatnonzero(np.isfinite(recording.measured[0]) & ~recording.after_gap)
+    marks = np.append(np.arange(0.0, time[-1], TRAVEL_WINDOW), time[-1])
     travel = np.abs(np.diff(np.interp(marks, time, held(recording.measured[0])), prepend=np.nan))
     covered = np.nancumsum(travel) + 1e-12 * marks
     earliest, latest = np.interp(covered[-1] * np.array([_LEAST_SHARE, _FITTED_SHARE]), covered, marks)
@@ -63,9 +65,9 @@ def predict(machine: Machine, replay: Replay, first_row: int) -> Prediction:
     count = int(since[-1] / horizon + 1e-9)
     windows = np.minimum(since / horizon, count - 1).astype(int)
     starts = rows[np.unique(windows, return_index=True)[1]]
-    corrections = replay.corrections(_MEMORY)
-    corrections[rows[0] :] = 0.0
-    corrections[starts] = 1.0
+    corrections = replay.corrections(_MEMORY).copy()
+    corrections[:, rows[0] :] = replay.after_gap[rows[0] :]
+    corrections[:, starts] = 1.0
     stroke = replay.run_corrected(machine, corrections)[0]
     stroke[starts] = measured[starts]
     stroke[: rows[0]] = stroke[time > time[rows[0]] + count * horizon + 1e-9] = np.nan
@@ -85,10 +87,10 @@ def predict(machine: Machine, replay: Replay, first_row: int) -> Prediction:
     )
 
 
-def still_error(time: Floats, stroke: Floats, memory: float) -> float:
-    """The RMS error of a model that never moves, but is drawn towards the readings over `memory` seconds."""
+def still_errors(time: Floats, stroke: Floats, memory: float) -> Floats:
+    """The errors of a model that never moves, but is drawn towards the readings over `memory` seconds."""
     even = np.interp(np.arange(0.0, time[-1], memory / _STEPS), time, held(stroke))
-    return rms(lfilter([1, -1], [1, 1 / _STEPS - 1], even - even[0]))
+    return np.asarray(lfilter([1, -1], [1, 1 / _STEPS - 1], even - even[0]))
 
 
 def rms(values: Floats) -> float:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.ndimage import median_filter
 
 from linkrig.common.arrays import Floats
@@ -26,10 +27,14 @@ from linkrig.sim.hydraulics.machine import Machine
 MAX_DURATION = 3600.0
 MIN_ROWS = 50
 
+TRAVEL_WINDOW = 0.2
+"""Seconds over which the rod's travel is taken, so that noise and the valve's lag count little."""
+
 _LONGEST_INTERVAL = 0.25  # s
 _LEAST_DURATION = 0.3  # s
 _GLITCH = 0.2  # of the stroke or of the supply
-_GLANCE = 0.2  # s, over which the rod's travel is compared with the command
+_GAP = 5  # usual intervals, if that is also over the longest
+_RECOVERY = 0.2  # s, for the model's valve to catch up after a gap
 _PRESSURES = ("pressure_a", "pressure_b", "pressure_supply")
 
 
@@ -61,11 +66,23 @@ class Recording:
     def has_pressure(self) -> bool:
         return bool(np.isfinite(self.measured[1:]).any())
 
+    @property
+    def after_gap(self) -> NDArray[np.bool_]:
+        """The rows that cannot be predicted, because the commands just before them were not logged."""
+        resumed = np.append(-np.inf, self.time[_gap_ends(self.time)])
+        rows = self.time - resumed[np.searchsorted(resumed, self.time, "right") - 1] < _RECOVERY
+        # Rows that all come in bursts have no gaps between them, but a coarse clock.
+        return rows if rows.mean() < 0.5 else np.zeros_like(rows)
+
     def until(self, row: int) -> Recording:
         """The rows before `row`."""
-        supply = None if self.supply is None else self.supply[:row]
-        cut = self.time[:row], self.command[:row], self.measured[:, :row]
-        return replace(self, time=cut[0], command=cut[1], measured=cut[2], supply=supply)
+        return replace(
+            self,
+            time=self.time[:row],
+            command=self.command[:row],
+            measured=self.measured[:, :row],
+            supply=None if self.supply is None else self.supply[:row],
+        )
 
 
 def read_recording(path: FilePath, rig: Rig, layout: LogLayout | None = None) -> Recording:
@@ -99,7 +116,7 @@ def read_recording(path: FilePath, rig: Rig, layout: LogLayout | None = None) ->
     if against_command:
         raise scaling.reversal_error()
     blank = np.full(len(time), np.nan)
-    return Recording(
+    recording = Recording(
         file=str(path),
         time=time - time[0],
         command=merged["command"],
@@ -113,6 +130,27 @@ def read_recording(path: FilePath, rig: Rig, layout: LogLayout | None = None) ->
         command_range=scaling.command_range,
         senses_output=scaling.senses_output,
     )
+    return replace(recording, notes=(*recording.notes, *_gap_notes(recording)))
+
+
+def _gap_ends(time: Floats) -> NDArray[np.intp]:
+    intervals = np.diff(time)
+    return 1 + np.flatnonzero(intervals > max(_GAP * np.median(intervals), _LONGEST_INTERVAL))
+
+
+def _gap_notes(recording: Recording) -> Iterator[str]:
+    def described(time: Floats, ends: NDArray[np.intp]) -> str:
+        end = ends[np.argmax(time[ends] - time[ends - 1])]
+        others = f", the longest of {len(ends)} gaps" if len(ends) > 1 else ""
+        return f"from {time[end - 1]:.4g} to {time[end]:.4g} s{others}"
+
+    time = recording.time
+    gaps = _gap_ends(time)
+    if recording.after_gap.any():
+        yield f"The log has no rows {described(time, gaps)}. The model starts anew after a gap."
+    commanded = time[np.isfinite(recording.command)]
+    if len(commanded) >= MIN_ROWS and len(blanks := _gap_ends(commanded)) > len(gaps):
+        yield f"The command is not logged {described(commanded, blanks)}, and was taken to hold meanwhile."
 
 
 def _on_one_clock(times: Mapping[str, Floats], values: dict[str, Floats]) -> tuple[Floats, dict[str, Floats]]:
@@ -154,10 +192,13 @@ def _check_time(log: DataLog, time: Floats) -> None:
     if len(time) < MIN_ROWS:
         raise log.error(f"the log has {len(time)} rows of data; a fit needs {MIN_ROWS} or more")
     intervals = np.diff(time)
-    if not 0 < np.median(intervals) <= _LONGEST_INTERVAL:
+    if not 0 < (usual := np.median(intervals)) <= _LONGEST_INTERVAL:
+        unit = "ms" if usual < 500 else "us" if usual < 5e5 else "ns"
+        remedy = f"give the unit, as in --unit time={unit}, or " * bool(usual)
+        if (intervals == 1).all():
+            remedy = "if the column counts rows, give the time from row to row, as in --unit time=10ms, or "
         raise log.error(
-            f"the rows are {np.median(intervals):g} s apart; give the unit, as in --unit time=ms, or log "
-            "at 50 Hz or more with the fractions of a second"
+            f"the rows are {usual:g} s apart; {remedy}log at 50 Hz or more with the fractions of a second"
         )
     if intervals.sum() < _LEAST_DURATION:
         raise log.error(
@@ -211,8 +252,8 @@ def held(values: Floats) -> Floats:
 
 
 def _moves_against_command(time: Floats, command: Floats, stroke: Floats, machine: Machine) -> bool:
-    """Whether the travel in each `_GLANCE` falls as the command rises."""
-    marks = np.linspace(time[0], time[-1], max(round((time[-1] - time[0]) / _GLANCE), 5) + 1)
+    """Whether the travel in each `TRAVEL_WINDOW` falls as the command rises."""
+    marks = np.linspace(time[0], time[-1], max(round((time[-1] - time[0]) / TRAVEL_WINDOW), 5) + 1)
     commanded = np.diff(np.interp(marks, time, np.append(0.0, np.cumsum(held(command)[:-1] * np.diff(time)))))
     travel = np.diff(np.interp(marks, time, held(stroke)))
     along = travel @ commanded / (np.linalg.norm(travel) * np.linalg.norm(commanded) or 1.0)

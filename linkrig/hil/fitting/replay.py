@@ -25,7 +25,7 @@ _NO_GUSTS = np.zeros(2)
 
 
 class Replay:
-    """`measured` is the log's stroke and pressures, moved back by the sensors' delays.
+    """`measured` is the log's stroke and pressures, moved back by the sensors' delays, and blank after a gap.
 
     Each of `commands` holds from its time in `timings[timing]`. The choices are the logged times, as a
     controller writes them, or earlier ones, as when rows were lost or a logger sampled by its own clock.
@@ -34,9 +34,12 @@ class Replay:
     def __init__(self, machine: Machine, recording: Recording):
         self.recording, time = recording, recording.time
         delays = machine.sensors.stroke.delay, *2 * [machine.sensors.pressure.delay]
-        self.measured = np.array(
+        self._readings = np.array(
             [_undelayed(time, *channel) for channel in zip(recording.measured, delays, strict=True)]
         )
+        self.after_gap = recording.after_gap
+        self.measured = np.where(self.after_gap, np.nan, self._readings)
+        self._corrections: dict[float, Floats] = {}
         logged = np.isfinite(recording.command)
         self.commands, switches = recording.command[logged], time[logged]
         gaps = np.diff(switches, prepend=switches[0])
@@ -67,12 +70,18 @@ class Replay:
         return self.run_corrected(machine, self.corrections(memory), coarseness)
 
     def corrections(self, memory: float) -> Floats:
-        """The share of each row's error by which the state is drawn towards the readings."""
-        shares = np.diff(self.recording.time, prepend=0.0) / memory
-        # The first rows are averaged into the starting state, so that one noisy reading does not set it.
-        first = shares[:_FIRST_ROWS]
-        np.maximum(first, 1 / np.arange(1, len(first) + 1), out=first)
-        return np.minimum(shares, 1.0)
+        """For each of `measured`, the share of its error by which the state is drawn towards it."""
+        if memory not in self._corrections:
+            shares = self._corrections[memory] = np.zeros_like(self.measured)
+            for channel, known in zip(shares, np.isfinite(self._readings), strict=True):
+                # Each channel may have a rate of its own.
+                own = np.diff(self.recording.time[known], prepend=0.0) / memory
+                # The first rows are averaged into the starting state, so that no noisy reading sets it.
+                first = own[:_FIRST_ROWS]
+                np.maximum(first, 1 / np.arange(1, len(first) + 1), out=first)
+                channel[known] = np.minimum(own, 1.0)
+            shares[:, self.after_gap] = 1.0
+        return self._corrections[memory]
 
     def run_corrected(self, machine: Machine, corrections: Floats, coarseness: float = 1.0) -> Floats:
         constants = circuit_constants(machine, min(coarseness * self.step, _stable_step(machine)))
@@ -88,7 +97,7 @@ class Replay:
         if (machine.load, machine.cylinder) != self._table_of:
             self._table_of, self._table = (machine.load, machine.cylinder), stroke_table(machine)
         predicted = np.full_like(self.measured, np.nan)
-        log = self.recording.time, self.timings[self.timing], self.commands, self._supply, self.measured
+        log = self.recording.time, self.timings[self.timing], self.commands, self._supply, self._readings
         _play(constants, self._table, _NO_GUSTS, state, log, corrections, predicted)
         return predicted
 
@@ -143,18 +152,18 @@ def _play(
             state.pressure_b,
         )
 
-        gain = corrections[row]
-        stroke = _drawn(state.stroke, measured[0, row], gain)
+        stroke = _drawn(state.stroke, measured[0, row], corrections[0, row])
+        share_a, share_b = corrections[1, row], corrections[2, row]
         state.stroke = min(max(stroke, constants.stroke_low), constants.stroke_high)
-        state.pressure_a = max(_drawn(state.pressure_a, measured[1, row], gain), CAVITATION)
-        state.pressure_b = max(_drawn(state.pressure_b, measured[2, row], gain), CAVITATION)
+        state.pressure_a = max(_drawn(state.pressure_a, measured[1, row], share_a), CAVITATION)
+        state.pressure_b = max(_drawn(state.pressure_b, measured[2, row], share_b), CAVITATION)
         # A chamber that is seen to hold pressure has no void.
-        if gain > 0.0 and measured[1, row] > _FILLED:
+        if share_a > 0.0 and measured[1, row] > _FILLED:
             state.void_a = 0.0
-        if gain > 0.0 and measured[2, row] > _FILLED:
+        if share_b > 0.0 and measured[2, row] > _FILLED:
             state.void_b = 0.0
 
 
 @compiled
-def _drawn(value: float, reading: float, gain: float) -> float:
-    return value if np.isnan(reading) else value + gain * (reading - value)
+def _drawn(value: float, reading: float, share: float) -> float:
+    return value if np.isnan(reading) else value + share * (reading - value)

@@ -52,6 +52,11 @@ class Scaling:
         (low, high), first = self.command_range, self._channels["command"]
         values = first.values
         if (second := self._channels.get("command_retract")) is not None:
+            if (unit := self._unit("command_retract")) and self._unit("command") not in ("", unit):
+                raise self.error(
+                    f"'{second.column.header}' is in {unit}, unlike '{first.column.header}'; give both coils "
+                    "in one unit"
+                )
             known = np.flatnonzero(np.isfinite(second.values))
             latest = np.maximum(np.searchsorted(second.time[known], first.time, "right") - 1, 0)
             values = values - np.abs(second.values[known[latest]])
@@ -62,16 +67,15 @@ class Scaling:
             raise self.error(
                 f"a command of {values[row]:g} is outside {low:g} to {high:g}; say what the log holds at "
                 f"full command each way, as in --command-range={_likely_range(values)}",
-                *("command", row),
+                "command",
+                row,
             )
         return np.clip(command, -1.0, 1.0)
 
     def stroke(self) -> Floats:
-        position, curves = (
-            self._factor * self._channels[self._position].values + self._offset,
-            self._machine.curves,
-        )
+        position = self._factor * self._channels[self._position].values + self._offset
         if self.senses_output:
+            curves = self._machine.curves
             rising = slice(None, None, 1 if curves.gear_ratio[0] > 0 else -1)
             outputs, strokes, ratios = curves.output[rising], curves.stroke[rising], curves.gear_ratio[rising]
             # Past an end stop the gear ratio is taken to stay.
@@ -92,7 +96,8 @@ class Scaling:
             raise self.error(
                 f"{channel} peaks at {values[row] / 1e5:.3g} bar, and the supply is {supply / 1e5:g} bar; "
                 f"give the unit, as in --unit {channel}=bar",
-                *(channel, row),
+                channel,
+                row,
             )
 
     def require_within_stroke(self, stroke: Floats, against_command: bool) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 from linkrig.common.arrays import Floats
 from linkrig.common.figures import Figure, Panel, Series, Table
 from linkrig.hil.fitting import Estimate, Fit
-from linkrig.hil.fitting.fit import CHECK_MEMORY, SIGNALS
+from linkrig.hil.fitting.fit import SIGNALS
+from linkrig.hil.fitting.prediction import CHECK_MEMORY
 from linkrig.hil.fitting.recording import held
 from linkrig.report.axes import number, quantity
 from linkrig.report.document import Section

@@ -113,10 +113,12 @@ def speeds(machine):
 def test_a_stroke_alone_gives_the_valve_and_invents_nothing(lift, tmp_path):
     rig = lift()
     found = fitted(rig, rows_of(rig.machine.scaled(valve_gain=0.1, overlap=1.2)), tmp_path)
-    assert found.passed and [check.name for check in found.checks[1:]] == ["Stroke, RMS misfit"]
+    assert found.passed and [check.name for check in found.checks[1:-1]] == ["Stroke, RMS misfit"]
     assert found.values == pytest.approx({"valve_gain": 0.8 / 6e4, "overlap": 0.24}, rel=0.02)
     assert found.prediction.horizon == 5 and found.prediction.error < 1e-4 < found.prediction.still_error / 20
     assert "5 s predictions" in dict(fit_section(found).facts)
+    # Ten times the area.
+    assert "0.1 times the rig's rated flow. A bore of about 221 mm" in found.warnings[-1]
 
 
 @pytest.mark.parametrize(
@@ -212,6 +214,74 @@ def test_a_stroke_that_hardly_moves_identifies_nothing(lift, tmp_path):
     rig = lift()
     found = fitted(rig, record(rig.machine, moves=(0, 0, 0, 0.21), dwell=0.3, start=0.3), tmp_path)
     assert not found.passed and not found.values
+
+
+@pytest.fixture(scope="module")
+def sound(lift):
+    """The rig, and a log of the very machine that it describes."""
+    rig = lift()
+    rows = rows_of(rig.machine)
+    rows.flags.writeable = False
+    return rig, rows
+
+
+def with_column(rows, column, values):
+    rows = rows.copy()
+    rows[:, column] = values
+    return rows
+
+
+def test_a_long_drift_that_ignores_the_command_fails(sound, tmp_path):
+    time = np.arange(2400) / 20
+    command = np.repeat(np.random.default_rng(0).choice([0.3, 0.4, 0.5, 0.6], 120), 20)
+    rows = np.column_stack([time, command, 0.05 + 0.004 * time + 0.01 * np.sin(time / 7)])
+    found = fitted(sound[0], rows, tmp_path, parameters="valve_gain")
+    assert found.values and not found.passed and "hardly moves with the command" in found.cause
+
+
+def test_a_stroke_of_pure_noise_fails_beside_sound_pressures(sound, tmp_path):
+    rig, rows = sound
+    noise = np.random.default_rng(0).normal(0.3, 0.03, len(rows))
+    found = fitted(rig, with_column(rows, 2, noise), tmp_path, pressures=True, parameters="valve_gain")
+    assert [check.name for check in found.checks if not check.passed] == ["Stroke, RMS misfit"]
+
+
+def test_a_value_at_the_end_of_its_range_fails(sound, tmp_path):
+    rig, rows = sound
+    small = with_column(rows, 2, 0.3 + (rows[:, 2] - 0.3) / 104)
+    found = fitted(rig, small, tmp_path, parameters="valve_gain")
+    assert [check.name for check in found.checks if not check.passed] == [
+        "Parameters at the end of their range"
+    ]
+    assert "a wrong unit" in found.cause
+
+
+def test_the_advice_on_a_duty_around_a_centre_works(sound, tmp_path):
+    rig, rows = sound
+    duty = with_column(rows, 1, 0.5 + rows[:, 1] / 2)
+    assert fitted(rig, duty, tmp_path, parameters="valve_gain").cause.endswith("--command-range=0,100")
+    assert fitted(
+        rig, duty, tmp_path, parameters="valve_gain", layout=LogLayout(command_range=(0, 100))
+    ).passed
+
+
+def test_a_pause_of_the_logger_is_named_and_spoils_nothing(sound, tmp_path):
+    rig, rows = sound
+    kept = (np.abs(rows[:, 0] - 3) > 0.99) & (np.abs(rows[:, 0] - 11) > 0.3)
+    found = fitted(rig, rows[kept], tmp_path)
+    assert found.passed and found.values == pytest.approx({"valve_gain": 8 / 6e4, "overlap": 0.2}, rel=0.01)
+    assert found.prediction.error < 1e-4
+    assert "no rows from 2 to 4 s, the longest of 2 gaps" in found.warnings[0]
+
+
+def test_a_slow_channel_is_followed_as_closely_as_a_fast_one(sound, tmp_path):
+    rig, rows = sound
+    creeping = with_column(rows, 2, rows[:, 2] + 3e-4 * rows[:, 0])
+    sparse = with_column(creeping, 2, np.where(np.arange(len(rows)) % 5, np.nan, creeping[:, 2]))
+    every, few = (
+        fitted(rig, each, tmp_path, parameters="valve_gain").checks[1] for each in (creeping, sparse)
+    )
+    assert few.value == pytest.approx(every.value, rel=0.1)
 
 
 def test_an_angle_sensors_volts_give_the_chutes_valve(rig, tmp_path):

@@ -128,8 +128,13 @@ def test_one_size_of_command_cannot_tell_gain_from_overlap(rig, tmp_path):
 
 def test_swapped_pressures_fail_the_fit(rig, rows, tmp_path):
     found = fit(rig, save(tmp_path / "log.csv", rows[:500, [0, 1, 2, 4, 3]]))
-    assert not any(check.passed for check in found.checks[2:])
+    assert not any(check.passed for check in found.checks[2:4])
     assert "trust none of its values" in found.warnings[0] and "pressures are swapped" in found.warnings[0]
+
+
+def test_pressures_in_the_wrong_unit_are_named(rig, rows, tmp_path):
+    in_psi = rows[:300] * [1, 1, 1, 14.5, 14.5]
+    assert "their unit" in fit(rig, save(tmp_path / "log.csv", in_psi), parameters="valve_gain").cause
 
 
 def test_an_unknown_parameter_or_scenario_is_named(rig, rows, tmp_path):

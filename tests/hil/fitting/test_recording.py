@@ -87,6 +87,17 @@ def test_a_blank_cell_is_no_reading(read, blank):
     assert np.flatnonzero(np.isnan(stroke)).tolist() == [20]
 
 
+def test_points_that_could_mark_thousands_between_semicolons_are_named(read):
+    recording = read("t [ms];u [%];x [mm]\n" + "".join(f"{n}0;0;400.{n:03}\n" for n in STEPS))
+    assert recording.notes == ("The points under 'x [mm]' were read as decimal points, not as thousands.",)
+
+
+def test_a_shorter_run_above_the_table_is_said_to_be_left_out(read):
+    recording = read(text(HEADER.replace("(mm)", "(in)"), ROWS[:20]) + text())
+    assert recording.notes == ("20 rows of numbers above the header on line 22 were left out.",)
+    assert table_of(recording) == pytest.approx(TABLE)
+
+
 def test_a_clock_may_pass_midnight(read):
     rows = ((f"23:59:59.{70 + n}" if n < 30 else f"00:00:00.{n - 30:02}") + ROWS[n][4:] for n in STEPS)
     assert read(text(rows=rows)).time == pytest.approx(TABLE[0])
@@ -119,6 +130,11 @@ REFUSED = [
     (text().replace(".", ","), 2, "save the log with semicolons"),
     (GERMAN.replace("401,00", "401.00"), 22, "decimal mark"),
     (timed("{}0"), 1, "--unit time=ms"),
+    (timed("{}"), 1, "--unit time=10ms"),
+    (timed("{}0000000"), 1, "--unit time=ns"),
+    ("t;u;x\n" + "".join(f"1,{n:03};0;0\n" for n in STEPS), 2, "decimals or thousands"),
+    (text(rows=[*ROWS[:50], HEADER.replace("(mm)", "(in)"), *ROWS[50:]]), 52, "a second header has"),
+    (with_column("pwm_retract (mA)", "0"), 1, "give both coils in one unit"),
     (timed("46000.5000{:02}"), 1, "--unit time=day"),
     (
         text(HEADER.replace("A (bar)", "A"), (r.replace(",50.", ",150") for r in ROWS)),
