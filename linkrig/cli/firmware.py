@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +10,7 @@ import typer
 
 from linkrig.cli import options, runs
 from linkrig.cli.output import print_json
-from linkrig.common.terminal_text import printable
+from linkrig.common.terminal_text import command_line, printable
 
 if TYPE_CHECKING:
     from linkrig.hil.rig.rig import Rig
@@ -57,7 +56,7 @@ def command(
 def _notes(rig: Rig, table: StrokeTable, gains: object, with_ports: bool) -> Iterator[str]:
     import tomlkit
 
-    from linkrig.hil.standalone.uno_rig import needs_ads1115
+    from linkrig.hil.standalone.uno_rig import needs_ads1115, uno_resolution
 
     if not table.is_fine:
         yield "Even the longest table is coarse. If the linkage nears a dead centre, narrow the stroke."
@@ -66,15 +65,18 @@ def _notes(rig: Rig, table: StrokeTable, gains: object, with_ports: bool) -> Ite
     if with_ports and rig.rate > _UNO_RATE:
         yield f"An Uno may drop ticks at this rate. For one, tune and write with --rate {_UNO_RATE}."
     if with_ports and needs_ads1115(rig):
-        yield "The rig's position sensor has over 10 bits, so the Uno port reads it through an ADS1115."
+        yield (
+            "The rig's position sensor has over 10 bits, so the Uno port reads it through an ADS1115. To do "
+            f"without one, write {uno_resolution(rig.machine)}, in place of any bits, and tune again."
+        )
 
 
 def _next_steps(out: Path, has_rig: bool) -> Iterator[str]:
-    make = f"make -C {shlex.quote(str(out))}"
+    make = command_line("make", "-C", out)
     yield "Next:"
     if has_rig:
         yield f"  {make} uno      build it to run by itself on an Arduino Uno"
-        yield f"  linkrig bench {shlex.quote(str(out / 'uno.toml'))}      try it at its pins, emulated"
+        yield f"  {command_line('linkrig', 'bench', out / 'uno.toml')}      try it at its pins, emulated"
         return
     yield f"  {make} posix    build it as a process, build/posix/firmware"
     yield f"  {make} qemu     build it for an STM32F405 and run it in QEMU"

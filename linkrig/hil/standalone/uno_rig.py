@@ -7,9 +7,11 @@ from typing import Any
 
 import tomlkit
 
+from linkrig.common.units import show
 from linkrig.hil.rig.moved_rig import document_for
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.standalone.header import position_steps
+from linkrig.sim.hydraulics.machine import Machine
 
 UNO_RIG = "uno.toml"
 
@@ -19,6 +21,14 @@ _UNO_STEPS = 1024
 def needs_ads1115(rig: Rig) -> bool:
     """Whether the position is measured more finely than the Uno's own converter can."""
     return position_steps(rig.machine) > _UNO_STEPS
+
+
+def uno_resolution(machine: Machine) -> str:
+    """The line that gives the rig's position sensor the steps of the Uno's converter, from 0.5 to 4.5 V."""
+    table, (low, high), unit = "stroke", machine.stroke_sensor_range, "m"
+    if machine.sensors.output:
+        table, (low, high), unit = "output", machine.output_sensor_range, machine.output_unit
+    return f'resolution = "{show((high - low) / (0.8 * _UNO_STEPS), unit, 3)}" under [sensors.{table}]'
 
 
 def uno_rig_text(rig: Rig, folder: Path) -> str:
