@@ -155,24 +155,28 @@ def benched(command, scenarios):
     return result
 
 
+@pytest.fixture(
+    scope="module",
+    params=[
+        pytest.param(("reversal", "hose-burst", "cable-pulled", "controller-reset"), id="some"),
+        pytest.param("all", marks=pytest.mark.slow),
+    ],
+)
+def scenarios(request):
+    return request.param
+
+
 @pytest.fixture(scope="module")
-def on_posix(posix_firmware):
-    return benched([posix_firmware, "--exit-with-stdin"], "all")
+def on_posix(posix_firmware, scenarios):
+    return benched([posix_firmware, "--exit-with-stdin"], scenarios)
 
 
-def test_the_posix_firmware_passes_every_scenario(on_posix):
+def test_the_posix_firmware_passes_the_scenarios(on_posix):
     assert on_posix.setup.firmware == "linkrig reference (C, POSIX)"
     assert [check for check in on_posix.checks if not check.passed] == []
 
 
 @pytest.mark.timeout(1800)
-@pytest.mark.parametrize(
-    "scenarios",
-    [
-        pytest.param(("reversal", "hose-burst", "cable-pulled", "controller-reset"), id="some"),
-        pytest.param("all", marks=pytest.mark.slow),
-    ],
-)
 def test_the_stm32_image_passes_them_over_its_uart_with_the_same_commands(stm32_image, on_posix, scenarios):
     result = benched(qemu_command(stm32_image), scenarios)
     assert result.setup.firmware == "linkrig reference (C, STM32F405)"

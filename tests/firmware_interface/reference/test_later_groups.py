@@ -1,5 +1,6 @@
 """The PID, the three-point law and the circuit as uploaded groups, and hosts and firmware that know none."""
 
+import itertools
 import math
 
 import pytest
@@ -8,8 +9,16 @@ from linkrig.common.errors import NoVerdictError
 from linkrig.firmware_interface.host.frame_link import FrameLink
 from linkrig.firmware_interface.reference import pid
 from linkrig.firmware_interface.reference.device import Device
-from linkrig.firmware_interface.wire.messages import Control, Fault, Feature, Group, State
-from linkrig.firmware_interface.wire.parameters import Circuit, PidGains, ThreePointGains
+from linkrig.firmware_interface.wire.framing import Frame, FrameReader, encode_frame
+from linkrig.firmware_interface.wire.messages import Control, Fault, Feature, Group, Kind, State, pack_values
+from linkrig.firmware_interface.wire.parameters import (
+    GROUP_FIELDS,
+    LAW_GROUPS,
+    Circuit,
+    PidGains,
+    ThreePointGains,
+    flattened,
+)
 from tests.firmware_interface.chute_law import PARAMETERS
 from tests.firmware_interface.hosts import PULLED, SAFETY, STILL, TICK, ClockedPort, Example, Host
 
@@ -22,6 +31,7 @@ ON_OFF = PARAMETERS._replace(gains=ThreePointGains(0.02, 0.01, 0.01, 0.0, 0.0))
 PLAIN = Circuit.plain(PARAMETERS.drive)
 WAY = PLAIN.extend._replace(slowest=0.03, fastest=0.06)
 UNSENSED = PLAIN._replace(pressure_sensors=0.0, extend=WAY, retract=WAY)
+EDGE_VALUES = -2e12, -1, 0, 1e-13, 1e-3, 0.6, 0.7, 0.99, 1, 1.5, 2, 60, 61, 1e12, 2e12, math.inf, math.nan
 BLIND = STILL._replace(pressure_a=math.nan, pressure_b=math.nan, pressure_supply=math.nan)
 
 
@@ -44,6 +54,30 @@ def test_the_gains_last_written_choose_the_law(new_device):
         assert host.configure(parameters, SAFETY) == ("safety", "trajectory", "drive", name)
         assert pushed_back(host) == pytest.approx(command, abs=1e-5)
     assert host.read_back(Group.PID) == (True, ())
+
+
+@pytest.mark.parametrize("law", [PARAMETERS, PID, ON_OFF], ids=["gains", "pid", "three-point"])
+def test_both_languages_accept_the_same_values_of_every_parameter(new_c_device, law):
+    groups = {
+        Group.SAFETY: SAFETY,
+        Group.TRAJECTORY: law.trajectory,
+        Group.DRIVE: law.drive,
+        LAW_GROUPS[type(law.gains)]: law.gains,
+        Group.CIRCUIT: PLAIN,
+    }
+    devices = Device(Example()), new_c_device()
+    for device in devices:
+        Host(device, parameters=law)
+    verdicts = set()
+    for group, sound in groups.items():
+        sound = flattened(sound)
+        for place, value in itertools.product(range(len(sound)), (*EDGE_VALUES, None)):
+            values = sound if value is None else (*sound[:place], value, *sound[place + 1 :])
+            request = encode_frame(Frame(Kind.WRITE, 0, 0, bytes([group]) + pack_values(values)))
+            python, c = (FrameReader().feed(device.receive(request, 0.0))[0].payload[1] for device in devices)
+            assert python == c, (GROUP_FIELDS[group][place], value)
+            verdicts.add(python)
+    assert verdicts == {0, 1}
 
 
 def test_a_host_that_knows_no_circuit_does_not_inherit_one(new_device):
