@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,6 +17,7 @@ PANDAS_OPTIONS = {
     "quoted": {},
     "dates": {"parse_dates": [0]},
     "blank cells": {},
+    "workbook": {"engine": "calamine"},
 }
 
 
@@ -31,13 +33,45 @@ def lines(layout: str) -> Iterator[str]:
         yield line.replace(",", ";").replace(".", ",") if layout == "decimal commas" else line
 
 
+def write(layout: str, folder: str) -> Path:
+    if layout != "workbook":
+        with Path(folder, "log.csv").open("w", newline="\r\n") as file:
+            file.write(f"{HEADER.replace(',', ';') if layout == 'decimal commas' else HEADER}\n")
+            file.writelines(f"{line}\n" for line in lines(layout))
+        return Path(file.name)
+    import openpyxl
+
+    # openpyxl would take minutes over the rows, so it writes only what is around them.
+    book, path = openpyxl.Workbook(), Path(folder, "log.xlsx")
+    book.active.append(HEADER.split(","))
+    book.save(Path(folder, "head.xlsx"))
+    with (
+        zipfile.ZipFile(Path(folder, "head.xlsx")) as head,
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as whole,
+    ):
+        for name in head.namelist():
+            before, end, after = (
+                head.read(name).replace(b"A1:E1", b"A1:E%d" % (ROWS + 1)).partition(b"</sheetData>")
+            )
+            with whole.open(name, "w") as part:
+                part.write(before)
+                for row, line in enumerate(lines(layout) if end else (), 2):
+                    cells = zip("ABCDE", line.split(","), strict=True)
+                    text = "".join(f'<c r="{column}{row}"><v>{cell}</v></c>' for column, cell in cells)
+                    part.write(f'<row r="{row}">{text}</row>'.encode())
+                part.write(end + after)
+    return path
+
+
 def read(reader: str, layout: str, path: str) -> None:
     """Prints the processor's seconds without the imports, and the whole process's peak in MB."""
     if reader == "pandas":
         import pandas
 
         began = time.process_time()
-        rows = len(pandas.read_csv(path, **PANDAS_OPTIONS[layout]))
+        rows = len(
+            (pandas.read_excel if layout == "workbook" else pandas.read_csv)(path, **PANDAS_OPTIONS[layout])
+        )
     else:
         from linkrig.hil.logs.reading import open_log
 
@@ -51,11 +85,8 @@ def read(reader: str, layout: str, path: str) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "log.csv")
         for layout in PANDAS_OPTIONS:
-            with path.open("w", newline="\r\n") as file:
-                file.write(f"{HEADER.replace(',', ';') if layout == 'decimal commas' else HEADER}\n")
-                file.writelines(f"{line}\n" for line in lines(layout))
+            path = write(layout, folder)
             (ours, peak), (theirs, _) = (
                 map(float, subprocess.check_output([sys.executable, __file__, reader, layout, path]).split())
                 for reader in ("linkrig", "pandas")

@@ -64,11 +64,11 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Estimate valve, friction, inertia and oil from a log, and write fitted.toml."""
+    if len(files) > 2 or files[-1].lower().endswith(".toml"):
+        raise InputError("fit takes one log, after the rig; write linkrig fit rig.toml log.csv")
     from linkrig.hil.fitting import LogLayout, fit
     from linkrig.report.sections.fit import fit_section
 
-    if len(files) > 2 or files[-1].lower().endswith(".toml"):
-        raise InputError("fit takes one log, after the rig; write linkrig fit rig.toml log.csv")
     layout = LogLayout(
         columns=dict(options.assignments("--column", column)),
         units=dict(options.assignments("--unit", unit)),

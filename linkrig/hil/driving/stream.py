@@ -138,7 +138,13 @@ class Stream:
         sample = Sample(aim.setpoint, output, stroke, *pressures, *model)
         time = self._time_of(reply.clock, asked.sent, received)
         self.latest = Report(
-            time=time, control=asked.control, aim=aim, sample=sample, reply=reply, sent=asked.sent, received=received
+            time=time,
+            control=asked.control,
+            aim=aim,
+            sample=sample,
+            reply=reply,
+            sent=asked.sent,
+            received=received,
         )
         self.reports.append(self.latest)
         self.timing.round_trip.add(received - asked.sent)

@@ -21,8 +21,8 @@ SWAPPED = (
 )
 
 _UNRELATED = (
-    "The position hardly moves with the command. Check that the columns are this valve's command, not a "
-    "setpoint, and this cylinder's position. Then check their signs and the unit of time."
+    "The position hardly moves with the command. If the log holds long moves, check that its columns are "
+    "this valve's command, not a setpoint, and this cylinder's position. Check signs and the time's unit too."
 )
 _WRONG_SCALE = "The likely cause is a wrong unit, command range or bore. Check the table of columns."
 _PRESSURES = (

@@ -33,6 +33,7 @@ from linkrig.hil.fitting.prediction import (
 from linkrig.hil.fitting.recording import Recording, read_recording
 from linkrig.hil.fitting.replay import Replay
 from linkrig.hil.fitting.rig_keys import CURVE_PARAMETERS, Reach, with_values
+from linkrig.hil.logs.data_log import listed_lines
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.rig.rig_file import RigSource, load_rig
 from linkrig.sim.hydraulics.environment import Environment
@@ -207,8 +208,7 @@ class Fit:
             yield "Gusts acted during this log. They are not known to the fit, and count as noise."
         yield from self.recording.notes
         if lines := self.recording.glitches:
-            listed = ", ".join(map(str, lines[:5])) + (f" and {len(lines) - 5} more" if lines[5:] else "")
-            yield f"Single readings that leap far from their neighbours were left out, on line {listed}."
+            yield f"Readings that leap far from both neighbours were left out, on {listed_lines(lines)}."
         if fault := self.recording.fault:
             yield f"Only the {fault.at:g} s before the run's fault ({fault.label}) were fitted."
         if swinging := self.machine.load.swinging:

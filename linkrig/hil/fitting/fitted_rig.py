@@ -44,9 +44,8 @@ def fitted_rig_text(rig: Rig, estimates: Sequence[Estimate], reach: Reach, folde
     known = {
         each.key: each for each in in_rigs_units(rig, known_parameters(rig.machine)) if each.table != "load"
     }
-    for table, keys in changed_keys(
-        rig.machine, {each.parameter: each.value for each in found}, reach
-    ).items():
+    values = {each.parameter: each.value for each in found}
+    for table, keys in changed_keys(rig.machine, values, reach).items():
         if table not in document:
             document[table] = tomlkit.table()
         for key, value in keys.items():
@@ -56,12 +55,8 @@ def fitted_rig_text(rig: Rig, estimates: Sequence[Estimate], reach: Reach, folde
             estimate = own.get((table, key))
             parameter = estimate.parameter if estimate else known[_LEADERS.get(key, key.rpartition("_")[0])]
             note = f"fitted, ± {parameter.text(estimate.uncertainty, 2)}" if estimate else "fitted in step"
-            _put(
-                document[table],
-                key,
-                parameter.text(value) if parameter.unit else float(parameter.text(value)),
-                note,
-            )
+            text = parameter.text(value)
+            _put(document[table], key, text if parameter.unit else float(text), note)
     return str(tomlkit.dumps(document))
 
 

@@ -146,11 +146,8 @@ def _play(
             if not advance(constants, table, gusts, state, commands[current], until - now):
                 return
             now = until
-        predicted[0, row], predicted[1, row], predicted[2, row] = (
-            state.stroke,
-            state.pressure_a,
-            state.pressure_b,
-        )
+        predicted[0, row] = state.stroke
+        predicted[1, row], predicted[2, row] = state.pressure_a, state.pressure_b
 
         stroke = _drawn(state.stroke, measured[0, row], corrections[0, row])
         share_a, share_b = corrections[1, row], corrections[2, row]

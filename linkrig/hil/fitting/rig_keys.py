@@ -80,14 +80,8 @@ def _laps_and_curves(valve: Valve, values: Mapping[str, float], reach: Reach) ->
     for way, key in curves.items():
         bend = values.get("curve_bend", 1.0) * (values.get("retract_bend", 1.0) if way < 0 else 1.0)
         logged = reach[way < 0] if -1 in curves else max(reach)
-        keys[key] = _curve(
-            valve,
-            way,
-            laps[way],
-            bend,
-            values.get("curve_shoulder", 0.0),
-            logged if both_ways or (bent and way < 0) else None,
-        )
+        reshaped, shoulder = both_ways or (bent and way < 0), values.get("curve_shoulder", 0.0)
+        keys[key] = _curve(valve, way, laps[way], bend, shoulder, reach=logged if reshaped else None)
     # A curve cannot start below zero, so an underlap must be given edge by edge.
     for edge, way, lap in zip(EDGES, EDGE_DIRECTIONS, valve.centred_overlaps, strict=True):
         if getattr(valve, f"overlap_{edge}") is not None or (

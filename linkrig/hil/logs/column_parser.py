@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import re
+from array import array
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +26,45 @@ _SECONDS = re.compile(r"[^:]*:(?:\d\d:)?(\d\d(?:[.,]\d{1,9}|:\d{3})?)(?![\d:])")
 
 Failures = dict[int, str]
 """Why the cells in these places cannot be read."""
+
+
+class Failure(NamedTuple):
+    row: int
+    cell: str
+    why: str
+
+
+class ParsedColumn:
+    """One column, gathered block by block. `units` has each value's place in `unit_names`."""
+
+    def __init__(self, mark: str | None, is_clock: bool):
+        self.is_clock, self._parser = is_clock, NumberParser(mark)
+        self.failures: dict[int, Failure] = {}
+        self.unit_names = self._parser.units
+        # These grow in place, where joining blocks would hold the column twice.
+        self._values, self._units = array("d"), array("h")
+
+    @property
+    def values(self) -> Floats:
+        return np.asarray(self._values)
+
+    @property
+    def units(self) -> np.ndarray:
+        return np.asarray(self._units)
+
+    def add(self, cells: list[str] | Floats) -> None:
+        units = np.zeros(len(cells), np.int16)
+        if self.is_clock:
+            values, failures = times_of_day(cells if isinstance(cells, list) else list(map(str, cells)))
+        elif isinstance(cells, list):
+            values, units, failures = self._parser.parse(cells)
+        else:
+            values, failures = cells, {}
+        for place, why in failures.items():
+            row = len(self._values) + place
+            self.failures[row] = Failure(row, cleaned(str(cells[place]))[:40], why)
+        self._values.frombytes(values.tobytes())
+        self._units.frombytes(units.tobytes())
 
 
 class NumberParser:

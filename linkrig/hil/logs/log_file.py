@@ -95,15 +95,10 @@ def read_log(path: FilePath) -> Log:
 
 
 def _numbers(rows: Sequence[tuple[int, str]], width: int, path: FilePath) -> np.ndarray:
-    with suppress(ValueError):
-        if (
-            rows
-            and (
-                table := np.loadtxt((line for _, line in rows), delimiter=",", comments=None, ndmin=2)
-            ).shape[1]
-            == width
-        ):
-            return np.ascontiguousarray(table.T)
+    if rows:
+        with suppress(ValueError):
+            table = np.loadtxt((line for _, line in rows), delimiter=",", comments=None, ndmin=2)
+            return np.ascontiguousarray(table.reshape(len(rows), width).T)
     # Row by row, to find the one that is wrong.
     values = np.empty((width, len(rows)))
     for index, (number, line) in enumerate(rows):

@@ -33,12 +33,10 @@ class MdfLog(DataLog):
             self.comments = [f"# {line}" for line in mdf.header.description.splitlines()]
             for number, group in enumerate(mdf.groups):
                 master = mdf.masters_db.get(number)
-                timed = (
-                    master is not None and getattr(group.channels[master], "sync_type", _BY_TIME) == _BY_TIME
-                )
-                for index, channel in enumerate(
-                    group.channels if timed and group.channel_group.cycles_nr else ()
-                ):
+                sync = None if master is None else getattr(group.channels[master], "sync_type", _BY_TIME)
+                if sync != _BY_TIME or not group.channel_group.cycles_nr:
+                    continue
+                for index, channel in enumerate(group.channels):
                     if index != master:
                         column = column_of(channel.name, mdf.get_channel_unit(group=number, index=index))
                         if column in self._places:

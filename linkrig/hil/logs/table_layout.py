@@ -9,11 +9,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from linkrig.hil.logs.cells import cleaned, decimal_mark, is_blank, is_value, number_and_unit
+from linkrig.hil.logs.cells import cleaned, decimal_mark, is_blank, is_value
 from linkrig.hil.logs.headers import Column, column_of, looks_like_unit, matching, time_places, time_rank
 
 # A comma comes late because it also marks decimals, and a space last because names hold it.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
+_STEP = re.compile(r"\d{1,9}(?:[.,]\d+)?(?:e[+-]?\d\d?)?", re.I)
 
 NumberedLine = tuple[int, str]
 
@@ -184,14 +185,6 @@ def _labview(above: list[_Row], laid_out: _LaidOut) -> TableLayout | None:
         layout = replace(layout, marks=[mark if mark in ",." else None] * len(columns))
     if facts.get("X_Columns", [""])[:1] != ["No"]:
         return replace(layout, times=time_places(columns))
-    steps = {place: cell for place, cell in by_channel("Delta_X").items() if _is_step(cell)}
-    intervals = {place: _step(cell) for place, cell in steps.items()}
+    steps = {place: cell for place, cell in by_channel("Delta_X").items() if _STEP.fullmatch(cell)}
+    intervals = {place: float(cell.replace(",", ".")) for place, cell in steps.items()}
     return replace(layout, columns=[column_of(""), *columns[1:]], intervals=intervals or {1: 0.0})
-
-
-def _is_step(cell: str) -> bool:
-    return re.fullmatch(r"\d{1,9}(?:[.,]\d+)?(?:e[+-]?\d\d?)?", cell, re.I) is not None
-
-
-def _step(cell: str) -> float:
-    return number_and_unit(cell, "," if "," in cell else ".")[0]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from linkrig.common.errors import InputError
 from linkrig.common.text_files import FilePath
 from linkrig.common.units import si_factor
 from linkrig.hil.logs.cells import cleaned, is_clock, is_value
-from linkrig.hil.logs.column_parser import NumberParser, past_midnight, times_of_day
+from linkrig.hil.logs.column_parser import ParsedColumn, past_midnight
 from linkrig.hil.logs.data_log import Channel, DataLog, Lines, listed_lines
 from linkrig.hil.logs.headers import Column, time_places, unit_spelling
 from linkrig.hil.logs.serial_capture import Capture
@@ -33,46 +32,6 @@ _LONGEST_LINE = 100_000
 # More damaged rows than this are a mistake in the layout, and no accident on the line.
 _MOST_DAMAGED = 0.02
 _DAMAGED = "Damaged rows were left out: {}."
-
-
-class _Failure(NamedTuple):
-    row: int
-    cell: str
-    why: str
-
-
-class _Parsed:
-    """One column, gathered block by block."""
-
-    def __init__(self, mark: str | None, is_clock: bool):
-        self.is_clock, self.parser = is_clock, NumberParser(mark)
-        self.failures: dict[int, _Failure] = {}
-        self._values: list[Floats] = [np.empty(0)]
-        self._units: list[np.ndarray] = [np.empty(0, np.int16)]
-        self._rows = 0
-
-    def add(self, cells: list[str]) -> None:
-        if self.is_clock:
-            values, failures = times_of_day(cells)
-        else:
-            values, units, failures = self.parser.parse(cells)
-            self._units.append(units)
-        for place, why in failures.items():
-            self.failures[self._rows + place] = _Failure(self._rows + place, cleaned(cells[place])[:40], why)
-        self._values.append(values)
-        self._rows += len(cells)
-
-    def add_numbers(self, values: Floats) -> None:
-        if self.is_clock:
-            self.add(list(map(str, values.tolist())))
-            return
-        self._values.append(values.copy())
-        self._units.append(np.zeros(len(values), np.int16))
-        self._rows += len(values)
-
-    def finish(self) -> None:
-        self.values, self.units = np.concatenate(self._values), np.concatenate(self._units)
-        self._values, self._units = [], []
 
 
 class TextLog(DataLog):
@@ -176,7 +135,7 @@ class TextLog(DataLog):
         labels = {0} if self._layout.has_segments else set()
         marks = dict(enumerate(self._layout.marks))
         parsed = {
-            place: _Parsed(marks.get(place), place in times and self._is_clock_column(place))
+            place: ParsedColumn(marks.get(place), place in times and self._is_clock_column(place))
             for place in {*places, *times, *labels}
         }
         lines = self._parse(parsed)
@@ -203,7 +162,7 @@ class TextLog(DataLog):
         counts = np.arange(len(lines)) if self._layout.has_segments else lines - lines[:1]
         return counts.astype(float) * self._intervals[place]
 
-    def _parse(self, parsed: dict[int, _Parsed]) -> Lines:
+    def _parse(self, parsed: dict[int, ParsedColumn]) -> Lines:
         """Fill `parsed` from the rows under the header, and give each row's line."""
         kept, misfits, read = [np.empty(0, np.int32)], [], 0
         for block in self._blocks():
@@ -212,9 +171,7 @@ class TextLog(DataLog):
                 self._require_few_rows(read - self._layout.header_line)
                 kept.append(np.arange(read - len(block) + 1, read + 1, dtype=np.int32))
                 for place, column in parsed.items():
-                    column.add_numbers(
-                        block[:, place] if place < block.shape[1] else np.full(len(block), np.nan)
-                    )
+                    column.add(block[:, place] if place < block.shape[1] else [""] * len(block))
                 continue
             lines = block.removesuffix("\n").split("\n")
             first, read = max(read, self._layout.header_line), read + len(lines)
@@ -229,8 +186,6 @@ class TextLog(DataLog):
             kept.append(numbers[rows])
             for place, column in parsed.items():
                 column.add([stamps[row] for row in rows] if place == self._stamp else cells_of(place))
-        for column in parsed.values():
-            column.finish()
         numbers = np.concatenate(kept)
         if len(misfits) > max(_MOST_DAMAGED * len(numbers), 1):
             line, count = misfits[0]
@@ -280,7 +235,7 @@ class TextLog(DataLog):
         return rows, lambda place: [cells[place] if place < len(cells) else "" for cells in table], misfits
 
     def _sound_rows(
-        self, parsed: dict[int, _Parsed], time: int | None, members: list[int], lines: Lines
+        self, parsed: dict[int, ParsedColumn], time: int | None, members: list[int], lines: Lines
     ) -> np.ndarray:
         """Which rows hold data. Units, totals and notes may stand before and after them, but not between."""
         filled = np.any([np.isfinite(parsed[place].values) for place in members], axis=0)
@@ -318,7 +273,7 @@ class TextLog(DataLog):
             self._note(_DAMAGED.format(listed_lines(lines[damaged].tolist())))
         return rows & ~damaged
 
-    def _require_one_header(self, parsed: dict[int, _Parsed], time: int, lines: Lines) -> None:
+    def _require_one_header(self, parsed: dict[int, ParsedColumn], time: int, lines: Lines) -> None:
         """A logger that appends a run may repeat the header, but not with other columns or units."""
         for row, cell, _ in parsed[time].failures.values():
             for place, column in parsed.items() if cell == self._all[time].header else ():
@@ -330,13 +285,15 @@ class TextLog(DataLog):
                         lines[row],
                     )
 
-    def _seconds(self, place: int, parsed: _Parsed, rows: np.ndarray, lines: Lines) -> Floats:
+    def _seconds(self, place: int, parsed: ParsedColumn, rows: np.ndarray, lines: Lines) -> Floats:
         if parsed.is_clock:
             return past_midnight(parsed.values[rows])
         values, unit = self._in_one_unit(place, parsed, rows, lines)
         return values * self._seconds_in(self._all[place].header, unit)
 
-    def _in_one_unit(self, place: int, parsed: _Parsed, rows: np.ndarray, lines: Lines) -> tuple[Floats, str]:
+    def _in_one_unit(
+        self, place: int, parsed: ParsedColumn, rows: np.ndarray, lines: Lines
+    ) -> tuple[Floats, str]:
         """A unit in the cells overrides the header's. Where they differ, the commonest serves for all."""
         # A long log's column is not copied for nothing.
         kept = slice(None) if rows.all() else rows
@@ -349,7 +306,7 @@ class TextLog(DataLog):
             self._note(f"The points under '{column.header}' were read as decimal points, not as thousands.")
         if not codes.any():
             return values, column.unit
-        values, units = values.copy(), [column.unit, *map(unit_spelling, parsed.parser.units[1:])]
+        values, units = values.copy(), [column.unit, *map(unit_spelling, parsed.unit_names[1:])]
         # A zero is the same in any unit, and is often written without one.
         telling = np.nan_to_num(values) != 0
         counts = np.bincount(codes[telling] if telling.any() else codes)

@@ -41,7 +41,9 @@ class Workbook(DataLog):
         refusals: list[tuple[int, InputError]] = []
         with damage_named("spreadsheet", file), Path(file).open("rb") as source:
             self._shows_percent = _inspect(file)
-            book = calamine.CalamineWorkbook.from_filelike(source)
+            # By its path it need not be held in memory, but then the library goes by its ending.
+            by_path = Path(file).suffix == ".xlsx" and zipfile.is_zipfile(file)
+            book = calamine.CalamineWorkbook.from_object(str(file) if by_path else source)
             for about in book.sheets_metadata:
                 if about.typ == calamine.SheetTypeEnum.WorkSheet:
                     sheet = book.get_sheet_by_name(about.name)

@@ -97,7 +97,7 @@ def test_an_untidy_log_gives_the_same_machine(rig, rows, tmp_path, how):
     missed = misses(found)
     missed.pop("friction", None)  # The seals' is a tenth of all friction, and the first to blur.
     assert found.passed and len(missed) == 5 and max(missed.values()) < 0.1
-    assert any("left out, on line 52, 62" in text for text in found.warnings) == (how == "glitches")
+    assert any("left out, on lines 52, 62" in text for text in found.warnings) == (how == "glitches")
 
 
 def test_sensor_delays_are_taken_from_the_rig(rig, tmp_path):
