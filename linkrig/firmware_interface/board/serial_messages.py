@@ -7,9 +7,9 @@ import operator
 import struct
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from linkrig.common.errors import unknown_name
 from linkrig.common.toml_files import BadKey, TomlSection, quantity
@@ -40,6 +40,10 @@ class MessagePart(ScaledField):
     skip: Annotated[int, Field(ge=0)] = 0
     content: str | None = None
 
+    @classmethod
+    def _table_for(cls, bare: object) -> object:
+        return {"content": bare} if isinstance(bare, str) else bare
+
     @model_validator(mode="after")
     def _is_one_thing(self) -> Self:
         if bool(self.field) + (self.checksum is not None) + (self.content is not None) != 1:
@@ -57,21 +61,10 @@ class SerialMessage(TomlSection):
     binary: Annotated[tuple[MessagePart, ...], Field(max_length=64, alias="bytes")] = ()
     byte_order: Literal["little", "big"] = "little"
 
-    @model_validator(mode="before")
+    @field_validator("text", "binary", mode="before")
     @classmethod
-    def _spell_out_parts(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        lists = {
-            key: given[key] for key in ("text", "bytes") if isinstance(given.get(key), list | tuple | str)
-        }
-        return given | {
-            key: tuple(
-                {"content": part} if isinstance(part, str) else part
-                for part in ([parts] if isinstance(parts, str) else parts)
-            )
-            for key, parts in lists.items()
-        }
+    def _takes_one_fixed_part(cls, given: object) -> object:
+        return (given,) if isinstance(given, str) else given
 
     @model_validator(mode="after")
     def _can_be_written(self) -> Self:

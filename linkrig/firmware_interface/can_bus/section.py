@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -23,6 +23,10 @@ class SignalUse(ScaledField):
     value: float | None = None
     error: int | None = None
 
+    @classmethod
+    def _table_for(cls, bare: object) -> object:
+        return {"field" if isinstance(bare, str) else "value": bare}
+
 
 class MessageUse(TomlSection):
     """One message of the DBC. `period` (s) and `id` replace the DBC's, and `timeout` (s) is the valve's."""
@@ -31,17 +35,6 @@ class MessageUse(TomlSection):
     period: _Time | None = None
     timeout: _Time | None = None
     id: Annotated[int, Field(ge=0, lt=1 << 29)] | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _spell_out_signals(cls, given: Any) -> Any:
-        if not isinstance(given, dict) or not isinstance(given.get("signals"), dict):
-            return given
-        signals = {
-            name: use if isinstance(use, dict) else {"field" if isinstance(use, str) else "value": use}
-            for name, use in given["signals"].items()
-        }
-        return given | {"signals": signals}
 
     @property
     def fields(self) -> list[str]:

@@ -48,6 +48,16 @@ class ScaledField(TomlSection):
     offset: float = 0.0
     decimals: Annotated[int, Field(ge=0, le=12)] | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _takes_a_bare_value(cls, given: object) -> object:
+        return given if isinstance(given, dict | cls) else cls._table_for(given)
+
+    @classmethod
+    def _table_for(cls, bare: object) -> object:
+        """What a value that is written in place of the table stands for."""
+        return {"field": bare} if isinstance(bare, str) else bare
+
     @model_validator(mode="after")
     def _converts(self) -> Self:
         if not 1 / _MOST_SCALE <= abs(self.scale) <= _MOST_SCALE:

@@ -32,7 +32,7 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
 class CodecSection(TomlSection):
-    """A rig's ``[codec]`` table. A field may be given by its name alone."""
+    """A rig's ``[codec]`` table."""
 
     kind: Literal["frames", "text", "python"] = "frames"
     class_name: Annotated[str, Field(alias="class")] = ""
@@ -42,17 +42,6 @@ class CodecSection(TomlSection):
     send_prefix: str = ""
     reply_prefix: str = ""
     line_end: Literal["\n", "\r\n", "\r"] = "\n"
-
-    @model_validator(mode="before")
-    @classmethod
-    def _spell_out_fields(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        lines = {key: given[key] for key in ("send", "reply") if isinstance(given.get(key), list | tuple)}
-        return given | {
-            key: tuple({"field": item} if isinstance(item, str) else item for item in items)
-            for key, items in lines.items()
-        }
 
     @model_validator(mode="after")
     def _describes_lines(self) -> Self:
