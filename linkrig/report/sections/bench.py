@@ -180,7 +180,9 @@ def _history(run: Run, rig: Rig) -> Figure:
     scenario, trace, machine = run.scenario, run.trace, rig.machine
     end, controlled = float(trace["time"][-1]), scenario.commands is None
     positions = {"true": "true_output"} | ({"ideal": "ideal", "setpoint": "setpoint"} if controlled else {})
-    pressures = {"A": "true_pressure_a", "B": "true_pressure_b", "supply": "pressure_supply"}
+    pressures = {"A": "true_pressure_a", "B": "true_pressure_b"}
+    if machine.sensors.has_pressure:  # only the supply's reading is logged, and without a sensor that is zero
+        pressures["supply"] = "pressure_supply"
     for fault in scenario.faults:
         if fault.channel == "stroke":
             positions["measured"] = "output"

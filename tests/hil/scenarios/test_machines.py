@@ -5,6 +5,7 @@ import pytest
 from linkrig.common.errors import InputError
 from linkrig.hil.bench.set_up import simulate
 from linkrig.hil.rig.rig_file import load_rig
+from linkrig.report.sections.bench import bench_sections
 from tests.hil.benches import failures, write_rig
 
 MODEL = """
@@ -112,6 +113,9 @@ pressure = false
     assert result["end-stop"].trace["true_stroke"][-1] == pytest.approx(0.5)
     assert set(result["open-loop"].trace["command"]) == {-1, 0, 1}
     assert result["step-middle"].trace["command"].any()
+    panels = bench_sections(result)[1].figures[0].panels
+    (pressures,) = (panel for panel in panels if panel.y_label.startswith("Pressure"))
+    assert [series.label for series in pressures.series] == ["A", "B"]
 
 
 def test_a_rig_can_leave_out_one_scenario(tmp_path):
