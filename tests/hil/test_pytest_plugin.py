@@ -33,6 +33,7 @@ def their_pytest(tmp_path):
     def run(tests, *options):
         (tmp_path / "test_theirs.py").write_text(tests, encoding="utf-8")
         command = [sys.executable, "-m", "pytest", "--junitxml=junit.xml", "--basetemp=temp", *options]
+        command += "-p", "no:hypothesispytest"  # it would add seconds to each run, and plays no part
         environment = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
         done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
         (suite,) = etree.parse(tmp_path / "junit.xml").getroot()
