@@ -40,6 +40,8 @@ def test_the_page_opens_with_failures_that_link_to_their_plots(tmp_path, open_re
     first.locator("a").click()
     assert page.inner_text("figure:target h3") == "Speed"
     assert "linkrig 0." in page.inner_text("footer")
+    colours = page.locator(".gauge i").evaluate_all("all => all.map(i => getComputedStyle(i).background)")
+    assert len(colours) == len(set(colours)) == 2
 
 
 def moving(title, passed=True):
