@@ -31,6 +31,9 @@ def command(
     set_: options.Set = None,
     start: options.Start = None,
     loop: options.Loop = None,
+    no_before_step: Annotated[
+        bool, typer.Option("--no-before-step", help="Judge only a script that does not call before_step().")
+    ] = False,
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
     full: options.Full = False,
@@ -47,9 +50,8 @@ def command(
 
     with progress_display() as progress:
         keywords = options.model_keywords(set_, start, loop, input, gravity)
-        results = validate_all(
-            models or None, urdf=urdf, from_q=from_q, to_q=to_q, speed=speed, progress=progress, **keywords
-        )
+        keywords |= {"urdf": urdf, "from_q": from_q, "to_q": to_q, "speed": speed}
+        results = validate_all(models or None, before_step=not no_before_step, progress=progress, **keywords)
     names = [result.model.name for result in results]
     conclude(
         f"Validation of {names[0] if len(names) == 1 else f'{len(names)} linkages'}",

@@ -37,7 +37,9 @@ def validation_sections(result: Validation) -> list[Section]:
     driving = f", driving {first.input}" if others else ""
     main = _section(f"{title} in PyBullet{driving}", model, (first, result.free), result.notes)
     return [
-        replace(main, checks=(*main.checks, *result.file_checks), advice=_advice(result)),
+        replace(
+            main, checks=(*main.checks, *result.file_checks), advice=_advice(result), skipped=result.skipped
+        ),
         *(
             _section(
                 f"{title} in PyBullet, driving {other.input}",

@@ -48,10 +48,7 @@ class DirectSolver:
         self._frames, self._client, self._body = frames, frames.client, frames.body
         self._tables, self._constraints, self._indices = tables, constraints, frames.heads[1:]
         self._mass_unit, self._is_floating = mass_unit, False
-        self._lookups = [
-            (row, coordinates[table.joint], np.array(table.q), np.array(table.values), table.period)
-            for row, table in tables.tabulated.items()
-        ]
+        self._lookups = [(row, coordinates[table.joint], table) for row, table in tables.tabulated.items()]
         self._world: dict[str, Any] = {}
         self._solver: Solver | None = None
         self._steady_steps = 0
@@ -186,8 +183,8 @@ class DirectSolver:
             q[index], speeds[index], _, _ = state
         if self._is_floating or self._surprises[0]:
             self._read_base()
-        for row, joint, places, values, period in self._lookups:
-            self._axes["effort"][row] = np.interp(joint.read()[0], places, values, period=period)
+        for row, joint, table in self._lookups:
+            self._axes["effort"][row] = table.at(np.array(joint.read()[0]))
 
     def _read_base(self) -> None:
         self._centre, self._settings["orientation"] = self._client.getBasePositionAndOrientation(self._body)

@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from linkrig.common.units import show
+from linkrig.mechanisms.constraints.motion import coordinate_unit
 from linkrig.mechanisms.constraints.spatial_geometry import Ball
 from linkrig.mechanisms.constraints.topology import extent, geometry_of, point_on
 from linkrig.mechanisms.linkage.joints import Pin
 from linkrig.mechanisms.linkage.model import Model
 from linkrig.mechanisms.linkage.poses import moved
+from linkrig.sim.validation.drive_profile import DriveProfile
 from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
 _LENGTH = 1e-6  # of the linkage's size
 _MASS = 1e-3  # of the mass or inertia, and for a centre of mass of the linkage's size
 
 
-def differences(simulated: SimulatedLinkage) -> Iterator[str]:
+def differences(simulated: SimulatedLinkage, profiles: Sequence[DriveProfile]) -> Iterator[str]:
     design, model = simulated.design, simulated.blueprint.model
     yield from (note for note in model.notes if note not in design.notes)
     if absent := [name for name in design.joint_names if name not in model.joint_names]:
@@ -31,12 +33,29 @@ def differences(simulated: SimulatedLinkage) -> Iterator[str]:
         yield f"The file closes {loops[0]} of the design's {loops[1]} loops."
     if len(model.gears) != len(design.gears):
         yield f"The file has {len(model.gears)} gears or mimics, and the design {len(design.gears)}."
+    yield from _limits(simulated, profiles)
     lengths = list(_lengths(simulated))
     yield from lengths
     yield from _masses(simulated)
     # Unless the links have the same shapes, they cannot be laid over each other.
     if not lengths and loops[0] == loops[1]:
         yield from _centres(simulated)
+
+
+def _limits(simulated: SimulatedLinkage, profiles: Sequence[DriveProfile]) -> Iterator[str]:
+    """No run has limits, so no check shows that one of the file's is in the way."""
+    design = simulated.design
+    for joint in simulated.blueprint.model.joints:
+        if joint.limits and joint.name in design.joint_names:
+            q = np.concatenate([profile.outline.q[joint.name] for profile in profiles])
+            needed = np.clip(q, *design.joint(joint.name).limits or (-math.inf, math.inf))
+            if np.abs(needed - np.clip(needed, *joint.limits)).max() > _LENGTH:
+                unit = coordinate_unit(design, joint.name)
+                low, high, least, most = (show(value, unit) for value in (*joint.limits, q.min(), q.max()))
+                yield (
+                    f"The file limits {joint.name} to between {low} and {high}, but the design moves it from "
+                    f"{least} to {most}. The checks ignore limits; load_linkage would stop there."
+                )
 
 
 def _balls(model: Model) -> tuple[Ball, ...]:

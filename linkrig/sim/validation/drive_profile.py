@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -79,8 +80,10 @@ class DriveProfile:
     def exact(self, time: Floats) -> DrivenMotion:
         return follow(self.branch, *self.input_at(time))
 
-    def grid(self) -> Floats:
-        return np.linspace(0, self.duration, _GRID * max(self.laps, 1))
+    @cached_property
+    def outline(self) -> DrivenMotion:
+        """The exact motion at even times from 0 to the end."""
+        return self.exact(np.linspace(0, self.duration, _GRID * max(self.laps, 1)))
 
 
 def has_many_inputs(model: Model) -> bool:
@@ -105,13 +108,8 @@ def plan_drive(
         place = show(start, coordinate_unit(model, input))
         raise model.error(f"'{input}' would stay at {place}; give --from and --to that differ", input)
     laps = int(abs(end - start) / (branch.period() or math.inf) + 1e-9)
-    if (
-        laps
-        and branch.singular_poses(start, end)
-        and from_q is None
-        and to_q is None
-        and not has_many_inputs(model)
-    ):
+    may_extend = laps and from_q is None and to_q is None and not has_many_inputs(model)
+    if may_extend and branch.singular_poses(start, end):
         repeats = math.ceil(_TURNS_THROUGH_SINGULAR_POSES * math.tau / abs(end - start) - 1e-9)
         end, laps = start + repeats * (end - start), laps * repeats
 
@@ -160,7 +158,7 @@ def _speed(profile: DriveProfile, speed: Quantity | None) -> float:
         return float(f"{min(max(gentle, abs(profile.speed) / longest), abs(profile.speed) / shortest):.2g}")
     if model.cams:
         return gentle  # Speed would throw a follower off.
-    load = drive_load(profile.exact(profile.grid()))
-    inertial = load.effort - load.static_effort - load.damping * profile.input_at(profile.grid())[1]
+    load = drive_load(profile.outline)
+    inertial = load.effort - load.static_effort - load.damping * profile.outline.qd[profile.input]
     balanced = abs(profile.speed) * math.sqrt(np.abs(load.static_effort).max() / np.abs(inertial).max())
     return float(f"{max(gentle, balanced):.2g}")

@@ -16,7 +16,15 @@ from linkrig.mechanisms.constraints.topology import topology_of
 from linkrig.mechanisms.forces.drive import drive_load
 from linkrig.sim.bullet.linkage import Linkage
 from linkrig.sim.validation.drive_profile import DriveProfile
-from linkrig.sim.validation.measures import DRIVEN, DRIVEN_CAM, SINGULAR_MARGIN, Error, floored, worst
+from linkrig.sim.validation.measures import (
+    DRIVEN,
+    DRIVEN_CAM,
+    DRIVEN_NEAR_SINGULAR,
+    SINGULAR_MARGIN,
+    Error,
+    floored,
+    worst,
+)
 from linkrig.sim.validation.recording import Recording, Settings, record
 from linkrig.sim.validation.results import Animation, Curves, Pair, Trial
 from linkrig.sim.validation.series import Task
@@ -28,9 +36,9 @@ def driven_task(simulated: SimulatedLinkage, profile: DriveProfile) -> Task:
     return Task(
         input=profile.input,
         description=_describe(profile),
-        measures=DRIVEN_CAM if simulated.design.cams else DRIVEN,
+        measures=driver.measures,
         run=driver.trial,
-        outline=driver.outline,
+        outline=profile.outline,
         duration=profile.duration + profile.run_in,
         lead_in=2 * profile.run_in,
         singular_poses=profile.singular_poses,
@@ -43,13 +51,13 @@ class _Driver:
 
     def __init__(self, simulated: SimulatedLinkage, profile: DriveProfile):
         self._simulated, self._profile = simulated, profile
-        self.outline = outline = profile.exact(profile.grid())
-        model, laps = simulated.design, max(profile.laps, 1)
+        model, outline = simulated.design, profile.outline
         self._margin = SINGULAR_MARGIN * topology_of(model).unit[model.joint_index(profile.input)]
+        is_all_singular = self._near_singular(outline.q[profile.input]).all()
+        self.measures = DRIVEN_CAM if model.cams else DRIVEN_NEAR_SINGULAR if is_all_singular else DRIVEN
         # More turns must not widen the range by which an error is divided.
-        one_lap = np.abs(outline.q[profile.input] - profile.start) <= abs(
-            profile.end - profile.start
-        ) / laps * (1 + 1e-9)
+        lap = abs(profile.end - profile.start) / max(profile.laps, 1)
+        one_lap = np.abs(outline.q[profile.input] - profile.start) <= lap * (1 + 1e-9)
         self._scales = {
             "position": floored(model, {name: float(np.ptp(q[one_lap])) for name, q in outline.q.items()}),
             "velocity": floored(model, {name: float(np.abs(qd).max()) for name, qd in outline.qd.items()}),
@@ -85,7 +93,7 @@ class _Driver:
         judge("position", exact.q, by_joint(recording.q[:, at]), everywhere)
         judge("velocity", profile.exact(now - step / 2).qd, by_joint(recording.qd[:, at]), everywhere)
         efforts = drive_load(exact).effort, recording.effort[at]
-        if self._simulated.design.cams:
+        if self.measures is DRIVEN_CAM:
             powers = (effort * exact.qd[profile.input] for effort in efforts)
             strokes = _strokes(exact.qd[outputs_of(exact.model)[0]])
             wanted, found = (
@@ -93,14 +101,10 @@ class _Driver:
             )
             self._scales["work over a stroke"] = {profile.input: float(np.abs(wanted).max())}
             judge("work over a stroke", {profile.input: wanted}, {profile.input: found}, everywhere)
-        else:
+        elif self.measures is DRIVEN:
             clear = ~self._near_singular(exact.q[profile.input])
-            judge(
-                "acceleration",
-                exact.qdd,
-                by_joint((recording.qd[:, after] - recording.qd[:, at]) / step),
-                clear,
-            )
+            changes = recording.qd[:, after] - recording.qd[:, at]
+            judge("acceleration", exact.qdd, by_joint(changes / step), clear)
             judge("drive effort", {profile.input: efforts[0]}, {profile.input: efforts[1]}, clear)
         return Trial(
             solver=settings.solver,
@@ -118,11 +122,8 @@ class _Driver:
 
         shares = profile.load_share(time[: np.searchsorted(time, 0.0) + 1]).tolist()
         gravity = self._simulated.blueprint.model.gravity
-        held = [
-            name
-            for name in (*(entry.joint for entry in model.inputs), *model.idle)
-            if name in self._simulated.judged
-        ]
+        undriven = *(entry.joint for entry in model.inputs), *model.idle
+        held = [name for name in undriven if name in self._simulated.judged]
 
         def drive(linkage: Linkage, number: int) -> None:
             if number < len(shares):

@@ -25,6 +25,7 @@ DRIVEN = (
     Measure("acceleration", 1e-2, "of peak"),
     Measure("drive effort", 1e-2, "of peak"),
 )
+DRIVEN_NEAR_SINGULAR = DRIVEN[:2]
 DRIVEN_CAM = (
     Measure("position", 1e-3, "of range"),
     Measure("velocity", 3e-2, "of peak"),

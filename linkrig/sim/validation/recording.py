@@ -68,9 +68,11 @@ def record(
 ) -> Recording:
     with connect() as client:
         linkage = build(simulated.blueprint, client, limits=False)
-        if settings.solver is not DEFAULTS:
+        if settings.before_step:
+            client.setTimeStep(settings.solver.step)
+        elif settings.solver is not DEFAULTS:
             settings.solver.apply(client)
-        elif not settings.before_step:
+        else:
             client.changeDynamics(
                 linkage.body, BASE, linearDamping=0.04, angularDamping=0.04, maxJointVelocity=100
             )
@@ -91,11 +93,13 @@ def _run(
     count = max(min(_FRAMES, _FRAMES_TIMES_BODIES // len(simulated.bodies)), 60)
     frames = np.unique(np.linspace(0, steps, count + 1).round().astype(int))
     values, effort, links, works, iterations = array("d"), array("d"), array("d"), array("d"), []
+    get_states, take_step = map(client.unbound, ("getJointStates", "stepSimulation"))
 
     def read() -> None:
-        states = client.getJointStates(linkage.body, indices)
-        for state in (*states, *map(linkage.state, cut)):
-            values.extend(state[:2])
+        states = get_states(linkage.body, indices, client.id)
+        for state in (*states, *map(linkage.state, cut)) if cut else states:
+            values.append(state[0])
+            values.append(state[1])
         effort.append(linkage.state(input).effort if before_step else states[driven][3] * linkage.mass_unit)
 
     def read_links(into: array[float]) -> None:
@@ -114,7 +118,7 @@ def _run(
             if before_step:
                 linkage.before_step()
             work += solver.step * (linkage.direct_solver.power if before_step else linkage.apply_loads())
-            islands = client.stepSimulation()
+            islands = take_step(client.id)
             read()
         if not abs(sum(values[-2 * len(joints) :])) < 1e30:
             break

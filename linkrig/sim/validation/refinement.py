@@ -34,6 +34,7 @@ _FEWEST_STEPS, _FEWEST_JUDGED = 500, 100
 _FIRST_MOVE = 0.02  # of any joint in a step, in radians or sizes
 _TOLERANCE = 1e-10  # of the liveliest speed; any looser shows as noise in acceleration
 _CLEAR = 0.8  # of the limit; nearer to it, another processor's rounding could turn the verdict
+_UNRESOLVED = 0.1  # of the range or peak
 _MARGIN = 0.65  # of the limit, aimed at so that one more run is enough
 
 
@@ -64,7 +65,7 @@ def refine(
         factor = max((_wanted(trials[first:], measure, model) for measure in measures), default=0.0)
         if len(trials) == first + 1:
             factor = max(factor, 2.0)
-        if not factor or _has_settled(trials[first:], measures[0], model):
+        if not factor or has_settled(trials[first:], measures[0], model):
             break
         most = most_steps(model, last.iterations_used, budget)
         finer = int(min(steps * factor, most))
@@ -92,7 +93,7 @@ def refine_with_before_step(
     while len(trials) < _MOST_TRIALS:
         steps = round(duration / trials[-1].solver.step) if trials else 0
         factor = max(_wanted(trials, measure, model) for measure in measures) if trials else 0.0
-        if steps >= _FEWEST_JUDGED and (not factor or _has_settled(trials, measures[0], model)):
+        if steps >= _FEWEST_JUDGED and (not factor or has_settled(trials, measures[0], model)):
             break
         finer = max(int(min(steps * factor, MOST_EFFORT / 2 / _effort_of_a_step(model, 0.3))), least)
         if finer < 1.3 * steps:
@@ -162,8 +163,8 @@ def remarks(
         error = trials[-1].errors[measure.name].value
         if error == math.inf:
             found[measure.name] = "PyBullet diverged; look for a very stiff spring or damper on a light link."
-        elif _has_settled(trials, measure, model) or (
-            error > measure.limit and _has_settled(trials, measures[0], model)
+        elif has_settled(trials, measure, model) or (
+            error > measure.limit and has_settled(trials, measures[0], model)
         ):
             found[measure.name] = "A finer step does not help."
             if simulated.is_other_file:
@@ -179,16 +180,19 @@ def _wanted(trials: list[Trial], measure: Measure, model: Model) -> float:
     """How many times finer the next step should be for this measure, or 0 if it asks for no more."""
     error = trials[-1].errors[measure.name].value
     held_twice = len(trials) > 1 and max(error, trials[-2].errors[measure.name].value) <= measure.limit
-    if error <= _CLEAR * measure.limit or held_twice or _has_settled(trials, measure, model):
+    if error <= _CLEAR * measure.limit or held_twice or has_settled(trials, measure, model):
         return 0.0
     order = observed_order(trials, measure.name)
+    # `before_step` is of second order, which does not show while its steps are too long to see the motion.
+    if trials[-1].before_step and order < 2 and trials[-2].errors[measure.name].value > _UNRESOLVED:
+        order = math.nan
     # An error that falls as the square of the step is a loop's give, and can be trusted to go on so.
     boldest = 30.0 if 1.8 < order < 2.4 else 8.0
     order = 2.0 if math.isnan(order) else min(max(order, 1.0), 2.0)
     return float(min(max((error / (_MARGIN * measure.limit)) ** (1 / order), 1.5), boldest))
 
 
-def _has_settled(trials: Sequence[Trial], measure: Measure, model: Model) -> bool:
+def has_settled(trials: Sequence[Trial], measure: Measure, model: Model) -> bool:
     """Whether the error is over its limit, and finer steps have stopped lowering it."""
     errors = [trial.errors[measure.name].value for trial in trials]
     if len(errors) < 2 or not measure.limit < errors[-1] < math.inf:

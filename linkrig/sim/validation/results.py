@@ -13,7 +13,7 @@ from linkrig.common.arrays import Floats, Ints
 from linkrig.common.checks import Check
 from linkrig.mechanisms.linkage.model import Model
 from linkrig.sim.bullet.solver import Solver
-from linkrig.sim.validation.measures import Error, Measure
+from linkrig.sim.validation.measures import DRIVEN_NEAR_SINGULAR, Error, Measure
 
 if TYPE_CHECKING:
     from linkrig.mechanisms.cam_design.profile import CamResponse
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _KEPT_SAMPLES = 1000
 _ROUNDING = 1e-9
-_HEADLINE = "step", "iterations", "passes", "before_step", "order", "default_error"
+_HEADLINE = "step", "iterations", "passes", "order", "default_error"
 
 
 class Pair(NamedTuple):
@@ -99,7 +99,8 @@ class Experiment:
     if their step fits into the motion. `remarks` say why a measure is over its limit, and
     `singular_poses` are the input's positions (m or rad) at those that it was driven through.
 
-    The judged runs do without `before_step` unless they are better with it. The `other_trials` are the rest.
+    The judged runs are those without `before_step` if they pass, or fail fewer checks than those with it.
+    The `other_trials` are the rest.
     """
 
     input: str | None
@@ -198,6 +199,24 @@ class Validation:
     def passed(self) -> bool:
         return all(check.passed for check in self.checks)
 
+    @property
+    def needs_before_step(self) -> bool:
+        """Whether the verdict holds only for a script that calls `Linkage.before_step`."""
+        return any(experiment.final.before_step for experiment in (*self.driven, self.free))
+
+    @property
+    def skipped(self) -> tuple[tuple[str, str], ...]:
+        """The name of what was not judged, and the reason."""
+        found = [
+            (f"acceleration and effort of {each.input}", "the range lies within 2° of a singular pose")
+            for each in self.driven
+            if each.measures == DRIVEN_NEAR_SINGULAR
+        ]
+        if self.passed and self.needs_before_step:
+            why = "the pass needs that call. To judge a script without it, add --no-before-step"
+            found.append((f"{self.model.name} without before_step()", why))
+        return tuple(found)
+
     def as_json(self) -> dict[str, Any]:
         """The headline figures are the first input's."""
         driven = [experiment.as_json() for experiment in self.driven]
@@ -205,6 +224,7 @@ class Validation:
             "model": self.model.name,
             "urdf": self.urdf,
             "passed": self.passed,
+            "needs_before_step": self.needs_before_step,
             **{key: driven[0][key] for key in _HEADLINE},
             "driven": driven,
             "free": self.free.as_json(),

@@ -11,6 +11,7 @@ from linkrig.sim.validation.measures import Measure
 from linkrig.sim.validation.recording import DEFAULTS, Settings
 from linkrig.sim.validation.refinement import (
     first_steps,
+    has_settled,
     refine,
     refine_with_before_step,
     remarks,
@@ -41,8 +42,13 @@ class Task:
     is_singular: bool = False
 
 
-def run_experiment(simulated: SimulatedLinkage, task: Task, budget: float, progress: Progress) -> Experiment:
-    """`budget` is the effort that the runs without `before_step` may take. With none, they are left out."""
+def run_experiment(
+    simulated: SimulatedLinkage, task: Task, budget: float, before_step: bool, progress: Progress
+) -> Experiment:
+    """`budget` is the effort that a run without `before_step` may take. With none, there is no such run.
+
+    Unless `before_step` is allowed, it is only shown at PyBullet's own step, and never judged.
+    """
     model, measures, duration = simulated.design, task.measures, task.duration
     fewest, default_steps = first_steps(task.outline, duration), steps_at_defaults(model, duration)
     default_steps *= default_steps * DEFAULTS.step > task.lead_in
@@ -61,17 +67,22 @@ def run_experiment(simulated: SimulatedLinkage, task: Task, budget: float, progr
     direct_defaults = at_defaults(before_step=True)
     direct = [direct_defaults] if direct_defaults else []
     # A cam's contact is PyBullet's alone to solve, so there `before_step` changes little.
-    if not model.cams:
+    may_be_direct = before_step and not (model.cams and budget)
+    if may_be_direct:
         first = part_of(progress, 0.0, _SHARE_WITH_BEFORE_STEP)
         direct = refine_with_before_step(attempt_with, measures, model, direct, duration, fewest, first)
+        if simulated.is_other_file and not task.is_singular and has_settled(direct, measures[0], model):
+            budget /= 16  # The file moves otherwise than the design, which no setting mends.
     plain: list[Trial] = []
     if budget:
         rest = part_of(progress, _SHARE_WITH_BEFORE_STEP, 1.0)
         plain = refine(
-            attempt_without, measures, model, fewest, task.is_singular, rest, budget, not model.cams
+            attempt_without, measures, model, fewest, task.is_singular, rest, budget, may_be_direct
         )
 
-    is_plain = plain and (model.cams or _failures(plain, measures) < max(_failures(direct, measures), 1))
+    is_plain = not may_be_direct or (
+        plain and _failures(plain, measures) < max(_failures(direct, measures), 1)
+    )
     judged, other = (plain, direct) if is_plain else (direct, plain)
     return Experiment(
         input=task.input,

@@ -24,18 +24,19 @@ from linkrig.mechanisms.forces.drive import drive_load
 from linkrig.mechanisms.linkage.description import Description
 from linkrig.mechanisms.linkage.model import Model
 from linkrig.mechanisms.solver.kinematics import kinematic_response
-from linkrig.mechanisms.solver.travel import Quantity, broken_limits, study_range, study_speed
+from linkrig.mechanisms.solver.travel import Quantity, study_range, study_speed
 from linkrig.sim.bullet.blueprint import Blueprint
-from linkrig.sim.bullet.masses import bodies_with_stand_ins, with_stand_ins
+from linkrig.sim.bullet.masses import with_stand_ins
 from linkrig.sim.bullet.plugin import own_description
 from linkrig.sim.validation.differences import differences
-from linkrig.sim.validation.drive_profile import DriveProfile, has_many_inputs, plan_drive
+from linkrig.sim.validation.drive_profile import has_many_inputs, plan_drive
 from linkrig.sim.validation.driven import driven_task
 from linkrig.sim.validation.free import free_task
+from linkrig.sim.validation.notes import before_step_notes, model_notes
 from linkrig.sim.validation.other_urdf import simulated_file
 from linkrig.sim.validation.refinement import MOST_EFFORT
 from linkrig.sim.validation.release import plan_release
-from linkrig.sim.validation.results import Experiment, Validation
+from linkrig.sim.validation.results import Validation
 from linkrig.sim.validation.series import run_experiment
 from linkrig.sim.validation.simulated_linkage import SimulatedLinkage
 
@@ -56,13 +57,14 @@ def validate(
     input: str | None = None,
     gravity: Sequence[Quantity] | None = None,
     loops: Iterable[tuple[str, str]] = (),
+    before_step: bool = True,
     progress: Progress = silent,
 ) -> Validation:
     """Run a linkage in PyBullet, driven and in free motion, against the exact answer.
 
     PyBullet runs the model's own URDF, or the file `urdf`, whose joints answer to the model's by name.
-    `from_q`, `to_q` and `speed` are the first input's. The other keywords are those of `load_model`;
-    with `urdf`, the `loops` are that file's.
+    `from_q`, `to_q` and `speed` are the first input's. `before_step=False` judges only a script that does
+    not call that method. The other keywords are those of `load_model`; with `urdf`, `loops` are that file's.
     """
     require_pybullet()
     loops = tuple(loops)
@@ -85,29 +87,25 @@ def validate(
         else:
             description = read_description(urdf, loops=loops)
             simulated = simulated_file(smooth, description, Path(folder))
-        notes = (
-            *(differences(simulated) if simulated.is_other_file else ()),
-            *_notes(loaded, design, profiles),
-        )
-        simulated = replace(simulated, design=design, blueprint=simulated.blueprint.with_stand_ins(_STAND_IN))
-
-        simulated = replace(simulated, blueprint=simulated.blueprint.without_appearance())
+        notes = [*differences(simulated, profiles)] if simulated.is_other_file else []
+        blueprint = simulated.blueprint.with_stand_ins(_STAND_IN).without_appearance()
+        simulated = replace(simulated, design=design, blueprint=blueprint)
         experiments = []
-        for done, budget in enumerate(_budgets(design)):
+        for done, budget in enumerate(_budgets(design, before_step)):
             if done < len(profiles):
                 name, task = f"driving {profiles[done].input}", driven_task(simulated, profiles[done])
             else:
                 name, task = "free motion", free_task(simulated, plan_release(design, profiles))
             stage = _stage(progress, f"{design.name}: {name}", done, len(profiles) + 1)
-            experiments.append(run_experiment(simulated, task, budget, stage))
+            experiments.append(run_experiment(simulated, task, budget, before_step, stage))
 
     study = CATALOG[source].study(parameters) if isinstance(source, str) and source in CATALOG else None
-    cams = cam_response(profiles[0].exact(profiles[0].grid())) if design.cams else ()
+    cams = cam_response(profiles[0].outline) if design.cams else ()
     return Validation(
         model=design,
         driven=tuple(experiments[:-1]),
         free=experiments[-1],
-        notes=(*notes, *_before_step_notes(experiments)),
+        notes=(*notes, *model_notes(loaded, design, profiles), *before_step_notes(experiments)),
         urdf=None if urdf is None else str(urdf),
         study=study,
         cams=cams,
@@ -171,15 +169,22 @@ def _offset_checks(description: Description, design: Model) -> Iterator[Check]:
         )
 
 
-def _budgets(design: Model) -> list[float]:
+def _budgets(design: Model, before_step: bool) -> list[float]:
     """For each input and then free motion, the effort that a run without `before_step` may take."""
     count = len(design.inputs) + 1
     if any(gear.others for gear in design.gears):
+        if not before_step:
+            raise design.error(
+                "PyBullet alone cannot hold a coupling with several drivers; call before_step() in your "
+                "script, and leave out --no-before-step"
+            )
         return [0.0] * count
-    if has_many_inputs(design):
-        return [MOST_EFFORT / 16, *[0.0] * (count - 2), MOST_EFFORT / 16]
-    if len(design.bodies) > _MANY_BODIES and not design.cams:
-        return [MOST_EFFORT / 16] * count
+    # Runs with `before_step` pass a large linkage much sooner, so little is spent on those without.
+    if before_step and not design.cams:
+        if has_many_inputs(design):
+            return [MOST_EFFORT / 16, *[0.0] * (count - 2), MOST_EFFORT / 16]
+        if len(design.bodies) > _MANY_BODIES:
+            return [MOST_EFFORT / 16] * count
     return [MOST_EFFORT if count == 2 and not design.is_spatial else MOST_EFFORT / 2 / count] * count
 
 
@@ -187,43 +192,5 @@ def _stage(progress: Progress, task: str, done: int, count: int) -> Progress:
     return lambda detail, fraction: progress(f"{task} in {detail}", (done + fraction) / count)
 
 
-def _before_step_notes(experiments: Sequence[Experiment]) -> Iterator[str]:
-    passed = [each for each in experiments if not each.final.beyond_limits(each.measures)]
-    if any(each.final.before_step and (each.other_trials or each.defaults) for each in passed):
-        yield (
-            "Call linkage.before_step() before each step: without it, the limits were not reached within "
-            "the effort that validate allows itself."
-        )
-    if untried := [each for each in experiments if not (each.without_before_step or each.defaults)]:
-        yield f"{len(untried)} of the {len(experiments)} motions were run only with before_step()."
-
-
 def _on_smooth_branch(model: Model) -> Model:
     return replace(model, inputs=tuple(replace(entry, repeats_after=None) for entry in model.inputs))
-
-
-def _notes(loaded: Model, design: Model, profiles: Sequence[DriveProfile]) -> Iterator[str]:
-    yield from loaded.notes
-    if any(entry.repeats_after for entry in loaded.inputs):
-        yield "PyBullet checks the smooth branch, which covers every pose: nothing strikes the linkage there."
-    if weighted := bodies_with_stand_ins(loaded, design):
-        yield (
-            f"These links lack a mass or an inertia, so both answers use stand-ins: {', '.join(weighted)}. "
-            "Efforts shown here include them."
-        )
-    if design.cams:
-        yield (
-            "Exception: the rollers are moved by real contact with a faceted cam. Position is held to 1e-3 "
-            "of the stroke and velocity to 3 % of its peak. The work over a stroke, held to 2 %, takes the "
-            "place of acceleration and effort."
-        )
-    elif passed := sum(len(profile.singular_poses) for profile in profiles):
-        yield (
-            f"Exception: acceleration and drive effort are left out within 2° of a singular pose ({passed} "
-            "in this run). Position and velocity are judged all the way through."
-        )
-    if design.idle:
-        yield f"Driven runs hold the links that could spin idly, at {', '.join(design.idle)}."
-    broken = (broken_limits(profile.exact(profile.grid())) for profile in profiles)
-    for sentence in dict.fromkeys(sentence for sentences in broken for sentence in sentences):
-        yield f"{sentence} Both answers ignore them."

@@ -1,10 +1,14 @@
 """Other people's linkages, and the faults that users of other tools have met."""
 
+import sys
+
 import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
 from linkrig.mechanisms.catalog import CATALOG
+from linkrig.report.sections.validation import validation_sections
+from linkrig.report.verdicts import tally
 from linkrig.sim.validation import validate
 from tests.mechanisms.toml_model.published import EXAMPLES
 from tests.mechanisms.toml_model.sketches import FOUR_BAR, SLIDER_CRANK, altered
@@ -172,8 +176,27 @@ def test_a_press_passes_through_a_toggle_that_falls_on_its_cranks_dead_centre(va
     assert validated(press).driven[0].final.errors["acceleration"].value < 1e-3
 
 
+def test_a_pass_that_needs_before_step_is_none_for_a_script_without_it(monkeypatch):
+    monkeypatch.setattr(sys.modules[validate.__module__], "MOST_EFFORT", 2e6)
+    keywords = {"from_q": "400 mm", "to_q": "450 mm"}
+    result, without = validate("chute", **keywords), validate("chute", before_step=False, **keywords)
+    assert result.as_json()["needs_before_step"]
+    assert "only for a script that calls linkage.before_step()" in result.notes[-1]
+    assert "driving cylinder failed on position" in result.notes[-1]
+    assert tally(validation_sections(result)).endswith("checks passed; 1 skipped and not judged")
+    assert (without.passed, without.needs_before_step, without.skipped) == (False, False, ())
+
+
+def test_a_range_that_is_all_near_a_singular_pose_gets_no_pass_for_acceleration_or_effort():
+    result = validate("vane-engine", from_q="-1.9 deg", to_q="1.9 deg", speed="4 deg/s")
+    assert [check.name for check in result.driven[0].checks] == ["position", "velocity"]
+    assert result.skipped[0][0] == "acceleration and effort of crank"
+
+
 def test_a_driven_run_says_what_pybullets_defaults_give_with_before_step_and_without(validated):
-    (driven,) = validated(FOUR_BAR).driven
+    result = validated(FOUR_BAR)
+    (driven,) = result.driven
+    assert (result.needs_before_step, result.skipped) == (False, ())
     assert driven.defaults_with_before_step.errors["position"].value < 1e-10 < 1e-5 < driven.default_error
     assert driven.defaults_with_before_step.solver == driven.defaults.solver
     assert not driven.final.before_step

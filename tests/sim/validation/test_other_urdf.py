@@ -43,6 +43,7 @@ def test_a_length_off_by_a_thousandth_fails_and_no_finer_step_is_blamed(tmp_path
     assert not result.passed
     assert (position.name, position.passed) == ("position", False)
     assert "differs from the design" in position.note
+    assert min(run.solver.step for run in result.driven[0].without_before_step) > 2e-4
     assert "321.2922 mm apart in the file, 320.9712 mm in the design" in " ".join(result.notes)
 
 
@@ -102,12 +103,17 @@ def test_a_standard_file_in_another_plane_passes_under_the_designs_gravity_and_l
     assert not [note for note in result.notes if "design" in note]
 
 
-def test_a_mimic_that_only_imitates_the_loop_is_left_out(tmp_path):
+def test_a_mimic_that_imitates_the_loop_is_left_out_and_a_limit_in_the_way_is_named(tmp_path):
     def imitated(robot):
         plain(robot)
+        crank = robot.find("joint[@name='crank']")
+        crank.set("type", "revolute")
+        etree.SubElement(crank, "limit", lower="-2", upper="2", effort="1", velocity="1")
         etree.SubElement(robot.find("joint[@name='rocker']"), "mimic", joint="crank", multiplier="0.1")
 
-    assert failed(validate(FOUR_BAR, urdf=written(tmp_path, FOUR_BAR, imitated))) == set()
+    result = validate(FOUR_BAR, urdf=written(tmp_path, FOUR_BAR, imitated))
+    assert failed(result) == set()
+    assert "The file limits crank to between -114.59 deg and 114.59 deg" in " ".join(result.notes)
 
 
 def test_a_renamed_input_is_named(tmp_path):
