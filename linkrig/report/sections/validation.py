@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -117,19 +117,21 @@ def _at_defaults(model: Model, driven: Experiment) -> str:
 
 
 def _advice(result: Validation) -> tuple[str, ...]:
-    """The step at which `before_step` met every limit in every motion."""
-    experiments = *result.driven, result.free
-    if not all(_has_passed(each, each.with_before_step) for each in experiments) or not result.passed:
+    """The steps at which `before_step` met every limit. A brief free motion may need a far finer one."""
+    runs = [(each, each.with_before_step) for each in (*result.driven, result.free)]
+    if not result.passed or not all(
+        trials and not trials[-1].beyond_limits(each.measures) for each, trials in runs
+    ):
         return ()
-    step = min(each.with_before_step[-1].solver.step for each in experiments)
-    where = "at PyBullet's own settings" if step >= DEFAULTS.step else f"at a time step of {step:.3g} s"
+    *driven, free = (trials[-1].solver.step for _, trials in runs)
+
+    def where(step: float) -> str:
+        return "at PyBullet's own settings" if step >= DEFAULTS.step else f"at a time step of {step:.3g} s"
+
+    steps = where(min(driven)) + f" when driven, and {where(free)} in free motion" * (free < min(driven))
     return (
-        f"Call before_step() on {result.model.name} before each step: it then meets every limit {where}.",
+        f"Call before_step() on {result.model.name} before each step: it then meets every limit {steps}.",
     )
-
-
-def _has_passed(experiment: Experiment, trials: Sequence[Trial]) -> bool:
-    return bool(trials) and not trials[-1].beyond_limits(experiment.measures)
 
 
 def _facts(experiment: Experiment) -> Iterator[tuple[str, str]]:

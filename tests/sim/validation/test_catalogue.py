@@ -72,6 +72,8 @@ def test_the_report_prints_the_exceptions_and_links_each_verdict_to_a_plot(resul
         assert sum(len(section.checks) for section in own) == len(results[name].checks)
         assert all(check.figure in {figure.key for figure in own[0].figures} for check in own[0].checks)
         assert "published figures" in own[-1].title
+    assert sections["chute"][0].advice[0].endswith("every limit at PyBullet's own settings.")
+    assert "own settings when driven, and at a time step of 0.0005" in sections["six-bar"][0].advice[0]
     page = write_page([section for own in sections.values() for section in own], tmp_path)
     assert page.stat().st_size < 9e6
 
