@@ -75,7 +75,7 @@ def simulated_file(design: Model, description: Description, folder: Path) -> Sim
 
 def _in_space(design: Model, description: Description, folder: Path) -> SimulatedLinkage:
     start = {**description.start, **{joint.name: joint.q0 for joint in design.joints}}
-    scalar = with_scalar_joints(replace(description, plane=None))
+    scalar = with_scalar_joints(replace(description, plane=None), design.description)
     names = {part.name for part in scalar.all_joints}
     model = draw_in_space(replace(scalar, start={name: q for name, q in start.items() if name in names}))
     model = _driven_alike(design, model, description)

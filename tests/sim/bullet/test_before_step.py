@@ -7,11 +7,13 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
+from linkrig.formats.loading import load_model
 from linkrig.formats.reading import read_description
 from linkrig.mechanisms.constraints.motion import state_of
 from linkrig.mechanisms.forces.drive import drive_load
 from linkrig.mechanisms.forces.dynamics import free_response
 from linkrig.mechanisms.linkage.description import Coupling
+from linkrig.mechanisms.linkage.loads import JointLoad, Tabulated
 from linkrig.mechanisms.modelling.from_description import driven_model
 from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver
@@ -217,6 +219,16 @@ def test_a_stiff_spring_and_damper_on_a_light_link_settle_where_they_should(clie
         pybullet.stepSimulation(client)
         assert 0 < flap.state("flap").q < 0.1 + 1e-9
     assert flap.state("flap").q == pytest.approx(0.1, rel=1e-6)
+
+
+def test_a_table_that_ramps_over_one_period_is_read_forwards(client, load):
+    model = load_model("twin-crank")
+    pybullet.setGravity(0, 0, 0, client)
+    ramp = Tabulated("crank", (0.0, math.tau), (0.0, 100.0), math.tau)
+    linkage = load(replace(model, loads=(JointLoad("ramp", "crank", effort=ramp),)), start={"crank": 1.0})
+    linkage.drive("crank", 1.0)
+    run(client, 3, linkage)
+    assert linkage.state("crank").effort == pytest.approx(-100 / math.tau)
 
 
 @pytest.mark.parametrize("call", ["before_step", "apply_loads"])

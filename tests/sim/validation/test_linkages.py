@@ -206,7 +206,7 @@ def test_a_driven_run_says_what_pybullets_defaults_give_with_before_step_and_wit
     ]
 
 
-@pytest.mark.parametrize("name", ["bennett", "rod", "slewing_four_bar"])
+@pytest.mark.parametrize("name", [pytest.param("bennett", marks=pytest.mark.slow), "rod", "slewing_four_bar"])
 def test_a_linkage_in_space_passes_and_is_drawn_where_pybullet_has_it(validated, name):
     animation = validated(robots.SPATIAL[name], ".urdf", input="crank").driven[0].final.animation
     apart = max(np.abs(animation.simulated[body] - poses).max() for body, poses in animation.exact.items())
