@@ -138,8 +138,11 @@ class Fit:
     @property
     def _motion_limit(self) -> float:
         """The other limits grow with a long drift or a noisy sensor, neither of which shows the valve."""
-        tells_of_valve = self.values.keys() & {"valve_gain", "overlap"} or not self.values
-        return _UNFOLLOWED * float(self._still_errors.std()) if tells_of_valve else math.inf
+        found = [each.parameter for each in self.estimates if each.identified]
+        # A log at rest can still give a leak or a weight.
+        if found and all(each.table != "valve" or each.key == "leakage" for each in found):
+            return math.inf
+        return _UNFOLLOWED * float(self._still_errors.std())
 
     @property
     def _out_of_range(self) -> list[Estimate]:

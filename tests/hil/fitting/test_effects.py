@@ -239,6 +239,12 @@ def test_a_long_drift_that_ignores_the_command_fails(sound, tmp_path):
     assert found.values and not found.passed and "hardly moves with the command" in found.cause
 
 
+def test_a_steady_drift_at_rest_still_gives_a_leak(lift, tmp_path):
+    rows = record(lift('leakage = "0.3 L/min"').machine, moves=(0,), dwell=30, start=0.3, tick=0.02)
+    found = fitted(lift(), rows, tmp_path, pressures=True, parameters="valve_leakage")
+    assert found.passed and found.values == pytest.approx({"valve_leakage": 0.3 / 6e4}, rel=0.02)
+
+
 def test_a_stroke_of_pure_noise_fails_beside_sound_pressures(sound, tmp_path):
     rig, rows = sound
     noise = np.random.default_rng(0).normal(0.3, 0.03, len(rows))
