@@ -70,7 +70,7 @@ class DirectSolver:
         self._q, self._speeds, self._efforts = joints["q"], joints["speed"], joints["effort"]
         self._surprises, self._power = (_fields(tables.settings)[name] for name in ("surprises", "power"))
         self._has_moved = _fields(tables.points)["has_moved"]
-        self._pivots = list(enumerate(map(memoryview, tables.points["pivot"])))
+        self._pivots = [(index, pivot.data) for index, pivot in enumerate(tables.points["pivot"])]
         self._id, unbound = frames.client.id, frames.client.unbound
         self._get_world, self._get_states = unbound("getPhysicsEngineParameters"), unbound("getJointStates")
         self._set_one, self._set_all = unbound("setJointMotorControl2"), unbound("setJointMotorControlArray")
