@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 
 from linkrig.hil.bench.results import BenchResult
+from linkrig.report.axes import quantity
 from linkrig.report.document import Section
 from linkrig.sim.hydraulics.sizing import Sizing, usual_setting
 
@@ -21,6 +22,10 @@ def _advice(result: BenchResult, sizing: Sizing) -> Iterator[str]:
     failed = [check for run in runs for check in run.checks if not check.passed]
     if failed and sizing.overruns and not sizing.too_slow:
         yield _holding_advice(sizing)
+        return
+    if failed and sizing.opened_shock_valve and sizing.peak_pressure < sizing.usable_pressure:
+        needed = quantity(sizing.peak_pressure, "Pa", 3)
+        yield f"The move opens a shock valve. Set it well above {needed}, or take a larger bore."
         return
     if failed and (sizing.too_weak or sizing.too_slow):
         yield "The drive cannot make the move. Choose a bore that fits, or change the valve or [motion]."

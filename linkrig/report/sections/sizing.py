@@ -84,6 +84,9 @@ def _notes(sizing: Sizing) -> Iterator[str]:
     if sizing.too_slow and sizing.least_speed:
         reached = quantity(sizing.least_speed, f"{machine.output_unit}/s", 3)
         yield f"With the valve wide open, the output reaches only {reached} in part of the stroke."
+    elif sizing.too_slow and not sizing.stalls:
+        way = "extend" if sizing.speed_extending.min() == 0 else "retract"
+        yield f"Even with the valve wide open, the rod cannot {way} in part of the stroke."
     if machine.load.swinging:
         yield f"These curves take {', '.join(machine.load.swinging)} as held in the drawn pose."
     yield from machine.notes
@@ -196,7 +199,7 @@ def _bores(sizing: Sizing) -> Table:
         columns,
         tuple(rows),
         "Standard bores with the rod in proportion, and the same valve, supply and friction. A bore is too "
-        f"weak if it needs over {_usable(sizing)}, and too slow if the valve or the pump cannot feed it. "
-        "It cavitates, or its pilot-operated check slams, if the load runs ahead of the oil. The rod is not "
-        "checked for buckling.",
+        f"weak if it needs over {_usable(sizing)} or its load opens a shock or counterbalance valve, and too "
+        "slow if the valve or the pump cannot feed it. It cavitates, or its pilot-operated check slams, if "
+        "the load runs ahead of the oil. The rod is not checked for buckling.",
     )

@@ -45,7 +45,7 @@ def stroke_table(machine: Machine) -> Floats:
     slope = machine.load.inertia_factor * curves.mass_slope
     forces = machine.static_load(), machine.reduced_mass(), slope, machine.damping()
     ratio_slope = np.gradient(curves.gear_ratio, curves.stroke, edge_order=2)
-    friction = machine.cylinder.friction + float(machine.load.friction) * np.abs(curves.gear_ratio)
+    friction = machine.rod_friction + float(machine.load.friction) * np.abs(curves.gear_ratio)
     return np.column_stack((curves.stroke, curves.output, curves.gear_ratio, *forces, ratio_slope, friction))
 
 

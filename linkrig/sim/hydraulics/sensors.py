@@ -108,8 +108,11 @@ class Sensors:
             "drifting": lambda value: value + amount * (self._count - began) * self._tick,
             "noisy": lambda value: value + amount * self._random.standard_normal(),
         }[fault]
-        sized = size is not None and fault in ("drifting", "noisy")
-        if channel == "output" if sized else index == 0 and len(self.settings.linkage):
+        # A size is in the unit of the named channel. All else is in that of the sensor that is fitted.
+        on_output = index == 0 and len(self.settings.linkage) > 0
+        if size is not None and fault in ("drifting", "noisy"):
+            on_output = channel == "output"
+        if on_output:
             table = self._table
             self._faults[index] = lambda stroke: stroke_giving(table, spoil(look_up(table, stroke)[0]))
         else:

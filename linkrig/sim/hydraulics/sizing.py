@@ -106,7 +106,10 @@ class Sizing:
 
     @property
     def too_weak(self) -> bool:
-        return self.peak_pressure > self.usable_pressure or self.stalls
+        """Also if the load alone opens a counterbalance valve, as it may with a smaller bore."""
+        valves = enumerate(self.machine.protection.counterbalances)
+        sinks = any(each and self.machine.load_pressure(side).max() >= each.setting for side, each in valves)
+        return self.peak_pressure > self.usable_pressure or self.stalls or sinks
 
     @cached_property
     def overruns(self) -> tuple[Overrun, ...]:
@@ -190,11 +193,12 @@ def _one_way(machine: Machine, sign: int, rate: float, acceleration: float) -> _
     ratio = np.abs(curves.gear_ratio)
     resisting = sign * machine.static_load() + float(machine.load.friction) * ratio
 
-    def push_at(pressure: float) -> float:
-        held = max(holding.setting - holding.pilot_ratio * (pressure - tank), 0.0) if holding else 0.0
-        return fed * pressure * driving - (tank + held) * opposing
+    def push_at(pressure: Floats) -> Floats:
+        held = np.maximum(holding.setting - holding.pilot_ratio * (pressure - tank), 0.0) if holding else 0.0
+        return np.asarray(fed * pressure * driving - (tank + held) * opposing)
 
-    stall = push_at(min(supply.pressure, machine.protection.shock_pressures[sign < 0]))
+    standing = _pump_pressure(machine, np.zeros(1))
+    stall = push_at(np.minimum(standing, machine.protection.shock_pressures[sign < 0]))
 
     # At a steady output speed the rod itself accelerates, wherever the gear ratio changes.
     speed, mass = rate / ratio, machine.reduced_mass()
@@ -212,11 +216,33 @@ def _one_way(machine: Machine, sign: int, rate: float, acceleration: float) -> _
 
     # Every orifice takes its drop: push − load = Σ A³·v²/K² + damping·v.
     load, damping = resisting + machine.rod_friction, machine.damping()
-    spare = np.where(stall > load, push_at(supply.pressure) - load, 0.0)
+    spare = np.where(stall > load, push_at(standing) - load, 0.0)
     inlet, outlet = (gain * machine.full_opening(sign) for gain in path_gains(machine, sign))
     throttling = driving**3 / inlet**2 + opposing**3 * (outlet**-2 + machine.holding_gain(sign > 0) ** -2)
     top = (np.sqrt(damping**2 + 4 * throttling * spare) - damping) / (2 * throttling)
     if not fed:
         return _OneWay(np.maximum(stall - sign * machine.static_load(), 0.0) / ratio, top * ratio, pressure)
     most_flow = min(supply.pump_flow or math.inf, most_inflow(machine, inlet))
-    return _OneWay(stall / ratio, np.minimum(top, most_flow / driving) * ratio, pressure)
+    top = np.minimum(top, most_flow / driving)
+    if _least_centre_gain(machine):
+        # The faster the rod, the less oil is left to keep up the pump's pressure. This is a bisection.
+        most, top = top, top / 2
+        for halving in 0.5 ** np.arange(2, 22):
+            offered = _pump_pressure(machine, driving * top)
+            surplus = push_at(offered) - load - (throttling * top + damping) * top
+            top = top + np.sign(surplus) * halving * most
+        top = np.where(spare > 0, top, 0.0)
+    return _OneWay(stall / ratio, top * ratio, pressure)
+
+
+def _least_centre_gain(machine: Machine) -> float:
+    """Of an open centre at a full command (m³/s/√Pa). It is zero unless the coil is too weak to close it."""
+    travel = 1.0 if machine.valve.kind == "on-off" else machine.coil_gain
+    return machine.centre_gain * max(1 - travel / machine.supply.centre_closes, 0.0)
+
+
+def _pump_pressure(machine: Machine, flow: Floats) -> Floats:
+    """The most (Pa) at a full command, while the cylinder takes `flow` (m³/s)."""
+    supply, centre = machine.supply, _least_centre_gain(machine)
+    drop = (((supply.pump_flow or 0.0) - flow) / centre) ** 2 if centre else math.inf
+    return np.asarray(np.minimum(supply.tank + drop, supply.pressure))

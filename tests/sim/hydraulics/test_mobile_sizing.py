@@ -8,8 +8,9 @@ from linkrig.hil.rig.rig_file import load_rig
 from linkrig.report.sections.advice import advice_sections
 from linkrig.report.sections.sizing import sizing_data, sizing_section
 from linkrig.sim.hydraulics.equations import CAVITATION
+from linkrig.sim.hydraulics.nominal import NominalModel
 from linkrig.sim.hydraulics.sizing import size_drive
-from tests.sim.hydraulics.machines import AREA_A, AREA_B, MASS, lift, near, ram, respond
+from tests.sim.hydraulics.machines import AREA_A, AREA_B, GAIN, MASS, lift, near, ram, respond
 
 WEIGHT = MASS * 9.81
 HOLDING = {"setting": "130 bar", "pilot_ratio": 3}
@@ -22,6 +23,10 @@ DRIVES = {
     "compensated": {"valve": {"compensator": 3e6}},
     "drooping margin": {"supply": {"load_sensing": 5e6, "pump_flow": 4e-4, "margin_droop": 3e6}},
     "open centre": {"supply": {"open_centre": 4e5, "pump_flow": 1.5e-4}},
+    "half-closed centre": {
+        "valve": {"coil": WEAK_COIL, "overlap": 0.3},
+        "supply": {"open_centre": 4e5, "pump_flow": 1.5e-4},
+    },
     "single-acting": {"cylinder": {"kind": "single-acting"}},
     "counterbalance": {"protection": {"counterbalance_a": HOLDING | {"rated_flow": 1e-4}}},
 }
@@ -143,3 +148,56 @@ def test_a_check_that_slams_is_named_and_the_advice_cures_it(tmp_path):
     cured = rig_in(tmp_path, pulled + advice.partition("[protection]: ")[2].removesuffix("."))
     assert not cured.sizing().overruns
     assert simulate(cured, scenarios="slew").passed
+
+
+def test_a_bore_whose_load_would_open_the_counterbalance_valve_is_too_weak():
+    machine = lift(supply={"pressure": 3e7}, protection={"counterbalance_a": HOLDING})
+    # The weight puts 100 bar on 50 mm and 156 bar on 40 mm, which the supply could still lift.
+    verdicts = {row["bore"]: row["verdict"] for row in sizing_data(size_drive(machine, 0.01))["bores"]}
+    assert (verdicts[0.04], verdicts[0.05]) == ("too weak", "fits")
+
+
+def test_the_computed_load_has_the_friction_of_every_cylinder():
+    nominal = NominalModel(lift(cylinder={"count": 2, "friction": 300}))
+    assert nominal.at(0.5, 0.1)[2] == near(WEIGHT + 600)
+
+
+@pytest.mark.parametrize(
+    ("keys", "up", "down"),
+    [
+        # Q = K·√Δp, with 20 bar over the inlet going up, and the load's pressure over the outlet going down.
+        (
+            {"cylinder": {"kind": "single-acting"}, "supply": {"load_sensing": 2e6}},
+            GAIN * 2e6**0.5 / AREA_A,
+            GAIN * (WEIGHT / AREA_A) ** 0.5 / AREA_A,
+        ),
+        # The compensator holds 7 bar over the inlet either way, and two cylinders share its flow.
+        (
+            {
+                "cylinder": {"count": 2},
+                "valve": {"kind": "on-off", "compensator": 7e5},
+                "protection": {"counterbalance_a": HOLDING},
+            },
+            GAIN * 7e5**0.5 / (2 * AREA_A),
+            GAIN * 7e5**0.5 / (2 * AREA_B),
+        ),
+    ],
+)
+def test_parts_together_give_the_speeds_worked_by_hand(keys, up, down):
+    machine = lift(**keys | {"supply": {"pressure": 2e7} | keys.get("supply", {})})
+    sizing = size_drive(machine)
+    assert (sizing.speed_extending[0], sizing.speed_retracting[0]) == near((up, down))
+    for command, start, speed in ((1.0, 0.02, up), (-1.0, 0.98, -down)):
+        stroke = respond(machine, command, 5, start=start, tick=1).stroke
+        assert (stroke[5] - stroke[3]) / 2 == near(speed, 0.02)
+
+
+def test_a_load_too_light_to_return_its_cylinder_is_said():
+    machine = lift(cylinder={"kind": "single-acting"}, supply={"pressure": 3e7, "tank": 1.1e7})
+    assert "cannot retract" in sizing_section(size_drive(machine, 0.01)).notes[0]
+
+
+def test_a_shock_valve_below_the_load_is_blamed_and_not_the_bore(tmp_path):
+    rig = rig_in(tmp_path, 'count = 2\n[protection]\nshock_pressure_a = "10 bar"\n')
+    (advice,) = advice_sections(simulate(rig, scenarios="step-low"), rig.sizing())[0].advice
+    assert advice.startswith("The move opens a shock valve. Set it well above")
