@@ -45,7 +45,7 @@ def main(seed: int, generations: int, with_margins: bool, names: list[str]) -> N
     problem = Problem(rig.machine, rig.move, rig.rate, scenarios, corners(Spread()), 0, law)
     space = Space(law, problem.duty, rig.gains, {}, rig.controller.units)
     space.ranges |= WIDER
-    loops = [replace(problem.loop(case), patience=0.25) for case in problem.cases]
+    loops = [replace(problem.loop(case), skip_after=0.25) for case in problem.cases]
 
     def case_shares(gains: LawGains, case: int) -> Floats:
         return shares_of(loops[case].judge(loops[case].run(gains)), problem.limits[case])[:MOTION]

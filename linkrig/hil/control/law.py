@@ -146,6 +146,10 @@ class Law(ABC):
         """What to set these tuned gains against."""
         return iter(())
 
+    def command_limits(self, gains: LawGains) -> tuple[float, float]:
+        """The lowest and the highest command that these gains can give."""
+        return -1.0, 1.0
+
     def notes(self, gains: LawGains) -> Iterator[str]:
         """What a user must know before they type in these gains."""
         return iter(())

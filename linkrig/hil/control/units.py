@@ -58,4 +58,4 @@ def si_units(output_unit: str) -> ControllerUnits:
 
 def digits(value: float) -> str:
     """Four figures with no exponent, as a controller's screen takes them."""
-    return np.format_float_positional(value, precision=4, fractional=False, trim="-")
+    return np.format_float_positional(value + 0.0, precision=4, fractional=False, trim="-")

@@ -33,15 +33,17 @@ def assess(problem: Problem, gains: LawGains) -> Outcome:
 
 def run_all(problem: Problem, gains: LawGains) -> Runs:
     """The part of `assess` that is worth a worker's while."""
-    judged, errors, wide_open = [], [], 0
+    judged, errors, saturated = [], [], 0
+    # Commands are in single precision.
+    lowest, highest = np.array(problem.law.command_limits(gains), np.float32)
     for case in problem.cases:
         loop = problem.loop(case)
         response = loop.run(gains)
         judged.append(loop.judge(response))
         if case < len(problem.variants):
             errors.append(response.output - loop.plan.ideal)
-            wide_open = max(wide_open, int((np.abs(response.command) >= 1).sum()))
-    return Runs(judged=np.array(judged), error=np.array(errors), saturation=wide_open / problem.rate)
+            saturated = max(saturated, int(np.isin(response.command, (lowest, highest)).sum()))
+    return Runs(judged=np.array(judged), error=np.array(errors), saturation=saturated / problem.rate)
 
 
 def outcome_of(problem: Problem, gains: LawGains, runs: Runs) -> Outcome:

@@ -33,11 +33,12 @@ from linkrig.hil.scenarios.valve_use import Activity, Opening
 from linkrig.sim.hydraulics import sensors
 from linkrig.sim.hydraulics.circuit import resting_state
 from linkrig.sim.hydraulics.environment import Environment
-from linkrig.sim.hydraulics.equations import CAVITATION, Record
+from linkrig.sim.hydraulics.equations import CAVITATION
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import NominalModel, compute, look_up
-from linkrig.sim.hydraulics.sensors import Settings
-from linkrig.sim.plants.compiled import advance, start
+from linkrig.sim.hydraulics.records import Record
+from linkrig.sim.hydraulics.sensors import Sensors, Settings
+from linkrig.sim.plants.compiled import PlantData, advance, start
 
 WEAR = ("cavitation", "activity")
 JUDGED = (*Measures._fields, *WEAR)
@@ -69,7 +70,7 @@ class ClosedLoop:
 
     A `fixed_ratio` other than zero is sent in place of the gear ratio. The reduced mass is scaled to
     suit, or the comparison would also count the harm of an observer at odds with itself. Once the
-    valve has been shut and the rod at rest for `patience` seconds, the run skips to the next move.
+    valve has been shut and the rod at rest for `skip_after` seconds, the run skips to the next move.
     """
 
     plan: Plan
@@ -78,23 +79,21 @@ class ClosedLoop:
     drive: Drive
     trajectory: Trajectory
     nominal: Floats
-    plant: tuple[Record, Floats, Floats, Record]
-    sensors: tuple[Settings, Floats]
+    plant: PlantData
+    sensors: Sensors
     opening: Opening
     fixed_ratio: float = 0.0
-    patience: float = math.inf
+    skip_after: float = math.inf
 
     def run(self, gains: LawGains) -> Response:
-        constants, table, gusts, state = self.plant
-        settings, history = self.sensors
         rows = np.full((4, len(self.plan.time)), np.nan)
         ticks = _fused_loop(law_of(gains))(
-            constants=constants,
-            table=table,
-            gusts=gusts,
-            state=state.copy(),
-            settings=settings,
-            history=history.copy(),
+            constants=self.plant.constants,
+            table=self.plant.table,
+            gusts=self.plant.gusts,
+            state=self.plant.state.copy(),
+            settings=self.sensors.settings,
+            history=self.sensors.history.copy(),
             nominal=self.nominal,
             fixed_ratio=self.fixed_ratio,
             drive=self.drive,
@@ -102,7 +101,7 @@ class ClosedLoop:
             trajectory=self.trajectory,
             tick=self.tick,
             plan=self.plan,
-            patience=self.patience,
+            skip_after=self.skip_after,
             rows=rows,
         )
         output, pressure_a, pressure_b, command = rows
@@ -115,39 +114,30 @@ class ClosedLoop:
 
     def judge(self, response: Response) -> Floats:
         """A value for each of `JUDGED`."""
-        torn = max(
-            np.count_nonzero(each <= CAVITATION) for each in (response.pressure_a, response.pressure_b)
-        )
+        pressures = response.pressure_a, response.pressure_b
+        cavitation = self.tick * max(np.count_nonzero(each <= CAVITATION) for each in pressures)
         activity = Activity()
         activity.add(self.plan.time, self.opening(response.command))
-        return np.array([*self.measure(response), torn * self.tick, activity.most])
+        return np.array([*self.measure(response), cavitation, activity.most])
 
     def work(self, response: Response | None = None) -> float:
         """About how long (s) this response took, or how long a whole run takes."""
-        rows = len(self.plan.time)
-        ticks, steps = (
-            rows if response is None else response.ticks,
-            math.ceil(self.tick / self.plant[0].step - 1e-9),
-        )
+        rows, steps = len(self.plan.time), math.ceil(self.tick / self.plant.constants.step - 1e-9)
+        ticks = rows if response is None else response.ticks
         return _RUN_WORK + rows * _ROW_WORK + ticks * (_TICK_WORK + steps * _STEP_WORK)
 
     def sensed_by(self, machine: Machine, seed: int) -> ClosedLoop:
         """This loop with that machine's sensors, and the noise of `seed`."""
-        fitted = sensors.Sensors(machine, self.tick, seed)
-        return replace(self, sensors=(fitted.settings, fitted.history))
+        return replace(self, sensors=Sensors(machine, self.tick, seed))
 
     def drafted(self, machine: Machine) -> ClosedLoop:
         """A quicker and rougher loop for guiding a search, with longer steps and no idle time."""
-        constants, table, gusts, state = self.plant
-        coarse = constants.copy()
+        coarse = self.plant.constants.copy()
         coarse.step *= 2
         leaks = machine.valve.leakage or machine.cylinder.leakage or min(machine.valve.overlaps) < 0
-        patience = _STILL_IN_NOISE if machine.sensors.stroke.noise else _STILL
-        return replace(
-            self,
-            plant=(coarse, table, gusts, state),
-            patience=math.inf if leaks or constants.gust else patience,
-        )
+        still = _STILL_IN_NOISE if machine.sensors.stroke.noise else _STILL
+        skip_after = math.inf if leaks or coarse.gust else still
+        return replace(self, plant=self.plant._replace(constants=coarse), skip_after=skip_after)
 
 
 def close_loop(
@@ -164,8 +154,8 @@ def close_loop(
     `seed` picks noise and gusts, and `step` (s) is the plant's longest.
     """
     tick, (nominal, drive, opening) = 1 / rate, _known_of(machine)
-    fitted = sensors.Sensors(machine, tick, seed)
-    plant, constants, table, gusts = _plant(actual or machine, scenario.conditions, seed, step)
+    plant, shared = _plant(actual or machine, scenario.conditions, seed, step)
+    state = resting_state(plant, nominal.stroke_at(scenario.start))
     return ClosedLoop(
         plan=_shared_plan(scenario, tick),
         limits=scenario.limits,
@@ -173,8 +163,8 @@ def close_loop(
         drive=drive,
         trajectory=Trajectory(*_uploaded((scenario.rate, scenario.acceleration))),
         nominal=nominal.table,
-        plant=(constants.copy(), table, gusts, resting_state(plant, nominal.stroke_at(scenario.start))),
-        sensors=(fitted.settings, fitted.history),
+        plant=shared._replace(constants=shared.constants.copy(), state=state),
+        sensors=Sensors(machine, tick, seed),
         opening=opening,
     )
 
@@ -187,11 +177,10 @@ def _known_of(machine: Machine) -> tuple[NominalModel, Drive, Opening]:
 @lru_cache(maxsize=64)
 def _plant(
     machine: Machine, conditions: Environment | None, seed: int, step: float | None
-) -> tuple[Machine, Record, Floats, Floats]:
+) -> tuple[Machine, PlantData]:
     """What scenarios share, wherever they start."""
     plant = machine.under(conditions)
-    constants, table, gusts, _ = start(plant, plant.stroke[0], seed, step)
-    return plant, constants, table, gusts
+    return plant, start(plant, plant.stroke[0], seed, step)
 
 
 def _uploaded(values: tuple[float, ...]) -> list[float]:
@@ -221,12 +210,8 @@ def _with_callees(*functions: FunctionType) -> list[FunctionType]:
 @cache
 def _fused_loop(law: Law) -> Callable[..., int]:
     """The loop around one law's step. Each law's is compiled and cached by itself."""
-    start_law, step_law, memory_size, gains_type = (
-        law.code.start,
-        law.code.step,
-        law.code.MEMORY_SIZE,
-        law.gains,
-    )
+    start_law, step_law = law.code.start, law.code.step
+    memory_size, gains_type = law.code.MEMORY_SIZE, law.gains
 
     def run(
         constants: Record,
@@ -242,7 +227,7 @@ def _fused_loop(law: Law) -> Callable[..., int]:
         trajectory: Trajectory,
         tick: float,
         plan: Plan,
-        patience: float,
+        skip_after: float,
         rows: Floats,
     ) -> int:
         parameters = Parameters(drive, gains_type(*gains), trajectory)
@@ -250,7 +235,7 @@ def _fused_loop(law: Law) -> Callable[..., int]:
         outputs, pressures_a, pressures_b, commands = rows[0], rows[1], rows[2], rows[3]
         ticks, still = 0, 0.0
         for row in range(len(plan.time)):
-            if still > patience and plan.setpoint[row] == plan.setpoint[row - 1]:
+            if still > skip_after and plan.setpoint[row] == plan.setpoint[row - 1]:
                 for column in range(len(rows)):
                     rows[column, row] = rows[column, row - 1]
                 continue
@@ -285,11 +270,8 @@ def _fused_loop(law: Law) -> Callable[..., int]:
             if not advance(constants, table, gusts, state, commands[row], tick):
                 break
             ticks += 1
-            still = (
-                still + tick
-                if commands[row] == 0.0 and state.speed == 0.0 and plan.rested[row] >= 0.0
-                else 0.0
-            )
+            idle = commands[row] == 0.0 and state.speed == 0.0 and plan.rested[row] >= 0.0
+            still = still + tick if idle else 0.0
         return ticks
 
     # numba names its cache after the function, so an edit of the law must change the name.

@@ -26,7 +26,7 @@ _PRESSURE = JUDGED.index("pressure")
 class Trial(NamedTuple):
     """Gains to try on some cases, the hardest first, and some points. A cost past `bound` is of no use.
 
-    `wish` is the weight of a case that need not pass, and `added` a cost of the gains themselves.
+    `optional_weight` is that of a case that need not pass, and `complexity` a cost of the gains themselves.
     """
 
     gains: LawGains
@@ -34,18 +34,18 @@ class Trial(NamedTuple):
     points: tuple[int, ...]
     draft: int
     bound: float
-    wish: float = 1.0
-    added: float = 0.0
+    optional_weight: float = 1.0
+    complexity: float = 0.0
 
 
 class Survey(NamedTuple):
     """Gains tried on many cases and on every point.
 
-    Each case has its `burden` and the greatest `share` of a limit, both zero if it was not run.
+    Each case has its `penalty` and the greatest `share` of a limit, both zero if it was not run.
     """
 
     gains: LawGains
-    burdens: Floats
+    penalties: Floats
     shares: Floats
     margins: Margins
 
@@ -54,30 +54,31 @@ class Survey(NamedTuple):
         fragile = falls_short(self.margins.gain, self.margins.phase)
         return 2 * int(fragile) + int((self.shares[problem.required] > 1).any())
 
-    def rank(self, problem: Problem, wish: float, added: float) -> tuple[int, bool, float]:
+    def rank(self, problem: Problem, optional_weight: float, complexity: float) -> tuple[int, bool, float]:
         """The lower the better. A cost counts only among gains that miss as many kinds of requirement."""
-        burden = float(self.burdens @ weights(problem, wish))
+        penalty = float(self.penalties @ weights(problem, optional_weight))
         return (
             self.misses(problem),
             bool(self.shares.max() > 1),
-            added + _cost(burden, shortfalls(self.margins)),
+            complexity + _cost(penalty, shortfalls(self.margins)),
         )
 
 
 def trial_cost(problem: Problem, trial: Trial) -> tuple[float, float]:
     """The cost and the work that it took. It is infinite as soon as it must exceed the bound."""
-    lacking, weight = shortfalls(problem.margins(trial.gains, trial.points)), weights(problem, trial.wish)
+    lacking = shortfalls(problem.margins(trial.gains, trial.points))
+    weight = weights(problem, trial.optional_weight)
     total, work = 0.0, _POINT_WORK * len(trial.points)
     for case in trial.cases:
-        if trial.added + _cost(total, lacking) > trial.bound:
+        if trial.complexity + _cost(total, lacking) > trial.bound:
             return math.inf, work
-        burden, _, spent = try_case(problem, (trial.gains, case, trial.draft))
-        total, work = total + weight[case] * burden, work + spent
-    return trial.added + _cost(total, lacking), work
+        penalty, _, spent = try_case(problem, (trial.gains, case, trial.draft))
+        total, work = total + weight[case] * penalty, work + spent
+    return trial.complexity + _cost(total, lacking), work
 
 
 def try_case(problem: Problem, job: tuple[LawGains, int, int]) -> tuple[float, float, float]:
-    """For gains, a case and a draft: the burden, the greatest share of a limit, and the work."""
+    """For gains, a case and a draft: the penalty, the greatest share of a limit, and the work."""
     gains, case, draft = job
     loop = problem.loop(case, draft)
     response = loop.run(gains)
@@ -88,8 +89,8 @@ def try_case(problem: Problem, job: tuple[LawGains, int, int]) -> tuple[float, f
     # is slowed, or one case that no gains can pass would drown the rest.
     shares[_PRESSURE] **= 3
     shares.append(busy if math.isfinite(busy) else _MOST_SHARE)
-    burden = sum((each if each < 1 else 1 + math.log(each) / 2) ** _POWER for each in shares)
-    return burden, worst, loop.work(response)
+    penalty = sum((each if each < 1 else 1 + math.log(each) / 2) ** _POWER for each in shares)
+    return penalty, worst, loop.work(response)
 
 
 def shares_of(measures: Floats, limits: Floats) -> Floats:
@@ -97,9 +98,9 @@ def shares_of(measures: Floats, limits: Floats) -> Floats:
     return np.minimum(np.fmax(measures, 0.0).clip(max=1e100) / np.maximum(limits, 1e-30), _MOST_SHARE)
 
 
-def weights(problem: Problem, wish: float) -> Floats:
-    """Of each case's burden."""
-    return np.where(problem.required, 1.0, wish**_POWER)
+def weights(problem: Problem, optional_weight: float) -> Floats:
+    """Of each case's penalty."""
+    return np.where(problem.required, 1.0, optional_weight**_POWER)
 
 
 def shortfalls(margins: Margins) -> Floats:
@@ -109,6 +110,6 @@ def shortfalls(margins: Margins) -> Floats:
     return 1 - np.minimum(reached / _MARGIN_ROOM, _MOST_SENSITIVITY / margins.sensitivity)
 
 
-def _cost(burden: float, shortfalls: Floats) -> float:
+def _cost(penalty: float, shortfalls: Floats) -> float:
     lacking = np.maximum(shortfalls, 0.0) if len(shortfalls) else np.zeros(1)
-    return float(burden ** (1 / _POWER) + _MARGIN_WEIGHT * (lacking.max() + lacking.mean()))
+    return float(penalty ** (1 / _POWER) + _MARGIN_WEIGHT * (lacking.max() + lacking.mean()))

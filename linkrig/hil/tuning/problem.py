@@ -16,7 +16,7 @@ import numpy as np
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.workers import core_count
 from linkrig.firmware_interface.wire.parameters import Drive
-from linkrig.hil.control.corners import NOMINAL, Variant
+from linkrig.hil.control.corners import Variant
 from linkrig.hil.control.drive import describe_drive, with_pressure_sensors
 from linkrig.hil.control.law import Duty, Law, LawGains
 from linkrig.hil.control.laws import all_laws
@@ -33,7 +33,7 @@ _TASKS_PER_CORE = 3
 _KEPT_DRAFTS = 32
 _SEEDS_PER_DRAFT = 1000
 # What does not depend on the controller, so that a problem `under` another one shares it.
-_SHARED = ("_parcel", "_full_loops", "_responses", "full_work")
+_SHARED = ("_pickled", "_full_loops", "_responses", "full_work")
 
 _Result = TypeVar("_Result")
 
@@ -121,7 +121,7 @@ class Problem:
         size = max(1, math.ceil(len(listed) / (self.batches or _TASKS_PER_CORE * core_count())))
         # Not Executor.map: on Ctrl-C it cancels its futures, which the pool's own shutdown then trips over.
         batches = (listed[first : first + size] for first in range(0, len(listed), size))
-        call = partial(_call, self._parcel, self.law.name, self.mean_ratio, function)
+        call = partial(_call, self._pickled, self.law.name, self.mean_ratio, function)
         futures = [executor.submit(call, batch) for batch in batches]
         return lambda: [result for future in futures for result in future.result()]
 
@@ -129,7 +129,7 @@ class Problem:
         return self.submit(executor, function, jobs)()
 
     @cached_property
-    def _parcel(self) -> bytes:
+    def _pickled(self) -> bytes:
         # A fresh copy, without what this one has cached.
         return pickle.dumps(replace(self))
 
@@ -183,12 +183,7 @@ class Problem:
 
     @cached_property
     def _linear(self) -> Callable[[tuple[int, ...] | None], PlantResponses]:
-        # More friction only adds damping.
-        least = min(variant.friction for variant in self.variants)
-        slippery = [
-            place for place, each in enumerate(self.variants) if each == NOMINAL or each.friction == least
-        ]
-        grid = list(itertools.product(slippery, self.motions, self.strokes.tolist()))
+        grid = list(itertools.product(range(len(self.variants)), self.motions, self.strokes.tolist()))
 
         def build(points: tuple[int, ...] | None) -> PlantResponses:
             plant = stacked([self._responses(*grid[point]) for point in points or range(len(grid))])
@@ -201,17 +196,17 @@ class Problem:
 
 
 def _call(
-    parcel: bytes, law: str, mean_ratio: bool, function: Callable[..., _Result], jobs: list[Any]
+    pickled: bytes, law: str, mean_ratio: bool, function: Callable[..., _Result], jobs: list[Any]
 ) -> list[_Result]:
-    problem = _posed(parcel, law, mean_ratio)
+    problem = _worker_problem(pickled, law, mean_ratio)
     return [function(problem, job) for job in jobs]
 
 
 @lru_cache(maxsize=4)
-def _posed(parcel: bytes, law: str, mean_ratio: bool) -> Problem:
-    return _opened(parcel).under(all_laws()[law], mean_ratio)
+def _worker_problem(pickled: bytes, law: str, mean_ratio: bool) -> Problem:
+    return _unpickled(pickled).under(all_laws()[law], mean_ratio)
 
 
 @lru_cache(maxsize=3)
-def _opened(parcel: bytes) -> Problem:
-    return pickle.loads(parcel)
+def _unpickled(pickled: bytes) -> Problem:
+    return pickle.loads(pickled)

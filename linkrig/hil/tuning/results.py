@@ -29,7 +29,7 @@ class Outcome:
     `measures` has a row for each scenario and corner, and so has `wear`, with the time (s) of cavitation
     and the valve's activity. `shares` is each of both over its limit. `error` is the first scenario's output
     less its ideal, for each corner and `time`, and `saturation` the most time (s) for which any of them has
-    the valve wide open. `gain_margin` (dB) and `phase_margin` (rad) have a row for the nominal plant and one
+    its greatest command. `gain_margin` (dB) and `phase_margin` (rad) have a row for the nominal plant and one
     for the worst corner, along `stroke`, which is empty for a law with no margins.
     """
 
@@ -112,9 +112,9 @@ class Tuning:
             self.outcomes["after"].worst(), first.limits, self.rig.machine.output_unit
         ):
             yield replace(check, name=f"{first.name}, worst corner: {check.name}", figure="error")
-        torn, reversals = self.outcomes["after"].wear[0].max(axis=0).tolist()
+        cavitation, reversals = self.outcomes["after"].wear[0].max(axis=0).tolist()
         for name, value, limit, unit in (
-            ("cavitation", torn, first.limits.cavitation, "s"),
+            ("cavitation", cavitation, first.limits.cavitation, "s"),
             ("valve activity", reversals, first.limits.activity, "/s"),
         ):
             if limit is not None:
@@ -137,7 +137,7 @@ class Tuning:
 
     def _run_checks(self) -> Iterator[Check]:
         for run in self.simulated.runs:
-            for check in _telling_checks(run):
+            for check in _failed_or_nearest(run):
                 yield replace(check, name=f"{run.scenario.name}, simulated: {check.name}", figure="")
 
 
@@ -145,7 +145,7 @@ def _worst_of(rows: Floats) -> Measures:
     return Measures(*np.fmax.reduce(rows).tolist())
 
 
-def _telling_checks(run: Run) -> list[Check]:
+def _failed_or_nearest(run: Run) -> list[Check]:
     """Those that fail, or else the one on the motion that comes nearest to it."""
     failed = [check for check in run.checks if not check.passed]
     bounded = [

@@ -186,13 +186,13 @@ def _retune_each(
         }
         if other.law is not None:
             law, starts, fixed = all_laws()[other.law], [], {}
-        posed = problem.under(law, other.mean_ratio)
-        starts.append(law.starting_gains(posed.duty))
-        posed.loop(0).run(starts[0])
-        space = Space(law, posed.duty, starts[0], fixed | dict(other.fixed), tuned.controller.units)
+        changed = problem.under(law, other.mean_ratio)
+        starts.append(law.starting_gains(changed.duty))
+        changed.loop(0).run(starts[0])
+        space = Space(law, changed.duty, starts[0], fixed | dict(other.fixed), tuned.controller.units)
         stage = part_of(progress, index / len(alternatives), (index + 1) / len(alternatives))
-        found = search(posed, space, starts, brief, pool, stage, task=f"Retuning {other.words}")
-        pending[other.name] = begin_assessing(posed, found, pool)
+        found = search(changed, space, starts, brief, pool, stage, task=f"Retuning {other.words}")
+        pending[other.name] = begin_assessing(changed, found, pool)
     return pending
 
 

@@ -31,11 +31,11 @@ _FEWEST_CASES, _MOST_CASES = 5, 12
 _TRIALS_PER_CASE = 900  # runs that the work must pay for, with each case that a trial has
 _POINTS = 4  # added for each survey
 _MOST_POINTS = 40
-_FADING = 0.5  # of a case's burden, from one round to the next
+_FADING = 0.5  # of a case's penalty, from one round to the next
 _FEWEST_FINALISTS, _MOST_FINALISTS = 2, 10
 _FINAL_SHARE = 0.15  # of the work
 _SURVEY_SHARE = 0.04  # of the work; a dearer survey covers only the cases that must pass
-_WISH, _STRONG_WISH = 0.55, 0.9
+_LOW_WEIGHT, _HIGH_WEIGHT = 0.55, 0.9  # of a case that need not pass
 _WITHIN_REACH = 2.5  # share of a limit
 
 
@@ -94,7 +94,7 @@ class _Evolution:
         self._problem, self._space, self._budget = problem, space, budget
         self._executor, self._progress = executor, progress
         self._random = np.random.default_rng(problem.seed)
-        self._burdens, self._wish = np.zeros(len(problem.cases)), _WISH
+        self._penalties, self._optional_weight = np.zeros(len(problem.cases)), _LOW_WEIGHT
         self._points: list[int] = []
         self._size = min(max(round(_MEMBERS_PER_GAIN * len(space.ranges)), _LEAST_POPULATION), POPULATION)
         self._costs = np.full(self._size, math.inf)
@@ -123,14 +123,13 @@ class _Evolution:
         return max(self._work / self._spare_work, self._generations / self._budget.generations)
 
     def best(self, surveys: dict[LawGains, Survey]) -> LawGains:
-        problem, complexity = self._problem, self._space.complexity
-        return min(surveys, key=lambda gains: surveys[gains].rank(problem, self._wish, complexity(gains)))
+        problem, weight, complexity = self._problem, self._optional_weight, self._space.complexity
+        return min(surveys, key=lambda gains: surveys[gains].rank(problem, weight, complexity(gains)))
 
     def evolve(self, draft: int) -> None:
         """One round, which ends early with the budget."""
-        hardest = np.argsort(
-            -(self._burdens * weights(self._problem, self._wish))[self._watched], kind="stable"
-        )
+        weighted = self._penalties * weights(self._problem, self._optional_weight)
+        hardest = np.argsort(-weighted[self._watched], kind="stable")
         cases = tuple(self._watched[place] for place in hardest[: self._case_count])
         points, began = tuple(dict.fromkeys(self._points)), self.done
         self._costs = np.full(self._size, math.inf)
@@ -139,7 +138,13 @@ class _Evolution:
             # A child replaces only the parent in its own place, so that one's cost is its bound.
             trials = (
                 Trial(
-                    gains, cases, points, draft, bound, wish=self._wish, added=self._space.complexity(gains)
+                    gains=gains,
+                    cases=cases,
+                    points=points,
+                    draft=draft,
+                    bound=bound,
+                    optional_weight=self._optional_weight,
+                    complexity=self._space.complexity(gains),
                 )
                 for gains, bound in zip(map(self._space.gains, members.T), self._costs.tolist(), strict=True)
             )
@@ -186,18 +191,18 @@ class _Evolution:
         collect = problem.submit(self._executor, try_case, jobs)
         all_margins = [problem.margins(gains) for gains in candidates]
         results = np.array(collect()).reshape(len(self._watched), len(candidates), 3)
-        self._burdens *= _FADING
+        self._penalties *= _FADING
         for index, (gains, margins) in enumerate(zip(candidates, all_margins, strict=True)):
-            burdens, shares, work = columns = np.zeros((3, len(problem.cases)))
+            penalties, shares, work = columns = np.zeros((3, len(problem.cases)))
             columns[:, self._watched] = results[:, index].T
-            record[gains] = found = Survey(gains=gains, burdens=burdens, shares=shares, margins=margins)
+            record[gains] = found = Survey(gains=gains, penalties=penalties, shares=shares, margins=margins)
             self._work += float(work.sum())
-            self._burdens = np.maximum(self._burdens, burdens)
+            self._penalties = np.maximum(self._penalties, penalties)
             worst = np.argsort(-shortfalls(margins), kind="stable")[:_POINTS].tolist()
             self._points = [*(point for point in self._points if point not in worst), *worst][-_MOST_POINTS:]
             # Once all that must pass does, the other scenarios are taken through the corners too.
             if not found.misses(problem) and shares.max() < _WITHIN_REACH:
-                self._wish = _STRONG_WISH
+                self._optional_weight = _HIGH_WEIGHT
 
     def _first_population(self, starts: Sequence[LawGains]) -> Floats:
         ranges = self._space.ranges.values()

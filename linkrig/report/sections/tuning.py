@@ -15,6 +15,7 @@ from linkrig.hil.control.margins import LEAST_GAIN_MARGIN, LEAST_PHASE_MARGIN
 from linkrig.hil.control.units import digits
 from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.trajectory import plan_of
+from linkrig.hil.tuning.closed_loop import JUDGED
 from linkrig.hil.tuning.results import Tuning
 from linkrig.report.axes import label, number, quantity, shown
 from linkrig.report.document import Section
@@ -104,12 +105,14 @@ def _corners_section(tuning: Tuning) -> Section:
 
     def row(index: int) -> tuple[str, ...]:
         passed = (int((each.shares[index].max(axis=1) <= 1).sum()) for each in (before, after))
-        motion = after.shares[index, :, : len(_MOTION)]
-        corner, measure = divmod(int(motion.argmax()), len(_MOTION))
+        # The pressure is always near its limit, so all but the motion is named only if it fails.
+        shares = after.shares[index]
+        shares = shares if shares.max() > 1 else shares[:, : len(_MOTION)]
+        corner, measure = divmod(int(shares.argmax()), shares.shape[1])
         return (
             tuning.scenarios[index].name,
             " → ".join(map(str, passed)),
-            f"{_MOTION[measure]}, {number(100 * motion.max(), 2)} %",
+            f"{JUDGED[measure]}, {number(100 * shares.max())} %",
             _corner_name(tuning.corners[corner]),
         )
 

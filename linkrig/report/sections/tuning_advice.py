@@ -9,6 +9,7 @@ from linkrig.firmware_interface.wire.messages import fault_names
 from linkrig.hil.control.drive import output_band
 from linkrig.hil.tuning.results import Outcome, Tuning
 from linkrig.report.axes import number, quantity
+from linkrig.sim.hydraulics.machine import Machine
 
 _SATURATED = 0.25  # s
 _WAY_TO = {
@@ -30,6 +31,10 @@ def tuning_notes(tuning: Tuning) -> Iterator[str]:
         if count and each is not first
     ]:
         yield f"Only {first.name} must pass on every corner. These fail on some: {', '.join(others)}."
+    if law.has_user_units:
+        unit = tuning.rig.machine.output_unit
+        ramp = f"{quantity(first.rate, f'{unit}/s', 3)} and {quantity(first.acceleration, f'{unit}/s^2', 3)}"
+        yield f"These figures are for a setpoint that is ramped at {ramp}. Your controller must ramp it too."
     yield from law.notes(after.gains)
     if law.loop_gain is None:
         yield f"The {law.name} law has no linear model, so it has no margins. Hunting shows a limit cycle."
@@ -37,6 +42,11 @@ def tuning_notes(tuning: Tuning) -> Iterator[str]:
         yield (
             f"The margins hold from {100 * slowest:.0f} % of the working speed up. Nearer to rest, "
             "friction and the dead band decide, and the checks on hunting and rest judge that."
+        )
+    if tuning.rig.machine.valve.coil:
+        yield (
+            "The corners do not vary the coil. To tune for a hot one or a low battery, add a scenario with "
+            "coil_temperature or voltage in its conditions."
         )
     if tuning.rig.machine.load.swinging:
         yield "The search and the margins hold the swinging joints. Only the simulated runs let them swing."
@@ -49,6 +59,7 @@ def tuning_advice(tuning: Tuning) -> Iterator[str]:
     if tuning.passed:
         return
     after, machine, first = tuning.outcomes["after"], tuning.rig.machine, tuning.scenarios[0]
+    law = tuning.rig.controller.law
     for run in tuning.simulated.runs:
         if run.first_fault is not None:
             flags = ", ".join(fault_names(run.first_fault.faults))
@@ -59,20 +70,30 @@ def tuning_advice(tuning: Tuning) -> Iterator[str]:
             break
     if after.wear[0, 0, 0] > (first.limits.cavitation or math.inf):
         yield "A chamber cavitates on the rig itself. linkrig simulate says how to keep it full."
-    if after.saturation > _SATURATED and not tuning.rig.controller.law.works_on_off:
+    if law.reads_pressure and (parts := _nonlinear_parts(machine)):
         yield (
-            f"On one corner the valve is wide open for {number(after.saturation, 2)} s. Slow the move, or "
-            "check the drive's size in the report of linkrig simulate."
+            f"The {law.name} law is made for a linear valve on a constant supply, and not for this drive's "
+            f'{", ".join(parts)}. Try law = "pid" in [controller].'
         )
+    # An unstable loop opens the valve wide too, which says nothing of the drive's size.
+    if after.saturation > _SATURATED and after.keeps_margins and not law.works_on_off:
+        time = f"{number(after.saturation, 2)} s"
+        if law.command_limits(after.gains) != (-1.0, 1.0):
+            yield f"On one corner the command is at its greatest for {time}. Raise that, or slow the move."
+        else:
+            yield (
+                f"On one corner the valve is wide open for {time}. Slow the move, or check the drive's size "
+                "in the report of linkrig simulate."
+            )
         return
-    blur = output_band(machine) / 2
-    if first.limits.rest is not None and first.limits.rest < blur:
+    error = output_band(machine) / 2
+    if first.limits.rest is not None and first.limits.rest < error:
         yield (
-            f"The sensor's steps and noise come to {quantity(blur, machine.output_unit, 2)}, which is "
+            f"The sensor's steps and noise come to {quantity(error, machine.output_unit, 2)}, which is "
             "more than the limit at rest. Widen the limit, or fit a finer sensor."
         )
     for other in tuning.alternatives:
-        if other.name in _WAY_TO and _holds(tuning.outcomes[other.name]) and not _holds(after):
+        if other.name in _WAY_TO and _passes(tuning.outcomes[other.name]) and not _passes(after):
             yield f"{first.name} passes on every corner {other.words}: {_WAY_TO[other.name]}."
     if tuning.rig.controller.kept != tuning.rig.controller.absent:
         yield "The gains that were kept may be what stands in the way. Tune once without keeping them."
@@ -87,5 +108,18 @@ def tuning_advice(tuning: Tuning) -> Iterator[str]:
     )
 
 
-def _holds(outcome: Outcome) -> bool:
+def _nonlinear_parts(machine: Machine) -> list[str]:
+    valve, supply = machine.valve, machine.supply
+    parts = {
+        "flow curve": valve.curve or valve.curve_retract,
+        "compensator": valve.compensator,
+        "load sensing": supply.load_sensing,
+        "open centre": supply.open_centre,
+        "counterbalance valve": any(machine.protection.counterbalances),
+        "single-acting cylinder": any(machine.cylinder.vented),
+    }
+    return [name for name, fitted in parts.items() if fitted]
+
+
+def _passes(outcome: Outcome) -> bool:
     return outcome.shares[0].max() <= 1 and outcome.keeps_margins

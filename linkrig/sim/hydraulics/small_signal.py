@@ -37,22 +37,6 @@ class LinearDrive:
     dead_time: float
     pressure_scale: float
 
-    @property
-    def speed(self) -> float:
-        return self.motion.speed
-
-    @property
-    def opening(self) -> float:
-        return self.motion.opening
-
-    @property
-    def drops(self) -> Floats:
-        return self.motion.drops
-
-    @property
-    def command(self) -> float:
-        return self.motion.command
-
     def poles(self, tick: float) -> NDArray[np.complex128]:
         """Of the drive sampled every `tick` seconds. One outside the unit circle is a drive that hunts."""
         return np.exp(np.linalg.eigvals(self.matrix[:-1, :-1]).astype(complex) * tick)
@@ -77,7 +61,7 @@ def linear_drive(machine: Machine, stroke: float, direction: int, output_speed: 
     valve, supply, scale = machine.valve, machine.supply, machine.supply.pressure
     motion = steady_motion(machine, stroke, direction, output_speed / abs(here(machine.curves.gear_ratio)))
     holding, mass = machine.protection.counterbalances[direction > 0], here(machine.reduced_mass())
-    driving = PRESSURE_A if direction > 0 else PRESSURE_B
+    driving, opposing = (PRESSURE_A, PRESSURE_B)[::direction]
 
     # Each signal is a row of its parts in the states. A state that the drive lacks passes its input on.
     matrix, states = np.zeros_like(_UNIT), [STROKE, SPEED, PRESSURE_A, PRESSURE_B, SPOOL, SPOOL_SPEED]
@@ -103,11 +87,7 @@ def linear_drive(machine: Machine, stroke: float, direction: int, output_speed: 
     lift = np.zeros(COMMAND + 1)
     if holding is not None and motion.lift < 1:
         pilot = lagged(PILOT, _UNIT[driving], holding.pilot_lag)
-        lift = (
-            (_UNIT[PRESSURE_A + PRESSURE_B - driving] + holding.pilot_ratio * pilot)
-            * scale
-            / holding.opening_band
-        )
+        lift = (_UNIT[opposing] + holding.pilot_ratio * pilot) * scale / holding.opening_band
 
     least_damping = 2 * _LEAST_DAMPING * math.tau * here(machine.resonance())
     matrix[STROKE, SPEED] = 1.0
@@ -132,7 +112,7 @@ def linear_drive(machine: Machine, stroke: float, direction: int, output_speed: 
         states.append(SUPPLY)
     kept = [*sorted(states), COMMAND]
     dead_time = valve.dead_time + (valve.opening_time + valve.closing_time) / 4
-    return LinearDrive(motion, matrix[np.ix_(kept, kept)], dead_time, scale)
+    return LinearDrive(motion, matrix[np.ix_(kept, kept)], dead_time=dead_time, pressure_scale=scale)
 
 
 def _inflow(

@@ -18,7 +18,6 @@ from linkrig.sim.bullet.client import connect
 from linkrig.sim.hydraulics.circuit import circuit_constants, natural_step, resting_state
 from linkrig.sim.hydraulics.environment import gust_history
 from linkrig.sim.hydraulics.equations import (
-    Record,
     advance_oil,
     dry_friction,
     gust_effort,
@@ -28,6 +27,7 @@ from linkrig.sim.hydraulics.equations import (
 )
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.hydraulics.nominal import look_up, stroke_table
+from linkrig.sim.hydraulics.records import Record
 from linkrig.sim.plants.equilibrium import hanging_pose
 from linkrig.sim.plants.plant import Plant
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,15 @@ from linkrig.sim.hydraulics.records import Record
 from linkrig.sim.plants.plant import Plant
 
 
+class PlantData(NamedTuple):
+    """The first four arguments of `advance`. `table` is the machine's `stroke_table`."""
+
+    constants: Record
+    table: Floats
+    gusts: Floats
+    state: Record
+
+
 class CompiledPlant(Plant):
     """For tuning, fitting and tight deadlines."""
 
@@ -46,11 +56,9 @@ class CompiledPlant(Plant):
                 f"the compiled plant has one coordinate, so '{machine.load.swinging[0]}' cannot swing in it; "
                 "use the pybullet plant"
             )
-        self._constants, self._table, self._gusts, self._state = start(
-            machine, stroke, seed, self._asked_step
-        )
+        self._constants, self._table, gusts, self._state = start(machine, stroke, seed, self._asked_step)
         # numba takes an array ten times as fast as a record, and these are passed on every tick.
-        self._arrays = self._constants.base, self._table, self._gusts, self._state.base
+        self._arrays = self._constants.base, self._table, gusts, self._state.base
 
     def _advance(self, command: float, tick: float) -> bool:
         return _advance_arrays(*self._arrays, command, tick)
@@ -59,12 +67,14 @@ class CompiledPlant(Plant):
         return look_up(self._table, stroke)[0]
 
 
-def start(
-    machine: Machine, stroke: float, seed: int = 0, step: float | None = None
-) -> tuple[Record, Floats, Floats, Record]:
-    """The first four arguments of `advance`, at rest at `stroke` (m). Swinging joints are held."""
-    gusts = gust_history(machine.environment.gust_time, seed)
-    return circuit_constants(machine, step), stroke_table(machine), gusts, resting_state(machine, stroke)
+def start(machine: Machine, stroke: float, seed: int = 0, step: float | None = None) -> PlantData:
+    """At rest at `stroke` (m). Swinging joints are held."""
+    return PlantData(
+        constants=circuit_constants(machine, step),
+        table=stroke_table(machine),
+        gusts=gust_history(machine.environment.gust_time, seed),
+        state=resting_state(machine, stroke),
+    )
 
 
 @compiled

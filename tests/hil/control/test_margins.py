@@ -9,6 +9,7 @@ import pytest
 
 from linkrig.firmware_interface.wire.messages import Sample
 from linkrig.firmware_interface.wire.parameters import Parameters, Trajectory
+from linkrig.hil.control.corners import NOMINAL, Variant
 from linkrig.hil.control.drive import describe_drive
 from linkrig.hil.control.laws import law_of
 from linkrig.hil.control.linear_model import Point, linearise
@@ -110,4 +111,12 @@ def test_a_textbook_loop_has_its_gain_margin_and_is_unstable_past_it(factor):
 def test_without_damping_the_chute_has_no_margin():
     rig = loaded()
     undamped = rig.gains._replace(pressure=0.0, velocity=0.0, stiffening=0.0, position=6.0)
-    assert problem_of(rig).margins(undamped).gain.min() == 0
+    assert problem_of(rig, variants=(NOMINAL,)).margins(undamped).gain.min() == 0
+
+
+def test_the_margins_are_the_least_of_every_corner():
+    rig = loaded(EXAMPLES / "loader.toml")
+    # Here more friction leaves less margin.
+    variants = NOMINAL, Variant(bulk_modulus=0.6, friction=0.5), Variant(bulk_modulus=0.6, friction=1.5)
+    each = [problem_of(rig, variants=(one,)).margins(rig.gains).gain.min() for one in variants]
+    assert problem_of(rig, variants=variants).margins(rig.gains).gain.min() == each[2] < min(each[:2])

@@ -8,6 +8,7 @@ from linkrig.hil.tuning.problem import Problem
 
 GATE = Path(__file__).with_name("gate.toml")
 ON_OFF = Path(__file__).with_name("on_off.toml")
+NO_SPREAD = dict.fromkeys(Spread._fields, 0)
 
 
 class Here(Executor):
@@ -22,12 +23,12 @@ class Here(Executor):
 def problem_of(rig, *scenarios, variants=None, seed=0, mean_ratio=False):
     chosen = rig.select(scenarios or "slew")
     return Problem(
-        rig.machine,
-        rig.move,
-        rig.rate,
-        chosen,
-        variants or corners(Spread()),
-        seed,
-        rig.controller.law,
-        mean_ratio,
+        machine=rig.machine,
+        move=rig.move,
+        rate=rig.rate,
+        scenarios=chosen,
+        variants=variants or corners(Spread()),
+        seed=seed,
+        law=rig.controller.law,
+        mean_ratio=mean_ratio,
     )

@@ -36,7 +36,7 @@ def test_the_fused_loop_is_the_bench_loop(source, scenario):
 def test_a_draft_skips_idle_time_and_measures_much_the_same():
     rig = loaded(EXAMPLES / "chute_pid.toml")
     full = problem_of(rig, "step-middle").loop(0)
-    skipping = replace(full, patience=0.25)
+    skipping = replace(full, skip_after=0.25)
     whole, short = full.run(rig.gains), skipping.run(rig.gains)
     assert short.ticks < whole.ticks / 2
     assert skipping.measure(short) == pytest.approx(full.measure(whole), rel=0.1, abs=1e-4)
@@ -50,8 +50,8 @@ def test_cavitation_and_valve_activity_are_judged_as_simulate_judges_them(tmp_pa
     )
     checks = {check.name: check.value for check in simulate(rig, scenarios="step-high")["step-high"].checks}
     loop = problem_of(rig, "step-high").loop(0)
-    *_, torn, reversals = loop.judge(loop.run(rig.gains))
-    assert (torn, reversals) == pytest.approx(
+    *_, cavitation, reversals = loop.judge(loop.run(rig.gains))
+    assert (cavitation, reversals) == pytest.approx(
         (checks["cavitation"], checks["valve activity"])
     ) and reversals > 5
 
@@ -65,11 +65,11 @@ def test_the_controller_is_not_told_of_the_corner():
     problem = problem_of(loaded(), variants=(NOMINAL, Variant(inertia=1.3, slope=0.2)))
     nominal, heavy = problem.loop(0), problem.loop(1)
     assert heavy.drive == nominal.drive and np.array_equal(heavy.nominal, nominal.nominal)
-    assert not np.array_equal(heavy.plant[1], nominal.plant[1])
+    assert not np.array_equal(heavy.plant.table, nominal.plant.table)
 
 
 def test_a_run_that_diverges_fails_every_measure():
     rig = loaded()
     loop = close_loop(rig.machine, rig.scenarios["slew"], rig.rate)
-    loop.plant[0].max_pressure = 1e7
+    loop.plant.constants.max_pressure = 1e7
     assert np.isinf(loop.measure(loop.run(rig.gains))).all()

@@ -13,8 +13,8 @@ from linkrig.hil.control import laws
 from linkrig.hil.rig.rig_file import load_rig
 from linkrig.hil.tuning.run import tune
 from linkrig.report.sections.tuning import tuning_sections
-from tests.hil.benches import EXAMPLES, failures, loaded, write_rig
-from tests.hil.tuning.problems import GATE, ON_OFF, Here
+from tests.hil.benches import CHUTE, EXAMPLES, failures, loaded, write_rig
+from tests.hil.tuning.problems import GATE, NO_SPREAD, ON_OFF, Here
 
 STEERING = EXAMPLES / "steering.toml"
 BRIEF = {"scenarios": "slew", "compare": False, "executor": Here()}
@@ -117,7 +117,7 @@ def test_a_pid_that_needs_feed_forward_is_told_so():
         gains=rig.gains._replace(feed_extend=0.0, feed_retract=0.0),
         controller=rig.controller._replace(kept=feeds, absent=feeds),
     )
-    result = tune(plain, scenarios="slew", effort=0.15, executor=Here())
+    result = tune(plain, scenarios="slew", spread=NO_SPREAD, effort=0.1, executor=Here())
     assert "slew, worst corner: tracking error" in failures(result) and result.gains.feed_extend == 0
     assert any("with feed-forward: take feed_forward" in each for each in tuning_sections(result)[0].advice)
 
@@ -130,16 +130,24 @@ def test_the_three_point_law_is_tuned_without_margins():
 
 
 def test_a_gear_ratio_that_never_changes_is_not_compared():
-    result = tune(
-        GATE, scenarios="reversal", spread={"friction": 0, "slope": 0}, effort=0.02, executor=Here()
-    )
+    result = tune(GATE, scenarios="reversal", spread=NO_SPREAD, effort=0.02, executor=Here())
     assert list(result.outcomes) == ["before", "after", "no load"]
     assert "gear ratio" not in tuning_sections(result)[-1].summary
 
 
-def test_with_every_gain_kept_a_tune_only_judges():
+def test_with_every_gain_kept_a_tune_only_judges_and_blames_a_low_greatest_command():
     rig = loaded(STEERING)
-    assert tune(rig, keep=rig.gains._fields, **BRIEF).gains == rig.gains
+    result = tune(
+        rig, keep=dict.fromkeys(rig.gains._fields) | {"most_extend": 130}, spread=NO_SPREAD, **BRIEF
+    )
+    assert result.gains == rig.gains._replace(most_extend=130 / 255)
+    assert "the command is at its greatest" in tuning_sections(result)[0].advice[-1]
+
+
+def test_pressure_feedback_on_a_drive_that_it_is_not_made_for_is_pointed_to_the_pid(tmp_path):
+    rig = load_rig(write_rig(tmp_path, base=CHUTE.replace("[valve]", '[valve]\ncompensator = "7 bar"')))
+    result = tune(rig, keep=rig.gains._fields, spread=NO_SPREAD, **BRIEF)
+    assert any('compensator. Try law = "pid"' in each for each in tuning_sections(result)[0].advice)
 
 
 @pytest.mark.parametrize(("keep", "message"), [("kdd", "did you mean 'kd'"), ({"kp": "-1"}, "at least 0")])

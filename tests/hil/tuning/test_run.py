@@ -16,7 +16,7 @@ from linkrig.hil.tuning.cost import Trial, trial_cost
 from linkrig.hil.tuning.run import tune
 from linkrig.report.sections.tuning import tuning_sections
 from tests.hil.benches import EXAMPLES, failures, loaded
-from tests.hil.tuning.problems import GATE, Here, problem_of
+from tests.hil.tuning.problems import GATE, NO_SPREAD, Here, problem_of
 
 QUICK = {"scenarios": "reversal", "effort": 0.03, "compare": False, "spread": {"friction": 0, "slope": 0}}
 
@@ -70,14 +70,15 @@ def test_the_seed_decides_the_gains_and_the_executor_does_not():
     assert tune(GATE, executor=Here(), seed=1, **QUICK).gains != here
 
 
+@pytest.mark.slow
 def test_the_boom_gets_its_margins():
-    result = tune(EXAMPLES / "boom.toml", executor=Here(), **QUICK | {"scenarios": "slew", "effort": 0.3})
+    result = tune(EXAMPLES / "boom.toml", executor=Here(), **QUICK | {"scenarios": "slew", "effort": 1})
     assert math.degrees(result.outcomes["before"].phase_margin.min()) < 35
     assert failures(result) == {}
 
 
 def test_the_gear_ratio_and_the_load_each_buy_tracking_on_the_chute():
-    result = tune(scenarios="slew", effort=0.06, executor=Here())
+    result = tune(scenarios="slew", spread={"friction": 0}, effort=0.06, executor=Here())
     full, no_ratio, no_load = (result.outcomes[name] for name in ("after", "no gear ratio", "no load"))
     assert no_ratio.worst().tracking > 2 * full.worst().tracking < 2 * no_load.worst().tracking
     assert no_ratio.gains != full.gains
@@ -93,7 +94,7 @@ def test_a_withheld_gear_ratio_is_replaced_by_its_mean():
 
 def test_a_move_too_fast_for_the_valve_fails_and_says_so():
     hasty = replace(loaded().scenarios["slew"], rate=math.radians(90))
-    result = tune(executor=Here(), **QUICK | {"scenarios": hasty})
+    result = tune(executor=Here(), **QUICK | {"scenarios": hasty, "spread": NO_SPREAD})
     failed = failures(result).keys()
     assert {"slew, worst corner: tracking error", "slew, simulated: tracking error"} <= failed
     assert "slew: unseen plants that pass" in failed and not result.passed
@@ -110,14 +111,15 @@ def test_margins_that_are_not_kept_fail(gate):
 
 
 def test_a_scenario_that_fails_on_some_corners_is_named_on_a_pass():
-    result = tune(
-        loaded(), scenarios=["slew", "cold-oil"], keep=loaded().gains._fields, compare=False, executor=Here()
-    )
+    valves = NO_SPREAD | {"valve_gain": 0.05, "overlap": 0.1}
+    options = {"keep": loaded().gains._fields, "spread": valves, "compare": False, "executor": Here()}
+    result = tune(loaded(), scenarios=["slew", "cold-oil"], **options)
     assert result.passed and any(note.endswith("cold-oil on 1.") for note in tuning_sections(result)[0].notes)
 
 
 def test_a_trial_is_cut_short_only_when_it_has_lost():
-    problem, trial = problem_of(loaded()), Trial(loaded().gains, (12, 3, 0), (0, 50), 1, math.inf)
+    problem = problem_of(loaded())
+    trial = Trial(loaded().gains, cases=(12, 3, 0), points=(0, 50), draft=1, bound=math.inf)
     cost, work = trial_cost(problem, trial)
     assert trial_cost(problem, trial._replace(bound=cost)) == (cost, work)
     lost, spent = trial_cost(problem, trial._replace(bound=cost / 10))

@@ -8,9 +8,15 @@ import pytest
 from linkrig.hil.bench.set_up import simulate
 from linkrig.hil.control.corners import NOMINAL, Spread, corners, random_variants
 from linkrig.hil.control.laws.pressure_feedback import starting_gains
-from linkrig.hil.tuning.assessment import assess
+from linkrig.hil.scenarios.measures import Measures
+from linkrig.hil.tuning.assessment import assess, run_all
 from tests.hil.benches import EXAMPLES, RIGS, failures, loaded
 from tests.hil.tuning.problems import GATE, problem_of
+
+
+def worst_of(problem, gains):
+    """Without the margins, which cost more than the runs."""
+    return Measures(*np.fmax.reduce(run_all(problem, gains).judged)[: len(Measures._fields)])
 
 
 def test_the_corners_are_every_combination_of_the_extremes():
@@ -31,7 +37,7 @@ def test_a_corner_moves_the_resonance_as_its_inertia_and_oil_should():
 
 @pytest.mark.parametrize("seed", [0, 100, 200])
 def test_the_slew_meets_its_figures_on_every_corner(seed):
-    worst = assess(problem_of(loaded(), seed=seed), loaded().gains).worst()
+    worst = worst_of(problem_of(loaded(), seed=seed), loaded().gains)
     assert math.degrees(worst.tracking) <= 1.0
     assert math.degrees(worst.overshoot) <= 0.5
     assert math.degrees(worst.rest) <= 0.25
@@ -61,7 +67,7 @@ def test_a_pid_example_passes_on_every_corner_with_its_margins_and_in_simulate(n
 
 def test_the_untuned_gains_do_not_meet_the_figures():
     rig = loaded()
-    assert math.degrees(assess(problem_of(rig), starting_gains(rig.machine, rig.rate)).worst().tracking) > 1
+    assert math.degrees(worst_of(problem_of(rig), starting_gains(rig.machine, rig.rate)).tracking) > 1
 
 
 @pytest.mark.parametrize(

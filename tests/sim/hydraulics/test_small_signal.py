@@ -62,7 +62,7 @@ def test_the_linear_model_answers_a_sine_as_the_plant_does(name, direction):
     for sign in (1, -1):
         with make_plant(machine) as plant:
             settled(plant, linear.motion)
-            commands = linear.command + sign * size * np.sin(np.outer(time, frequency)).sum(axis=1)
+            commands = linear.motion.command + sign * size * np.sin(np.outer(time, frequency)).sum(axis=1)
             runs.append([[plant.state.stroke, plant.advance(command, TICK)][0] for command in commands])
     moved = np.diff(np.subtract(*runs))[199:] / (2 * size)
     measured = 2j * np.exp(-1j * np.outer(frequency, time[199:-1])) @ moved / len(moved)

@@ -1,6 +1,7 @@
 """The two plants against each other, against themselves at half the step, and against an outside crane."""
 
 import math
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -57,8 +58,14 @@ def played(machine, kind, commands, start, step=None):
         return np.array([states.output, states.pressure_a, states.pressure_b]), plant.step
 
 
+@cache
+def commands_in(rig, scenario):
+    return simulate(rig, scenarios=scenario)[scenario].trace["command"]
+
+
+@cache
 def replayed(rig, scenario, kind, step=None):
-    commands = simulate(rig, scenarios=scenario)[scenario].trace["command"]
+    commands = commands_in(rig, scenario)
     start = NominalModel(rig.machine).stroke_at(rig.scenarios[scenario].start)
     return played(rig.machine.under(rig.scenarios[scenario].conditions), kind, commands, start, step)
 

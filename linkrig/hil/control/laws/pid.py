@@ -42,9 +42,10 @@ _DECLARED = {
 }
 _OFF = dict.fromkeys(_DECLARED, 0.0) | {"integral_limit": 1.0, "most_extend": 1.0, "most_retract": 1.0}
 _WAYS = {"extend": 1, "retract": -1}
-_PACES = 0.7 ** np.arange(16)
+_GAIN_SHARES = 0.7 ** np.arange(16)
 _SLOWEST = 0.5  # of the move's speed
-_SCHEDULE_ROWS = 9
+_SCHEDULE_ROWS = (5, 9, 13, 17, 25, 33)
+_SCHEDULE_ERROR = 0.01
 
 
 def loop_gain(plant: PlantResponses, gains: PidGains, drive: Drive, tick: float) -> Responses:
@@ -78,7 +79,7 @@ class Pid(Law):
             for share in self.margin_speeds(duty)
         ]
         plant, drive = linearise(points, stroke_table(machine), tick, 50), describe_drive(machine)
-        for kp in (_briskest(duty)[0] * _PACES).tolist():
+        for kp in (_highest_gain(duty)[0] * _GAIN_SHARES).tolist():
             gains = PidGains(**values | {"kp": kp})
             if not falls_short(*margins_of(loop_gain(plant, gains, drive, tick), plant.unstable)[:2]):
                 break
@@ -86,7 +87,7 @@ class Pid(Law):
 
     def search_ranges(self, duty: Duty) -> dict[str, Range]:
         """The greatest commands are the user's to set, and are not searched."""
-        machine, lag, (kp, crossover) = duty.machine, loop_lag(duty.machine, duty.rate), _briskest(duty)
+        machine, lag, (kp, crossover) = duty.machine, loop_lag(duty.machine, duty.rate), _highest_gain(duty)
         band = max(duty.rest or 0.0, 2 * _dead_band(duty))
         ranges = {
             "kp": Range(0.01 * kp, 2 * kp, log=True, sensitive=True),
@@ -148,11 +149,19 @@ class Pid(Law):
     def notes(self, gains: PidGains) -> Iterator[str]:
         if gains.feed_extend or gains.feed_retract:
             yield "These gains need feed-forward. If you have none, put feed_forward = false in [controller]."
-        if gains.error_filter:
-            yield "These gains need a filter on the error. If you have none, use --keep error_filter=0."
+        extras = (
+            (gains.error_filter, "a filter on the error", "error_filter=0"),
+            (gains.kd and gains.filter, "a filter on D", "filter=0"),
+            (gains.ki and gains.integral_limit < 1, "a limit on I", "integral_limit=100%"),
+        )
+        if needed := [f"{term} (--keep {off})" for used, term, off in extras if used]:
+            yield f"Tune again with its flag if your controller lacks one of these: {', '.join(needed)}."
+
+    def command_limits(self, gains: PidGains) -> tuple[float, float]:
+        return -gains.most_retract, gains.most_extend
 
     def forms(self, gains: PidGains, duty: Duty, units: ControllerUnits) -> Iterator[Table]:
-        yield _three_forms(gains, duty.rate, units)
+        yield _three_forms(gains, duty, units)
         if gains.feed_extend or gains.feed_retract:
             yield _schedule(gains, duty, units)
 
@@ -176,7 +185,7 @@ def _feed(duty: Duty, way: int) -> float:
     return float(beyond / sum(abs(motion.speed) for motion in motions))
 
 
-def _briskest(duty: Duty) -> tuple[float, float]:
+def _highest_gain(duty: Duty) -> tuple[float, float]:
     """The kp and the crossover (1/s) that the loop's lag and a well-damped resonance would allow."""
     machine = duty.machine
     crossover = min(0.5 / loop_lag(machine, duty.rate), 0.3 * math.tau * float(machine.resonance().min()))
@@ -190,10 +199,10 @@ def _dead_band(duty: Duty) -> float:
     return max(0.6 * (duty.rest or 0.0), output_band(duty.machine) / 2)
 
 
-def _three_forms(gains: PidGains, rate: float, units: ControllerUnits) -> Table:
+def _three_forms(gains: PidGains, duty: Duty, units: ControllerUnits) -> Table:
     kp, ki, kd = (getattr(gains, name) / units.size(_DECLARED[name]) for name in ("kp", "ki", "kd"))
     p, i, d = (units.label(_DECLARED[name]) for name in ("kp", "ki", "kd"))
-    tick = 1 / rate
+    rate, tick = duty.rate, 1 / duty.rate
     rows: list[tuple[str, ...]] = [
         (
             "Parallel",
@@ -218,15 +227,25 @@ def _three_forms(gains: PidGains, rate: float, units: ControllerUnits) -> Table:
     )
     if gains.error_filter:
         caption += f" The error e is filtered likewise, with α {digits(tick / (gains.error_filter + tick))}."
+    if duty.machine.curves.gear_ratio[0] < 0:
+        caption += " A positive command lowers this output, so negate the sum (REVERSE in Arduino's library)."
+    caption += " Add the least command to the sum's size, and limit that to the greatest."
     return Table("The PID in three forms", ("Form", "P", "I", "D", "Filter of D"), tuple(rows), caption)
 
 
 def _schedule(gains: PidGains, duty: Duty, units: ControllerUnits) -> Table:
-    """The feed-forward for a controller that knows the output's speed and not the rod's."""
+    """The feed-forward for a controller that knows the output's speed and not the rod's.
+
+    It has enough rows that interpolating between them is within `_SCHEDULE_ERROR`.
+    """
     curves = duty.machine.curves
     order = np.argsort(curves.output)
-    outputs = np.linspace(curves.output.min(), curves.output.max(), _SCHEDULE_ROWS)
-    ratios = np.interp(outputs, curves.output[order], np.abs(curves.gear_ratio[order]))
+    along, exact = curves.output[order], np.abs(curves.gear_ratio[order])
+    for count in _SCHEDULE_ROWS:
+        outputs = np.linspace(along[0], along[-1], count)
+        ratios = np.interp(outputs, along, exact)
+        if np.abs(exact * np.interp(along, outputs, 1 / ratios) - 1).max() < _SCHEDULE_ERROR:
+            break
     scale, feeds = units.full * units.output_size, (gains.feed_extend, gains.feed_retract)
     rows = [
         (digits(output / units.output_size), *(digits(scale * feed / ratio) for feed in feeds))
@@ -234,6 +253,9 @@ def _schedule(gains: PidGains, duty: Duty, units: ControllerUnits) -> Table:
     ]
     if np.ptp(ratios) < 1e-3 * ratios.max():
         rows = [("anywhere", *rows[0][1:])]
-    caption = "Multiply the setpoint's speed by this, and add it to the command for that direction."
+    caption = (
+        "Interpolate at the measured output, multiply by the speed that the setpoint will have at the next "
+        "tick, and add that to the sum of P, I and D."
+    )
     title = f"Feed-forward along the travel, in {units.command}/({units.output}/s)"
     return Table(title, (f"Output, {units.output}", "Extending", "Retracting"), tuple(rows), caption)

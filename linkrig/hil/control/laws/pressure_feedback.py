@@ -40,10 +40,10 @@ _DECLARED = {
     "overlap_share": Gain("", "share of the valve's overlap that is jumped", most=1.5),
     "hold_band": Gain("m", "the error of stroke within which the valve stays closed at rest"),
 }
-_PACES = (1.0, 0.7, 0.5, 0.35, 0.22, 0.14)
-_WATCHFULNESS = (1.0, 0.3)
+_GAIN_SHARES = (1.0, 0.7, 0.5, 0.35, 0.22, 0.14)
+_OBSERVER_SHARES = (1.0, 0.3)
 _DAMPINGS = (1.0, 1.8)
-_TURNS = (0.0, -0.4, 0.4)  # rad
+_PHASE_SHIFTS = (0.0, -0.4, 0.4)  # rad
 _LEAST_OVERLAP = 0.02
 _SAFE_GAIN = 1.5  # dB, on the worst corner
 _SAFE_PHASE = math.radians(5)
@@ -141,7 +141,7 @@ LAW = PressureFeedback()
 
 
 def starting_gains(machine: Machine, rate: float) -> Gains:
-    """The boldest of a few designs by rule that is stable on the corners, or else the nearest to it."""
+    """The fastest of a few designs by rule that is stable on the corners, or else the nearest to it."""
     drive, tick = describe_drive(machine), 1 / rate
     plants = (each.of(machine) for each in corners(Spread(slope=0.0)) if each.friction < 1)
     grid = itertools.product(plants, np.linspace(*machine.stroke, 4).tolist())
@@ -149,10 +149,10 @@ def starting_gains(machine: Machine, rate: float) -> Gains:
     loops = linearise(points, stroke_table(machine), tick, 50)
     rule, safety = _gains_by_rule(machine, rate), {}
     roll_offs = (0.0, 0.4) if _is_stiff(machine, rule(1.0, 1.0, 0.0)) else (0.0,)
-    designs = itertools.product(_PACES, roll_offs, _WATCHFULNESS, _DAMPINGS, _TURNS)
-    for pace, roll_off, watchfulness, damping, turn in designs:
-        gains = rule(pace, damping, turn)
-        gains = gains._replace(observer=watchfulness * gains.observer, roll_off=roll_off / gains.position)
+    designs = itertools.product(_GAIN_SHARES, roll_offs, _OBSERVER_SHARES, _DAMPINGS, _PHASE_SHIFTS)
+    for pace, roll_off, observer, damping, shift in designs:
+        gains = rule(pace, damping, shift)
+        gains = gains._replace(observer=observer * gains.observer, roll_off=roll_off / gains.position)
         margins = margins_of(loop_gain(loops, gains, drive, tick), loops.unstable)
         kept = np.minimum(margins.gain / _SAFE_GAIN, margins.phase / _SAFE_PHASE).clip(max=1.0)
         if kept.min() == 1.0:
@@ -165,11 +165,11 @@ def _gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, flo
     """Gains from the resonance and the loop's lag, for a share of the pace and damping that these allow.
 
     With `pressure` equal to `position` the loop leaves the resonance alone. Damping is added to that in the
-    mix of pressure and speed feedback that makes up for the phase lost on the way to the spool, plus a turn.
+    mix of pressure and speed feedback that makes up for the phase lost on the way to the spool, plus `shift`.
     """
     resonance = math.tau * machine.resonance()
     lowest, highest, lag = float(resonance.min()), float(resonance.max()), loop_lag(machine, rate)
-    briskest, quick = min(0.36 * lowest, 0.2 / lag), min(1.3 / lag, 3.85 * lowest)
+    crossover, quick = min(0.36 * lowest, 0.2 / lag), min(1.3 / lag, 3.85 * lowest)
     lead = 0.0 if machine.valve.frequency is None else min(0.65 * lag, 1.2 / highest, 3 / rate)
     smoothing, stiffening = lead / 10, lowest * min(max(1.5 - 2 * lowest * lag, 0.0), 0.75)
     first, last = (_phase_lost(machine, rate, lead, smoothing, at) for at in (0.7 * lowest, 1.4 * highest))
@@ -179,8 +179,8 @@ def _gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, flo
     holds = min(machine.valve.overlaps) >= 0
     hold_band = max(sensor_band(machine), 2e-4 * (machine.stroke[1] - machine.stroke[0])) if holds else 0.0
 
-    def rule(pace: float, share: float, turn: float) -> Gains:
-        position, phase = pace * briskest, (first + last) / 2 + turn
+    def rule(pace: float, share: float, shift: float) -> Gains:
+        position, phase = pace * crossover, (first + last) / 2 + shift
         damping = share * certainty * min(0.8 * lowest, 0.25 / lag)
         return Gains(
             position=position,
@@ -190,7 +190,7 @@ def _gains_by_rule(machine: Machine, rate: float) -> Callable[[float, float, flo
             pressure=max(position + damping * math.cos(phase), 0.0),
             observer=quick,
             roll_off=0.0,
-            breakaway=1.15 * briskest,
+            breakaway=1.15 * crossover,
             inversion=quick,
             valve_lead=lead,
             smoothing=smoothing,
@@ -216,7 +216,8 @@ def _is_stiff(machine: Machine, gains: Gains) -> bool:
 def _phase_lost(machine: Machine, rate: float, lead: float, smoothing: float, frequency: float) -> float:
     """From a reading to the spool (rad), at `frequency` (rad/s)."""
     valve, change = machine.valve, 1 - cmath.exp(-1j * frequency / rate)
-    lost = frequency * (0.5 / rate + max(machine.sensors.stroke.delay, machine.sensors.pressure.delay))
+    delay = 0.5 / rate + valve.dead_time + max(machine.sensors.stroke.delay, machine.sensors.pressure.delay)
+    lost = frequency * delay + math.atan(frequency * machine.coil_lag)
     if valve.frequency is not None:
         share = frequency / (math.tau * valve.frequency)
         lost += math.atan2(2 * valve.damping * share, 1 - share * share)
