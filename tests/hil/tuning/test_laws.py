@@ -158,7 +158,7 @@ def test_a_gain_that_cannot_be_kept_is_refused(keep, message):
 
 @pytest.mark.slow
 def test_a_servo_valve_gets_no_hold_band():
-    result = tune(Path(__file__).with_name("servo_press.toml"), effort=0.3, **BRIEF)
+    result = tune(Path(__file__).with_name("servo_press.toml"), **BRIEF)
     assert result.outcomes["before"].shares[0].max() > 1
     assert failures(result) == {} and result.gains.hold_band == 0
 
