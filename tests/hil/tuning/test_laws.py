@@ -109,6 +109,7 @@ def test_a_tune_keeps_its_best_gains_so_far_until_it_ends(steering):
     assert sorted(file.name for file in rig.parent.iterdir()) == ["gains.toml", "rig.toml"]
 
 
+@pytest.mark.slow
 def test_a_pid_that_needs_feed_forward_is_told_so():
     rig = loaded(STEERING)
     feeds = rig.controller.law.feed_forward

@@ -77,6 +77,7 @@ def test_the_boom_gets_its_margins():
     assert failures(result) == {}
 
 
+@pytest.mark.slow
 def test_the_gear_ratio_and_the_load_each_buy_tracking_on_the_chute():
     result = tune(scenarios="slew", spread={"friction": 0}, effort=0.06, executor=Here())
     full, no_ratio, no_load = (result.outcomes[name] for name in ("after", "no gear ratio", "no load"))
