@@ -119,7 +119,6 @@ class Problem:
         """
         listed = list(jobs)
         size = max(1, math.ceil(len(listed) / (self.batches or _TASKS_PER_CORE * core_count())))
-        # Not Executor.map: on Ctrl-C it cancels its futures, which the pool's own shutdown then trips over.
         batches = (listed[first : first + size] for first in range(0, len(listed), size))
         call = partial(_call, self._pickled, self.law.name, self.mean_ratio, function)
         futures = [executor.submit(call, batch) for batch in batches]
