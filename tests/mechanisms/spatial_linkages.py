@@ -66,6 +66,20 @@ def slider_crank(crank, rod, through, along, rod_inertia=(1e-4, 0.01, 0.01), dam
     return described(joints, [eye], [link("rod", 0.5, (rod / 2, 0, 0), rod_inertia)], start={"slide": rod})
 
 
+def lopsided_rod():
+    """A slider-crank whose rod hangs to one side, and so swings its three hinges into gimbal lock."""
+    joints = [
+        joint("crank", "base", "crank"),
+        joint("yaw", "crank", "outer", translation((0.1, 0, 0))),
+        joint("roll", "outer", "inner", axis=X),
+        joint("pitch", "inner", "rod", axis=Y),
+        joint("slide", "base", "slider", translation((0, 0, 0.1)), X, "prismatic"),
+    ]
+    eye = Closure("eye", "ball", "rod", "slider", translation((0.4, 0, 0)), HERE)
+    links = Link("outer"), Link("inner"), link("rod", 1.0, (0.2, 0.02, 0.02), (1e-4, 0.01, 0.01))
+    return described(joints, [eye], links, start={"slide": 0.4})
+
+
 def random_loop(seed, closing):
     """One skew loop of one freedom, with every mass, spring, damper and rotor that a joint can have.
 

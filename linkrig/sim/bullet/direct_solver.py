@@ -24,6 +24,7 @@ from linkrig.sim.bullet.solver import Solver, applied_solvers, error_reduction
 from linkrig.sim.bullet.tables import Tables
 
 _STEADY = 32  # steps
+_FAR = 0.2  # radians, or of the linkage's size
 
 
 class Drive(NamedTuple):
@@ -168,6 +169,11 @@ class DirectSolver:
         """The rows of the joints on which a motor that is not one of our drives acted in the last step."""
         states = enumerate(self._get_states(self._body, self._indices, self._id))
         return [row for row, (*_, effort) in states if effort and row not in self.drives]
+
+    def racing_joints(self) -> list[int]:
+        """The rows of the joints that moved further in the last step than a plan can be relied on for."""
+        joints = self._tables.freedoms[BASE_FREEDOMS:]
+        return np.flatnonzero(abs(joints["speed"]) * self._settings["step"] > _FAR * joints["unit"]).tolist()
 
     def _read_world(self) -> None:
         world, solver = self._get_world(self._id), applied_solvers.get(self._id)

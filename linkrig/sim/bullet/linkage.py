@@ -86,7 +86,7 @@ class Linkage:
         self._has_held = self._has_loads_applied = True
         speeds = self._speeds_on_branch(self.branch_choice) if self.branch_choice else None
         if not (self.direct_solver.hold(speeds) or self._has_warned):
-            self._warn_of_other_motors()
+            self._warn_if_open()
 
     def drive(
         self, joint: str, q: float | None = None, *, speed: float | None = None, max_effort: float = UNLIMITED
@@ -172,16 +172,28 @@ class Linkage:
             self._client.removeBody(self.body)
         self.body, self.joints, self.links = -1, {}, {}
 
-    def _warn_of_other_motors(self) -> None:
-        """PyBullet does not tell what a motor is set to, so the step cannot be planned for it."""
-        rows = self.direct_solver.other_motors()
-        if rows and (gap := self.loop_error()) > _OPEN * self.frames.tree.size:
-            self._has_warned, names = True, ", ".join(self.frames.tree.joints[row].name for row in rows)
-            message = (
-                f"a loop of {self.model.name} is {1e3 * gap:.2g} mm open, and before_step() cannot foresee "
-                f"your own motor on {names}; use linkage.drive() in place of setJointMotorControl"
+    def _warn_if_open(self) -> None:
+        """Say once why a loop has opened, if the cause is one that the user can remove."""
+        tree, solver = self.frames.tree, self.direct_solver
+
+        def named(rows: list[int]) -> str:
+            return ", ".join(tree.joints[row].name for row in rows)
+
+        if rows := solver.other_motors():
+            # PyBullet does not tell what a motor is set to, so the step cannot be planned for it.
+            cause = (
+                f"before_step() cannot foresee your own motor on {named(rows)}; "
+                "use linkage.drive() in place of setJointMotorControl"
             )
-            doubt(InputWarning(message))
+        elif rows := solver.racing_joints():
+            spins = ", ".join(name for name in self.model.idle if self._rows[name] not in solver.drives)
+            way_out = f"hold the idle spins with linkage.drive() on {spins}" if spins else "shorten the step"
+            cause = f"{named(rows)} moved too far in one step, as near a gimbal lock; {way_out}"
+        else:
+            return
+        if (gap := self.loop_error()) > _OPEN * tree.size:
+            self._has_warned = True
+            doubt(InputWarning(f"a loop of {self.model.name} is {1e3 * gap:.2g} mm open, and {cause}"))
 
     def _set_state(self, q: Mapping[str, float], qd: Mapping[str, float]) -> None:
         """In one call, since with a window open each call waits for a frame."""

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linkrig.common.arrays import Floats, Ints
+from linkrig.common.doubts import holding_doubts
 from linkrig.mechanisms.constraints.motion import State
 from linkrig.mechanisms.linkage.description import Inertial
 from linkrig.mechanisms.linkage.poses import inverse
@@ -83,6 +84,7 @@ def record(
             return _run(simulated, linkage, settings, input, drive)
 
 
+@holding_doubts()  # The plugin warns of an open loop, which is measured here.
 def _run(
     simulated: SimulatedLinkage, linkage: Linkage, settings: Settings, input: str, drive: Drive
 ) -> Recording:

@@ -9,9 +9,11 @@ import pytest
 from linkrig.common.doubts import InputWarning
 from linkrig.common.errors import InputError
 from linkrig.mechanisms.forces.drive import drive_load
+from linkrig.mechanisms.modelling.from_description import driven_model
 from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.sim.bullet import Solver, load_linkage
 from linkrig.sim.bullet.client import connect, pybullet
+from tests.mechanisms.spatial_linkages import lopsided_rod
 from tests.mechanisms.toml_model.published import EXAMPLES
 from tests.sim.bullet import robots
 from tests.sim.bullet.stepping import add_floor, run, stroke
@@ -200,3 +202,17 @@ def test_a_motor_of_the_users_own_is_warned_of_once_if_it_opens_a_loop(client, l
         warnings.simplefilter("always", InputWarning)
         run(client, 60, chute)
     assert ["your own motor on cylinder" in str(each.message) for each in caught] == [True] * count
+
+
+@pytest.mark.parametrize(("is_held", "count"), [(False, 1), (True, 0)], ids=["free", "held"])
+def test_a_rod_that_swings_into_gimbal_lock_is_warned_of_with_a_way_out(client, load, is_held, count):
+    linkage = load(driven_model(lopsided_rod(), "crank"))
+    linkage.drive("crank", speed=2.0)
+    for name in linkage.model.idle * is_held:
+        linkage.drive(name, linkage.state(name).q)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        run(client, 960, linkage)
+    advice = f"hold the idle spins with linkage.drive() on {linkage.model.idle[0]}"
+    assert [advice in str(each.message) for each in caught] == [True] * count
+    assert not is_held or linkage.loop_error() < 1e-9
