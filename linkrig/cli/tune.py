@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +14,8 @@ from linkrig.cli.output import conclude, progress_display
 
 if TYPE_CHECKING:
     from linkrig.hil.tuning.results import Outcome, Tuning
+
+_MOST_WORKERS = 28  # one for each member of the search's largest population
 
 
 def command(
@@ -59,10 +62,14 @@ def command(
 
     By default it searches over every motion scenario, and slew must pass on every corner.
     """
-    from linkrig.hil.tuning.run import tune
-    from linkrig.report.sections.tuning import tuning_sections
+    from linkrig.common.workers import process_pool
 
-    with progress_display() as progress:
+    # The workers load their code while this process loads its own, and reads the rig.
+    workers = nullcontext() if scheduler else process_pool(_MOST_WORKERS, "linkrig.hil.tuning.assessment")
+    with workers as pool, progress_display() as progress:
+        from linkrig.hil.tuning.run import tune
+        from linkrig.report.sections.tuning import tuning_sections
+
         result = tune(
             rig,
             scenarios=scenario or "motion",
@@ -74,6 +81,7 @@ def command(
             compare=compare,
             seed=seed,
             out=out,
+            executor=pool,
             scheduler=scheduler,
             progress=progress,
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import importlib
 import os
 import signal
 import sys
@@ -34,11 +35,11 @@ def core_count() -> int:
 
 
 @contextmanager
-def process_pool(jobs: int) -> Iterator[Executor]:
+def process_pool(jobs: int, preload: str | None = None) -> Iterator[Executor]:
     """A worker for each core, or for each job if they are fewer. They end when this process does.
 
     Ctrl-C is left to the caller, and then ends the workers at once. They do not import the caller's main
-    script, so it needs no ``if __name__`` guard.
+    script, so it needs no ``if __name__`` guard. With `preload` they start at once and import that module.
     """
     import loky
 
@@ -49,12 +50,14 @@ def process_pool(jobs: int) -> Iterator[Executor]:
             return (future.result() for future in futures)
 
     pool = Pool(
-        max(1, min(jobs, core_count())),
+        count := max(1, min(jobs, core_count())),
         initializer=_become_worker,
         initargs=(os.getpid(),),
         env={"OPENBLAS_NUM_THREADS": "1"},
     )
     try:
+        for _ in range(count if preload else 0):
+            pool.submit(_import, preload)
         yield pool
     except BaseException:
         pool.shutdown(kill_workers=True)
@@ -67,6 +70,10 @@ def _become_worker(parent: int) -> None:
     # The parent has read the same input, and has warned of it.
     warnings.simplefilter("ignore", InputWarning)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _import(module: str) -> None:
+    importlib.import_module(module)
 
 
 def _end_with(parent: int) -> None:

@@ -36,6 +36,7 @@ _SEEDS_PER_DRAFT = 1000
 _SHARED = ("_pickled", "_full_loops", "_responses", "full_work")
 
 _Result = TypeVar("_Result")
+_Place = tuple[int, tuple[int, float], float]  # a variant's number, one of the motions, and a stroke
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,11 @@ class Problem:
         plant = self._linear(points)
         return margins_of(self.law.loop_gain(plant, gains, self._drive, 1 / self.rate), plant.unstable)
 
+    def linearise(self, executor: Executor) -> None:
+        """Have the workers find the plant's responses, which `margins` would otherwise do by itself."""
+        missing = [place for place in self._places if place not in self._responses]
+        self._responses.update(zip(missing, self.map(executor, Problem._responses_at, missing), strict=True))
+
     def submit(
         self, executor: Executor, function: Callable[..., _Result], jobs: Iterable[Any]
     ) -> Callable[[], list[_Result]]:
@@ -126,6 +132,13 @@ class Problem:
 
     def map(self, executor: Executor, function: Callable[..., _Result], jobs: Iterable[Any]) -> list[_Result]:
         return self.submit(executor, function, jobs)()
+
+    def _responses_at(self, place: _Place) -> PlantResponses:
+        if place not in self._responses:
+            variant, (way, share), stroke = place
+            point = Point(self._plants[variant], stroke, way, share * self.move.rate)
+            self._responses[place] = responses_at(point, self._table, 1 / self.rate)
+        return self._responses[place]
 
     @cached_property
     def _pickled(self) -> bytes:
@@ -173,19 +186,19 @@ class Problem:
         return float(self._table[self.duty.worked, GEAR_RATIO].mean())
 
     @cached_property
-    def _responses(self) -> Callable[[int, tuple[int, float], float], PlantResponses]:
-        def build(variant: int, motion: tuple[int, float], stroke: float) -> PlantResponses:
-            point = Point(self._plants[variant], stroke, motion[0], motion[1] * self.move.rate)
-            return responses_at(point, self._table, 1 / self.rate)
+    def _responses(self) -> dict[_Place, PlantResponses]:
+        """Those that have been worked out so far."""
+        return {}
 
-        return cache(build)
+    @cached_property
+    def _places(self) -> list[_Place]:
+        return list(itertools.product(range(len(self.variants)), self.motions, self.strokes.tolist()))
 
     @cached_property
     def _linear(self) -> Callable[[tuple[int, ...] | None], PlantResponses]:
-        grid = list(itertools.product(range(len(self.variants)), self.motions, self.strokes.tolist()))
-
         def build(points: tuple[int, ...] | None) -> PlantResponses:
-            plant = stacked([self._responses(*grid[point]) for point in points or range(len(grid))])
+            places = [self._places[point] for point in points] if points else self._places
+            plant = stacked([self._responses_at(place) for place in places])
             if not self.mean_ratio:
                 return plant
             change = self._fixed_ratio / plant.told_ratio

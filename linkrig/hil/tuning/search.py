@@ -110,6 +110,7 @@ class _Evolution:
         affordable = int(budget.work / (_TRIALS_PER_CASE * work[self._watched].mean()))
         self._case_count = min(max(affordable, _FEWEST_CASES), _MOST_CASES)
 
+        problem.linearise(executor)
         self.survey(starts, draft=0)
         self.drafted |= self.surveyed
         count = len(self.surveyed[starts[0]].margins.gain)
