@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import shlex
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
@@ -11,6 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from linkrig.common.arrays import Floats
+from linkrig.common.terminal_text import command_line
 from linkrig.common.units import show
 from linkrig.mechanisms.linkage.description import Closure, Description, Kind, TreeJoint
 from linkrig.mechanisms.linkage.model import Plane
@@ -184,7 +184,7 @@ def _axial_gap(closure: Closure, poses: dict[str, Floats], normal: Floats) -> fl
 def _gap_note(closure: Closure, shift: Floats) -> str:
     """`shift` would bring the closure's point on its child to the other one."""
     settings = " ".join(
-        "--set " + shlex.quote(f"{closure.name}.{closure.child}.{key}={value + change:.7g}")
+        command_line("--set", f"{closure.name}.{closure.child}.{key}={value + change:.7g}")
         for key, value, change in zip("xyz", closure.child_pose[:3, 3], shift, strict=True)
         if abs(change) > 1e-7
     )
