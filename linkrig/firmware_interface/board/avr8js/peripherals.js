@@ -1,6 +1,8 @@
 // avr8js's timers, ADC and UART, corrected where they differ from the ATmega328P's data sheet.
 "use strict";
 
+const Watchdog = require("./watchdog.js");
+
 const CTC = 2;
 const FAST_PWM = 3;
 const UP_AND_DOWN = [1, 4];
@@ -142,5 +144,5 @@ module.exports = (avr) => {
     }
   }
 
-  return { Timer, Adc, Usart };
+  return { Timer, Adc, Usart, Watchdog };
 };
