@@ -3,6 +3,8 @@
 
 const CONVERSION = 0;
 const CONFIG = 1;
+// The configuration's top bit starts a single conversion when it is written, and says that none runs when it is read.
+const START = 0x8000;
 const IDLE = 0x8000;
 const SINGLE_SHOT = 0x0100;
 const FULL_SCALE_VOLTS = [6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256];
@@ -27,9 +29,10 @@ module.exports = class Ads1115 {
     if (this.position === 0) this.pointer = byte & 3;
     this.word = ((this.word << 8) | byte) & 0xffff;
     if (++this.position !== 3 || this.pointer === CONVERSION) return true;
-    this.registers[this.pointer] = this.pointer === CONFIG ? this.word & ~IDLE : this.word;
-    const starts = this.word & SINGLE_SHOT ? this.word & IDLE && this.doneAt === Infinity : true;
-    if (this.pointer === CONFIG && starts) this.begin(now);
+    this.registers[this.pointer] = this.pointer === CONFIG ? this.word & ~START : this.word;
+    // A conversion that is running ends with the settings that it began with. The new ones apply from the next.
+    if (this.pointer !== CONFIG || this.doneAt !== Infinity) return true;
+    if (this.word & START || !(this.word & SINGLE_SHOT)) this.begin(now);
     return true;
   }
 
