@@ -9,6 +9,8 @@ const ADEN = 0x80;
 const ADSC = 0x40;
 const ADATE = 0x20;
 const ADIF = 0x10;
+// This is the value that avr8js gives the chip's temperature sensor, for 25 °C.
+const TEMPERATURE_SENSOR_VOLTS = 0.378125;
 
 const RXC = 0x80;
 const TXC = 0x40;
@@ -17,16 +19,23 @@ const UDRE = 0x20;
 const RECEIVER_BYTES = 3;
 
 module.exports = (avr) => {
+  const Port = require("./port.js")(avr);
+
   // Adds free running, and the flag that is cleared by writing a one to it.
   class Adc extends avr.AVRADC {
     constructor(cpu, supply, voltsAt, onOtherTrigger) {
       super(cpu, avr.adcConfig);
       this.avcc = this.aref = supply;
       const { ADCSRA, ADCSRB } = avr.adcConfig;
-      const convert = this.onADCRead;
+      // Only one conversion runs at a time, so one callback serves them all, where avr8js makes one for each.
+      let result = 0;
+      const complete = () => this.completeADCRead(result);
       this.onADCRead = (input) => {
-        if (input.channel !== undefined) this.channelValues[input.channel] = voltsAt(input.channel);
-        convert(input);
+        let volts = TEMPERATURE_SENSOR_VOLTS;
+        if (input.type === avr.ADCMuxInputType.SingleEnded) volts = voltsAt(input.channel);
+        else if (input.type === avr.ADCMuxInputType.Constant) volts = input.voltage;
+        result = Math.min(Math.max(Math.floor((volts / this.referenceVoltage) * 1024), 0), 1023);
+        cpu.addClockEvent(complete, this.sampleCycles);
       };
       const write = cpu.writeHooks[ADCSRA];
       cpu.writeHooks[ADCSRA] = (value, old, address, mask) => {
@@ -85,5 +94,5 @@ module.exports = (avr) => {
     }
   }
 
-  return { Timer, Adc, Usart, Watchdog };
+  return { Port, Timer, Adc, Usart, Watchdog };
 };
