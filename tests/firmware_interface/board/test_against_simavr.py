@@ -233,7 +233,6 @@ def test_both_watchdogs_reset_the_chip_after_the_same_time(run_both, setting):
         pytest.param("wdt_enable(WDTO_15MS); _delay_ms(10); wdt_disable();", 0, 0, id="off"),
     ],
 )
-@pytest.mark.xfail(reason="chip.js does not use the Watchdog of peripherals.js yet", strict=False)
 def test_both_watchdogs_begin_alike_in_each_mode(run_both, body, interrupts, resets):
     """Only the first interrupt is compared, because simavr turns it off even where no reset is to follow.
 

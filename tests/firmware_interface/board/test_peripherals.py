@@ -168,7 +168,7 @@ ISR(PCINT1_vect) { put('C'); }
         pytest.param("EIMSK = 2; EIFR = 2;", b"111", id="a low level lasts"),
     ],
 )
-@pytest.mark.xfail(reason="chip.js does not use the Port of peripherals.js yet", strict=False)
+@pytest.mark.xfail(reason="pins.js does not build on the Port of port.js yet", strict=False)
 def test_a_pins_interrupt_is_taken_if_its_flag_and_its_enable_bit_are_set(run, body, handled):
     assert run(f"DDRB = DDRC = 1; DDRD = 0x0C; {body}", before=PIN_HANDLERS).transmitted == handled
 
@@ -236,7 +236,6 @@ def set_watchdog(bits):
         pytest.param(f"{set_watchdog('_BV(WDE) | _BV(WDIE)')} for (;;) PINC;", 32, id="interrupt not taken"),
     ],
 )
-@pytest.mark.xfail(reason="chip.js does not use the Watchdog of peripherals.js yet", strict=False)
 def test_the_watchdog_resets_the_chip_when_the_data_sheet_says(run, body, milliseconds):
     upset = run(body, 0.1).upsets[0]
     assert (upset.kind, 1000 * upset.time) == ("watchdog", pytest.approx(milliseconds, abs=0.1))
