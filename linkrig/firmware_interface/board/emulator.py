@@ -5,6 +5,7 @@ Nothing else in linkrig knows which emulator it is. Times are seconds since powe
 
 from __future__ import annotations
 
+import base64
 import json
 import os
 import shutil
@@ -19,7 +20,7 @@ from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.firmware_interface.board.image import Image
 from linkrig.firmware_interface.host.launching import own_process_group
 
-# avr8js/peripherals.js corrects the insides of this very version.
+# The scripts in avr8js/ correct, and translate, the insides of this very version.
 VERSION = "0.21.1"
 INSTALL = f"npm install --global avr8js@{VERSION}"
 
@@ -71,6 +72,10 @@ class Usage(NamedTuple):
     baud: int | None
     #: Bytes that came while the receiver was off.
     unheard: int
+    #: The erase and write cycles of each EEPROM cell that has had any, by its address.
+    eeprom_writes: dict[int, int]
+    #: Whether it sent a byte over SPI, where there is no device.
+    used_spi: bool
 
 
 class Emulator:
@@ -113,25 +118,28 @@ class Emulator:
             "stackLimit": image.variables_end,
         }
         self._ask(
-            {"powerUp": memories | {"hertz": hertz, "supply": supply, "watched": watched, "ads1115": ads1115}}
+            "powerUp", memories | {"hertz": hertz, "supply": supply, "watched": watched, "ads1115": ads1115}
         )
 
     def run(
         self,
         until: float,
-        volts: Mapping[int, float],
+        volts: Mapping[int, float | None],
         serial: Iterable[tuple[float, int]] = (),
         *,
         reset: bool = False,
     ) -> Activity:
         """Put `volts` on pins, pulse the reset pin if asked to, and run.
 
+        A pin keeps its volts until it is given others. None is an open wire, as every pin has at first: it
+        reads the supply while its pull-up is on, and 0 V otherwise.
         `serial` has bytes for the UART, each after the time at which its stop bit ends, which may be later.
         """
         hertz = self._hertz
         arriving = [(round(time * hertz), byte) for time, byte in serial]
         answer = self._ask(
-            {"until": round(until * hertz), "volts": list(volts.items()), "serial": arriving, "reset": reset}
+            "run",
+            {"until": round(until * hertz), "volts": list(volts.items()), "serial": arriving, "reset": reset},
         )
         flat = answer["edges"]
         edges = [Edge(flat[at] / hertz, flat[at + 1], flat[at + 2]) for at in range(0, len(flat), 3)]
@@ -144,14 +152,30 @@ class Emulator:
                 )
         return Activity(edges=edges, transmitted=bytes.fromhex(answer["transmitted"]), upsets=upsets)
 
-    def usage(self) -> Usage:
-        return Usage(**self._ask({"usage": True}))
+    def set_i2c_fault(self, fault: str | None) -> None:
+        """Break the I²C bus, or mend it with None. The fault outlasts a reset, but not a power-up.
 
-    def _ask(self, request: Mapping[str, object]) -> Any:
+        On an ``open`` bus no device acknowledges, and a transfer that is under way reads 0xFF. On a
+        ``shorted`` one both lines are low, and whatever the chip begins waits until the bus is mended.
+        """
+        if fault not in (None, "open", "shorted"):
+            raise ValueError(f"an I²C bus can be 'open' or 'shorted', but not {fault!r}")
+        self._ask("setI2cFault", fault)
+
+    def usage(self) -> Usage:
+        answer = self._ask("usage")
+        return Usage(**answer | {"eeprom_writes": dict(answer["eeprom_writes"])})
+
+    def executed(self) -> bytes:
+        """One byte for each word of flash, which is 1 if an instruction there has run since power-up."""
+        return base64.b64decode(self._ask("executed"))
+
+    def _ask(self, command: str, argument: object = None) -> Any:
+        """Call one of the commands in avr8js/main.js, and give its answer."""
         process = self._process
         assert process.stdin is not None and process.stdout is not None
         with suppress(OSError):
-            process.stdin.write(json.dumps(request).encode() + b"\n")
+            process.stdin.write(json.dumps([command, argument]).encode() + b"\n")
             process.stdin.flush()
             if (line := process.stdout.readline()).endswith(b"\n"):
                 return json.loads(line)

@@ -35,6 +35,12 @@ static inline char get(void) { loop_until_bit_is_set(UCSR0A, RXC0); return UDR0;
 #endif
 """
 
+_WITH_LIBRARIES = """
+WIRE = $(ARDUINO)/libraries/Wire/src
+FLAGS += -I$(WIRE) -I$(ARDUINO)/libraries/EEPROM/src
+SOURCES += $(WIRE)/Wire.cpp $(WIRE)/utility/twi.c $(CORE)/WInterrupts.c
+"""
+
 
 def require_emulator():
     try:
@@ -62,12 +68,18 @@ def compiled(folder, source, chip="atmega328p"):
 
 
 def built_sketch(folder, text=None):
-    """The example's sketch, or another `text`, built with the Arduino core."""
+    """The example's sketch, or another `text`, built with the Arduino core. Its .elf is beside the .hex.
+
+    A text that includes Wire.h may also use that library, EEPROM.h and attachInterrupt().
+    """
     if not Path("/usr/share/arduino/hardware/arduino/avr/cores").is_dir():
         require("arduino-core-avr")
     shutil.copy(SKETCH / "Makefile", folder)
     (folder / "arduino_pid.ino").write_text(
         text or (SKETCH / "arduino_pid.ino").read_text(encoding="utf-8"), encoding="utf-8"
     )
+    if text and "<Wire.h>" in text:
+        with (folder / "Makefile").open("a") as makefile:
+            makefile.write(_WITH_LIBRARIES)
     make(folder)
     return folder / "arduino_pid.hex"

@@ -184,6 +184,47 @@ def test_each_kind_of_crash_is_named(flash, body, kind):
     assert {upset.kind for upset in chip.run(0.01, {}).upsets} == {kind}
 
 
+@pytest.mark.parametrize(
+    ("body", "kinds"),
+    [
+        ("on_task(0);", []),
+        ("on_task(0); frames(9, 150);", ["stack-overflow"]),
+        ("on_task(0); frames(99, 1);", ["stack-overflow"]),
+        ("on_task(0); big_frame();", ["stack-overflow"]),
+        ("on_task(80);", ["stack-overflow"]),
+    ],
+)
+def test_a_task_may_have_its_stack_among_the_variables_but_no_stack_may_overflow(flash, body, kinds):
+    chip = flash(f"""#define APART __attribute__((noinline, noclone))
+    volatile char task_stack[300], kept[1200];
+    APART void touch(volatile char *room) {{ kept[0] = *room; }}
+    APART void big_frame(void) {{ volatile char room[700]; touch(room); }}
+    APART void frames(int depth, int size) {{
+        volatile char room[size]; if (depth) frames(depth - 1, size); touch(room);
+    }}
+    APART void on_task(int depth) {{
+        static unsigned main_stack;
+        main_stack = SP; SP = (unsigned)&task_stack[299]; frames(depth, 20); SP = main_stack;
+    }}
+    int main(void) {{ {body} sei(); for (;;); }}""")
+    assert [upset.kind for upset in chip.run(0.01, {}).upsets] == kinds
+
+
+def test_the_wear_of_each_eeprom_cell_and_any_use_of_spi_are_counted(flash):
+    chip = flash("""int main(void) {
+        for (int pass = 0; pass < 3; pass++) {
+            eeprom_write_byte((uint8_t *)5, 1); eeprom_update_byte((uint8_t *)700, 1);
+        }
+        if (MCUSR & _BV(EXTRF)) { SPCR = _BV(SPE) | _BV(MSTR); SPDR = 1; }
+        sei(); for (;;);
+    }""")
+    assert (chip.usage().eeprom_writes, chip.usage().used_spi) == ({}, False)
+    chip.run(0.1, {})
+    assert (chip.usage().eeprom_writes, chip.usage().used_spi) == ({5: 3, 700: 1}, False)
+    chip.run(0.2, {}, reset=True)
+    assert (chip.usage().eeprom_writes, chip.usage().used_spi) == ({5: 6, 700: 1}, True)
+
+
 def test_what_is_not_emulated_gives_no_verdict(flash):
     chip = flash("int main(void) { CLKPR = 0x80; CLKPR = 1; sei(); for (;;); }")
     with pytest.raises(NoVerdictError, match=r"divides the chip's clock.*emulator cannot"):
