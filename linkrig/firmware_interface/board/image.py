@@ -6,7 +6,7 @@ import hashlib
 import re
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from linkrig.common.errors import InputError
@@ -48,6 +48,8 @@ class Image:
     flash: bytes
     eeprom: bytes
     variables_end: int
+    #: The whole file if it is an .elf, for its debug information.
+    elf: bytes = field(default=b"", repr=False, compare=False)
 
     @property
     def digest(self) -> str:
@@ -74,10 +76,16 @@ def read_image(path: Path) -> Image:
             raise InputError(f"it has code up to 0x{end:X}, past the chip's 32 KB of flash; {_REBUILD}", path)
     _require_chip(bytes(flash), path)
     cleared = _CLEARS_VARIABLES.search(flash)
-    variables_end = _immediate(cleared[1]) << 8 | _immediate(cleared[2]) if cleared else _RAM_START
+    variables_end = immediate(cleared[1]) << 8 | immediate(cleared[2]) if cleared else _RAM_START
     if not _RAM_START <= variables_end <= _RAM_END:
         variables_end = _RAM_START
-    return Image(name=path.name, flash=bytes(flash), eeprom=bytes(eeprom), variables_end=variables_end)
+    return Image(
+        name=path.name,
+        flash=bytes(flash),
+        eeprom=bytes(eeprom),
+        variables_end=variables_end,
+        elf=data if is_elf else b"",
+    )
 
 
 def _place(memory: bytearray, address: int, piece: bytes) -> None:
@@ -129,12 +137,12 @@ def _require_chip(flash: bytes, path: Path) -> None:
     if first & 0xFE0E != 0x940C and first & 0xF000 != 0xC000:
         raise InputError(f"it does not begin with an AVR's reset vector; {_REBUILD}", path)
     stack = _SETS_STACK.search(flash)
-    ram_end = _immediate(stack[2]) << 8 | _immediate(stack[1]) if stack else _RAM_END
+    ram_end = immediate(stack[2]) << 8 | immediate(stack[1]) if stack else _RAM_END
     if ram_end != _RAM_END:
         chip = _CHIP_BY_RAM_END.get(ram_end, "another chip")
         raise InputError(f"it was built for {chip}, whose RAM ends at 0x{ram_end:X}; {_REBUILD}", path)
 
 
-def _immediate(instruction: bytes | bytearray) -> int:
+def immediate(instruction: bytes | bytearray) -> int:
     """The constant K of an instruction of the form ``xxxx KKKK dddd KKKK``, low byte first."""
     return (instruction[1] & 0xF) << 4 | instruction[0] & 0xF
