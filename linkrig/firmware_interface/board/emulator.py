@@ -162,6 +162,22 @@ class Emulator:
             raise ValueError(f"an I²C bus can be 'open' or 'shorted', but not {fault!r}")
         self._ask("setI2cFault", fault)
 
+    def observe_clock(self) -> None:
+        """Begin to look for the firmware's clock and the variables that follow it, for `skip_to_wrap`.
+
+        The chip must then be run for longer than the firmware's longest period. It runs slower meanwhile.
+        """
+        self._ask("observeClock")
+
+    def skip_to_wrap(self, lead: float) -> bool:
+        """Leave the firmware as if it had idled until `lead` seconds before millis() and micros() both wrap.
+
+        The emulator's own time goes on as before. Without the Arduino core, a 32-bit count of a timer's
+        interrupts is made to wrap. If no clock has been seen since `observe_clock`, this changes nothing
+        and returns False.
+        """
+        return bool(self._ask("skipToWrap", round(lead * self._hertz)))
+
     def usage(self) -> Usage:
         answer = self._ask("usage")
         return Usage(**answer | {"eeprom_writes": dict(answer["eeprom_writes"])})

@@ -48,6 +48,8 @@ images.forEach((image, number) => {
       until += 1 + random(Math.round((2 * cycles) / pauses));
       const volts = [[2, 5 * random(2)], [7, random(50) ? 5 : 0], [16, 2.5], [17, random(500) / 100], [22, random(4)]];
       const request = { until, volts, serial, reset: slow.processor.halted };
+      // Watching the clock runs traces in another way, which must make no difference either.
+      if (!fast.observing && until > 0.7 * cycles) fast.observeClock();
       countTracedCycles(fast);
       assert.deepStrictEqual({ number, ...outcome(fast, request) }, { number, ...outcome(slow, request) });
       assert.ok(Buffer.compare(programs[0].executed, programs[1].executed) === 0, `image ${number}: executed differs`);

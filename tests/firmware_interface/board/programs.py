@@ -67,7 +67,7 @@ def compiled(folder, source, chip="atmega328p"):
     return folder / "firmware.elf"
 
 
-def built_sketch(folder, text=None):
+def built_sketch(folder, text=None, hertz=16_000_000):
     """The example's sketch, or another `text`, built with the Arduino core. Its .elf is beside the .hex.
 
     A text that includes Wire.h may also use that library, EEPROM.h and attachInterrupt().
@@ -81,5 +81,5 @@ def built_sketch(folder, text=None):
     if text and "<Wire.h>" in text:
         with (folder / "Makefile").open("a") as makefile:
             makefile.write(_WITH_LIBRARIES)
-    make(folder)
+    make(folder, f"F_CPU={hertz}L")
     return folder / "arduino_pid.hex"

@@ -110,9 +110,9 @@ def share_in_traces(images, **settings):
 @pytest.mark.parametrize("sketch", [None, BUSY_SKETCH], ids=["example", "busy"])
 def test_a_compiled_sketch_runs_as_on_avr8js_alone(tmp_path, sketch):
     image = read_image(built_sketch(tmp_path, sketch))
-    assert share_in_traces([image.flash], hot=20, cycles=7e6, pauses=300) > 0.7
+    assert share_in_traces([image.flash], hot=20, cycles=7e6, pauses=300) > 0.6
 
 
 @pytest.mark.parametrize("seeds", [range(40), pytest.param(range(40, 600), marks=pytest.mark.slow)])
 def test_random_instructions_run_as_on_avr8js_alone(seeds):
-    assert share_in_traces(map(random_program, seeds), hot=8, cycles=3e4, pauses=40) > 0.3
+    assert share_in_traces(map(random_program, seeds), hot=8, cycles=3e4, pauses=40) > 0.2

@@ -2,6 +2,8 @@
 "use strict";
 
 const Ads1115 = require("./ads1115.js");
+const skipToWrap = require("./clock_skip.js");
+const ClockWatch = require("./clock_watch.js");
 const Eeprom = require("./eeprom.js");
 const I2cBus = require("./i2c_bus.js");
 
@@ -38,7 +40,7 @@ module.exports = (avr) => {
       this.transmitted = [];
       this.events = [];
       this.unheard = 0;
-      this.usedSpi = false;
+      this.usedSpi = this.observing = false;
       this.cpu = null;
       this.reset(POWER_ON);
     }
@@ -50,6 +52,8 @@ module.exports = (avr) => {
       cpu.cycles = this.cpu?.cycles ?? 0;
       this.cpu = cpu;
       this.processor = new Processor(cpu, this.program, this.stackLimit, (kind) => this.note(kind));
+      // What was seen of the clock before a reset no longer holds.
+      if (this.observing) this.observeClock();
       this.bitten = false;
       cpu.reset = () => {
         this.note("watchdog");
@@ -108,6 +112,23 @@ module.exports = (avr) => {
     setI2cFault(fault) {
       this.i2c.setFault(fault);
       this.pins.ground(fault === "shorted" ? I2C_PINS : 0);
+    }
+
+    observeClock() {
+      this.observing = true;
+      this.processor.watcher = new ClockWatch(this.cpu, this.program.kinds, this.hertz);
+    }
+
+    skipToWrap(lead) {
+      if (!this.observing) return false;
+      this.observing = false;
+      const { processor } = this;
+      const stopWatching = () => {
+        processor.watcher = null;
+      };
+      const found = skipToWrap(processor.watcher, this.stackLimit, lead, stopWatching);
+      if (!found) stopWatching();
+      return found;
     }
 
     usage() {

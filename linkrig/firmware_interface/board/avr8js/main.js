@@ -27,6 +27,8 @@ const COMMANDS = {
   run: (request) => chip.run(request),
   usage: () => chip.usage(),
   executed: () => Buffer.from(program.executed).toString("base64"),
+  observeClock: () => chip.observeClock(),
+  skipToWrap: (lead) => chip.skipToWrap(lead),
   setI2cFault: (fault) => chip.setI2cFault(fault),
 };
 

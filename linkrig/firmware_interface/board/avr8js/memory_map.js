@@ -8,6 +8,7 @@ module.exports = {
   RAM_START: 0x100,
   DATA_BYTES: 0x900,
   EECR: 0x3f,
+  TCNT0: 0x46,
   SPL: 0x5d,
   SPH: 0x5e,
   SREG: 0x5f,

@@ -36,8 +36,9 @@ module.exports = (avr) => {
       this.started = this.asleep = this.halted = false;
       this.pauseAt = this.traceCalledAt = 0;
       program.processor = this;
-      // While there is a watcher, it is shown every instruction before that is executed, and no trace is run.
+      // While there is a watcher, it is shown each instruction before that is executed, except in loops that wait.
       this.watcher = null;
+      this.undo = new Uint8Array(cpu.data.length);
     }
 
     // Runs to the first instruction that begins at or after `cycle`. It returns early if the chip sleeps, wakes or halts.
@@ -128,12 +129,45 @@ module.exports = (avr) => {
     }
 
     executeWatched() {
-      const { cpu } = this;
+      const { cpu, program } = this;
+      let watched = 0;
       while (cpu.cycles < this.pauseAt && this.watcher) {
+        const trace = program.traces[cpu.pc];
+        // Once the watcher has seen a pass of a loop that waits, the passes that follow would show it nothing new.
+        if (trace?.isUndoableLoop && watched > 2 * trace.length) {
+          const before = cpu.cycles;
+          this.runWholePasses(trace);
+          if (cpu.cycles > before) cpu.tick();
+          watched = 0;
+          continue;
+        }
         this.watcher.beforeInstruction();
         if (!this.step()) return;
         cpu.tick();
+        watched++;
       }
+    }
+
+    // Runs a loop, and stops at its beginning before anything is due. A pass that it leaves halfway is undone.
+    runWholePasses(trace) {
+      const { cpu, pauseAt } = this;
+      const { cycles, pc } = cpu;
+      const passCycles = trace.offsets[trace.length];
+      const runPassesWithin = (time) => {
+        this.pauseAt = cycles + time - (time % passCycles);
+        this.runTrace(trace);
+        this.pauseAt = pauseAt;
+      };
+      const free = this.cyclesFree(cycles) - 1;
+      if (free < passCycles) return;
+      this.undo.set(cpu.data);
+      runPassesWithin(free);
+      const time = cpu.cycles - cycles;
+      if (time % passCycles === 0) return;
+      cpu.data.set(this.undo);
+      cpu.cycles = cycles;
+      cpu.pc = pc;
+      runPassesWithin(time);
     }
 
     // Executes one instruction, and says whether the processor is still running.

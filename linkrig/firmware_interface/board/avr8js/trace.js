@@ -6,10 +6,10 @@
 "use strict";
 
 const { bitOf, combine, forEachVariable } = require("./arithmetic.js");
-const { RAM_START, SPL, SREG } = require("./memory_map.js");
+const { RAM_START, SPL, SREG, TCNT0 } = require("./memory_map.js");
 const { CALL, ENDLESS, pointerOf } = require("./opcodes.js");
 const { FLAGS, Specialiser, Untranslatable, statusOf } = require("./specialiser.js");
-const { DEADLINE, DONE, INTERRUPT_WAITING, PASS_START, STACK_FLOOR } = require("./trace_memory.js");
+const { DEADLINE, DONE, INTERRUPT_WAITING, PASS_START, READ, RESET_WATCHDOG, STACK_FLOOR } = require("./trace_memory.js");
 const FunctionWriter = require("./webassembly.js");
 
 // The time is checked once for this many instructions. Up to as many are left to avr8js before each clock event.
@@ -113,6 +113,11 @@ function withoutDeadAssignments(lines) {
   return kept.reverse();
 }
 
+// Says whether a call to a peripheral may be made a second time for the same cycle.
+function isHarmless([, access, addresses]) {
+  return access === RESET_WATCHDOG || (access === READ && (addresses & 0xff) === TCNT0);
+}
+
 // The function takes the registers and flags into its variables, follows the path, and puts them back.
 function functionOf(lines) {
   const changed = new Set(lines.map(({ target }) => target));
@@ -131,7 +136,8 @@ function functionOf(lines) {
 
 // Gives null if not even the first step can be translated. `decoder` is avr8js's chain of ifs, as syntax.js reads it.
 // The trace has the `addresses` of its instructions and the `offsets` in cycles at which they begin, each with one more
-// for what follows. The first `reached` of the instructions have been executed since power-up.
+// for what follows. The first `reached` of the instructions have been executed since power-up. A loop is
+// undoable if restoring the data space takes back all that it has done.
 module.exports = function translate(decoder, cpu, program, steps) {
   const translated = specialise(decoder, cpu, steps);
   const { length } = translated;
@@ -139,13 +145,15 @@ module.exports = function translate(decoder, cpu, program, steps) {
   const last = steps[length - 1];
   const cycles = translated[length - 1].offset + last.cycles;
   const lines = withChecks(translated);
-  if (last.next === steps[0].pc) lines.push({ target: "start", value: ["+", "start", cycles] });
+  const loops = last.next === steps[0].pc;
+  if (loops) lines.push({ target: "start", value: ["+", "start", cycles] });
   else lines.push({ target: "done", value: length }, { leaveIf: 1 });
   return {
     run: functionOf(withoutDeadAssignments(lines)).compile(program.memory, program.callPeripheral),
     addresses: Int32Array.from([...steps.slice(0, length).map(({ pc }) => pc), last.next]),
     offsets: Int32Array.from([...translated.map(({ offset }) => offset), cycles]),
     length,
+    isUndoableLoop: loops && lines.every(({ value }) => value?.[0] !== "call" || isHarmless(value)),
     reached: 0,
   };
 };
