@@ -1,8 +1,10 @@
-"""The example sketch on the bench, beside the same firmware on avr8js alone."""
+"""The example sketch on the emulator and on the bench, beside the same firmware on avr8js alone."""
 
 import json
+import math
 import os
 import shutil
+import statistics
 import subprocess
 import tempfile
 import time
@@ -11,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from linkrig import load_rig
-from linkrig.firmware_interface.board.emulator import find_avr8js
+from linkrig.firmware_interface.board.emulator import Emulator, find_avr8js
 from linkrig.firmware_interface.board.image import read_image
 from linkrig.hil.bench.set_up import open_bench
 
@@ -50,6 +52,20 @@ def bare(firmware: Path, seconds: float) -> tuple[float, float]:
     return wall, processor
 
 
+def emulated(firmware: Path, seconds: float, runs: int = 10) -> list[float]:
+    """The wall time of each run, in ticks of 10 ms with moving inputs. The first also translates."""
+    image, walls = read_image(firmware), []
+    with Emulator() as emulator:
+        for _ in range(runs):
+            emulator.power_up(image, watched=0b11 << 9)
+            began = time.perf_counter()
+            for tick in range(1, round(100 * seconds) + 1):
+                angle, lever = 2.5 + 0.01 * math.sin(tick / 30), 2.5 + 0.05 * math.sin(tick / 50)
+                emulator.run(tick / 100, {16: angle, 17: lever, 7: 5.0 if tick > 10 else 0.0})
+            walls.append(time.perf_counter() - began)
+    return walls
+
+
 def benched(firmware: Path, plant: str) -> tuple[float, float]:
     """The emulator's processor time is known only once it has ended, and so includes its start."""
     before = os.times()
@@ -82,6 +98,9 @@ def main() -> None:
         firmware = Path(folder, "arduino_pid.hex")
         alone = best(lambda: bare(firmware, seconds))
         show("avr8js alone", seconds, alone, alone)
+        first, *later = emulated(firmware, seconds)
+        for title, wall in (("first run", first), ("median of later runs", statistics.median(later))):
+            print(f"the emulator alone, {title}, by wall clock: {seconds / wall:.1f} times real time")
         for plant in ("compiled", "pybullet"):
             show(f"slew on the {plant} plant", seconds, best(partial(benched, firmware, plant)), alone)
 

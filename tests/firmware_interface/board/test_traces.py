@@ -47,6 +47,7 @@ COMPUTING = [
     (0xF800, 0x7F7),  # BLD, BST, SBRC and SBRS
     (0xF000, 0x41F),  # short branches forwards
     (0x9004, 0x1F1),  # LPM
+    (0xB406, 0x1F0),  # IN from TCNT0, which a trace works out for itself
     (0x900F, 0x3F0),  # PUSH and POP
 ]
 ADDRESSING = [
@@ -55,7 +56,9 @@ ADDRESSING = [
     (0xB000, 0xFFF),  # IN and OUT
     (0x9800, 0x3FF),  # CBI, SBI, SBIC and SBIS
 ]
-RET, RETI, ICALL, SEI, NOP = 0x9508, 0x9518, 0x9509, 0x9478, 0
+RET, RETI, CALL, ICALL, RJMP, SEI, NOP = 0x9508, 0x9518, 0x940E, 0x9509, 0xC000, 0x9478, 0
+# These write r16 to a peripheral.
+OUT_TCCR0A, OUT_TCCR0B, OUT_SPL, OUT_SPH, STS, TIMSK0 = 0xBD04, 0xBD05, 0xBF0D, 0xBF0E, 0x9300, 0x6E
 
 
 def ldi(register, value):
@@ -82,12 +85,13 @@ def random_program(seed):
     dice = random.Random(seed)
     vectors = [0, *[RETI] * 51]
     routine = [*random_instructions(dice, 8), RET]
-    vectors[0] = 0xC000 | len(vectors) + len(routine) - 1
-    start = [ldi(16, dice.choice((1, 2))), 0xBD05, ldi(16, 1), 0x9300, 0x6E, SEI]
-    stack = [ldi(16, 0xF0), 0xBF0D, ldi(16, 7), 0xBF0E]
-    call = dice.choice(([0x940E, len(vectors)], [ldi(30, len(vectors)), ldi(31, 0), ICALL]))
+    vectors[0] = RJMP | len(vectors) + len(routine) - 1
+    start = [ldi(16, dice.choice((1, 2))), OUT_TCCR0B, ldi(16, dice.choice((0, 1, 3))), OUT_TCCR0A]
+    start += [ldi(16, 1), STS, TIMSK0, SEI]
+    stack = [ldi(16, 0xF0), OUT_SPL, ldi(16, 7), OUT_SPH]
+    call = dice.choice(([CALL, len(vectors)], [ldi(30, len(vectors)), ldi(31, 0), ICALL]))
     loop = stack + random_instructions(dice, 25) + call + random_instructions(dice, 25)
-    words = [*vectors, *routine, *start, *loop, 0xC000 | -len(loop) - 1 & 0xFFF]
+    words = [*vectors, *routine, *start, *loop, RJMP | -len(loop) - 1 & 0xFFF]
     return struct.pack(f"<{len(words)}H", *words)
 
 

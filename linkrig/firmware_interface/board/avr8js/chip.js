@@ -51,9 +51,6 @@ module.exports = (avr) => {
       const cpu = this.program.newCpu(avr);
       cpu.cycles = this.cpu?.cycles ?? 0;
       this.cpu = cpu;
-      this.processor = new Processor(cpu, this.program, this.stackLimit, (kind) => this.note(kind));
-      // What was seen of the clock before a reset no longer holds.
-      if (this.observing) this.observeClock();
       this.bitten = false;
       cpu.reset = () => {
         this.note("watchdog");
@@ -70,7 +67,7 @@ module.exports = (avr) => {
       };
 
       pins.attach(cpu);
-      for (const config of [avr.timer0Config, avr.timer1Config, avr.timer2Config]) new Timer(cpu, config);
+      const [timer0] = [avr.timer0Config, avr.timer1Config, avr.timer2Config].map((config) => new Timer(cpu, config));
       new Adc(cpu, pins.supply, (channel) => pins.convert(FIRST_ANALOG + channel), () => this.note("adc-trigger"));
       this.usart = new Usart(cpu, hertz);
       this.usart.onByteTransmit = (byte) => this.transmitted.push(byte);
@@ -82,6 +79,10 @@ module.exports = (avr) => {
         return 0;
       };
       this.i2c.attach(cpu, new avr.AVRTWI(cpu, avr.twiConfig, hertz));
+
+      this.processor = new Processor(cpu, this.program, timer0, this.stackLimit, (kind) => this.note(kind));
+      // What was seen of the clock before a reset no longer holds.
+      if (this.observing) this.observeClock();
     }
 
     note(kind) {

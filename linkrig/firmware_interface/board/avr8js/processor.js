@@ -11,7 +11,10 @@ const { STEPS_WANTED, choosePath } = require("./path.js");
 const StackGuard = require("./stack_guard.js");
 const parseFunction = require("./syntax.js");
 const translate = require("./trace.js");
-const { DEADLINE, DONE, INTERRUPT_WAITING, PASS_START, READ, RESET_WATCHDOG, STACK_FLOOR } = require("./trace_memory.js");
+const {
+  DEADLINE, DONE, INTERRUPT_WAITING, PASS_START, READ, RESET_WATCHDOG, STACK_FLOOR,
+  TIMER_COUNT, TIMER_DIRECTION, TIMER_SHIFT, TIMER_TICKED_AT,
+} = require("./trace_memory.js");
 
 const SMCR = 0x53;
 // A recording that is interrupted is tried again this often, and then used as far as it got.
@@ -28,9 +31,10 @@ module.exports = (avr) => {
 
   return class Processor {
     // `note` is called with the kind of each upset.
-    constructor(cpu, program, variablesEnd, note) {
+    constructor(cpu, program, timer0, variablesEnd, note) {
       this.cpu = cpu;
       this.program = program;
+      this.timer0 = timer0;
       this.note = note;
       this.stack = new StackGuard(cpu, variablesEnd);
       this.started = this.asleep = this.halted = false;
@@ -112,6 +116,12 @@ module.exports = (avr) => {
       words[DEADLINE] = this.cyclesFree(this.traceCalledAt);
       words[INTERRUPT_WAITING] = this.cpu.nextInterrupt >= 0 ? 1 : 0;
       words[STACK_FLOOR] = this.stack.floor;
+      const { counter, running, shift, tickedAt } = this.timer0;
+      const direction = counter.countingDown ? -1 : 1;
+      words[TIMER_COUNT] = counter.value;
+      words[TIMER_DIRECTION] = running ? direction : 0;
+      words[TIMER_TICKED_AT] = tickedAt - this.traceCalledAt;
+      words[TIMER_SHIFT] = shift;
     }
 
     // A trace calls this to reach a peripheral. The arguments are made in specialiser.js.

@@ -7,8 +7,10 @@
 "use strict";
 
 const { bitOf, combine, isKnown } = require("./arithmetic.js");
-const { DATA_BYTES, EECR, RAM_START, SREG } = require("./memory_map.js");
-const { FLASH_AT, READ, RESET_WATCHDOG } = require("./trace_memory.js");
+const { DATA_BYTES, EECR, RAM_START, SREG, TCNT0 } = require("./memory_map.js");
+const {
+  FLASH_AT, READ, RESET_WATCHDOG, TIMER_COUNT, TIMER_DIRECTION, TIMER_SHIFT, TIMER_TICKED_AT, loadWord,
+} = require("./trace_memory.js");
 
 const REGISTERS = 32;
 const FLAGS = ["f0", "f1", "f2", "f3", "f4", "f5", "f6", "f7"];
@@ -183,6 +185,8 @@ class Specialiser {
     switch (name) {
       case "cpu.readData":
         if (!isKnown(address) || !this.cpu.readHooks[address]) return this.load(address);
+        // Only the instruction's first cycle is sure to come before the timer's next event.
+        if (address === TCNT0 && this.cycles === 0) return this.timerCount();
         return this.callPeripheral(READ, address, 0);
       case "cpu.writeData":
         // The EEPROM halts the processor, so the recorded time of this instruction might not hold again.
@@ -211,10 +215,15 @@ class Specialiser {
     }
   }
 
+  timerCount() {
+    const ticks = [">>", ["-", "_now", loadWord(TIMER_TICKED_AT)], loadWord(TIMER_SHIFT)];
+    return ["+", loadWord(TIMER_COUNT), ["*", loadWord(TIMER_DIRECTION), ticks]];
+  }
+
   // A call has room for four numbers, so the address of the instruction shares one with that of the peripheral.
   callPeripheral(access, address, value) {
     const addresses = (this.step.pc << 8) | address;
-    this.effects.push({ target: "answer", value: ["call", access, addresses, value, combine("+", "now", this.cycles)] });
+    this.effects.push({ target: "answer", value: ["call", access, addresses, value, combine("+", "_now", this.cycles)] });
     this.callsPeripheral = this.dependsOnStep = true;
     return "answer";
   }

@@ -6,19 +6,16 @@
 "use strict";
 
 const { bitOf, combine, forEachVariable } = require("./arithmetic.js");
-const { RAM_START, SPL, SREG, TCNT0 } = require("./memory_map.js");
+const { RAM_START, SPL, SREG } = require("./memory_map.js");
 const { CALL, ENDLESS, pointerOf } = require("./opcodes.js");
 const { FLAGS, Specialiser, Untranslatable, statusOf } = require("./specialiser.js");
-const { DEADLINE, DONE, INTERRUPT_WAITING, PASS_START, READ, RESET_WATCHDOG, STACK_FLOOR } = require("./trace_memory.js");
+const { DEADLINE, DONE, INTERRUPT_WAITING, PASS_START, RESET_WATCHDOG, STACK_FLOOR, loadWord, storeWord } = require("./trace_memory.js");
 const FunctionWriter = require("./webassembly.js");
 
 // The time is checked once for this many instructions. Up to as many are left to avr8js before each clock event.
 const STRETCH = 12;
 const INTERRUPTS_ON = FLAGS[7];
 const REGISTERS = [...Array(32).keys()];
-
-const loadWord = (index) => ["load32", 4 * index];
-const storeWord = (index, value) => ({ value: ["store32", 4 * index, value] });
 
 // This has the translations that depend on nothing but the opcode.
 const byOpcode = new Map();
@@ -64,7 +61,7 @@ function specialise(decoder, cpu, steps) {
 
 // Joins the steps' lines, and leaves wherever avr8js's `tick` might have something to do.
 // The variable `start` is the cycle at which this pass along the path began, and `done` counts its instructions.
-// A peripheral is told the time from `now`, the cycle at which its instruction began.
+// A peripheral is told the time from `_now`, the cycle at which its instruction began.
 function withChecks(translated) {
   const all = [];
   const leave = (done, leaveIf) => all.push({ target: "done", value: done }, { leaveIf });
@@ -77,7 +74,7 @@ function withChecks(translated) {
       while (checkedTo < last && !translated[checkedTo].callsPeripheral) checkedTo++;
       leave(index, [">", combine("+", "start", translated[checkedTo].offset + 1), loadWord(DEADLINE)]);
     }
-    if (callsPeripheral) all.push({ target: "now", value: combine("+", "start", offset) });
+    all.push({ target: "_now", value: combine("+", "start", offset) });
     for (const line of lines) {
       if (line.leaveIf === undefined) all.push(line);
       else leave(index, line.leaveIf);
@@ -113,11 +110,6 @@ function withoutDeadAssignments(lines) {
   return kept.reverse();
 }
 
-// Says whether a call to a peripheral may be made a second time for the same cycle.
-function isHarmless([, access, addresses]) {
-  return access === RESET_WATCHDOG || (access === READ && (addresses & 0xff) === TCNT0);
-}
-
 // The function takes the registers and flags into its variables, follows the path, and puts them back.
 function functionOf(lines) {
   const changed = new Set(lines.map(({ target }) => target));
@@ -130,14 +122,15 @@ function functionOf(lines) {
   writer.write(FLAGS.map((flag, bit) => ({ target: flag, value: bitOf(["load8", SREG], bit) })));
   writer.loop(lines);
   writer.write(registersIn(changed).map((register) => ({ value: ["store8", register, `r${register}`] })));
-  writer.write([{ value: ["store8", SREG, statusOf(FLAGS)] }, storeWord(PASS_START, "start"), storeWord(DONE, "done")]);
+  const stores = [["store8", SREG, statusOf(FLAGS)], storeWord(PASS_START, "start"), storeWord(DONE, "done")];
+  writer.write(stores.map((value) => ({ value })));
   return writer;
 }
 
 // Gives null if not even the first step can be translated. `decoder` is avr8js's chain of ifs, as syntax.js reads it.
 // The trace has the `addresses` of its instructions and the `offsets` in cycles at which they begin, each with one more
 // for what follows. The first `reached` of the instructions have been executed since power-up. A loop is
-// undoable if restoring the data space takes back all that it has done.
+// undoable if restoring the data space takes back all that it has done. WDR only notes the time, and may be repeated.
 module.exports = function translate(decoder, cpu, program, steps) {
   const translated = specialise(decoder, cpu, steps);
   const { length } = translated;
@@ -153,7 +146,7 @@ module.exports = function translate(decoder, cpu, program, steps) {
     addresses: Int32Array.from([...steps.slice(0, length).map(({ pc }) => pc), last.next]),
     offsets: Int32Array.from([...translated.map(({ offset }) => offset), cycles]),
     length,
-    isUndoableLoop: loops && lines.every(({ value }) => value?.[0] !== "call" || isHarmless(value)),
+    isUndoableLoop: loops && lines.every(({ value }) => value?.[0] !== "call" || value[1] === RESET_WATCHDOG),
     reached: 0,
   };
 };

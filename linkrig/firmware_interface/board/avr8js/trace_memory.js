@@ -12,10 +12,18 @@ module.exports = {
   // It answers with the cycle at which its last pass began, and how many instructions of that pass it executed.
   PASS_START: FIRST_WORD + 3,
   DONE: FIRST_WORD + 4,
+  // A sketch that waits on micros() reads timer 0 all the time, so a trace works that count out for itself. Until the next
+  // event it is TIMER_COUNT + TIMER_DIRECTION * ((cycle - TIMER_TICKED_AT) >> TIMER_SHIFT).
+  TIMER_COUNT: FIRST_WORD + 5,
+  TIMER_DIRECTION: FIRST_WORD + 6,
+  TIMER_TICKED_AT: FIRST_WORD + 7,
+  TIMER_SHIFT: FIRST_WORD + 8,
   // Flash has the second page of 64 KB to itself, since LPM can address that much.
   FLASH_AT: 0x10000,
   PAGES: 2,
   // A trace calls out for a peripheral with one of these, or else with the mask of the bits that it writes.
   READ: -1,
   RESET_WATCHDOG: -2,
+  loadWord: (index) => ["load32", 4 * index],
+  storeWord: (index, value) => ["store32", 4 * index, value],
 };
