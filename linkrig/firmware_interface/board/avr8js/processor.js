@@ -73,7 +73,10 @@ module.exports = (avr) => {
       while (cpu.cycles < this.pauseAt) {
         const { pc } = cpu;
         const trace = traces[pc];
-        if (trace) {
+        if (trace && this.cyclesFree(cpu.cycles) < trace.leastCycles) {
+          // An event is too near for the trace to begin, which is no reason for another trace to begin after it.
+          leftTrace = false;
+        } else if (trace) {
           if (this.runTrace(trace)) {
             const hasTime = this.cyclesFree(cpu.cycles) > SPARE_CYCLES;
             arrived = hasTime && cpu.pc === trace.addresses[trace.length];

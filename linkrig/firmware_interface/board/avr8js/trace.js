@@ -59,6 +59,14 @@ function specialise(decoder, cpu, steps) {
   return translated;
 }
 
+// Gives the last step that one check of the time can cover. A peripheral may schedule an event, so a stretch ends there.
+function endOfStretch(translated, first) {
+  const last = Math.min(first + STRETCH, translated.length) - 1;
+  let end = first;
+  while (end < last && !translated[end].callsPeripheral) end++;
+  return end;
+}
+
 // Joins the steps' lines, and leaves wherever avr8js's `tick` might have something to do.
 // The variable `start` is the cycle at which this pass along the path began, and `done` counts its instructions.
 // A peripheral is told the time from `_now`, the cycle at which its instruction began.
@@ -68,10 +76,7 @@ function withChecks(translated) {
   let checkedTo = -1;
   translated.forEach(({ lines, callsPeripheral, enablesInterrupts, offset }, index) => {
     if (index > checkedTo) {
-      // A peripheral may schedule an event, so a stretch ends there.
-      const last = Math.min(index + STRETCH, translated.length) - 1;
-      checkedTo = index;
-      while (checkedTo < last && !translated[checkedTo].callsPeripheral) checkedTo++;
+      checkedTo = endOfStretch(translated, index);
       leave(index, [">", combine("+", "start", translated[checkedTo].offset + 1), loadWord(DEADLINE)]);
     }
     all.push({ target: "_now", value: combine("+", "start", offset) });
@@ -129,8 +134,9 @@ function functionOf(lines) {
 
 // Gives null if not even the first step can be translated. `decoder` is avr8js's chain of ifs, as syntax.js reads it.
 // The trace has the `addresses` of its instructions and the `offsets` in cycles at which they begin, each with one more
-// for what follows. The first `reached` of the instructions have been executed since power-up. A loop is
-// undoable if restoring the data space takes back all that it has done. WDR only notes the time, and may be repeated.
+// for what follows. The first `reached` of the instructions have been executed since power-up. With less time than
+// `leastCycles`, it would leave at once. A loop is undoable if restoring the data space takes back all that it has
+// done. WDR only notes the time, and may be repeated.
 module.exports = function translate(decoder, cpu, program, steps) {
   const translated = specialise(decoder, cpu, steps);
   const { length } = translated;
@@ -146,6 +152,7 @@ module.exports = function translate(decoder, cpu, program, steps) {
     addresses: Int32Array.from([...steps.slice(0, length).map(({ pc }) => pc), last.next]),
     offsets: Int32Array.from([...translated.map(({ offset }) => offset), cycles]),
     length,
+    leastCycles: translated[endOfStretch(translated, 0)].offset + 1,
     isUndoableLoop: loops && lines.every(({ value }) => value?.[0] !== "call" || value[1] === RESET_WATCHDOG),
     reached: 0,
   };
