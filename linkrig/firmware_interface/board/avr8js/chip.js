@@ -34,7 +34,9 @@ module.exports = (avr) => {
       this.eeprom = new Eeprom(eeprom);
       this.pins = new Pins(supply, watched);
       this.external = null;
-      if (ads1115 !== null) this.external = new Ads1115(ads1115, hertz, (input) => this.pins.convert(FIRST_EXTERNAL + input));
+      if (ads1115 !== null) {
+        this.external = new Ads1115(ads1115, hertz, (input) => this.pins.convert(FIRST_EXTERNAL + input));
+      }
       this.i2c = new I2cBus(this.external, hertz);
       this.arriving = [];
       this.transmitted = [];

@@ -55,7 +55,8 @@ function findClocks(watch, wrapAt) {
   const millisecondsEach = (CORE_PRESCALER * CORE_TICKS * 1000) / watch.hertz;
   const countsMilliseconds = ({ advance, interrupts }) => Math.abs(advance - interrupts * millisecondsEach) <= 1;
   const overflows = countsInterrupts.find(({ vector }) => vector === TIMER0_OVF);
-  const milliseconds = all.find((counter) => counter !== overflows && counter.vector === TIMER0_OVF && countsMilliseconds(counter));
+  const others = all.filter((counter) => counter.vector === TIMER0_OVF && counter !== overflows);
+  const milliseconds = others.find(countsMilliseconds);
   if (overflows && milliseconds) {
     const microsecondsEach = CORE_TICKS * Math.floor(CORE_PRESCALER / Math.floor(watch.hertz / 1e6));
     const millis = clockOf(milliseconds, millisecondsEach, WRAP, wrapAt);

@@ -21,6 +21,9 @@ const isLds = (opcode) => (opcode & 0xfe0f) === 0x9000;
 const isSts = (opcode) => (opcode & 0xfe0f) === 0x9200;
 const isPush = (opcode) => (opcode & 0xfe0f) === 0x920f;
 const isPop = (opcode) => (opcode & 0xfe0f) === 0x900f;
+// These are ADD, ADC, SUB and SBC.
+const isSumOrDifference = (opcode) => (opcode & 0xe800) === 0x0800;
+const isMov = (opcode) => (opcode & 0xfc00) === 0x2c00;
 const registerOf = (opcode) => (opcode >> 4) & 0x1f;
 
 // Gives the address in the data space that an instruction is about to store to, or -1.
@@ -118,8 +121,7 @@ module.exports = class ClockWatch {
     } else if (group === 4 || group === 5) {
       // These are SBCI and SUBI.
       writtenAt[registerOf(opcode) | 16] = now;
-    } else if ((group <= 1 && opcode & 0x800) || opcode >> 10 === 0x0b || isLds(opcode) || (group >= 8 && pointerOf(opcode))) {
-      // These are ADD, ADC, SUB, SBC, MOV and the loads.
+    } else if (isSumOrDifference(opcode) || isMov(opcode) || isLds(opcode) || pointerOf(opcode)) {
       writtenAt[registerOf(opcode)] = now;
     }
   }
@@ -147,7 +149,7 @@ module.exports = class ClockWatch {
   isKeptByInterrupt(address) {
     const { storedBy } = this;
     const vector = address >= RAM_START ? storedBy[address] : 0;
-    return vector > 0 && storedBy[address + 1] === vector && storedBy[address + 2] === vector && storedBy[address + 3] === vector;
+    return vector > 0 && [1, 2, 3].every((place) => storedBy[address + place] === vector);
   }
 
   forgetStalestSite() {
@@ -158,7 +160,13 @@ module.exports = class ClockWatch {
   sample(samples) {
     const { cycles, data } = this.cpu;
     const { writtenAt, entries, enteredAt } = this;
-    samples.push({ cycles, data: data.slice(), writtenAt: writtenAt.slice(), entries: entries.slice(), enteredAt: enteredAt.slice() });
+    samples.push({
+      cycles,
+      data: data.slice(),
+      writtenAt: writtenAt.slice(),
+      entries: entries.slice(),
+      enteredAt: enteredAt.slice(),
+    });
     if (samples.length > MOST_SAMPLES) samples.shift();
   }
 };

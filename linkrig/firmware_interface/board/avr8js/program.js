@@ -5,7 +5,8 @@ const { DATA_BYTES, FLASH_WORDS, RAM_START } = require("./memory_map.js");
 const { classify } = require("./opcodes.js");
 const { FLASH_AT, PAGES } = require("./trace_memory.js");
 
-// A trace begins at an address once the firmware has jumped there this often. Translating rarer code costs more than it saves.
+// A trace begins at an address once the firmware has jumped there this often.
+// Translating rarer code costs more than it saves.
 const HOT = 400;
 
 module.exports = class Program {
@@ -31,7 +32,8 @@ module.exports = class Program {
     new Uint8Array(this.memory.buffer).set(bytes, FLASH_AT);
     // They are bound to this function too, which leads to whichever processor runs the program now.
     this.processor = null;
-    this.callPeripheral = (access, addresses, value, cycle) => this.processor.callPeripheral(access, addresses, value, cycle);
+    this.callPeripheral = (access, addresses, value, cycle) =>
+      this.processor.callPeripheral(access, addresses, value, cycle);
   }
 
   powerUp() {

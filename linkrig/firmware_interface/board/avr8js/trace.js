@@ -9,7 +9,9 @@ const { bitOf, combine, forEachVariable } = require("./arithmetic.js");
 const { RAM_START, SPL, SREG } = require("./memory_map.js");
 const { CALL, ENDLESS, pointerOf } = require("./opcodes.js");
 const { FLAGS, Specialiser, Untranslatable, statusOf } = require("./specialiser.js");
-const { DEADLINE, DONE, INTERRUPT_WAITING, PASS_START, RESET_WATCHDOG, STACK_FLOOR, loadWord, storeWord } = require("./trace_memory.js");
+const {
+  DEADLINE, DONE, INTERRUPT_WAITING, PASS_START, RESET_WATCHDOG, STACK_FLOOR, loadWord, storeWord,
+} = require("./trace_memory.js");
 const FunctionWriter = require("./webassembly.js");
 
 // The time is checked once for this many instructions. Up to as many are left to avr8js before each clock event.
