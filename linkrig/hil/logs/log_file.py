@@ -20,7 +20,8 @@ MAX_LOG_BYTES = 1_000_000_000
 _MARK = "# linkrig log, format "
 _COLUMN = re.compile(r"\s*(.*?)\s*(?:\[(.*)\])?\s*")
 # A spreadsheet starts a cell after any of these, and would run one that begins like a formula.
-_FORMULA = re.compile(r'([,;\t]"?)(?=[=+\-@])')
+# A cell that begins with a quote runs on to the next one, and would swallow the rows in between.
+_RISKY_CELL = re.compile(r'([,;\t])(?=[=+\-@"])')
 
 
 class LogWriter:
@@ -48,7 +49,7 @@ class LogWriter:
     def note(self, name: str, value: object) -> None:
         """A comment, with `name` before each of the value's lines."""
         for line in str(value).splitlines():
-            self._lines.append(_FORMULA.sub(r"\1 ", f"# {name}: {line}".rstrip()) + "\n")
+            self._lines.append(_RISKY_CELL.sub(r"\1 ", f"# {name}: {line}".rstrip()) + "\n")
 
     def flush(self) -> None:
         text, self._lines = "".join(self._lines), []
@@ -63,6 +64,14 @@ class LogWriter:
     def close(self) -> None:
         with self._file:
             self.flush()
+
+
+def replace_log(path: FilePath, text: bytes) -> Path:
+    """Write a whole log that was made elsewhere. It replaces an earlier log, but no other file."""
+    with writing(path) as target:
+        _refuse_other_file(target)
+        target.write_bytes(text)
+    return target
 
 
 @dataclass(frozen=True, eq=False)
