@@ -8,12 +8,15 @@ from collections.abc import Sequence
 from linkrig.firmware_interface.board.emulator import Edge
 from linkrig.firmware_interface.board.section import ValvePins
 
-# Pulses at 61 Hz and over are PWM. Slower ones, such as an on/off valve's, reach the valve as they are.
-_LONGEST_PERIOD = 0.017
+# Seconds. Pulses with up to this period are PWM, and slower ones reach the valve as they are. A proportional
+# valve is often driven at 31 Hz, so that the PWM is its dither. An on/off valve would follow such pulses.
+_LONGEST_PERIOD, _LONGEST_ON_OFF_PERIOD = 0.034, 0.017
 # A valve that takes a duty around a centre goes to neutral this many spans from it: at 15 % for 50 ± 25 %.
 _VALID_SPANS = 1.4
 # Both coils are judged over windows of this length (s). For under this share, no spool would notice.
 _WINDOW, _NOTICED = 0.01, 0.05
+# Seconds for which both coils may be on beyond that. A timer's first pulse still has its old duty.
+_GLITCH = 0.0025
 # One reversal in a window hands over once, and one there and back twice.
 _MOST_HANDOVERS = 3
 
@@ -24,8 +27,8 @@ class _DutyMeter:
     A tick holds no whole number of periods, so its plain mean would ripple where a coil's current does not.
     """
 
-    def __init__(self) -> None:
-        self.on = False
+    def __init__(self, longest_period: float):
+        self.on, self._longest_period = False, longest_period
         self._duty = 0.0
         # The time of the last change, and how long the signal had been on by then.
         self._changed = self._total = 0.0
@@ -43,7 +46,7 @@ class _DutyMeter:
                 self._period, self._rise = time - self._rise[0], (time, self._total)
 
     def duty(self, now: float) -> float:
-        pulsing = self._period <= _LONGEST_PERIOD and now - self._rise[0] <= 1.25 * self._period
+        pulsing = self._period <= self._longest_period and now - self._rise[0] <= 1.25 * self._period
         end = self._rise if pulsing else (now, self.time_on(now))
         if end[0] > self._given[0]:
             self._duty = min(max((end[1] - self._given[1]) / (end[0] - self._given[0]), 0.0), 1.0)
@@ -55,12 +58,15 @@ class ValveDriver:
     """The electronics between the pins and the coils.
 
     `both_on` is for how long (s) both coils have carried current, and `both_on_since` when that first was.
+    A duty of up to `standby` does not count, since drivers often keep both coils just short of opening.
     """
 
-    def __init__(self, wiring: ValvePins):
+    def __init__(self, wiring: ValvePins, standby: float = 0.0, *, is_on_off: bool = False):
+        self._noticed, self._excess = max(standby, _NOTICED), 0.0
+        longest = _LONGEST_ON_OFF_PERIOD if is_on_off else _LONGEST_PERIOD
         self.both_on, self.both_on_since = 0.0, math.nan
         self._wiring, self._pins = wiring, wiring.pins()
-        self._extend, self._retract, self._overlap = _DutyMeter(), _DutyMeter(), _DutyMeter()
+        self._extend, self._retract, self._overlap = (_DutyMeter(longest) for _ in range(3))
         self._levels: dict[tuple[int, int], tuple[bool, bool]] = {}
         self._window = (0.0, [0.0, 0.0, 0.0])
         self._handovers, self._last_on = 0, (False, False)
@@ -111,7 +117,9 @@ class ValveDriver:
         totals = [meter.time_on(now) for meter in (self._extend, self._retract, self._overlap)]
         extend, retract, overlap = (total - earlier for total, earlier in zip(totals, before, strict=True))
         shared = min(extend, retract) if self._handovers > _MOST_HANDOVERS else overlap
-        if shared > _NOTICED * _WINDOW:
+        self._excess = max(self._excess + shared - self._noticed * (now - began), 0.0)
+        if self._excess > _GLITCH:
+            self._excess = _GLITCH
             self.both_on_since = self.both_on_since if self.both_on else began
             self.both_on += now - began
         self._window, self._handovers = (now, totals), 0
