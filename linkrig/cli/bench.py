@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -41,6 +42,8 @@ def command(
     plant: runs.Plant = BENCH_PLANT,
     gains: runs.Gains = None,
     seed: runs.Seed = 0,
+    generated: runs.Runs = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
     mdf: runs.Mdf = False,
@@ -57,7 +60,17 @@ def command(
     from linkrig.hil.logs.mdf import require_mdf
     from linkrig.report.live import live_view
 
-    with live_view() as (progress, watch):
+    report = partial(
+        runs.conclude_runs,
+        "Bench test",
+        out=out,
+        strict=strict,
+        full=full,
+        as_json=as_json,
+        junit=junit,
+        mdf=mdf,
+    )
+    with runs.reporting_interruption(report), live_view() as (progress, watch):
         if mdf:
             require_mdf()
         result = bench(
@@ -73,10 +86,10 @@ def command(
             allow_code=allow_code,
             firmware=firmware,
             seed=seed,
+            runs=generated,
             out=out,
+            scheduler=scheduler,
             progress=progress,
             watch=watch,
         )
-    runs.conclude_runs(
-        "Bench test", result, out=out, strict=strict, full=full, as_json=as_json, junit=junit, mdf=mdf
-    )
+    report(result)

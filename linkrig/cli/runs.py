@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import signal
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from linkrig.cli.output import conclude
+from linkrig.firmware_interface.host.signals import gets_signals
 
 if TYPE_CHECKING:
     from linkrig.hil.bench.results import BenchResult
@@ -18,7 +21,9 @@ if TYPE_CHECKING:
 Scenarios = Annotated[
     list[str] | None,
     typer.Option(
-        "--scenario", metavar="NAME", help="A scenario, or the group motion, faults or all. Repeatable."
+        "--scenario",
+        metavar="NAME",
+        help="A scenario, or the group motion, faults, explore or all. Repeatable.",
     ),
 ]
 Plant = Annotated[
@@ -33,7 +38,35 @@ Baud = Annotated[
 ]
 Strict = Annotated[bool, typer.Option("--strict", help="Fail if any scenario had to be skipped.")]
 Mdf = Annotated[bool, typer.Option("--mdf", help="Also write each log as MDF4.")]
-Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Picks the gusts and the sensors' noise.")]
+Seed = Annotated[
+    int,
+    typer.Option("--seed", metavar="N", help="Picks the gusts, the sensors' noise and the generated runs."),
+]
+Runs = Annotated[
+    int | None, typer.Option("--runs", metavar="N", help="How many runs explore generates. Default: 12.")
+]
+
+# As a shell reports a command that Ctrl-C has ended.
+_INTERRUPTED = 130
+
+
+@contextmanager
+def reporting_interruption(report: Callable[[BenchResult], None]) -> Iterator[None]:
+    """After Ctrl-C, or a build server's request to end, `report` the runs that were finished."""
+    from linkrig.hil.bench.results import BenchInterrupted
+
+    with ExitStack() as stack:
+        if gets_signals() and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+            signal.signal(signal.SIGTERM, signal.default_int_handler)
+            stack.callback(signal.signal, signal.SIGTERM, signal.SIG_DFL)
+        try:
+            yield
+        except BenchInterrupted as interruption:
+            if not interruption.result.runs:
+                raise
+            with suppress(typer.Exit):
+                report(interruption.result)
+            raise typer.Exit(_INTERRUPTED) from None
 
 
 def conclude_runs(
@@ -54,6 +87,7 @@ def conclude_runs(
 
     runs = [run.summary() for run in result.runs]
     data = {"rig": result.rig.name, **asdict(result.setup), "runs": runs, "skipped": result.skipped}
+    data |= {"coverage": result.coverage and result.coverage.as_json(), "found": result.found}
     logs = [run.log for run in result.runs if run.log]
     logs += [write_mdf(log) for log in logs if mdf]
     conclude(

@@ -13,6 +13,8 @@ def command(
     gains: runs.Gains = None,
     rate: runs.Rate = None,
     seed: runs.Seed = 0,
+    generated: runs.Runs = None,
+    scheduler: options.Scheduler = None,
     out: options.Out = options.DEFAULT_OUT,
     junit: options.Junit = None,
     mdf: runs.Mdf = False,
@@ -24,12 +26,28 @@ def command(
 
     By default it runs every motion scenario on the compiled plant.
     """
+    from linkrig.hil.bench.results import BenchResult
     from linkrig.hil.bench.set_up import simulate
     from linkrig.hil.logs.mdf import require_mdf
     from linkrig.report.sections.advice import advice_sections
     from linkrig.report.sections.sizing import sizing_data, sizing_section
 
-    with progress_display() as progress:
+    def report(result: BenchResult) -> None:
+        sizing = result.rig.sizing()
+        runs.conclude_runs(
+            "Simulation",
+            result,
+            [sizing_section(sizing), *advice_sections(result, sizing)],
+            more_data={"sizing": sizing_data(sizing)},
+            out=out,
+            strict=strict,
+            full=full,
+            as_json=as_json,
+            junit=junit,
+            mdf=mdf,
+        )
+
+    with runs.reporting_interruption(report), progress_display() as progress:
         if mdf:
             require_mdf()
         result = simulate(
@@ -39,21 +57,9 @@ def command(
             gains=gains,
             rate=rate,
             seed=seed,
+            runs=generated,
             out=out,
+            scheduler=scheduler,
             progress=progress,
         )
-    sizing = result.rig.sizing()
-    sections = [sizing_section(sizing), *advice_sections(result, sizing)]
-    data = {"sizing": sizing_data(sizing)}
-    runs.conclude_runs(
-        "Simulation",
-        result,
-        sections,
-        more_data=data,
-        out=out,
-        strict=strict,
-        full=full,
-        as_json=as_json,
-        junit=junit,
-        mdf=mdf,
-    )
+    report(result)

@@ -41,7 +41,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--linkrig-plant", metavar="pybullet|compiled", help="Default: pybullet, if installed.")
     add("--linkrig-rate", metavar="HZ", help="Ticks a second. Default: the rig's.")
     add("--linkrig-baud", metavar="N", type=int, help="The line's speed. Default: the rig's.")
-    add("--linkrig-seed", metavar="N", type=int, default=0, help="Picks the gusts and the noise. Default: 0.")
+    add("--linkrig-seed", metavar="N", type=int, default=0, help="Picks gusts, noise and generated runs.")
+    add("--linkrig-runs", metavar="N", type=int, help="How many runs explore generates. Default: 12.")
     add("--linkrig-out", metavar="DIR", help="Keep each test's logs under here. Default: its tmp_path.")
     add(
         "--linkrig-strict", action="store_true", help="Fail a test if any of its scenarios has to be skipped."
@@ -73,14 +74,16 @@ class BenchFixture:
         """
         __tracebackhide__ = True
         with _plain_failure():
-            chosen = self.rig.select(scenarios)
+            chosen, explores = self.rig.select_with_search(scenarios)
             reasons = ((each.name, self._bench.skip_reason(each)) for each in chosen)
             skips = [f"{name} cannot be run: {why}" for name, why in reasons if why]
             if skips and self._request.config.getoption("linkrig_strict"):
                 pytest.fail("\n".join(skips), pytrace=False)
-            if len(skips) == len(chosen):
+            if len(skips) == len(chosen) and not explores:
                 pytest.skip("; ".join(skips))
-            result = self._bench.run(chosen, logs=self.logs)
+            runs = self._request.config.getoption("linkrig_runs") if explores else None
+            search = [self.rig.exploration.name] if explores else []
+            result = self._bench.run([*chosen, *search], runs=runs, logs=self.logs)
         if result.no_verdict:
             pytest.fail(f"No verdict: {result.no_verdict}", pytrace=False)
         if skips:
@@ -91,6 +94,8 @@ class BenchFixture:
             *result.notes,
             *(f"{run.scenario.name}: {note}" for run in result.runs for note in run.notes),
         ]
+        if result.coverage:
+            notes.append(f"{self._request.node.name} tried {result.coverage.in_brief()}.")
         if self._request.config.getoption("linkrig_port") is None and self.rig.board is None:
             notes.append("No --linkrig-port was given, so these tests ran linkrig's reference controller.")
         for note in notes:
@@ -102,6 +107,8 @@ class BenchFixture:
         __tracebackhide__ = True
         result = self.run(scenarios)
         failures = [check.explained() for check in result.checks if not check.passed]
+        if result.found:
+            failures += [result.how_to_repeat, result.found]
         if failures:
             pytest.fail("\n".join([*failures, f"The logs are in {self.logs}"]), pytrace=False)
         return result

@@ -35,7 +35,8 @@ class Section:
 
     A report opens on what the reader must not miss: failed `checks`, every one of the `notes`, the `advice`
     on what to do next, and the (name, reason) of what was asked for and `skipped`. The facts, figures and
-    tables of a `folded` section only support a verdict, and are shown on request.
+    tables of a `folded` section only support a verdict, and are shown on request. A `listing` is a
+    sentence and some lines to copy, which are shown exactly as they are, beside the advice.
     """
 
     title: str
@@ -49,3 +50,4 @@ class Section:
     skipped: tuple[tuple[str, str], ...] = ()
     advice: tuple[str, ...] = ()
     folded: bool = False
+    listing: tuple[str, str] | None = None

@@ -76,6 +76,7 @@ def write_page(
         advice=[("", line) for line in advice_of(sections)],
         skips=[(names, f"{why}.") for names, why in skips_of(sections)],
         notes=notes_of(sections),
+        listings=[section.listing for section in sections if section.listing],
         gallery=_gallery(views),
         sections=views,
         most_rows=MAX_TABLE_ROWS,

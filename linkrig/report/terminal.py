@@ -149,6 +149,8 @@ def _print_findings(console: Console, sections: Sequence[Section]) -> None:
         console.print(Text.assemble((label, "bold"), " ", text), soft_wrap=True)
     if rows:
         console.print()
+    for sentence, lines in (section.listing for section in sections if section.listing):
+        console.print(Text(f"{sentence}\n\n{lines}\n"), soft_wrap=True)
 
 
 def _indented(grid: Grid) -> Padding:

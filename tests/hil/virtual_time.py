@@ -5,7 +5,7 @@ from collections import deque
 from linkrig.firmware_interface.host import link
 from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.firmware_interface.reference.device import Device
-from linkrig.hil.bench import bench, clocks, link_faults, timing
+from linkrig.hil.bench import clocks, link_faults, runner, timing
 
 
 class VirtualLine:
@@ -18,7 +18,7 @@ class VirtualLine:
         self.name, self.delay, self.latency = name, delay, latency
         self.now = self._free = 0.0
         self._device, self._answers = device or Device(ReferenceController()), deque()
-        for module in (clocks, link, link_faults, bench, timing):
+        for module in (clocks, link, link_faults, runner, timing):
             monkeypatch.setattr(module, "perf_counter", self.clock)
         monkeypatch.setattr(timing, "sleep", self.sleep)
 

@@ -54,14 +54,17 @@ class PinInput(TomlSection):
 
 
 class WiredInput(NamedTuple):
-    """The pin has ``offset + gain * value`` volts, for the value at `place` among `SENT_FIELDS`."""
+    """The pin has ``offset + gain * value`` volts, for the value at `place` among `SENT_FIELDS`.
+
+    With its wire open it has `open_volts`. If that is None, only the chip's own pull-up can lift it from 0 V.
+    """
 
     pin: int
     signal: str | None
     place: int
     gain: float
     offset: float
-    open_volts: float
+    open_volts: float | None
 
 
 class OutputPin(NamedTuple):
@@ -184,7 +187,7 @@ class BoardSection(TomlSection):
             with under_key("inputs", name, "range"):
                 gain, offset = self._scale(given, output_unit)
             # A broken wire leaves a switch off, and a sensor's input pulled down.
-            at_rest = offset if given.range is None else 0.0
+            at_rest = offset if given.range is None and offset else None
             yield WiredInput(
                 pin=_pin(name),
                 signal=given.signal,

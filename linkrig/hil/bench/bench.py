@@ -1,247 +1,115 @@
-"""Runs scenarios one after another on one plant and one controller, and judges and logs each."""
+"""A bench: it runs the scenarios that are asked for, searches for a failure, and gathers the result."""
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
-from dataclasses import asdict, replace
+from concurrent.futures import Executor
+from contextlib import ExitStack
 from pathlib import Path
-from time import perf_counter
 
-import numpy as np
-
-from linkrig import __version__
-from linkrig.common.checks import Check
-from linkrig.common.errors import InputError, NoVerdictError
+from linkrig.common.errors import InputError
 from linkrig.common.outputs import exclusive_use
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
-from linkrig.firmware_interface.host.link import LinkErrors
-from linkrig.firmware_interface.wire.messages import Control
-from linkrig.hil.bench.connection import Connection, FellBehind
+from linkrig.common.workers import dask_executor
+from linkrig.hil.bench.connecting import BenchOptions
+from linkrig.hil.bench.dispatch import Dispatcher
 from linkrig.hil.bench.notes import bench_notes
-from linkrig.hil.bench.results import BenchResult, Run, Setup, Snapshot, Watcher
-from linkrig.hil.bench.skips import skip_reason
-from linkrig.hil.bench.tick_loop import TickLoop, column_units, holding
-from linkrig.hil.bench.trace import Trace
-from linkrig.hil.logs.log_file import LogWriter
-from linkrig.hil.rig.rig import Rig, Selection
-from linkrig.hil.scenarios.judge import NO_STATE, Judge
-from linkrig.hil.scenarios.scenario import Programme, Scenario
-from linkrig.hil.scenarios.trajectory import Plan, plan_in_parts
-from linkrig.mechanisms.constraints.motion import ByName
-from linkrig.sim.hydraulics.nominal import NominalModel
-from linkrig.sim.plants import DivergenceError, Plant
-
-_MOST_ROWS = 1000
-# Seconds on the wall clock between two flushes of the log, and two looks by a watcher.
-_PART_TIME = 0.05
+from linkrig.hil.bench.results import BenchInterrupted, BenchResult, Run, Watcher
+from linkrig.hil.bench.runner import Runner
+from linkrig.hil.bench.search import Search
+from linkrig.hil.exploring.summary import summarise
+from linkrig.hil.rig.rig import Selection
+from linkrig.hil.scenarios.scenario import Scenario
 
 
 class Bench:
-    """Made by `open_bench`. Each run starts afresh."""
+    """Made by `open_bench`. `copy` has the options for a runner like its own, if there can be others."""
 
-    def __init__(self, rig: Rig, plant: Plant, connection: Connection, setup: Setup):
-        self.rig, self.connection, self.setup = rig, connection, setup
-        self._plant, self._nominal, self._tick = plant, NominalModel(rig.machine), 1 / rig.rate
-        self._halted: str | None = None
-        # Compiled code loads at its first call, which must not fall in a timed run.
-        idle = replace(
-            rig.scenarios["slew"], duration=self._tick, commands=Programme(()), faults=(), controls=()
-        )
-        self._run(idle, None, None)
-
-    def skip_reason(self, scenario: Scenario) -> str | None:
-        """Why a scenario cannot be staged with this machine, controller and clock, if it cannot."""
-        return skip_reason(scenario, self.rig.machine, self.connection.capabilities)
+    def __init__(self, runner: Runner, copy: BenchOptions | None):
+        self.rig, self.connection, self.setup = runner.rig, runner.connection, runner.setup
+        self.skip_reason = runner.skip_reason
+        self._runner, self._copy = runner, copy
 
     def run(
         self,
         scenarios: Selection = "slew",
         *,
+        runs: int | None = None,
         logs: FilePath | None = None,
+        executor: Executor | None = None,
+        scheduler: str | None = None,
         progress: Progress = silent,
         watch: Watcher | None = None,
     ) -> BenchResult:
         """Run scenarios, or groups of them, and write each one's log into the folder `logs`.
 
-        One that cannot be staged with this controller is skipped, unless that leaves nothing to run.
+        One that cannot be staged with this controller is skipped, unless that leaves nothing to run. The
+        other arguments are as for `bench`.
         """
-        chosen = self.rig.select(scenarios)
+        chosen, explores = self.rig.select_with_search(scenarios)
         skipped = {each.name: why for each in chosen if (why := self.skip_reason(each))}
-        if len(skipped) == len(chosen):
-            raise InputError("; ".join(f"{name} cannot be run: {why}" for name, why in skipped.items()))
         staged = [each for each in chosen if each.name not in skipped]
-        total, done, runs = sum(each.duration for each in staged), 0.0, {}
-
-        def show(now: Snapshot) -> None:
-            progress(f"Running {now.title}", (done + now.time) / total)
-            if watch is not None:
-                watch(now)
-
-        self._halted = None
-        with exclusive_use(logs):
-            # Firmware that steers from power-up shows it only until it has been enabled for the first time.
-            for scenario in sorted(staged, key=lambda each: not each.begins_disabled):
-                if self._halted:
-                    skipped[scenario.name] = self._halted
-                    continue
-                log = None if logs is None else Path(logs, f"{scenario.name}.csv")
-                runs[scenario.name] = self._run(scenario, log, show)
-                done += scenario.duration
-        as_chosen = tuple(runs[each.name] for each in staged if each.name in runs)
-        notes = tuple(bench_notes(self.rig, self.setup, self.connection, as_chosen))
-        return BenchResult(rig=self.rig, setup=self.setup, runs=as_chosen, skipped=skipped, notes=notes)
-
-    def _run(self, scenario: Scenario, log: Path | None, watch: Watcher | None) -> Run:
-        connection = self.connection if scenario.commands is None else None
-        loop = TickLoop(scenario, self._plant, self._nominal, self._tick, self.setup.seed, connection)
-        units = column_units(self.rig.machine.output_unit)
-        units |= connection.extra_columns if connection else {}
-        units |= {"control": ""} if connection and scenario.controls else {}
-        has_states = connection is not None and connection.capabilities.has_states
-        has_enable = connection is not None and Control.ENABLE in connection.capabilities.controls
-        judge = Judge(scenario, self.rig.machine, self._tick, has_states=has_states, has_enable=has_enable)
-        trace, no_verdict = Trace([*units, "error"]), None
-        checks: list[Check] = []
-
-        def digest(plan: Plan) -> None:
-            columns = np.array(loop.rows).T.copy()
-            rows = ByName(list(units), columns)
-            judge.add(plan, rows)
-            trace.add(np.vstack([columns, rows["true_output"] - rows["ideal"]]).T)
-            if loop.log:
-                for line in connection.take_printed() if connection else ():
-                    loop.log.note("printed", line)
-                loop.log.flush()
-            if watch:
-                watch(self._snapshot(scenario, loop, dict(zip(units, loop.rows[-1], strict=True))))
+        if not (staged or explores):
+            raise InputError("; ".join(f"{name} cannot be run: {why}" for name, why in skipped.items()))
+        if runs is not None and not explores:
+            name = self.rig.exploration.name
+            raise InputError(f"--runs counts generated runs, and none is asked for; add --scenario {name}")
+        if (executor or scheduler) and self._copy is None:
+            raise InputError(
+                "only lockstep with a controller that linkrig starts itself can be spread over workers; "
+                "leave out --scheduler or the executor"
+            )
+        search = Search(self._runner, runs) if explores else None
+        planned = sum(each.duration for each in staged) + (search.planned_time if search else 0.0)
 
         with ExitStack() as stack:
-            if log is not None:
-                loop.log = stack.enter_context(closing(LogWriter(log, self._facts(scenario), units)))
+            stack.enter_context(exclusive_use(logs))
+            executor = stack.enter_context(dask_executor(scheduler)) or executor
+            folder = None if logs is None else Path(logs)
+            dispatcher = Dispatcher(self._runner, self._copy, executor, folder, planned, progress, watch)
             try:
-                with self._started(scenario) if connection else nullcontext():
-                    plans = plan_in_parts(scenario, self._tick, _MOST_ROWS, lambda: self._plant.state.output)
-                    for plan in _paced(plans):
-                        try:
-                            loop.play(plan)
-                        finally:
-                            if loop.rows:
-                                digest(plan)
-                # A run that breaks off has earned none of these.
-                checks = [*judge.checks(), *_connection_checks(loop)]
-            except FellBehind:
-                self._halted = "the controller had fallen behind"
-            except NoVerdictError as error:
-                no_verdict = str(error)
-                self._halted = None if isinstance(error, DivergenceError) else "the link had failed"
-            run = self._outcome(scenario, loop, checks, judge, trace, no_verdict)
-            if loop.log:
-                verdict = "passed" if run.passed else "failed"
-                loop.log.note("result", f"no verdict: {run.no_verdict}" if run.no_verdict else verdict)
-        return run
+                with dispatcher:
+                    # Firmware that steers from power-up shows it only until it is first enabled.
+                    dispatcher.play(sorted(staged, key=lambda each: not each.begins_disabled))
+                    if search:
+                        search.run(dispatcher)
+            except KeyboardInterrupt:
+                result = self._result(staged, skipped, search, dispatcher, interrupted=True)
+                raise BenchInterrupted(result) from None
+        return self._result(staged, skipped, search, dispatcher, interrupted=False)
 
-    @contextmanager
-    def _started(self, scenario: Scenario) -> Iterator[None]:
-        """The controller is made ready before the run, and told to stop after it."""
-        self.connection.start(scenario, holding(self._nominal, self._plant.state))
-        # A full garbage collection takes longer than a tick, and the loop makes no cycles.
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            yield
-        finally:
-            if collecting:
-                gc.enable()
-            with suppress(NoVerdictError):
-                self.connection.stop(holding(self._nominal, self._plant.state))
-
-    def _outcome(
+    def _result(
         self,
-        scenario: Scenario,
-        loop: TickLoop,
-        checks: list[Check],
-        judge: Judge,
-        trace: Trace,
-        no_verdict: str | None,
-    ) -> Run:
-        budget, connection = self.rig.bench, loop.connection
-        timing = connection.timing if connection else None
-        if timing and not no_verdict:
-            no_verdict = timing.why_no_verdict(budget.late_ticks, budget.longest_pause)
-            # What a late bench makes a controller do must not be held against it.
-            checks = [] if no_verdict else [*checks, *timing.checks(budget.late_replies, budget.backlog)]
-        if not no_verdict and self.rig.doubtful_limit and all(check.passed for check in checks):
-            no_verdict, checks = self.rig.doubtful_limit, []
-        return Run(
-            scenario=scenario,
-            checks=tuple(checks),
-            measures=judge.measures,
-            trace=trace.columns(),
-            changes=tuple(loop.changes),
-            link_errors=connection.errors if connection else LinkErrors(damaged=0, stale=0),
-            timing=timing,
-            waits=connection.waits if connection and self.setup.baud else None,
-            log=loop.log.path if loop.log else None,
-            no_verdict=no_verdict,
-            fall=judge.fall.distance if judge.fall else None,
-            restarted=judge.restarted,
-            notes=() if no_verdict or self._halted else tuple(judge.notes()),
+        staged: list[Scenario],
+        skipped: dict[str, str],
+        search: Search | None,
+        dispatcher: Dispatcher,
+        *,
+        interrupted: bool,
+    ) -> BenchResult:
+        names = [each.name for each in staged] + (search.names if search else [])
+        runs: tuple[Run, ...] = tuple(dispatcher.runs[name] for name in names if name in dispatcher.runs)
+        left = tuple(name for name in names if name not in dispatcher.runs)
+        if dispatcher.halted:
+            skipped = skipped | dict.fromkeys(left, dispatcher.halted)
+        can = self.connection.capabilities
+        coverage = summarise(
+            [run.coverage for run in runs if run.scenario.commands is None],
+            [run.executed for run in runs if run.executed],
+            self.rig.exploration.build,
+            can.controls,
+            self.connection.image,
         )
-
-    def _facts(self, scenario: Scenario) -> dict[str, object]:
-        # A pseudo-terminal's name changes from run to run, and lockstep logs are to repeat exactly.
-        setup = {
-            key: value for key, value in asdict(self.setup).items() if key != "port" and value is not None
-        }
-        setup["uploaded"] = " ".join(self.setup.uploaded) or "nothing"
-        return {**rig_facts(self.rig), "scenario": scenario.name, **setup, "rig file": self.rig.text}
-
-    def _snapshot(self, scenario: Scenario, loop: TickLoop, row: dict[str, float]) -> Snapshot:
-        timing = loop.connection.timing if loop.connection else None
-        return Snapshot(
-            title=scenario.name,
-            time=row["time"],
-            duration=scenario.duration,
-            unit=self.rig.machine.output_unit,
-            setpoint=row["setpoint"],
-            output=row["true_output"],
-            command=row["command"],
-            pressure_a=row["pressure_a"],
-            pressure_b=row["pressure_b"],
-            pressure_supply=row["pressure_supply"],
-            state=None if row["state"] == NO_STATE else int(row["state"]),
-            faults=int(row["faults"]),
-            link_errors=sum(self.connection.errors),
-            late_replies=timing.late_replies if timing else 0,
+        notes = [*bench_notes(self.rig, self.setup, self.connection, runs)]
+        notes += coverage.notes() if coverage else []
+        notes += search.notes if search else []
+        return BenchResult(
+            rig=self.rig,
+            setup=self.setup,
+            runs=runs,
+            skipped=skipped,
+            notes=tuple(notes),
+            coverage=coverage,
+            found=search.found if search else None,
+            unfinished=left if interrupted else (),
         )
-
-
-def rig_facts(rig: Rig) -> dict[str, object]:
-    """What every log says of its origin."""
-    gains = " ".join(f"{name}={value!r}" for name, value in rig.gains._asdict().items())
-    return {"linkrig": __version__, "rig": rig.name, "gains": gains}
-
-
-def _paced(plans: Iterable[Plan]) -> Iterator[Plan]:
-    """The same rows, in parts that each take about `_PART_TIME` to play, however fast the link is."""
-    count = 1
-    for plan in plans:
-        first = 0
-        while first < len(plan.time):
-            began = perf_counter()
-            yield plan.rows(first, count)
-            first += count
-            growth = min(_PART_TIME / max(perf_counter() - began, 1e-9), 2)
-            count = min(max(round(count * growth), 1), _MOST_ROWS)
-
-
-def _connection_checks(loop: TickLoop) -> Iterator[Check]:
-    if loop.connection:
-        yield from loop.connection.checks()
-    if loop.invalid_commands:
-        note = "A valve command must be a number from −1 to 1. Check its scale in the rig."
-        count, first = loop.invalid_commands, loop.first_invalid
-        yield Check("commands out of range", count, 0, note=note, figure="run", time=first)

@@ -26,11 +26,12 @@ from linkrig.firmware_interface.wire.fields import (
     under_key,
 )
 from linkrig.firmware_interface.wire.messages import Control, Reply, Sample, State, Tick
-from linkrig.hil.bench.connection import Capabilities, Connection
+from linkrig.hil.bench.connection import Capabilities, Connection, lacking
 from linkrig.hil.bench.link_faults import LinkFaults, PeriodicSender
+from linkrig.hil.bench.part_faults import lost_messages
 from linkrig.hil.bench.timing import Timing, wait_until
 from linkrig.hil.rig.rig import Rig
-from linkrig.hil.scenarios.faults import TimedFault
+from linkrig.hil.scenarios.faults import DAMAGE_KINDS, I2C_KINDS, TimedFault
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.sim.hydraulics.machine import Machine
 from linkrig.sim.plants import Plant
@@ -45,7 +46,8 @@ _LEAST_STANDBY = 0.05  # of the full command
 _UNSUPPORTED = {
     "controller-reset": "the bench cannot restart a controller over CAN",
     "counters-wrap": "a controller on CAN keeps its own time",
-    "frames-corrupted": "CAN's hardware discards a damaged frame, and sends it again",
+    **dict.fromkeys(DAMAGE_KINDS, "CAN's hardware discards a damaged frame, and sends it again"),
+    **dict.fromkeys(("wire-open", "wire-shorted", *I2C_KINDS), "the controller is on CAN"),
     "frames-split": "a CAN frame arrives whole",
 }
 
@@ -104,7 +106,9 @@ class CanConnection(Connection):
         self._commanding = [
             place for place, it in enumerate(self._received) if set(it.fields) & set(COMMAND_FIELDS)
         ]
-        self._periods = [it.period for it in messages.sent] + [ESTIMATE_PERIOD] * bool(messages.valve)
+        self._periods = {it.name: it.period for it in messages.sent}
+        if messages.valve:
+            self._periods["the ISOBUS valve's estimate"] = ESTIMATE_PERIOD
         self._counts = [0] * len(messages.sent)
         self._frames = [CanFrame(it.id, it.extended, b"") for it in messages.sent]
         self._frames += [CanFrame(messages.valve.estimate_id, True, b"")] if messages.valve else []
@@ -126,6 +130,8 @@ class CanConnection(Connection):
             own_clock=True,
             unsupported_faults=_UNSUPPORTED,
             how_to_add="give it a signal under send in the rig's [can]",
+            own_faults=tuple(lost_messages(self._rig, {it.name: it.period for it in self._messages.sent})),
+            lacks=lacking(can.sent_fields),
         )
 
     @property
@@ -149,7 +155,7 @@ class CanConnection(Connection):
         give_up = perf_counter() + 1.0
         while self._bus.receive(0.0) and perf_counter() < give_up:
             pass
-        lead_in = max(3 * max(self._periods), _LEAST_LEAD_IN)
+        lead_in = max(3 * max(self._periods.values()), _LEAST_LEAD_IN)
         self._hold(at_rest, Control.RESET, lead_in)
         give_up = perf_counter() + PATIENCE / 2
         while self._unheard() and not self._quiet_while_disabled and perf_counter() < give_up:
@@ -181,14 +187,14 @@ class CanConnection(Connection):
         )
 
     def set_fault(self, fault: TimedFault, active: bool) -> None:
-        self._stop_expected |= fault.expect == "stop"
+        self._stop_expected |= fault.expect != "carry-on"
         self._faults.set(fault, active)
         if fault.kind in ("sensor-open", "sensor-shorted"):
             (self._broken_sensors.add if active else self._broken_sensors.discard)(sensor_of(fault.sensor))
 
     def stop(self, at_rest: Sample) -> None:
         self._broken_sensors.clear()
-        self._hold(at_rest, Control.STOP, max(self._periods) + self._tick)
+        self._hold(at_rest, Control.STOP, max(self._periods.values()) + self._tick)
 
     def checks(self) -> Iterator[Check]:
         # A run that is shorter than the bench's patience must not pass with no controller at all.

@@ -1,20 +1,20 @@
-"""Chooses how to reach the controller, from the rig and the options, and builds a bench on that."""
+"""Chooses how to reach the controller, from the rig and the options, and builds a runner on that."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import ExitStack, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from linkrig.common.compiled import before_compiling
-from linkrig.common.errors import InputError
+from linkrig.common.errors import InputError, NoVerdictError
 from linkrig.common.extras import BENCH_PLANT
 from linkrig.common.text_files import FilePath
 from linkrig.common.toml_files import TomlFile
 from linkrig.firmware_interface.board.emulator import Emulator
-from linkrig.firmware_interface.board.image import read_image
+from linkrig.firmware_interface.board.image import Image, read_image
 from linkrig.firmware_interface.board.section import BoardSection
 from linkrig.firmware_interface.can_bus.bus import Bus
 from linkrig.firmware_interface.can_bus.section import CanSection
@@ -28,15 +28,18 @@ from linkrig.firmware_interface.host.ports import (
     require_baud,
     wire_time,
 )
+from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
 from linkrig.firmware_interface.wire.fields import require_period
 from linkrig.firmware_interface.wire.messages import Feature
+from linkrig.firmware_interface.wire.parameters import LAW_GROUPS
 from linkrig.firmware_interface.wire.user_codec import load_codec
-from linkrig.hil.bench.bench import Bench
 from linkrig.hil.bench.board_connection import BoardConnection
+from linkrig.hil.bench.board_readiness import why_not_ready
 from linkrig.hil.bench.can_connection import CanConnection, CanMessages
 from linkrig.hil.bench.connection import Connection
 from linkrig.hil.bench.results import Setup
+from linkrig.hil.bench.runner import Runner
 from linkrig.hil.bench.serial_connection import SerialConnection
 from linkrig.hil.bench.tick_loop import holding
 from linkrig.hil.rig.rig import Rig
@@ -51,7 +54,11 @@ _TAKES_GAINS = Feature.GAINS | Feature.PID | Feature.THREE_POINT
 
 @dataclass(frozen=True, kw_only=True)
 class BenchOptions:
-    """The arguments of `bench` that say what to connect to what."""
+    """The arguments of `bench` that say what to connect to what.
+
+    With `in_process`, the controller is the reference, in this process. A `firmware` that is an `Image`
+    has been read and found ready by another runner.
+    """
 
     rig: RigSource
     port: str | Port | None = None
@@ -62,8 +69,9 @@ class BenchOptions:
     baud: int | None = None
     codec: Codec | str | None = None
     allow_code: bool = False
-    firmware: FilePath | None = None
+    firmware: FilePath | Image | None = None
     seed: int = 0
+    in_process: bool = False
 
     def load_rig(self) -> Rig:
         return load_rig(self.rig, gains=self.gains, rate=self.rate)
@@ -75,20 +83,51 @@ class BenchOptions:
                 raise InputError(f"--{name} does not apply to {way}: {reason}")
 
 
-def connect(stack: ExitStack, options: BenchOptions) -> Bench:
+def connect(stack: ExitStack, options: BenchOptions) -> Runner:
     """Whatever is opened is closed with `stack`."""
+    if options.in_process:
+        options = _with_reference(options)
     settings = read_line_settings(options.rig, options.rate)
     if settings.board and options.port is None:
+        _refuse_unused_code(options, settings, "the emulated board", "name its port with --port")
         return _on_board(stack, options, settings.board, Path(settings.file).parent)
     options.refuse(
         "this bench", firmware="it is for the emulated board; give the rig a [board], and leave out --port"
     )
     if settings.can and options.codec is None:
+        _refuse_unused_code(options, settings, "CAN", "name it with --codec")
         return _on_can(stack, options, settings.can)
     return _on_serial_line(stack, options, settings)
 
 
-def _on_board(stack: ExitStack, options: BenchOptions, board: BoardSection, folder: Path) -> Bench:
+def options_for_copy(options: BenchOptions, runner: Runner) -> BenchOptions | None:
+    """What gives another process a runner like this one, unless its controller is the only one there is."""
+    if options.port is not None or options.codec is not None or runner.setup.clock != "lockstep":
+        return None
+    return replace(options, rig=runner.rig, gains=None, rate=None, firmware=runner.connection.image)
+
+
+def _with_reference(options: BenchOptions) -> BenchOptions:
+    rig = options.load_rig()
+    # A law that the protocol has no group for is put into the controller directly.
+    direct = type(rig.gains) not in LAW_GROUPS
+    controller = ReferenceController(law=rig.controller.law.code, gains=rig.gains) if direct else None
+    # The reference controller always takes targets, whatever the rig says of the user's own.
+    own = replace(rig, bench=rig.bench.model_copy(update={"setpoint": None}))
+    return replace(options, rig=own, gains=None, port=LocalPort(controller), codec=FrameCodec())
+
+
+def _refuse_unused_code(options: BenchOptions, settings: LineSettings, way: str, remedy: str) -> None:
+    """Whoever allows a codec to run expects it to be tested."""
+    if options.allow_code and settings.codec.kind == "python":
+        raise InputError(
+            f"this rig's controller is on {way}, which does not use the codec {settings.codec.class_name}; "
+            f"leave out --allow-code or, for a controller on a serial line, {remedy}",
+            settings.file,
+        )
+
+
+def _on_board(stack: ExitStack, options: BenchOptions, board: BoardSection, folder: Path) -> Runner:
     options.refuse(
         "the emulated board",
         gains="build them into its firmware",
@@ -102,7 +141,9 @@ def _on_board(stack: ExitStack, options: BenchOptions, board: BoardSection, fold
         raise InputError(
             f"there is no firmware {written}; build it or put it there, or name one with --firmware"
         )
-    image = read_image(Path(options.firmware or written).expanduser())
+    image = options.firmware
+    if not isinstance(image, Image):
+        image = read_image(Path(image or written).expanduser())
     emulator = stack.enter_context(Emulator())
     rig = options.load_rig()
     _require_sensors(rig, "board", board.fields())
@@ -110,14 +151,24 @@ def _on_board(stack: ExitStack, options: BenchOptions, board: BoardSection, fold
         with TomlFile(rig.text, rig.file).blaming("board", "serial", "messages", number):
             require_period(message.period, 1 / rig.rate)
     plant = stack.enter_context(make_plant(rig.machine, options.plant))
-    connection = BoardConnection(emulator, image, board, rig, options.seed)
+
+    def booting_for(boot_time: float) -> BoardConnection:
+        return BoardConnection(
+            emulator, image, board.model_copy(update={"boot_time": boot_time}), rig, options.seed
+        )
+
+    if image is not options.firmware:
+        at_rest = holding(NominalModel(rig.machine), plant.state)
+        if cause := why_not_ready(rig, booting_for, at_rest):
+            raise NoVerdictError(f"{rig.file}: {cause}")
+    connection = booting_for(board.boot_time)
     name = f"{image.name} ({image.digest})"
-    return _bench(
+    return _runner(
         options, rig, plant, connection, clock="lockstep", port="emulated ATmega328P", firmware=name
     )
 
 
-def _on_can(stack: ExitStack, options: BenchOptions, can: CanSection) -> Bench:
+def _on_can(stack: ExitStack, options: BenchOptions, can: CanSection) -> Runner:
     options.refuse("CAN", gains="build them into the firmware", baud="give bitrate in the rig's [can]")
     if options.clock == "lockstep":
         raise InputError("a controller on CAN runs free, so the bench keeps real time; leave out --clock")
@@ -134,10 +185,10 @@ def _on_can(stack: ExitStack, options: BenchOptions, can: CanSection) -> Bench:
     plant = stack.enter_context(make_plant(rig.machine, options.plant))
     bus = stack.enter_context(Bus(options.port, can.bitrate))
     connection = CanConnection(bus, messages, rig, plant, options.seed)
-    return _bench(options, rig, plant, connection, clock="realtime", port=bus.name, firmware="unnamed (CAN)")
+    return _runner(options, rig, plant, connection, clock="realtime", port=bus.name, firmware="unnamed (CAN)")
 
 
-def _on_serial_line(stack: ExitStack, options: BenchOptions, settings: LineSettings) -> Bench:
+def _on_serial_line(stack: ExitStack, options: BenchOptions, settings: LineSettings) -> Runner:
     port, clock, rate = options.port, options.clock or "lockstep", settings.bench.rate
     codec, lockstep = _codec(options, settings), clock == "lockstep"
     # Lockstep waits for any line. With no line at all, a baud rate can only be meant for checking.
@@ -167,7 +218,7 @@ def _on_serial_line(stack: ExitStack, options: BenchOptions, settings: LineSetti
     unpaced = line.name.startswith(_UNPACED) or is_pseudo_terminal(line.name)
     wire = wire_time(codec.exchange_size, baud) if unpaced else 0.0
     connection = SerialConnection(link, rig, lockstep=lockstep, seed=options.seed, wire=wire)
-    return _bench(
+    return _runner(
         options,
         rig,
         plant,
@@ -207,7 +258,7 @@ def _codec(options: BenchOptions, settings: LineSettings) -> Codec:
     return load_codec(name, Path(settings.file).parent)
 
 
-def _bench(
+def _runner(
     options: BenchOptions,
     rig: Rig,
     plant: Plant,
@@ -218,7 +269,7 @@ def _bench(
     firmware: str,
     baud: int | None = None,
     uploaded: tuple[str, ...] = (),
-) -> Bench:
+) -> Runner:
     setup = Setup(
         plant=plant.kind,
         clock=clock,
@@ -230,4 +281,4 @@ def _bench(
         setpoint="target" if connection.capabilities.takes_targets else "trajectory",
         seed=options.seed,
     )
-    return Bench(rig, plant, connection, setup)
+    return Runner(rig, plant, connection, setup)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from linkrig.common.checks import Check
+from linkrig.firmware_interface.board.image import Image
 from linkrig.firmware_interface.host.link import LinkErrors
 from linkrig.firmware_interface.wire.messages import Control, Reply, Sample
 from linkrig.hil.bench.timing import Durations, Timing
@@ -36,6 +37,21 @@ class Capabilities:
     unsupported_faults: Mapping[str, str] = field(default_factory=dict)
     #: For a bit missing from `controls`, or a sensor from `sensors`: where the user would add it.
     how_to_add: str = ""
+    #: Whether it is told each scenario's rate and acceleration, and so keeps to whatever they are.
+    obeys_rate: bool = False
+    #: Faults of this very wiring, which no standard scenario has. Generated runs give them their times.
+    own_faults: tuple[TimedFault, ...] = ()
+    #: The time (s) after a ``controller-reset`` by which it can run again, if it ever can.
+    reboot_time: float | None = None
+    #: What it cannot steer without, and is not sent. A failure is then the bench's, and gets no verdict.
+    lacks: str | None = None
+
+
+def lacking(fields: Collection[str]) -> str | None:
+    """What a controller that is sent these `fields` cannot steer without, if anything."""
+    if "setpoint" not in fields:
+        return "setpoint"
+    return None if {"output", "stroke"}.intersection(fields) else "position"
 
 
 class Connection(ABC):
@@ -51,6 +67,8 @@ class Connection(ABC):
     timing: Timing | None = None
     #: The round trips of a run in lockstep over a port.
     waits: Durations | None = None
+    #: The firmware, if the connection runs it itself.
+    image: Image | None = None
 
     @property
     @abstractmethod
@@ -75,6 +93,14 @@ class Connection(ABC):
     @property
     def errors(self) -> LinkErrors:
         return LinkErrors(damaged=0, stale=0)
+
+    def at_valve(self, command: float) -> float:
+        """What reaches the valve of the controller's `command`."""
+        return command
+
+    def executed(self) -> bytes | None:
+        """A byte for each word of the `image`, which is set if the latest run executed that word."""
+        return None
 
     def checks(self) -> Iterable[Check]:
         """What only this kind of connection can judge, after a run that went to its end."""

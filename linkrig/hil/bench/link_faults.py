@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections import deque
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from time import perf_counter
 
 from linkrig.firmware_interface.host.frame_link import FrameLink
@@ -12,25 +12,42 @@ from linkrig.firmware_interface.host.link import Link
 from linkrig.firmware_interface.wire.framing import TIME_WRAP
 from linkrig.firmware_interface.wire.messages import Control, Feature, Reply, Sample
 from linkrig.hil.bench.timing import wait_until
-from linkrig.hil.scenarios.faults import DEFAULT_DELAY, DEFAULT_SHARE, TimedFault
+from linkrig.hil.scenarios.faults import (
+    BYTE_KINDS,
+    DAMAGE_KINDS,
+    DEFAULT_BYTE_SHARE,
+    DEFAULT_DELAY,
+    DEFAULT_SHARE,
+    TRAFFIC_KINDS,
+    TimedFault,
+)
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 
 SPLIT_PAUSE = 0.001
 """Seconds between the two parts of a frame that is split."""
 
+# What a UART makes of a spike on an idle line, or of a break.
+_NOISE_BYTES = (0xFF, 0xFE, 0xF8, 0x80, 0x00)
+
 
 class LinkFaults:
-    """The faults that act on messages at present, and which messages they hit."""
+    """The faults that act on messages at present, and which messages they hit.
+
+    `lost` names the messages that do not arrive at all.
+    """
 
     def __init__(self, seed: int):
         self.active: dict[str, TimedFault] = {}
         self.random = random.Random(seed)
+        self.lost: set[str | None] = set()
         self._credit: dict[tuple[str, Hashable], float] = {}
 
     def set(self, fault: TimedFault, active: bool) -> None:
-        if not active:
+        if fault.kind == "message-lost":
+            (self.lost.add if active else self.lost.discard)(fault.part)
+        elif not active:
             self.active.pop(fault.kind, None)
-        elif fault.kind == "cable-pulled" or fault.kind.startswith("frames-"):
+        elif fault.kind in (*TRAFFIC_KINDS, "cable-pulled") and fault.kind != "counters-wrap":
             self.active[fault.kind] = fault
 
     @property
@@ -46,23 +63,46 @@ class LinkFaults:
         """True for the fault's share of each `message`, evenly spread so that the worst gap is known."""
         if kind not in self.active:
             return False
-        credit = self._credit.get((kind, message), 0.0) + (self.active[kind].size or DEFAULT_SHARE)
+        share = self.active[kind].size or (DEFAULT_BYTE_SHARE if kind in BYTE_KINDS else DEFAULT_SHARE)
+        # A fault that strikes seldom begins with a hit, so that it has one however short it is.
+        credit = self._credit.get((kind, message), 1 - share if kind in BYTE_KINDS else 0.0) + share
         hit = credit >= 1 - TIME_SLACK
         self._credit[kind, message] = credit - hit
         return hit
 
-    def corrupted(self, frame: bytes) -> bytes:
-        """One bit flipped behind the header, where only a checksum can find it."""
-        damaged, first = bytearray(frame), len(frame) // 3
-        damaged[self.random.randrange(first, max(len(frame) - 1, first + 1))] ^= 1 << self.random.randrange(8)
-        return bytes(damaged)
+    def next_damage(self, message: Hashable = None) -> str | None:
+        """The kind of fault that damages the next frame of this `message`, if any does."""
+        return next((kind for kind in DAMAGE_KINDS if self.hits(kind, message)), None)
+
+    def damaged(self, frame: bytes, kind: str, *, kept: int = 0) -> bytes:
+        """The frame after one of the `DAMAGE_KINDS`. The `kept` bytes at each end stay where they are."""
+        if kind == "frames-corrupted":
+            # One bit is flipped behind the header, where only a checksum can find it.
+            flipped, first = bytearray(frame), len(frame) // 3
+            flipped[self.random.randrange(first, max(len(frame) - 1, first + 1))] ^= (
+                1 << self.random.randrange(8)
+            )
+            return bytes(flipped)
+        place = self.random.randrange(kept, max(len(frame) - kept, kept + 1))
+        if kind == "missing-byte":
+            return frame[:place] + frame[place + 1 :]
+        # Beside noise, the frame's own first byte is the one most likely to mislead a parser.
+        return frame[:place] + self.random.choice((self.noise(), frame[:1])) + frame[place:]
+
+    def noise(self) -> bytes:
+        """A byte that nobody has sent."""
+        return bytes([self.random.choice(_NOISE_BYTES)])
 
 
 class PeriodicSender:
-    """Says which periodic messages are due, and holds their frames for as long as `faults` delay them."""
+    """Says which periodic messages are due, and holds their frames for as long as `faults` delay them.
 
-    def __init__(self, periods: Sequence[float], faults: LinkFaults, start: float):
-        self._periods, self._faults, self._start = periods, faults, start
+    `periods` has each message's period (s), by the name that a fault would give it.
+    """
+
+    def __init__(self, periods: Mapping[str, float], faults: LinkFaults, start: float):
+        self._names, self._periods = list(periods), list(periods.values())
+        self._faults, self._start = faults, start
         self._counts = [0] * len(periods)
         self._held: deque[tuple[float, int, bytes]] = deque()
 
@@ -77,8 +117,9 @@ class PeriodicSender:
                 continue
             self._counts[place] += 1
             frame = encode(place, count)
-            if not faults.hits("frames-dropped", place):
-                frame = faults.corrupted(frame) if faults.hits("frames-corrupted", place) else frame
+            if self._names[place] not in faults.lost and not faults.hits("frames-dropped", place):
+                if damage := faults.next_damage(place):
+                    frame = faults.damaged(frame, damage)
                 held += [(time + faults.delay, place, frame)] * (1 + faults.hits("frames-repeated", place))
         if faults.pulled:
             held.clear()
@@ -139,8 +180,9 @@ class FaultInjector:
             held.clear()
         if self._faults.pulled or self._faults.hits("frames-dropped"):
             link.sequence += 1
-        elif self._faults.hits("frames-corrupted"):
-            link.port.write(self._faults.corrupted(link.encode(time, control, sample)))
+        elif damage := self._faults.next_damage():
+            # A frame whose ends are whole spoils no other, so each of the rest still earns its reply.
+            link.port.write(self._faults.damaged(link.encode(time, control, sample), damage, kept=2))
             self._damaged.append(link.sequence)
         else:
             held.append((time + self._faults.delay, (time, control, sample)))

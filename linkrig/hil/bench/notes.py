@@ -10,6 +10,7 @@ from linkrig.firmware_interface.host.ports import LocalPort
 from linkrig.firmware_interface.wire.messages import Fault, fault_names
 from linkrig.hil.bench.connection import Connection
 from linkrig.hil.bench.results import Run, Setup
+from linkrig.hil.bench.serial_connection import SerialConnection
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.faults import TimedFault
 from linkrig.hil.scenarios.scenario import TIME_SLACK
@@ -22,9 +23,13 @@ def bench_notes(rig: Rig, setup: Setup, connection: Connection, runs: Sequence[R
             "In lockstep the firmware's own watchdog and clock were not tried, as time came from the bench. "
             "Try them with --clock realtime."
         )
-    yield from connection.notes()
+    if rig.codec.kind != "frames" and not isinstance(connection, SerialConnection):
+        yield "The rig's [codec] was not used, as it is for a controller on a serial line."
+    yield from dict.fromkeys(note for run in runs for note in run.connection_notes)
     if setup.port != LocalPort.name and not has_pybullet():
         yield "PyBullet is not installed, so the compiled plant moved the machine."
+    # Generated runs have many faults each, so their first report says little about any one of them.
+    runs = [run for run in runs if not run.scenario.is_generated]
     ran = {run.scenario.name for run in runs}
     for name, scenario in rig.scenarios.items():
         if scenario.left_out is not None and name not in ran and len(ran) > 1:

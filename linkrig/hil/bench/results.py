@@ -11,6 +11,8 @@ from linkrig.common.checks import Check
 from linkrig.firmware_interface.host.link import LinkErrors
 from linkrig.firmware_interface.wire.messages import State
 from linkrig.hil.bench.timing import Durations, Timing
+from linkrig.hil.exploring.coverage import Coverage
+from linkrig.hil.exploring.summary import CoverageSummary
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.measures import Measures
 from linkrig.hil.scenarios.scenario import Scenario
@@ -57,6 +59,9 @@ class Run:
     where `waits` are the round trips to a controller on a port. `fall` is how far the load moved the output
     unasked during a stop, and `restarted` whether the controller ended one by itself without failing for it.
     `notes` say what no check does.
+
+    `halts` is why no further run can follow this one, if none can. `coverage` is what it reached, and
+    `executed` and `connection_notes` are what its connection gave after it.
     """
 
     scenario: Scenario
@@ -72,6 +77,10 @@ class Run:
     fall: float | None = None
     restarted: bool = False
     notes: tuple[str, ...] = ()
+    halts: str | None = None
+    coverage: Coverage = field(default_factory=Coverage)
+    executed: bytes | None = None
+    connection_notes: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -116,7 +125,9 @@ class Setup:
 class BenchResult:
     """The `runs` of one bench, why any scenario was `skipped`, and `notes` on what the verdict leaves open.
 
-    Look a run up as ``result["slew"]``.
+    Look a run up as ``result["slew"]``. `coverage` says what the runs reached. If a generated run failed,
+    `found` is the table of a short run that fails in the same way. `unfinished` names the runs that an
+    interruption left undone.
     """
 
     rig: Rig
@@ -124,6 +135,9 @@ class BenchResult:
     runs: tuple[Run, ...]
     skipped: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    coverage: CoverageSummary | None = None
+    found: str | None = None
+    unfinished: tuple[str, ...] = ()
 
     def __getitem__(self, scenario: str) -> Run:
         return {run.scenario.name: run for run in self.runs}[scenario]
@@ -139,10 +153,27 @@ class BenchResult:
 
     @property
     def passed(self) -> bool:
-        return all(run.passed for run in self.runs)
+        return not self.unfinished and all(run.passed for run in self.runs)
+
+    @property
+    def how_to_repeat(self) -> str:
+        """What to do with the table that was `found`."""
+        return f"Paste this table into the rig, and run that scenario with the seed {self.setup.seed}:"
 
     @property
     def no_verdict(self) -> str | None:
         """Each reason once, after the first run that it holds for."""
         first = {run.no_verdict: run.scenario.name for run in reversed(self.runs) if run.no_verdict}
-        return "\n".join(f"{name}: {why}" for why, name in reversed(first.items())) or None
+        reasons = [f"{name}: {why}" for why, name in reversed(first.items())]
+        if self.unfinished:
+            total = len(self.runs) + len(self.unfinished)
+            reasons.append(f"the bench was interrupted after {len(self.runs)} of {total} runs")
+        return "\n".join(reasons) or None
+
+
+class BenchInterrupted(KeyboardInterrupt):
+    """Ctrl-C has ended a bench. The `result` has the runs that were finished."""
+
+    def __init__(self, result: BenchResult):
+        super().__init__(result.no_verdict)
+        self.result = result

@@ -10,13 +10,21 @@ from linkrig.firmware_interface.host.link import Link, LinkErrors
 from linkrig.firmware_interface.host.ports import LocalPort
 from linkrig.firmware_interface.wire.fields import sensors_among
 from linkrig.firmware_interface.wire.messages import Control, Feature, Reply, Sample
+from linkrig.firmware_interface.wire.text_codec import TextCodec
 from linkrig.hil.bench.clocks import Lockstep, RealTime
-from linkrig.hil.bench.connection import Capabilities, Connection
+from linkrig.hil.bench.connection import Capabilities, Connection, lacking
 from linkrig.hil.bench.link_faults import FaultInjector
 from linkrig.hil.bench.timing import TIMING_COLUMNS
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.rig.safety_limits import describe_circuit
-from linkrig.hil.scenarios.faults import LINK_KINDS, TimedFault
+from linkrig.hil.scenarios.faults import (
+    BYTE_KINDS,
+    DAMAGE_KINDS,
+    I2C_KINDS,
+    LINK_KINDS,
+    PART_KINDS,
+    TimedFault,
+)
 from linkrig.hil.scenarios.scenario import Scenario
 
 
@@ -47,7 +55,12 @@ class SerialConnection(Connection):
         if Feature.RESTART not in features:
             unsupported["controller-reset"] = "the controller has no message that restarts it"
         if codec.sequence_wrap is None or not codec.has_checksum:
-            unsupported["frames-corrupted"] = "the codec needs a checksum and sequence numbers"
+            unsupported |= dict.fromkeys(DAMAGE_KINDS, "the codec needs a checksum and sequence numbers")
+        elif self._lockstep and not isinstance(self.link, FrameLink):
+            why = "a parser may lose the next tick too, and lockstep would wait for it; use --clock realtime"
+            unsupported |= dict.fromkeys(BYTE_KINDS, why)
+        unsupported |= dict.fromkeys((*PART_KINDS, *I2C_KINDS), "the controller is on a serial line")
+        slips = (TimedFault(kind, 0.0, "carry-on") for kind in BYTE_KINDS if kind not in unsupported)
         return Capabilities(
             has_states=codec.has_states,
             controls=Control(codec.sent_controls),
@@ -56,6 +69,11 @@ class SerialConnection(Connection):
             own_clock=not self._lockstep,
             unsupported_faults=unsupported,
             how_to_add=codec._how_to_add,
+            obeys_rate=Feature.TRAJECTORY in features,
+            own_faults=tuple(slips),
+            lacks=lacking([it.field for it in self._rig.codec.send])
+            if isinstance(codec, TextCodec)
+            else None,
         )
 
     @property
@@ -71,7 +89,7 @@ class SerialConnection(Connection):
         self.timing = self.waits = None
         link.connect(tick, lockstep=self._lockstep, sample=at_rest)
         self.upload(scenario)
-        self._corrupts = any(fault.kind == "frames-corrupted" for fault in scenario.faults)
+        self._corrupts = any(fault.kind in DAMAGE_KINDS for fault in scenario.faults)
         self._injector = FaultInjector(link, scenario, tick, self._seed, self._lockstep)
         lockstep = Lockstep(link, self._injector)
         lockstep.exchange(-tick, at_rest, Control.RESET)

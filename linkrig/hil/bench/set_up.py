@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,16 +12,15 @@ from linkrig.common.errors import InputError, unknown_name
 from linkrig.common.extras import BENCH_PLANT
 from linkrig.common.progress import Progress, silent
 from linkrig.common.text_files import FilePath
-from linkrig.firmware_interface.host.ports import LocalPort, Port
-from linkrig.firmware_interface.reference.controller import ReferenceController
-from linkrig.firmware_interface.wire.codec import Codec, FrameCodec
-from linkrig.firmware_interface.wire.parameters import LAW_GROUPS
+from linkrig.firmware_interface.host.ports import Port
+from linkrig.firmware_interface.wire.codec import Codec
 from linkrig.hil.bench.bench import Bench
 from linkrig.hil.bench.clocks import CLOCKS
-from linkrig.hil.bench.connecting import BenchOptions, connect
+from linkrig.hil.bench.connecting import BenchOptions, connect, options_for_copy
 from linkrig.hil.bench.results import BenchResult, Watcher
 from linkrig.hil.rig.rig import Selection
 from linkrig.hil.rig.rig_file import RigSource, load_rig
+from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.sim.plants import PLANTS
 
 
@@ -33,22 +32,29 @@ def simulate(
     gains: FilePath | None = None,
     rate: float | str | None = None,
     seed: int = 0,
+    runs: int | None = None,
     out: FilePath | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> BenchResult:
     """Run scenarios with the reference controller in this process, by default on the compiled plant.
 
-    With `out`, each scenario's log is written into its folder ``logs``.
+    The other arguments are as for `bench`.
     """
     loaded = load_rig(rig, gains=gains, rate=rate)
-    chosen = loaded.select(scenarios)
-    # The reference controller always takes targets, whatever the rig says of the user's own.
-    own = replace(loaded, bench=loaded.bench.model_copy(update={"setpoint": None}))
-    # A law that the protocol has no group for is put into the controller directly.
-    direct = type(loaded.gains) not in LAW_GROUPS
-    controller = ReferenceController(law=loaded.controller.law.code, gains=loaded.gains) if direct else None
-    with open_bench(own, port=LocalPort(controller), codec=FrameCodec(), plant=plant, seed=seed) as session:
-        return session.run(chosen, logs=_logs_in(out), progress=progress)
+    # A wrong name should not wait for the plant to be built.
+    scenarios = scenarios if isinstance(scenarios, str | Scenario) else list(scenarios)
+    loaded.select_with_search(scenarios)
+    with open_bench(loaded, in_process=True, plant=plant, seed=seed) as session:
+        return session.run(
+            scenarios,
+            runs=runs,
+            logs=_logs_in(out),
+            executor=executor,
+            scheduler=scheduler,
+            progress=progress,
+        )
 
 
 def bench(
@@ -65,7 +71,10 @@ def bench(
     allow_code: bool = False,
     firmware: FilePath | None = None,
     seed: int = 0,
+    runs: int | None = None,
     out: FilePath | None = None,
+    executor: Executor | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
     watch: Watcher | None = None,
 ) -> BenchResult:
@@ -74,8 +83,13 @@ def bench(
     Without one, a rig with a ``[board]`` runs its `firmware` in the emulator, and any other starts the
     reference controller on a pseudo-terminal. `clock` is by default lockstep, and on CAN real time. `gains`,
     `rate`, `baud` and `codec` replace the rig's. A codec that the rig names is run only with `allow_code`.
-    `seed` picks the gusts and the noise. With `out`, each scenario's log is written into its folder ``logs``.
-    `watch` is shown the run as it goes.
+
+    `seed` picks the gusts, the noise and the generated runs of ``explore``, and `runs` is how many of those
+    there are. With `out`, each scenario's log is written into its folder ``logs``. `watch` is shown the run
+    as it goes.
+
+    Long work with a controller that linkrig starts itself is spread over the cores, or over an `executor` or
+    the cluster of a Dask `scheduler`. The results are the same with any.
     """
     progress("Connecting to the controller", 0.0)
     with open_bench(
@@ -91,7 +105,15 @@ def bench(
         firmware=firmware,
         seed=seed,
     ) as session:
-        return session.run(scenarios, logs=_logs_in(out), progress=progress, watch=watch)
+        return session.run(
+            scenarios,
+            runs=runs,
+            logs=_logs_in(out),
+            executor=executor,
+            scheduler=scheduler,
+            progress=progress,
+            watch=watch,
+        )
 
 
 @contextmanager
@@ -104,7 +126,8 @@ def open_bench(rig: RigSource = None, **options: Any) -> Iterator[Bench]:
         raise InputError(unknown_name("plant", given.plant, PLANTS))
     require_seed(given.seed)
     with ExitStack() as stack:
-        yield connect(stack, given)
+        runner = connect(stack, given)
+        yield Bench(runner, options_for_copy(given, runner))
 
 
 def require_seed(seed: int) -> None:

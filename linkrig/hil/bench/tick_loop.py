@@ -156,7 +156,7 @@ class TickLoop:
             rows.append(row)
             if log:
                 log.add(row)
-            self._state = advance(command, tick)
+            self._state = advance(command if connection is None else connection.at_valve(command), tick)
 
     def _orders(self, plan: Plan) -> np.ndarray:
         """The setpoints to send or, with no controller, the valve's commands."""

@@ -21,8 +21,8 @@ from linkrig.firmware_interface.host.launching import launch_controller
 from linkrig.firmware_interface.host.ports import Port, SerialPort, require_baud
 from linkrig.firmware_interface.host.signals import noting_signals
 from linkrig.firmware_interface.wire.codec import FrameCodec
-from linkrig.hil.bench.bench import rig_facts
 from linkrig.hil.bench.results import Snapshot, Watcher
+from linkrig.hil.bench.runner import rig_facts
 from linkrig.hil.driving.guard import reported_fault
 from linkrig.hil.driving.record import Record
 from linkrig.hil.driving.rehearsal import REHEARSAL, rehearsal_controller

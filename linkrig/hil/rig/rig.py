@@ -19,6 +19,7 @@ from linkrig.firmware_interface.wire.text_codec import CodecSection
 from linkrig.hil.control.drive import describe_drive
 from linkrig.hil.control.law import LawGains
 from linkrig.hil.control.settings import ControllerSettings
+from linkrig.hil.scenarios.exploration import Exploration
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.hil.scenarios.working_move import WorkingMove
 from linkrig.sim.hydraulics.machine import Machine
@@ -64,6 +65,7 @@ class Rig:
     bench: BenchSection
     scenarios: Mapping[str, Scenario]
     groups: Mapping[str, tuple[str, ...]]
+    exploration: Exploration
     text: str
     file: str
     board: BoardSection | None = None
@@ -103,17 +105,31 @@ class Rig:
 
     def select(self, wanted: Selection) -> tuple[Scenario, ...]:
         """The scenarios that names and group names stand for, each once. A `Scenario` stands for itself."""
+        chosen, explores = self.select_with_search(wanted)
+        if explores and not chosen:
+            raise InputError(
+                f"the runs of '{self.exploration.name}' are generated, and only bench and simulate take "
+                "them; name a scenario such as slew"
+            )
+        return chosen
+
+    def select_with_search(self, wanted: Selection) -> tuple[tuple[Scenario, ...], bool]:
+        """The scenarios as `select` gives them, and whether generated runs are wanted too."""
         chosen: dict[str, Scenario] = {}
+        explores, search = False, self.exploration
         for item in [wanted] if isinstance(wanted, str | Scenario) else wanted:
             if isinstance(item, Scenario):
                 chosen[item.name] = item
+            elif item == search.name:
+                explores = True
             elif self.groups.get(item) == ():
                 remedy = "write one, or take out standard_scenarios = false"
                 raise InputError(f"the group '{item}' has no scenario; {remedy}", self.file)
             elif item in self.groups or item in self.scenarios:
                 chosen |= {name: self.scenarios[name] for name in self.groups.get(item, (item,))}
+                explores |= item == "all" and search.in_all
             else:
-                raise InputError(unknown_name("scenario", item, [*self.groups, *self.scenarios]))
-        if not chosen:
+                raise InputError(unknown_name("scenario", item, [*self.groups, search.name, *self.scenarios]))
+        if not (chosen or explores):
             raise InputError("no scenario is named; give one such as slew, or a group such as motion")
-        return tuple(chosen.values())
+        return tuple(chosen.values()), explores

@@ -23,6 +23,7 @@ from linkrig.hil.control.law import Duty, LawGains
 from linkrig.hil.control.settings import ControllerSection, ControllerSettings
 from linkrig.hil.rig.rig import LEAST_RATE, MOST_RATE, BenchSection, Rig
 from linkrig.hil.rig.safety_limits import safety_limits
+from linkrig.hil.rig.wiring import wiring_of
 from linkrig.hil.scenarios.suite import read_suite
 from linkrig.mechanisms.linkage.model import Model
 from linkrig.sim.hydraulics.building import build_machine
@@ -135,8 +136,9 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
     bench = given.bench if rate is None else given.bench.model_copy(update={"rate": rate})
     with file.blaming("safety"):
         safety = safety_limits(given.safety, machine, describe_drive(machine), bench.rate)
-    move, scenarios, groups = read_suite(
-        file, machine, safety, 1 / bench.rate, standard=given.standard_scenarios
+    wiring = wiring_of(given.board, given.can)
+    move, scenarios, groups, exploration = read_suite(
+        file, machine, safety, 1 / bench.rate, wiring, standard=given.standard_scenarios
     )
     with file.blaming("controller"):
         controller = given.controller.settings(machine)
@@ -153,6 +155,7 @@ def _read(file: TomlFile, rate: float | None) -> Rig:
         bench=bench,
         scenarios=scenarios,
         groups=groups,
+        exploration=exploration,
         text=file.text,
         file=file.file,
         board=given.board,

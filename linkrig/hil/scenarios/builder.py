@@ -27,17 +27,22 @@ LEAD_IN = 0.5
 
 _REST_TIME = 3.0
 _SHORT_MOVE = 0.5  # of the output's range
+_END_ZONE = 0.05  # of the stroke
 
 
 @dataclass(frozen=True, eq=False)
 class ScenarioBuilder:
-    """`limits` are the rig's, and `tick` (s) is the controller's period."""
+    """`limits` are the rig's, and `tick` (s) is the controller's period.
+
+    `rules` are the limits from which every scenario's rules take their allowances.
+    """
 
     sizing: Sizing
     move: WorkingMove
     limits: Limits
     safety: Safety
     tick: float
+    rules: Limits
 
     @property
     def middle(self) -> float:
@@ -70,13 +75,27 @@ class ScenarioBuilder:
         """A time at which the fault move is well under way."""
         return round(LEAD_IN + self.fault_move.time / 4.5, 1)
 
+    @cached_property
+    def hasty_move(self) -> WorkingMove:
+        """The working move at three times the speed that the valve allows."""
+        sizing, move = self.sizing, self.move
+        speed = float(np.median(np.maximum(sizing.speed_extending, sizing.speed_retracting)))
+        return replace(move, rate=max(3 * speed, move.rate), acceleration=max(6 * speed, move.acceleration))
+
+    @cached_property
+    def reachable(self) -> tuple[float, float]:
+        """The outputs between which any controller must follow. Firmware has soft limits of its own."""
+        low, high = sorted((self.output_at(_END_ZONE), self.output_at(1 - _END_ZONE)))
+        return max(low, self.safety.output_min), min(high, self.safety.output_max)
+
     def for_faults(self) -> ScenarioBuilder:
         """With the default move in place of a short one, on which a stuck sensor or a jam would not show."""
         if self.move.travel >= _SHORT_MOVE * (self.safety.output_max - self.safety.output_min):
             return self
         move = working_move(self.sizing, self.safety)
         kept = {name: getattr(self.limits, name) for name in ("pressure", "activity", "fall")}
-        return replace(self, move=move, limits=replace(default_limits(self.sizing, move), **kept))
+        limits = replace(default_limits(self.sizing, move), **kept)
+        return replace(self, move=move, limits=limits, rules=self.rules.widened_to(limits))
 
     def load_drives(self, move: WorkingMove) -> bool:
         """Whether the load would begin a move by itself. One that friction holds would not."""
@@ -113,6 +132,7 @@ class ScenarioBuilder:
             setpoints=Programme(tuple(points)),
             limits=self.limits,
             description=text,
+            rules=self.rules,
         )
         return replace(scenario, **changes)
 

@@ -11,10 +11,14 @@ from linkrig.common.arrays import Flags, Floats
 from linkrig.common.checks import Check
 from linkrig.common.units import engineering_unit
 from linkrig.firmware_interface.wire.messages import State
+from linkrig.hil.scenarios.allowances import allowances_of, impossible_setpoints
+from linkrig.hil.scenarios.builder import ScenarioBuilder
 from linkrig.hil.scenarios.measures import Gauge, Measures, motion_checks
+from linkrig.hil.scenarios.repeats import Repeats
+from linkrig.hil.scenarios.rules import NOT_RUNNING, MotionRules
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 from linkrig.hil.scenarios.stop_checks import Fall, Rows, StopJudge
-from linkrig.hil.scenarios.stops import stops_of
+from linkrig.hil.scenarios.stops import Timeline
 from linkrig.hil.scenarios.trajectory import Plan
 from linkrig.hil.scenarios.valve_use import Activity, Opening
 from linkrig.sim.hydraulics.equations import CAVITATION
@@ -51,19 +55,44 @@ class _Duration:
 
 
 class Judge:
-    """Motion is judged while the machine is meant to run, and the reaction while it is meant to stand."""
+    """Motion is judged while the machine is meant to run, and the reaction while it is meant to stand.
+
+    `build` has the rig's scale. `takes_targets` is whether the controller is sent each setpoint,
+    and not the ideal trajectory towards it. `obeys_rate` is whether it is told the scenario's rate.
+    """
 
     def __init__(
-        self, scenario: Scenario, machine: Machine, tick: float, *, has_states: bool, has_enable: bool
+        self,
+        scenario: Scenario,
+        machine: Machine,
+        build: ScenarioBuilder,
+        *,
+        has_states: bool,
+        has_enable: bool,
+        takes_targets: bool = True,
+        obeys_rate: bool = True,
     ):
+        tick = build.tick
         self._limits, self._machine, self._has_states = scenario.limits, machine, has_states
         self._controlled = scenario.commands is None
         self._gauge, self._opening, self._activity = Gauge(scenario.limits), Opening(machine), Activity()
-        self._stops = stops_of(scenario, tick)
+        # The protocol has a controller clamp an impossible setpoint. Any other may also stop for it.
+        excuses = () if has_states else impossible_setpoints(scenario, build)
+        self.timeline = Timeline(
+            scenario, tick, has_states=has_states, has_enable=has_enable, excuses=excuses
+        )
+        self._stops = self.timeline.stops
         self._stop_judges = [
-            StopJudge(stop, machine, self._limits, tick, has_states=has_states, has_enable=has_enable)
-            for stop in self._stops
+            StopJudge(stop, machine, self._limits, tick, has_states=has_states) for stop in self._stops
         ]
+        self._may_stop = any(fault.expect == "either" for fault in scenario.faults)
+        self._takes_targets = takes_targets
+        self._handovers: list[float] = []
+        self._rules: tuple[MotionRules, Repeats] | None = None
+        if self._controlled and scenario.rules is not None:
+            allowances, unit = allowances_of(scenario, build, obeys_rate=obeys_rate), machine.output_unit
+            repeats = Repeats(scenario, allowances, tick, build.stop_time, unit)
+            self._rules = MotionRules(allowances, tick, unit), repeats
         self._starts = sorted({0.0, *(stop.resumed for stop in self._stops)} - {math.inf})
         self._clearance, self._nearest_at = math.inf, 0.0
         self._idle, self._open_inactive = _Duration(tick), _Duration(tick)
@@ -86,11 +115,27 @@ class Judge:
         """Whether the controller ended a stop by itself, where no check forbids that."""
         return any(judge.restarted for judge in self._stop_judges)
 
+    def in_charge(self, time: Floats) -> Flags:
+        """Whether the controller was steering the machine at each time of the run so far."""
+        return np.searchsorted(self._handovers, time + TIME_SLACK, side="right") % 2 == 1
+
     def add(self, plan: Plan, rows: Rows) -> None:
         time, opening = rows["time"], self._opening(rows["command"])
         clock, running = time + TIME_SLACK, np.ones(len(time), bool)
         for stop in self._stops:
             running &= (clock < stop.at) | (clock >= stop.resumed)
+        duties, must_run = self.timeline.duties(time), self.timeline.must_run(time)
+        if self._may_stop:
+            running &= must_run
+        if self._rules:
+            rules, repeats = self._rules
+            # A controller that makes its own trajectory may be anywhere between the ideal and the setpoint.
+            goals = plan.ideal, plan.setpoint if self._takes_targets else plan.ideal
+            calm = rules.add(rows, goals, opening, duties)
+            repeats.add(time, rows["true_output"], calm)
+            self._note_handovers(time, calm != NOT_RUNNING)
+        else:
+            self._note_handovers(time, running)
         self._gauge.add(plan, rows["true_output"], rows["true_pressure_a"], rows["true_pressure_b"], running)
         self._activity.add(time, opening)
         for chamber, duration in self._cavitation.items():
@@ -98,7 +143,7 @@ class Judge:
         if self._limits.clearance is not None:
             self._watch_clearance(time, rows["true_stroke"])
         if self._has_states:
-            self._watch_state(time, rows["state"] != State.ACTIVE, running, opening)
+            self._watch_state(time, rows["state"] != State.ACTIVE, running, must_run, opening)
         for judge in self._stop_judges:
             judge.add(rows, opening)
 
@@ -114,6 +159,8 @@ class Judge:
         if self._has_states:
             yield from self._state_checks()
         yield from _worst_of_each(check for judge in self._stop_judges for check in judge.checks())
+        for rule in self._rules or ():
+            yield from rule.checks()
         if limits.fall is not None and (fall := self.fall):
             unit, factor = engineering_unit(self._machine.output_unit)
             yield Check(
@@ -148,17 +195,25 @@ class Judge:
         if not any(self.checks()):
             yield "The machine's motion was not judged, because no limit applies to this run."
 
+    def _note_handovers(self, time: Floats, in_charge: Flags) -> None:
+        """Keep the times at which the controller takes charge and gives it up, in turn."""
+        before = len(self._handovers) % 2 == 1
+        if in_charge.any() != before or in_charge.all() != before:
+            self._handovers += time[np.diff(in_charge, prepend=before)].tolist()
+
     def _watch_clearance(self, time: Floats, stroke: Floats) -> None:
         low, high = self._machine.stroke
         clearance = np.maximum(np.minimum(stroke - low, high - stroke), 0.0)
         if clearance.min() < self._clearance:
             self._clearance, self._nearest_at = float(clearance.min()), float(time[clearance.argmin()])
 
-    def _watch_state(self, time: Floats, inactive: Flags, running: Flags, opening: Floats) -> None:
+    def _watch_state(
+        self, time: Floats, inactive: Flags, running: Flags, must_run: Flags, opening: Floats
+    ) -> None:
         if inactive.any():
             for start in self._starts:
                 inactive = inactive & ((time + TIME_SLACK < start) | (time >= start + _ENABLING) | ~running)
-            self._idle.add(time, inactive & running)
+            self._idle.add(time, inactive & running & must_run)
             self._open_inactive.add(time, inactive & (opening != 0.0))
 
     def _cavitation_check(self, limit: float) -> Check:

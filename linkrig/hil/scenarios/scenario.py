@@ -6,7 +6,7 @@ Positions are the output joint's coordinate, in metres or radians. Times are sec
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Literal, cast
 
 import numpy as np
@@ -91,6 +91,11 @@ class Limits:
     stop_travel: float | None = None
     fall: float | None = None
 
+    def widened_to(self, other: Limits) -> Limits:
+        """These limits, but the other's wherever that is larger. One that is off here stays off."""
+        ours = {name: limit for name, limit in asdict(self).items() if limit is not None}
+        return Limits(**{name: max(limit, getattr(other, name) or 0.0) for name, limit in ours.items()})
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -104,6 +109,9 @@ class Scenario:
     to be centred `stop_within` (s) of a stop or a cleared enable. `needs` are what it takes of the machine
     and the controller, beyond what its faults and controls show. A scenario is in no group if it is
     `left_out`, which is the reason or empty.
+
+    `rules` are the limits from which the rules for any run take their allowances. With None they are off.
+    A scenario that `is_generated` was made by the search, and is in no rig file.
     """
 
     name: str
@@ -121,6 +129,8 @@ class Scenario:
     stop_within: float | None = None
     needs: tuple[Need, ...] = ()
     left_out: str | None = None
+    rules: Limits | None = None
+    is_generated: bool = False
 
     @property
     def has_events(self) -> bool:

@@ -21,11 +21,14 @@ from linkrig.firmware_interface.wire.parameters import Safety
 from linkrig.hil.scenarios.faults import (
     FAULT_KINDS,
     LINK_KINDS,
+    PART_KINDS,
     SENSOR_KINDS,
     SHARED_KINDS,
     STOP_TIME,
     Reaction,
     TimedFault,
+    Wiring,
+    size_unit,
 )
 from linkrig.hil.scenarios.scenario import Limits, Need, Programme, Scenario, Shape
 from linkrig.hil.scenarios.trajectory import move_time
@@ -114,6 +117,7 @@ class _FaultTable(TomlSection):
     flag: Literal[tuple(_FLAGS)] | None = None  # type: ignore[valid-type]
     sensor: Literal[(*CHANNELS, "output")] = "stroke"  # type: ignore[valid-type]
     size: float | str | None = None
+    part: str | int | None = None
 
 
 class _ScenarioTable(TomlSection):
@@ -137,6 +141,7 @@ class _ScenarioTable(TomlSection):
     stop_within: _Span | None = None
     needs: tuple[Need, ...] = ()
     leave_out: bool | str = False
+    rules: bool | None = None
 
 
 def read_move(file: TomlFile, sizing: Sizing, safety: Safety) -> WorkingMove:
@@ -159,6 +164,7 @@ def read_scenario(
     safety: Safety,
     known: Mapping[str, Scenario],
     blank: Scenario,
+    wiring: Wiring,
 ) -> Scenario:
     """One table, laid over the scenario that it is `like`, or that has its name, or else over `blank`."""
     table = file.validate(_ScenarioTable, "scenarios", name, context=machine.output_unit)
@@ -170,22 +176,31 @@ def read_scenario(
         if table.like is not None and table.like not in known:
             raise BadKey(unknown_name("scenario", table.like, known), "like")
         base = known.get(table.like or name, blank)
-        scenario = _laid_over(table, replace(base, name=name), machine)
+        scenario = _laid_over(table, replace(base, name=name), machine, wiring)
+        rules = base.rules
+        if table.rules is not None:
+            rules = (rules or blank.rules) if table.rules else None
+        scenario = replace(scenario, rules=rules and table.limits.over(rules))
         if table.duration is None and (base is blank or table.setpoints or table.commands or table.controls):
             scenario = replace(scenario, duration=_time_needed(scenario))
         _require_reachable(machine, scenario.start, "start")
         # Only a test of the stroke limits has reason to ask for the impossible.
-        for index, (_, setpoint) in enumerate(table.setpoints if scenario.limits.clearance is None else ()):
-            _require_permitted(machine, safety, setpoint, "setpoints", index)
+        if scenario.limits.clearance is None and not _is_judged_by_rules_alone(scenario):
+            for index, (_, setpoint) in enumerate(table.setpoints):
+                _require_permitted(machine, safety, setpoint, "setpoints", index)
         _require_sense(scenario, table)
     return scenario
+
+
+def _is_judged_by_rules_alone(scenario: Scenario) -> bool:
+    return scenario.rules is not None and scenario.limits.tracking is None and scenario.limits.rest is None
 
 
 def _given(table: TomlSection, *keys: str) -> dict[str, Any]:
     return {key: getattr(table, key) for key in table.model_fields_set if key in keys or not keys}
 
 
-def _laid_over(table: _ScenarioTable, base: Scenario, machine: Machine) -> Scenario:
+def _laid_over(table: _ScenarioTable, base: Scenario, machine: Machine, wiring: Wiring) -> Scenario:
     if table.setpoints and table.commands:
         raise BadKey("commands work the valve with no controller to follow setpoints; give one or the other")
     changes = _given(table, "description", "start", "duration", "rate", "acceleration")
@@ -208,18 +223,18 @@ def _laid_over(table: _ScenarioTable, base: Scenario, machine: Machine) -> Scena
         except BadKey as error:
             raise BadKey(str(error), "conditions", *error.keys) from None
     if "faults" in table.model_fields_set:
-        changes["faults"] = tuple(_fault(fault, index, machine) for index, fault in enumerate(table.faults))
+        faults = enumerate(table.faults)
+        changes["faults"] = tuple(_fault(fault, index, machine, wiring) for index, fault in faults)
     return replace(base, limits=table.limits.over(limits), **changes)
 
 
-def _fault(table: _FaultTable, index: int, machine: Machine) -> TimedFault:
+def _fault(table: _FaultTable, index: int, machine: Machine, wiring: Wiring) -> TimedFault:
     kind, given = table.kind, table.model_fields_set
-    reading = {"stroke": "m", "output": machine.output_unit}.get(table.sensor, "Pa")
-    units = {"sensor-drifting": f"{reading}/s", "sensor-noisy": reading, "frames-delayed": "s"}
-    units |= dict.fromkeys(SHARED_KINDS, "")
+    unit = size_unit(kind, table.sensor, machine.output_unit)
     useless = {
-        "size": kind not in units,
+        "size": unit is None,
         "sensor": kind not in SENSOR_KINDS,
+        "part": kind not in PART_KINDS,
         "within": table.expect != "stop",
         "flag": table.expect != "stop",
     }
@@ -230,7 +245,7 @@ def _fault(table: _FaultTable, index: int, machine: Machine) -> TimedFault:
     if table.until is not None and table.until <= table.at:
         raise BadKey("the fault ends before it begins; give an until later than at", "faults", index, "until")
     try:
-        size = None if table.size is None else to_si(table.size, units[kind], "size")
+        size = None if table.size is None else to_si(table.size, unit or "", "size")
     except ValueError as error:
         raise BadKey(str(error), "faults", index, "size") from None
     most = 1 if kind in SHARED_KINDS else 10 if kind == "frames-delayed" else math.inf
@@ -239,7 +254,19 @@ def _fault(table: _FaultTable, index: int, machine: Machine) -> TimedFault:
             most, "one above zero"
         )
         raise BadKey(f"size = {table.size} is out of range; give {advice}", "faults", index, "size")
-    return TimedFault(**_given(table) | {"size": size})
+    fault = TimedFault(**_given(table) | {"size": size})
+    if kind not in PART_KINDS:
+        return fault
+    sort, part = PART_KINDS[kind], str(table.part)
+    parts = wiring[sort]
+    if not parts:
+        where = "a [board]" if sort == "wire" else "[can] or [board.serial]"
+        raise BadKey(f"{kind} needs a rig with {where}; use cable-pulled", "faults", index, "kind")
+    if table.part is None:
+        raise BadKey(f'say which {sort} fails, as in part = "{next(iter(parts))}"', "faults", index)
+    if part not in parts:
+        raise BadKey(unknown_name(sort, part, parts), "faults", index, "part")
+    return replace(fault, part=part, carries=parts[part])
 
 
 def _time_needed(scenario: Scenario) -> float:
@@ -279,7 +306,7 @@ def _require_sense(scenario: Scenario, table: _ScenarioTable) -> None:
                 "faults",
                 index,
             )
-        if scenario.commands is not None and (fault.expect == "stop" or fault.kind in LINK_KINDS):
+        if scenario.commands is not None and (fault.expect != "carry-on" or fault.kind in LINK_KINDS):
             raise BadKey(
                 "this fault needs a controller, and commands leave it out; give setpoints", "faults", index
             )

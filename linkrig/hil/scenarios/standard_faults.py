@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from linkrig.hil.scenarios.builder import LEAD_IN, ScenarioBuilder
 from linkrig.hil.scenarios.faults import DEFAULT_DELAY, TimedFault
 from linkrig.hil.scenarios.scenario import Limits, Programme, Scenario
@@ -124,9 +122,8 @@ def _off_the_stops(build: ScenarioBuilder) -> Iterator[Scenario]:
 
 
 def _wind_up(build: ScenarioBuilder, name: str, move: WorkingMove) -> Scenario:
-    sizing, end = build.sizing, move.start + 0.7 * (move.end - move.start)
-    speed = float(np.median(np.maximum(sizing.speed_extending, sizing.speed_retracting)))
-    hasty = WorkingMove(move.start, end, max(3 * speed, move.rate), max(6 * speed, move.acceleration))
+    end = move.start + 0.7 * (move.end - move.start)
+    hasty = replace(build.hasty_move, start=move.start, end=end)
     catching_up = move.time + build.settling
     text = "A move far faster than the valve allows. The loop must not wind up, and must brake in time."
     limits = Limits(overshoot=build.limits.tracking, settling=catching_up, rest=build.limits.rest)

@@ -12,6 +12,7 @@ from linkrig.common.arrays import Flags, Floats
 from linkrig.common.checks import Check
 from linkrig.common.units import engineering_unit
 from linkrig.firmware_interface.wire.messages import Fault, State
+from linkrig.hil.scenarios.exploration import MARGIN
 from linkrig.hil.scenarios.faults import stop_time
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Limits
 from linkrig.hil.scenarios.stops import Stop
@@ -90,18 +91,17 @@ class StopJudge:
     `restarted` is whether the controller opened the valve again unasked, where no check forbids that.
     """
 
-    def __init__(
-        self, stop: Stop, machine: Machine, limits: Limits, tick: float, *, has_states: bool, has_enable: bool
-    ):
+    def __init__(self, stop: Stop, machine: Machine, limits: Limits, tick: float, *, has_states: bool):
         self.fall, self.restarted = Fall(0.0, stop.at, stop.label), False
         self._stop, self._machine, self._limits, self._tick = stop, machine, limits, tick
-        self._ends = stop.binds_until(has_states, has_enable)
+        self._ends = stop.ends
         self._centred = _Deadline(stop, self._ends, tick)
         restarts = stop.fault is not None and stop.fault.kind == "controller-reset"
         reported_until = min(stop.cleared, self._ends) if stop.fault else self._ends
         self._reported = _Deadline(stop, reported_until, tick) if has_states and not restarts else None
         # Until it can know of a fault, a sound controller opens the valve and the machine moves on.
-        self._prompt = stop.fault is None or (stop.fault.is_evident and stop.within <= stop_time(tick))
+        is_soon = stop.within <= MARGIN * stop_time(tick)
+        self._prompt = stop.fault is None or (stop.fault.is_evident and is_soon)
         self._outputs_before: list[float] = []
         self._least_before = self._most_before = 0.0
         self._origin = math.nan
@@ -112,8 +112,8 @@ class StopJudge:
 
     def add(self, rows: Rows, opening: Floats) -> None:
         time, stop = rows["time"], self._stop
-        if self._ends < stop.acknowledged:
-            unasked = (time + TIME_SLACK >= self._ends) & (time + TIME_SLACK < stop.acknowledged)
+        if self._ends < stop.answered:
+            unasked = (time + TIME_SLACK >= self._ends) & (time + TIME_SLACK < stop.answered)
             self.restarted |= bool(opening[unasked].any())
         if time[-1] + _LOOK_BACK < stop.at or time[0] >= self._ends:
             return

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from linkrig.common.toml_files import TomlFile
 from linkrig.firmware_interface.wire.parameters import Safety
 from linkrig.hil.scenarios.builder import ScenarioBuilder
+from linkrig.hil.scenarios.exploration import EXPLORE, Exploration, run_template
+from linkrig.hil.scenarios.faults import Wiring
 from linkrig.hil.scenarios.scenario import Scenario
 from linkrig.hil.scenarios.scenario_file import read_limits, read_move, read_scenario
 from linkrig.hil.scenarios.standard_controls import control_scenarios
@@ -46,14 +49,17 @@ class Suite(NamedTuple):
     move: WorkingMove
     scenarios: dict[str, Scenario]
     groups: dict[str, tuple[str, ...]]
+    exploration: Exploration
 
 
-def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *, standard: bool) -> Suite:
+def read_suite(
+    file: TomlFile, machine: Machine, safety: Safety, tick: float, wiring: Wiring, *, standard: bool
+) -> Suite:
     """The groups hold the scenarios that the file names, and with `standard` all but the optional ones."""
     sizing = size_drive(machine)
     move = read_move(file, sizing, safety)
     limits = read_limits(file, machine, default_limits(sizing, move))
-    build = ScenarioBuilder(sizing, move, limits, safety, tick)
+    build = ScenarioBuilder(sizing, move, limits, safety, tick, rules=limits)
     staged = build.for_faults()
     motion = {each.name: each for each in motion_scenarios(build)}
     faults = {each.name: each for each in (*control_scenarios(staged), *fault_scenarios(staged))}
@@ -74,8 +80,19 @@ def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *,
             optional.pop(name.casefold(), None)
     scenarios = motion | faults | optional
     blank = build.visits("", "", move, duration=0.0)
+
+    def read(name: str, template: Scenario) -> Scenario:
+        known = scenarios | {template.name: template}
+        return read_scenario(file, name, machine, safety, known, blank, wiring)
+
+    template = run_template(staged, _explore_name(written))
+    if template.name in written:
+        template = replace(read(template.name, template), limits=template.limits)
     for name in written:
-        scenarios[name] = read_scenario(file, name, machine, safety, scenarios, blank)
+        if name != template.name:
+            scenarios[name] = read(name, template)
+    faults_as_written = tuple(scenarios[name] for name in faults)
+    exploration = Exploration(template, staged, faults_as_written, standard and template.left_out is None)
 
     wanted = {*written, *motion, *faults} if standard else written
     grouped = [name for name, each in scenarios.items() if each.left_out is None and name in wanted]
@@ -83,7 +100,16 @@ def read_suite(file: TomlFile, machine: Machine, safety: Safety, tick: float, *,
         name for name in grouped if name in faults or (name not in motion and scenarios[name].has_events)
     )
     sound = tuple(name for name in grouped if name not in faulty)
-    return Suite(move, scenarios, dict(zip(_GROUPS, (sound, faulty, (*sound, *faulty)), strict=True)))
+    groups = dict(zip(_GROUPS, (sound, faulty, (*sound, *faulty)), strict=True))
+    return Suite(move, scenarios, groups, exploration)
+
+
+def _explore_name(written: Mapping[str, Mapping[str, object]]) -> str:
+    """The name of the generated runs. They give way to a stored scenario that has the usual one."""
+    for name, table in written.items():
+        if name.casefold() == EXPLORE and table.keys() & (_DEFINING | {"controls"}):
+            return f"standard-{EXPLORE}"
+    return EXPLORE
 
 
 def _rename(standard: dict[str, Scenario], name: str) -> None:

@@ -6,7 +6,7 @@ The bench works it out for itself, so that no verdict rests on what a controller
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +14,6 @@ import numpy as np
 from linkrig.common.arrays import Flags, Floats
 from linkrig.common.compiled import compiled
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
-from linkrig.hil.scenarios.stops import stops_of
 
 REST_WINDOW = 3.0
 """Rest and hunting are judged over at most this many seconds at the end of each dwell."""
@@ -50,15 +49,19 @@ def plan_of(scenario: Scenario, tick: float) -> Plan:
 
 
 def plan_in_parts(
-    scenario: Scenario, tick: float, rows: int, true_output: Callable[[], float] | None = None
+    scenario: Scenario,
+    tick: float,
+    rows: int,
+    true_output: Callable[[], float] | None = None,
+    restarts: Mapping[float, float] | None = None,
 ) -> Iterator[Plan]:
     """The same plan, at most `rows` at a time, so that a long run needs no more memory than a short one.
 
     The ideal goes on during a stop, so that a controller that ignores the stop goes on too. Shortly before
-    the machine is to resume, the ideal goes back to the `true_output` and waits there.
+    each of the `restarts` of a `Timeline`, the ideal goes back to the `true_output` and waits there.
     """
     count = scenario.tick_count(tick)
-    waits = _waits(scenario, tick) if true_output else {}
+    waits = _waits(restarts or {}, tick)
     edges = sorted({count, *(row for row in waits if row < count)})
     state = np.array([scenario.start, 0.0, 0.0, 0.0])
     first, last_speed, resumed = 0, 0.0, 0.0
@@ -80,10 +83,9 @@ def plan_in_parts(
         yield Plan(time, setpoint, ideal, approach, rested, closing, speed, acceleration)
 
 
-def _waits(scenario: Scenario, tick: float) -> dict[int, float]:
+def _waits(restarts: Mapping[float, float], tick: float) -> dict[int, float]:
     """The row at which the ideal begins each wait, and the time at which that ends."""
-    stops = (stop for stop in stops_of(scenario, tick) if stop.resumed < math.inf)
-    began = {stop.resumed: max(stop.at, stop.resumed - _HANDOVER) for stop in stops}
+    began = {resumed: max(stopped, resumed - _HANDOVER) for resumed, stopped in restarts.items()}
     return {math.ceil(time / tick - TIME_SLACK): resumed for resumed, time in began.items()}
 
 

@@ -29,12 +29,16 @@ _STATE = np.dtype(
 
 
 class Opening:
-    """The signed part of a command that lies beyond the valve's overlap. Zero means centred."""
+    """The signed part of a command that lies beyond the valve's overlap. Zero means centred.
+
+    No command smaller than `least` opens the valve either way.
+    """
 
     def __init__(self, machine: Machine):
         self._on_off = machine.valve.kind == "on-off"
         slack = -_ROUNDING if self._on_off else _ROUNDING
         self._retract, self._extend = (max(machine.dead_band(way), _LEAST_BAND) + slack for way in (-1, 1))
+        self.least = min(self._retract, self._extend)
 
     def __call__(self, command: Floats) -> Floats:
         beyond = command - np.minimum(np.maximum(command, -self._retract), self._extend)

@@ -10,17 +10,19 @@ import numpy as np
 from linkrig.common.checks import Check
 from linkrig.common.figures import Figure, Marker, Panel, Series, Table
 from linkrig.firmware_interface.host.ports import LocalPort
-from linkrig.firmware_interface.wire.messages import Control, State, fault_names, state_name
+from linkrig.firmware_interface.wire.messages import State, fault_names, state_name
 from linkrig.hil.bench.results import BenchResult, Run, StateChange
 from linkrig.hil.bench.timing import Durations, Timing
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.measures import motion_checks
 from linkrig.hil.scenarios.scenario import Limits
+from linkrig.hil.scenarios.scenario_table import signal_names
 from linkrig.hil.scenarios.stops import stops_of
 from linkrig.mechanisms.constraints.motion import ByName
 from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.report.axes import label, number, shown, with_unit
 from linkrig.report.document import Drawing, Section
+from linkrig.report.sections.coverage import coverage_sections
 from linkrig.sim.hydraulics.machine import Machine
 
 _TIME = "Time, s"
@@ -32,11 +34,17 @@ _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 
 
 def bench_sections(result: BenchResult, *, strict: bool = False) -> list[Section]:
-    """One section on what was benched, and one for each run. With `strict`, a skip fails a check."""
+    """Sections on what was benched and what was reached, and one for each run.
+
+    With `strict`, a skip fails a check.
+    """
     checks = (_skip_check(result),) if strict else ()
     skipped, advice = tuple(result.skipped.items()), tuple(_advice(result))
     setup = replace(_setup_section(result), checks=checks, skipped=skipped, advice=advice)
-    return [setup, *(_run_section(run, result.rig) for run in result.runs)]
+    if result.found:
+        setup = replace(setup, listing=(result.how_to_repeat, result.found))
+    coverage = coverage_sections(result.coverage) if result.coverage else ()
+    return [setup, *coverage, *(_run_section(run, result.rig) for run in result.runs)]
 
 
 def _advice(result: BenchResult) -> Iterator[str]:
@@ -50,7 +58,7 @@ def _advice(result: BenchResult) -> Iterator[str]:
             "look at the drive and the limits; otherwise at your controller and its gains."
         )
     elif result.passed and (left := set(result.rig.groups["all"]) - asked):
-        yield f"Try the other {len(left)} scenarios, with their stops and faults: add --scenario all."
+        yield f"Try the other {len(left)} scenarios, and the generated runs: add --scenario all."
 
 
 def _skip_check(result: BenchResult) -> Check:
@@ -205,13 +213,9 @@ def _history(run: Run, rig: Rig) -> Figure:
         for fault in scenario.faults
         if fault.at <= end
     )
-    controls = (Marker(_signal_names(word), time) for time, word in scenario.controls if time <= end)
+    controls = (Marker(signal_names(word), time) for time, word in scenario.controls if time <= end)
     markers = (*faults, *controls, *state_markers(run.changes))
     return Figure("run", "The run", _TIME, panels, markers=markers, follows_drawing=True)
-
-
-def _signal_names(word: Control) -> str:
-    return " + ".join(str(bit.name).lower() for bit in Control(word)) or "off"
 
 
 def _marked_until(kind: str, until: float | None, end: float) -> float | None:

@@ -150,7 +150,8 @@ def test_the_checks_do_not_depend_on_how_a_run_is_cut_into_parts(bug, name):
     trace, plan = benched(FAULTY[bug](), name)[name].trace, plan_of(scenario, 0.01)
 
     def judged(rows):
-        judge = Judge(scenario, loaded().machine, 0.01, has_states=True, has_enable=True)
+        build = loaded().exploration.build
+        judge = Judge(scenario, loaded().machine, build, has_states=True, has_enable=True, takes_targets=True)
         for first in range(0, len(plan.time), rows):
             judge.add(plan.rows(first, rows), {key: trace[key][first : first + rows] for key in trace})
         return list(judge.checks())
