@@ -1,4 +1,4 @@
-"""Sweeps and tunes on a real Dask cluster of local processes."""
+"""Sweeps, tunes and simulations on a real Dask cluster of local processes."""
 
 import os
 import signal
@@ -6,7 +6,7 @@ import signal
 import pytest
 from distributed import Client, LocalCluster
 
-from linkrig import InputError, sweep, tune
+from linkrig import InputError, simulate, sweep, tune
 from linkrig.common import workers
 from tests.hil.tuning.problems import ON_OFF, Here
 from tests.mechanisms.toml_model.published import EXAMPLES
@@ -64,3 +64,11 @@ def test_a_worker_with_another_linkrig_is_named(cluster, monkeypatch, name, ours
 def test_an_address_that_is_no_scheduler_is_named():
     with pytest.raises(InputError, match="no Dask scheduler answers at nonsense://"):
         sweep("twin-crank", {"rod": "±1%"}, scheduler="nonsense://127.0.0.1:1")
+
+
+def test_a_simulation_gives_what_one_process_does_and_its_logs_come_back(cluster, tmp_path):
+    options = {"scenarios": ["slew", "stop", "explore"], "runs": 2}
+    alone = simulate(**options, out=tmp_path / "alone")
+    shared = simulate(**options, out=tmp_path / "shared", scheduler=cluster.scheduler.address)
+    assert shared.checks == alone.checks
+    assert [run.log.read_bytes() for run in shared.runs] == [run.log.read_bytes() for run in alone.runs]

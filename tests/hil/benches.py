@@ -34,6 +34,11 @@ def benched(controller, scenarios, rig=None, **options):
     return bench(rig or loaded(), port=port, scenarios=scenarios, plant="compiled", **options)
 
 
+def other_notes(result):
+    """The notes but for the one that nearly every short bench has."""
+    return tuple(note for note in result.notes if not note.startswith("The valve was never opened fully"))
+
+
 def failures(result):
     assert result.no_verdict is None, result.no_verdict
     return {check.name: check.value for check in result.checks if not check.passed}

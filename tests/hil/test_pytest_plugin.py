@@ -13,6 +13,7 @@ from linkrig.hil.logs.log_file import read_log
 from tests.firmware_interface.board.programs import SKETCH, built_sketch, require_emulator
 from tests.firmware_interface.hosts import peer
 from tests.hil.benches import write_rig
+from tests.hil.faulty_controllers import FAULTY
 from tests.test_docs import ROOT
 
 EXAMPLE = (ROOT / "examples" / "test_controller.py").read_text(encoding="utf-8")
@@ -182,3 +183,15 @@ def test_light():
 """
     output, _, outcomes = their_pytest(tests)
     assert outcomes == {"test_light": ("passed", "")}, output
+
+
+@pytest.mark.slow
+def test_the_fixture_searches_and_a_failure_comes_with_its_table(their_pytest):
+    test = "def test_it(linkrig_bench):\n    linkrig_bench.check('explore')\n"
+    output, _, outcomes = their_pytest(test, "--linkrig-runs=1", "--linkrig-plant=compiled")
+    assert outcomes == {"test_it": ("passed", "")} and "test_it tried the stroke" in output
+    with launch_controller(FAULTY["wrong-sign"]) as port:
+        _, _, outcomes = their_pytest(
+            test, f"--linkrig-port={port}", "--linkrig-runs=1", "--linkrig-plant=compiled"
+        )
+    assert outcomes["test_it"][0] == "failure" and "[scenarios.found-1]" in outcomes["test_it"][1]

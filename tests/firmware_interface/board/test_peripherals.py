@@ -168,7 +168,6 @@ ISR(PCINT1_vect) { put('C'); }
         pytest.param("EIMSK = 2; EIFR = 2;", b"111", id="a low level lasts"),
     ],
 )
-@pytest.mark.xfail(reason="pins.js does not build on the Port of port.js yet", strict=False)
 def test_a_pins_interrupt_is_taken_if_its_flag_and_its_enable_bit_are_set(run, body, handled):
     assert run(f"DDRB = DDRC = 1; DDRD = 0x0C; {body}", before=PIN_HANDLERS).transmitted == handled
 

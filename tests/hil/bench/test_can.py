@@ -306,3 +306,15 @@ def test_a_broken_dbc_and_a_missing_extra_are_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "cantools", None)
     with pytest.raises(InputError, match="pip install"):
         bench(rig_file(tmp_path), port="virtual:0", plant="compiled")
+
+
+def test_a_message_is_lost_alone_and_the_others_go_on(on_bus):
+    coils = '[can.send.Coils]\nperiod = "20 ms"\nsignals = { A = 1 }\n'
+    tables = SEND + coils + DRIVE
+    lost = TimedFault("message-lost", 1.0, "stop", until=2.0, part="Angles", carries=("setpoint", "enable"))
+    ecu = Ecu()
+    result = on_bus(ecu, replace(lost, until=None), tables=tables)
+    last_heard = {identifier: time for time, identifier, _ in ecu.frames[:-10]}
+    assert failures(result) == {} and last_heard[300] > last_heard[256] + 1.5
+    deaf = on_bus(Ecu(watchdog=5.0), lost, tables=tables)
+    assert "slew: valve centred after message Angles lost" in failures(deaf)

@@ -14,7 +14,7 @@ from linkrig.hil.bench.set_up import bench, simulate
 from linkrig.hil.rig.rig_file import load_rig
 from linkrig.hil.scenarios.faults import TimedFault
 from linkrig.hil.scenarios.scenario import Limits
-from tests.hil.benches import BOOM, CHUTE, benched, failures, loaded, write_rig
+from tests.hil.benches import BOOM, CHUTE, benched, failures, loaded, other_notes, write_rig
 from tests.hil.virtual_time import VirtualLine
 
 TEXT_CODEC = """
@@ -210,7 +210,10 @@ class EnabledSketch:
         return b"%d\n" % (command * enabled) if data else b""
 
 
-@pytest.mark.parametrize(("careless", "failed"), [(False, []), (True, ["disable: tracking error"])])
+@pytest.mark.parametrize(
+    ("careless", "failed"),
+    [(False, []), (True, ["disable: tracking error", "disable: driven away from the setpoint"])],
+)
 def test_a_sketch_that_is_sent_the_trajectory_resumes_from_where_it_stopped(
     tmp_path, monkeypatch, careless, failed
 ):
@@ -269,7 +272,8 @@ def test_a_sketch_without_an_enable_that_starts_again_gets_a_note(guarded):
 
 def test_a_jump_on_enabling_fails_though_it_is_within_the_tracking_limit(guarded):
     assert failures(guarded(Guarded(), "enable")) == {}
-    assert list(failures(guarded(Guarded(wound=70), "enable"))) == ["enable: error at rest"]
+    found = failures(guarded(Guarded(wound=70), "enable"))
+    assert list(found) == ["enable: error at rest", "enable: driven away from the setpoint"]
 
 
 def test_what_a_sketch_without_states_could_not_be_judged_on_is_said(guarded):
@@ -277,7 +281,7 @@ def test_what_a_sketch_without_states_could_not_be_judged_on_is_said(guarded):
     notes = guarded(Guarded(), "sensor-open", sent="", faults=(blip,))["sensor-open"].notes
     assert "valve was not judged after stroke sensor open" in notes[0]
     assert "stroke-sensor was not looked for" in notes[1]
-    (note,) = guarded(Guarded(), "slew", duration=0.1, limits=Limits())["slew"].notes
+    (note,) = guarded(Guarded(), "slew", duration=0.1, limits=Limits(), rules=None)["slew"].notes
     assert "no limit applies" in note
 
 
@@ -291,7 +295,7 @@ def test_gains_that_a_sketch_cannot_take_are_not_dropped_in_silence(text_rig, tm
 
 def test_simulate_uses_the_reference_whatever_the_rigs_codec(text_rig):
     result = simulate(text_rig, scenarios="step-middle")
-    assert result.passed and result.notes == ()
+    assert result.passed and other_notes(result) == ()
 
 
 def test_a_bench_without_a_port_says_that_the_rigs_codec_was_not_used(text_rig):

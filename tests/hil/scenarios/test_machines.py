@@ -6,7 +6,7 @@ from linkrig.common.errors import InputError
 from linkrig.hil.bench.set_up import simulate
 from linkrig.hil.rig.rig_file import load_rig
 from linkrig.report.sections.bench import bench_sections
-from tests.hil.benches import failures, write_rig
+from tests.hil.benches import failures, other_notes, write_rig
 
 MODEL = """
 gravity = [0, -9.81]
@@ -113,7 +113,7 @@ pressure = false
     assert result["end-stop"].trace["true_stroke"][-1] == pytest.approx(0.5)
     assert set(result["open-loop"].trace["command"]) == {-1, 0, 1}
     assert result["step-middle"].trace["command"].any()
-    panels = bench_sections(result)[1].figures[0].panels
+    panels = bench_sections(result)[3].figures[0].panels
     (pressures,) = (panel for panel in panels if panel.y_label.startswith("Pressure"))
     assert [series.label for series in pressures.series] == ["A", "B"]
 
@@ -123,7 +123,7 @@ def test_a_rig_can_leave_out_one_scenario(tmp_path):
     rig = load_rig(write_rig(tmp_path, tables))
     assert "trailer" not in rig.groups["all"] and "again" in rig.groups["motion"]
     result = simulate(rig, scenarios=["sensor-open", "sensor-shorted"])
-    assert (result.notes, result.skipped) == (("The rig leaves out trailer: we tow none.",), {})
+    assert (other_notes(result), result.skipped) == (("The rig leaves out trailer: we tow none.",), {})
     assert [each.name for each in rig.select("trailer")] == ["trailer"]
 
 

@@ -9,12 +9,12 @@ from linkrig.firmware_interface.host.launching import launch
 from linkrig.firmware_interface.reference.controller import ReferenceController
 from linkrig.firmware_interface.wire.messages import Fault
 from linkrig.hil.bench.set_up import bench, simulate
-from linkrig.hil.scenarios.faults import FAULT_KINDS
+from linkrig.hil.scenarios.faults import BYTE_KINDS, FAULT_KINDS, I2C_KINDS, PART_KINDS
 from linkrig.hil.scenarios.trajectory import plan_of
 from linkrig.hil.standalone.writing import write_firmware
 from linkrig.sim.hydraulics.nominal import NominalModel
 from tests.firmware_interface.builds import make
-from tests.hil.benches import CHUTE, EXAMPLES, RIGS, benched, failures, loaded, write_rig
+from tests.hil.benches import CHUTE, EXAMPLES, RIGS, benched, failures, loaded, other_notes, write_rig
 from tests.hil.faulty_controllers import FAULTY
 from tests.tools import require
 
@@ -93,7 +93,8 @@ def test_the_reference_passes_everything_over_a_pseudo_terminal(request, languag
     assert failures(result) == {}
     (note,) = result.notes
     assert "own watchdog and clock were not tried" in note
-    assert [run.scenario.name for run in result.runs] == list(result.rig.scenarios)
+    generated = [f"explore-{number}" for number in range(1, 13)]
+    assert [run.scenario.name for run in result.runs] == [*result.rig.scenarios, *generated]
 
 
 def test_the_plants_faults_are_also_met_in_pybullet():
@@ -149,9 +150,9 @@ def test_steering_from_power_up_is_caught_though_another_scenario_is_named_first
 
 def test_a_pass_says_that_no_pressure_sensor_was_frozen():
     names = ["pressure-sensor-open", "overpressure"]
-    (note,) = benched(None, names).notes
+    (note,) = other_notes(benched(None, names))
     assert all(name in note and name not in loaded().groups["all"] for name in FROZEN)
-    assert benched(None, [*names, FROZEN[0]]).notes == ()
+    assert other_notes(benched(None, [*names, FROZEN[0]])) == ()
 
 
 def test_flags_that_mislead_get_a_note():
@@ -164,17 +165,19 @@ def test_flags_that_mislead_get_a_note():
             super()._trip(Fault.STALL if faults == Fault.HOST_LOST else faults)
 
     names = ["sensor-open", "cable-pulled", "output-blocked"]
-    (same,), (swapped,) = (benched(each(), names).notes for each in (OneFlag, Swapped))
+    (same,), (swapped,) = (other_notes(benched(each(), names)) for each in (OneFlag, Swapped))
     assert "reported stroke-sensor for every fault" in same
     assert swapped == "In cable-pulled the controller reported stall, though the fault was cable pulled."
-    assert benched(OneFlag(), ["sensor-open", "sensor-shorted"]).notes == benched(None, names).notes == ()
+    assert other_notes(benched(OneFlag(), ["sensor-open", "sensor-shorted"])) == ()
+    assert other_notes(benched(None, names)) == ()
 
 
 def test_every_faulty_controller_and_every_kind_of_fault_is_used():
     assert {*CAUGHT_BY, "slow-replies"} == set(FAULTY)
     rigs = [loaded(rig) for rig in (None, *OTHERS)]
     staged = {fault.kind for rig in rigs for each in rig.scenarios.values() for fault in each.faults}
-    assert staged == set(FAULT_KINDS)
+    # The rest depend on a rig's wiring, and are staged by the generated runs.
+    assert staged == set(FAULT_KINDS) - {*PART_KINDS, *I2C_KINDS, *BYTE_KINDS}
 
 
 @pytest.mark.parametrize("rig", [None, BOOM, *OTHERS], ids=rig_name)
