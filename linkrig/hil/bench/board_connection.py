@@ -131,6 +131,9 @@ class BoardConnection(Connection):
         # The firmware has the first half of its boot to itself, and the second to take its settings.
         periods = {str(number): it.period or math.inf for number, it in enumerate(self._messages, 1)}
         self._sender = PeriodicSender(periods, self._faults, start=self._boot_time / 2 - self._lead_time)
+        # A message's rolling counter wraps when the clock does.
+        until_wrap = wrap.at + self._lead_time - self._boot_time / 2 if wrap else 0.0
+        self._first_counts = [-round(until_wrap / period) for period in periods.values()]
         self._line_free = 0.0
         self._wire_faults: list[TimedFault] = []
         self._stop_causes: list[TimedFault] = []
@@ -279,7 +282,9 @@ class BoardConnection(Connection):
             return
 
         def encode(place: int, count: int) -> bytes:
-            return self._encoders[place](sent_values(tick._replace(sequence=count)))
+            return self._encoders[place](
+                sent_values(tick._replace(sequence=count + self._first_counts[place]))
+            )
 
         frames = list(self._sender.frames(time, encode))
         if not any(message.period for message in self._messages) and faults.hits("stray-byte"):

@@ -49,7 +49,7 @@ def why_not_ready(rig: Rig, connect: Callable[[float], BoardConnection], at_rest
 def _answer_time(rig: Rig, connection: BoardConnection, at_rest: Sample) -> float:
     """The time (s) from enable until the valve opens, with a machine that stands still."""
     build, tick, opening = rig.exploration.build, 1 / rig.rate, Opening(rig.machine)
-    connection.start(replace(rig.exploration.template, faults=(), controls=()), at_rest)
+    connection.start(replace(rig.exploration.template, faults=(), controls=(), is_generated=True), at_rest)
     way = math.copysign(_FAR * build.move.travel, sum(build.reachable) / 2 - at_rest.output)
     asked = at_rest._replace(setpoint=at_rest.output + way)
     for count in range(round(_PATIENCE / tick)):

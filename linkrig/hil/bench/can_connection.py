@@ -28,7 +28,7 @@ from linkrig.firmware_interface.wire.fields import (
 from linkrig.firmware_interface.wire.messages import Control, Reply, Sample, State, Tick
 from linkrig.hil.bench.connection import Capabilities, Connection, lacking
 from linkrig.hil.bench.link_faults import LinkFaults, PeriodicSender
-from linkrig.hil.bench.part_faults import lost_messages
+from linkrig.hil.bench.part_faults import can_faults
 from linkrig.hil.bench.timing import Timing, wait_until
 from linkrig.hil.rig.rig import Rig
 from linkrig.hil.scenarios.faults import DAMAGE_KINDS, I2C_KINDS, TimedFault
@@ -47,7 +47,7 @@ _UNSUPPORTED = {
     "controller-reset": "the bench cannot restart a controller over CAN",
     "counters-wrap": "a controller on CAN keeps its own time",
     **dict.fromkeys(DAMAGE_KINDS, "CAN's hardware discards a damaged frame, and sends it again"),
-    **dict.fromkeys(("wire-open", "wire-shorted", *I2C_KINDS), "the controller is on CAN"),
+    **dict.fromkeys(I2C_KINDS, "the controller is on CAN"),
     "frames-split": "a CAN frame arrives whole",
 }
 
@@ -130,7 +130,7 @@ class CanConnection(Connection):
             own_clock=True,
             unsupported_faults=_UNSUPPORTED,
             how_to_add="give it a signal under send in the rig's [can]",
-            own_faults=tuple(lost_messages(self._rig, {it.name: it.period for it in self._messages.sent})),
+            own_faults=tuple(can_faults(self._rig, {it.name: it.period for it in self._messages.sent})),
             lacks=lacking(can.sent_fields),
         )
 
@@ -189,8 +189,9 @@ class CanConnection(Connection):
     def set_fault(self, fault: TimedFault, active: bool) -> None:
         self._stop_expected |= fault.expect != "carry-on"
         self._faults.set(fault, active)
-        if fault.kind in ("sensor-open", "sensor-shorted"):
-            (self._broken_sensors.add if active else self._broken_sensors.discard)(sensor_of(fault.sensor))
+        if fault.kind in ("sensor-open", "sensor-shorted", "wire-open", "wire-shorted"):
+            source = fault.carries[0] if fault.part else sensor_of(fault.sensor)
+            (self._broken_sensors.add if active else self._broken_sensors.discard)(source)
 
     def stop(self, at_rest: Sample) -> None:
         self._broken_sensors.clear()

@@ -33,18 +33,20 @@ _NOISE_BYTES = (0xFF, 0xFE, 0xF8, 0x80, 0x00)
 class LinkFaults:
     """The faults that act on messages at present, and which messages they hit.
 
-    `lost` names the messages that do not arrive at all.
+    `lost` names the messages that do not arrive at all, and `frozen` those whose sender repeats its last.
     """
 
     def __init__(self, seed: int):
         self.active: dict[str, TimedFault] = {}
         self.random = random.Random(seed)
         self.lost: set[str | None] = set()
+        self.frozen: set[str | None] = set()
         self._credit: dict[tuple[str, Hashable], float] = {}
 
     def set(self, fault: TimedFault, active: bool) -> None:
-        if fault.kind == "message-lost":
-            (self.lost.add if active else self.lost.discard)(fault.part)
+        if fault.kind in ("message-lost", "message-frozen"):
+            names = self.lost if fault.kind == "message-lost" else self.frozen
+            (names.add if active else names.discard)(fault.part)
         elif not active:
             self.active.pop(fault.kind, None)
         elif fault.kind in (*TRAFFIC_KINDS, "cable-pulled") and fault.kind != "counters-wrap":
@@ -104,6 +106,7 @@ class PeriodicSender:
         self._names, self._periods = list(periods), list(periods.values())
         self._faults, self._start = faults, start
         self._counts = [0] * len(periods)
+        self._last: dict[int, bytes] = {}
         self._held: deque[tuple[float, int, bytes]] = deque()
 
     def frames(self, time: float, encode: Callable[[int, int], bytes]) -> Iterator[tuple[int, bytes]]:
@@ -116,7 +119,9 @@ class PeriodicSender:
             if self._start + (count and count * period) > time + TIME_SLACK:
                 continue
             self._counts[place] += 1
-            frame = encode(place, count)
+            if self._names[place] not in faults.frozen or place not in self._last:
+                self._last[place] = encode(place, count)
+            frame = self._last[place]
             if self._names[place] not in faults.lost and not faults.hits("frames-dropped", place):
                 if damage := faults.next_damage(place):
                     frame = faults.damaged(frame, damage)

@@ -21,7 +21,7 @@ _EVIDENT = 0.05
 
 
 def lost_messages(rig: Rig, periods: Mapping[str, float]) -> Iterator[TimedFault]:
-    """Each of the messages with these names and `periods` (s), lost alone."""
+    """Each of the messages with these names and `periods` (s), lost alone, and frozen if that shows."""
     carried = wiring_of(rig.board, rig.can)["message"]
     for name, period in periods.items():
         others = {sensor_of(signal) for other in periods if other != name for signal in carried[other]}
@@ -29,6 +29,17 @@ def lost_messages(rig: Rig, periods: Mapping[str, float]) -> Iterator[TimedFault
         within = round(max(rig.exploration.build.stop_time, _FORGIVEN_PERIODS * period), 3)
         expect: Reaction = "stop" if missed & _VITAL else "either"
         yield TimedFault("message-lost", 0.0, expect, within=within, part=name, carries=carried[name])
+        # A rolling counter is there to show a sender that has hung. A frozen reading is a stuck sensor.
+        if "sequence" in carried[name] and missed & {"setpoint", "enable", "stop"}:
+            yield TimedFault("message-frozen", 0.0, "stop", within=within, part=name, carries=carried[name])
+
+
+def can_faults(rig: Rig, periods: Mapping[str, float]) -> Iterator[TimedFault]:
+    """All that can fail among the CAN messages with these names and `periods` (s)."""
+    yield from lost_messages(rig, periods)
+    for signal, carries in wiring_of(None, rig.can)["wire"].items():
+        within = rig.exploration.build.stop_time
+        yield TimedFault("wire-open", 0.0, "stop", within=within, part=signal, carries=carries)
 
 
 def board_faults(rig: Rig, board: BoardSection) -> Iterator[TimedFault]:

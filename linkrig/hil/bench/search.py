@@ -48,7 +48,7 @@ class Search:
         )
         self._generator = Generator(self._repertoire, self._setup.seed)
         self.names = list(islice(self._free_names(self._rig.exploration.name), runs))
-        self.planned_time = runs * self._generator.run_time
+        self.planned_time = self._generator.planned_time(runs)
         self.found: str | None = None
         self.notes: list[str] = []
 
@@ -85,7 +85,8 @@ class Search:
         def still_fails(candidate: Recipe) -> bool:
             return fails(dispatcher.try_out(self._scenario(name, candidate), f"Shrinking {source}"))
 
-        budget = _SHRINKING_RUNS[self._setup.clock] * self._generator.run_time
+        # A failure late in a long run may need much of that run.
+        budget = _SHRINKING_RUNS[self._setup.clock] * max(self._generator.run_time, (failure.time or 0.0) / 2)
         shrunk = Shrinker(self._repertoire, still_fails, budget).shrink(recipe, failure.time)
         scenario = self._scenario(name, shrunk, f"The failure of {source}, shrunk to a short run.")
         self.found = self._rig.exploration.table(scenario)

@@ -66,7 +66,8 @@ class Coverage:
 
     `situations` has each event's name with the situation that it met, and `orders` each two kinds of event
     that followed each other. `most_stops` and `most_faults` are those of one run, counting only the ones
-    that met a machine under control.
+    that met a machine under control. `not_recovered` names each fault after which the controller never
+    steered again in a generated run, though it was enabled anew and had somewhere to go.
     """
 
     passed: frozenset[tuple[int, int]] = frozenset()
@@ -79,6 +80,7 @@ class Coverage:
     orders: frozenset[tuple[str, str]] = frozenset()
     most_stops: int = 0
     most_faults: int = 0
+    not_recovered: frozenset[str] = frozenset()
 
     def __or__(self, other: Coverage) -> Coverage:
         pairs = {it.name: (getattr(self, it.name), getattr(other, it.name)) for it in fields(self)}
@@ -112,7 +114,7 @@ def coverage_of(
 
     events = [event for event in events_of(scenario) if event.time <= time[-1]]
     met = [(event, situation(event.time)) for event in events]
-    halting = {fault.label for fault in scenario.faults if fault.expect == "stop"}
+    halting = {Event(it.at, FAULT, it.label) for it in scenario.faults if it.expect == "stop"}
     steps = [
         (at, sign * size) for at, size in _steps_of(scenario) if at <= time[-1] and situation(at) != STOPPED
     ]
@@ -124,6 +126,12 @@ def coverage_of(
     setpoints = trace["setpoint"][in_charge]
     outside = {sign: setpoints > build.safety.output_max, -sign: setpoints < build.safety.output_min}
     standing = np.where(in_charge & (way == 0), np.gradient(time), 0.0)
+    last_in_charge = time[in_charge].max(initial=-math.inf)
+    struck = [event for event, where in met if event in halting and where != STOPPED]
+    afterwards = {event.kind for event in events if event.time > last_in_charge}
+    final = [
+        event.name for event in struck if event.time >= last_in_charge and {"enable", SETPOINT} <= afterwards
+    ]
     return Coverage(
         passed=_pairs(way, tenth, in_charge & (way != 0)),
         rested=frozenset(np.flatnonzero(np.bincount(tenth, standing, len(TENTHS)) >= _REST).tolist()),
@@ -134,7 +142,8 @@ def coverage_of(
         situations=frozenset((event.name, where) for event, where in met),
         orders=frozenset((one.kind, other.kind) for one, other in pairwise(events)),
         most_stops=sum(event.kind in ("stop", "disable") and where != STOPPED for event, where in met),
-        most_faults=sum(event.name in halting and where != STOPPED for event, where in met),
+        most_faults=len(struck),
+        not_recovered=frozenset(final if scenario.is_generated else ()),
     )
 
 

@@ -24,6 +24,7 @@ class Repertoire:
     The `faults` can strike at any moment, and the `jams` only during a long move. Both have their reaction
     times, and await their place in a run. A hasty run has `hasty_rate` and `hasty_acceleration`, and keeps
     to the working move if the controller `obeys_rate`. `reboot_time` is as in a connection's capabilities.
+    A run may start `parked` at one of these outputs, past a soft limit.
     """
 
     template: Scenario
@@ -35,6 +36,7 @@ class Repertoire:
     hasty_acceleration: float
     obeys_rate: bool
     reboot_time: float | None
+    parked: tuple[float, ...]
 
 
 def repertoire_of(
@@ -59,6 +61,9 @@ def repertoire_of(
             slowest = max(fault.within, found.get(fault.label, fault).within)
             found[fault.label] = replace(fault, within=slowest)
     stuck_spool, pulled_cable = found.get("spool stuck"), found.get("cable pulled")
+    if pulled_cable and (corrupted := found.get("frames corrupted")):
+        garbled = replace(corrupted, size=1.0, expect="stop", within=pulled_cable.within)
+        found[garbled.label] = garbled
     for fault in own_faults:
         if VALVE not in fault.carries:
             # A rig that allows its controller longer to miss a cable allows that for each part of it too.
@@ -67,6 +72,7 @@ def repertoire_of(
         elif stuck_spool:
             found[fault.label] = replace(fault, within=stuck_spool.within)
     faults = [replace(it, at=0.0, until=None, within=round(MARGIN * it.within, 2)) for it in found.values()]
+    faults = [fault for fault in faults if fault.kind not in exploration.without]
 
     build = exploration.build
     span = build.safety.output_max - build.safety.output_min
@@ -75,6 +81,9 @@ def repertoire_of(
     hasty = build.hasty_move
     rate = hasty.rate if obeys_rate else max(span / _FLICK, hasty.rate)
     gentler = max(hasty.acceleration / 2, build.move.acceleration)
+    parked = (
+        each for each in exploration.standard_faults if each.name.endswith(("parked-low", "parked-high"))
+    )
     return Repertoire(
         template=exploration.template,
         build=build,
@@ -85,6 +94,7 @@ def repertoire_of(
         hasty_acceleration=gentler if obeys_rate else 4 * rate / _FLICK,
         obeys_rate=obeys_rate,
         reboot_time=reboot_time,
+        parked=tuple(each.start for each in parked if each.left_out is None),
     )
 
 

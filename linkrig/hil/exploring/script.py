@@ -17,7 +17,7 @@ from linkrig.firmware_interface.wire.messages import Control
 from linkrig.hil.exploring.repertoire import Repertoire
 from linkrig.hil.scenarios.allowances import allowances_of
 from linkrig.hil.scenarios.builder import LEAD_IN
-from linkrig.hil.scenarios.faults import TRAFFIC_KINDS, VALVE, TimedFault
+from linkrig.hil.scenarios.faults import LATCH_TIME, TRAFFIC_KINDS, VALVE, TimedFault
 from linkrig.hil.scenarios.scenario import Programme, Scenario
 from linkrig.hil.scenarios.trajectory import move_time
 
@@ -77,6 +77,14 @@ class Flicker:
 
 
 @dataclass(frozen=True)
+class Blindfold:
+    """The position sensor sticks at rest, and the setpoint then moves `by` this much, which may be little."""
+
+    fault: TimedFault
+    by: float
+
+
+@dataclass(frozen=True)
 class Jam:
     """A long move, up for a `way` of 1 and down for −1, which a fault halts after a `share` of its time."""
 
@@ -85,7 +93,7 @@ class Jam:
     share: float
 
 
-Step = Move | Wait | Settle | Switch | Restart | Strike | Flicker | Jam
+Step = Move | Wait | Settle | Switch | Restart | Strike | Flicker | Blindfold | Jam
 
 
 @dataclass(frozen=True)
@@ -121,6 +129,9 @@ class Script:
         self._is_stopped = self._is_faulted = False
         # The machine is somewhere between these two outputs, and has been on its way since this time.
         self._whereabouts, self._set_off = (start, start), 0.0
+        # A machine that is parked past a soft limit sets off at once, so its first setpoint must be there.
+        if not build.safety.output_min <= start <= build.safety.output_max:
+            self.time = 0.0
 
     @property
     def span(self) -> tuple[float, float]:
@@ -131,9 +142,9 @@ class Script:
         return build.reachable
 
     @property
-    def events(self) -> int:
-        """The most entries that the scenario has in its controls or its faults."""
-        return max(len(self._controls), len(self._faults))
+    def recipe(self) -> Recipe:
+        """The steps so far."""
+        return Recipe(self._template.start, self.hasty, tuple(self.steps))
 
     def rounded(self, value: float) -> float:
         """To five digits in millimetres or degrees, so that the scenario can be written down exactly."""
@@ -190,6 +201,8 @@ class Script:
                 self._strike(fault, seconds)
             case Flicker(fault, seconds, count):
                 self._flicker(fault, seconds, count)
+            case Blindfold(fault, by):
+                self._blindfold(fault, by)
             case Jam(fault, way, share):
                 self._jam(fault, way, share)
 
@@ -268,7 +281,7 @@ class Script:
             return
         self._outlast((other for other in self._faults if not _can_overlap(fault, other)), self._gap)
         now = self._take_turn()
-        until: float | None = round(now + max(seconds, self._gap, fault.within + _SPARE), 2)
+        until: float | None = round(now + max(seconds, fault.within + LATCH_TIME), 2)
         if fault.kind == "counters-wrap":
             until = None
         elif fault.kind == "controller-reset":
@@ -289,6 +302,15 @@ class Script:
             self._faults.append(replace(fault, at=at, until=round(at + seconds, 2), expect="either"))
         self._outlast(self._faults, self._gap)
         self._is_stopped = self._is_faulted = True
+
+    def _blindfold(self, fault: TimedFault, by: float) -> None:
+        """It lasts long enough for a creep at a quarter of the working rate to go too far."""
+        self._outlast(self._faults, self._gap)
+        self._wait_until(self._sure_arrival())
+        self._strike(replace(fault, expect="either"), 4 * fault.within)
+        self._move(min(max(self.setpoint + by, self.span[0]), self.span[1]))
+        self._outlast(self._faults, self._gap)
+        self._whereabouts = self.repertoire.build.reachable
 
     def _jam(self, fault: TimedFault, way: int, share: float) -> None:
         """The move covers the working move's far half at least, so that the valve stays wanted open."""

@@ -52,11 +52,18 @@ class CoverageSummary:
 
     def notes(self) -> list[str]:
         """What a pass must not be taken to cover."""
-        missed = [WAY_NAMES[way] for way in WAYS if way not in self.reached.wide_open]
-        if not missed:
-            return []
-        way = "" if len(missed) > 1 else f" while {missed[0]}"
-        return [f"The valve was never opened fully{way}, so nothing is known of the controller at its limit."]
+        notes = []
+        if missed := [WAY_NAMES[way] for way in WAYS if way not in self.reached.wide_open]:
+            way = "" if len(missed) > 1 else f" while {missed[0]}"
+            notes.append(
+                f"The valve was never opened fully{way}, so nothing is known of the controller at its limit."
+            )
+        if faults := ", ".join(sorted(self.reached.not_recovered)):
+            notes.append(
+                f"After {faults}, no new enable made the controller run again, so the rest of that run tried "
+                "little. Unless it is meant to stay off until its power is cycled, that is a bug."
+            )
+        return notes
 
     def as_json(self) -> dict[str, Any]:
         reached = self.reached

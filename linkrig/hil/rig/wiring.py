@@ -12,7 +12,7 @@ _WAY_OF_PIN = {"extend": "extend", "retract": "retract", "direction": "extend"}
 
 
 def wiring_of(board: BoardSection | None, can: CanSection | None) -> Wiring:
-    """A wire has its pin's name, and a CAN message its name in the DBC. Serial messages count from 1."""
+    """A wire has its pin's name, and on CAN each has its name in the DBC. Serial messages count from 1."""
     wires: dict[str, tuple[str, ...]] = {}
     messages: dict[str, tuple[str, ...]] = {}
     if board is not None:
@@ -25,5 +25,10 @@ def wiring_of(board: BoardSection | None, can: CanSection | None) -> Wiring:
             if message.period:
                 messages[str(number)] = tuple(part.field for part in message.parts if part.field)
     if can is not None:
-        messages |= {name: tuple(use.fields) for name, use in can.send.items()}
+        for name, use in can.send.items():
+            messages[name] = tuple(use.fields)
+            # A lever's wire is out of reach, but the rig may give the value that is sent when it breaks.
+            for signal, carried in use.signals.items():
+                if carried.field == "setpoint" and carried.error is not None:
+                    wires[signal] = ("setpoint",)
     return {"wire": wires, "message": messages}

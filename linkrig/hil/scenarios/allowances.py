@@ -29,8 +29,8 @@ class Allowances(NamedTuple):
     """In SI, and in the output's coordinate unless they say otherwise. One that is infinite is not judged.
 
     The output may be `lag` behind the slowest sound move. It may go `overshoot` away from its setpoint,
-    or up to `lag` after a long way. From `settling` (s) after its arrival it stays within `rest`, and
-    goes back and forth by at most `hunting`.
+    or up to `lag` after a long way, but only `jump` as it starts again. From `settling` (s) after its
+    arrival it stays within `rest`, and goes back and forth by at most `hunting`.
 
     A controller has `reaction` (s) to heed a new setpoint, and `braking` (s) to take the speed off. The
     slowest sound move has half of `rate` and `acceleration`, and at most half of what the valve gives at
@@ -45,6 +45,7 @@ class Allowances(NamedTuple):
 
     lag: float
     overshoot: float
+    jump: float
     rest: float
     hunting: float
     settling: float
@@ -101,6 +102,7 @@ def allowances_of(scenario: Scenario, build: ScenarioBuilder, *, obeys_rate: boo
     return Allowances(
         lag=max(lag, overshoot),
         overshoot=overshoot,
+        jump=min(limits.stop_travel or overshoot, overshoot),
         rest=rest,
         hunting=hunting,
         settling=MARGIN * (limits.settling or move.time),

@@ -88,6 +88,11 @@ class ScenarioBuilder:
         low, high = sorted((self.output_at(_END_ZONE), self.output_at(1 - _END_ZONE)))
         return max(low, self.safety.output_min), min(high, self.safety.output_max)
 
+    @property
+    def slow_reaction(self) -> float:
+        """The time (s) allowed for a fault that shows only as the rod strays or stands."""
+        return round(max(self.fault_move.time / 4.5, 3 * self.safety.stall_time), 1)
+
     def for_faults(self) -> ScenarioBuilder:
         """With the default move in place of a short one, on which a stuck sensor or a jam would not show."""
         if self.move.travel >= _SHORT_MOVE * (self.safety.output_max - self.safety.output_min):

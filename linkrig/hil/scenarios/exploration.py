@@ -19,12 +19,14 @@ class Exploration:
     """Every generated run is made from the `template`, to the scale of `build`.
 
     `standard_faults` are the standard scenarios of the group ``faults``, as the rig has changed them.
-    Generated runs stage their faults again at other moments. `in_all` is whether ``all`` includes the runs.
+    Generated runs stage their faults again at other moments, but for the kinds that they do `without`.
+    `in_all` is whether ``all`` includes the runs.
     """
 
     template: Scenario
     build: ScenarioBuilder
     standard_faults: tuple[Scenario, ...]
+    without: frozenset[str]
     in_all: bool
 
     @property
@@ -45,4 +47,5 @@ def run_template(build: ScenarioBuilder, name: str) -> Scenario:
         duration=2 * LEAD_IN,
         limits=Limits(activity=build.limits.activity and MARGIN * build.limits.activity),
         stop_within=round(MARGIN * build.stop_time, 2),
+        is_generated=True,
     )

@@ -20,7 +20,12 @@ SHARED_KINDS = ("frames-dropped", "frames-repeated", "frames-split", *DAMAGE_KIN
 """The kinds that hit a share of the frames."""
 TRAFFIC_KINDS = (*SHARED_KINDS, "frames-delayed", "counters-wrap")
 """The kinds under which the controller still learns all that it needs."""
-PART_KINDS = {"wire-open": "wire", "wire-shorted": "wire", "message-lost": "message"}
+PART_KINDS = {
+    "wire-open": "wire",
+    "wire-shorted": "wire",
+    "message-lost": "message",
+    "message-frozen": "message",
+}
 """The kinds that strike one part of the wiring alone, and what sort of part that is."""
 I2C_KINDS = ("i2c-open", "i2c-shorted")
 LINK_KINDS = (*TRAFFIC_KINDS, "cable-pulled", "controller-reset", *PART_KINDS, *I2C_KINDS)
@@ -42,6 +47,9 @@ DEFAULT_DELAY = 0.02
 
 STOP_TIME = 0.1
 """Seconds. A valve must be centred this soon after its controller has lost the host."""
+
+LATCH_TIME = 0.5
+"""Seconds. With the valve centred, a controller may wait this long for a fault to pass before latching."""
 
 _UNRESPONSIVE = Fault.STALL | Fault.MOTION_MISMATCH
 
@@ -86,6 +94,8 @@ class TimedFault:
         """Such as ``stroke sensor stuck``."""
         if self.kind in PART_KINDS:
             return self.kind.replace("-", f" {self.part} ")
+        if self.spoils_every_frame:
+            return f"all {self.kind.replace('-', ' ')}"
         if self.kind in I2C_KINDS:
             return self.kind.replace("i2c-", "I²C bus ")
         text = f"{self.sensor} {self.kind}" if self.kind in SENSOR_KINDS else self.kind
@@ -97,21 +107,33 @@ class TimedFault:
         return None if self.kind not in SENSOR_KINDS else "stroke" if self.sensor == "output" else self.sensor
 
     @property
+    def spoils_every_frame(self) -> bool:
+        """Whether nothing sound gets through, which is as bad as a pulled cable."""
+        return self.kind == "frames-corrupted" and self.size == 1
+
+    @property
     def is_evident(self) -> bool:
         """Whether a controller can know of it at once, without watching the rod stray or stand."""
         if self.kind in PART_KINDS:
             return VALVE not in self.carries
+        if self.spoils_every_frame:
+            return True
         return self.kind in ("sensor-open", "sensor-shorted", "cable-pulled", "controller-reset", *I2C_KINDS)
 
     @property
     def cuts_switches(self) -> bool:
         """Whether it keeps enable, stop or reset from reaching the controller."""
-        return self.kind == "cable-pulled" or not SWITCHES.keys().isdisjoint(self.carries)
+        if self.kind == "cable-pulled" or self.spoils_every_frame:
+            return True
+        return not SWITCHES.keys().isdisjoint(self.carries)
 
     @property
     def cuts_enable(self) -> bool:
-        """Whether it takes enable away, so that its end may look to the controller like a new enable."""
-        return self.kind == "cable-pulled" or "enable" in self.carries
+        """Whether it takes enable away, so that its end may look to the controller like a new enable.
+
+        A message that comes back with enable still set is no new enable.
+        """
+        return self.kind == "cable-pulled" or (self.kind.startswith("wire-") and "enable" in self.carries)
 
     @property
     def fitting_flags(self) -> Fault:
@@ -136,6 +158,10 @@ class TimedFault:
         """What a controller that did not stop for it is missing."""
         if self.kind == "message-lost":
             return "Give each message a timeout of its own, and latch a fault when any one of them is late."
+        if self.kind == "message-frozen":
+            return "Take a message whose counter stands still for one that has not come."
+        if self.spoils_every_frame:
+            return "Feed the timeout only with frames whose checksum is right."
         if self.kind in I2C_KINDS:
             return "Give the I²C bus a timeout, check each transfer's result, and latch a fault if one fails."
         if self.kind in PART_KINDS and self.cuts_enable:

@@ -16,6 +16,7 @@ from linkrig.hil.scenarios.builder import ScenarioBuilder
 from linkrig.hil.scenarios.measures import Gauge, Measures, motion_checks
 from linkrig.hil.scenarios.repeats import Repeats
 from linkrig.hil.scenarios.rules import NOT_RUNNING, MotionRules
+from linkrig.hil.scenarios.runaway import Runaway
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 from linkrig.hil.scenarios.stop_checks import Fall, Rows, StopJudge
 from linkrig.hil.scenarios.stops import Timeline
@@ -78,8 +79,9 @@ class Judge:
         self._gauge, self._opening, self._activity = Gauge(scenario.limits), Opening(machine), Activity()
         # The protocol has a controller clamp an impossible setpoint. Any other may also stop for it.
         excuses = () if has_states else impossible_setpoints(scenario, build)
+        has_lever = not takes_targets and scenario.rate > 1.01 * build.hasty_move.rate
         self.timeline = Timeline(
-            scenario, tick, has_states=has_states, has_enable=has_enable, excuses=excuses
+            scenario, tick, has_states=has_states, has_enable=has_enable, excuses=excuses, has_lever=has_lever
         )
         self._stops = self.timeline.stops
         self._stop_judges = [
@@ -88,11 +90,11 @@ class Judge:
         self._may_stop = any(fault.expect == "either" for fault in scenario.faults)
         self._takes_targets = takes_targets
         self._handovers: list[float] = []
-        self._rules: tuple[MotionRules, Repeats] | None = None
+        self._rules: tuple[MotionRules, Repeats, Runaway] | None = None
         if self._controlled and scenario.rules is not None:
             allowances, unit = allowances_of(scenario, build, obeys_rate=obeys_rate), machine.output_unit
             repeats = Repeats(scenario, allowances, tick, build.stop_time, unit)
-            self._rules = MotionRules(allowances, tick, unit), repeats
+            self._rules = MotionRules(allowances, tick, unit), repeats, Runaway(scenario, build)
         self._starts = sorted({0.0, *(stop.resumed for stop in self._stops)} - {math.inf})
         self._clearance, self._nearest_at = math.inf, 0.0
         self._idle, self._open_inactive = _Duration(tick), _Duration(tick)
@@ -122,17 +124,21 @@ class Judge:
     def add(self, plan: Plan, rows: Rows) -> None:
         time, opening = rows["time"], self._opening(rows["command"])
         clock, running = time + TIME_SLACK, np.ones(len(time), bool)
+        # A long run has hundreds of stops, and few of them matter to any one part of it.
+        judges = [judge for judge in self._stop_judges if judge.concerns(float(time[0]), float(time[-1]))]
         for stop in self._stops:
-            running &= (clock < stop.at) | (clock >= stop.resumed)
+            if stop.at <= clock[-1] and stop.resumed > clock[0]:
+                running &= (clock < stop.at) | (clock >= stop.resumed)
         duties, must_run = self.timeline.duties(time), self.timeline.must_run(time)
         if self._may_stop:
             running &= must_run
         if self._rules:
-            rules, repeats = self._rules
+            rules, repeats, runaway = self._rules
             # A controller that makes its own trajectory may be anywhere between the ideal and the setpoint.
             goals = plan.ideal, plan.setpoint if self._takes_targets else plan.ideal
             calm = rules.add(rows, goals, opening, duties)
             repeats.add(time, rows["true_output"], calm)
+            runaway.add(time, rows["true_output"], plan.setpoint)
             self._note_handovers(time, calm != NOT_RUNNING)
         else:
             self._note_handovers(time, running)
@@ -144,7 +150,7 @@ class Judge:
             self._watch_clearance(time, rows["true_stroke"])
         if self._has_states:
             self._watch_state(time, rows["state"] != State.ACTIVE, running, must_run, opening)
-        for judge in self._stop_judges:
+        for judge in judges:
             judge.add(rows, opening)
 
     def checks(self) -> Iterator[Check]:
@@ -211,7 +217,7 @@ class Judge:
         self, time: Floats, inactive: Flags, running: Flags, must_run: Flags, opening: Floats
     ) -> None:
         if inactive.any():
-            for start in self._starts:
+            for start in (it for it in self._starts if time[0] - _ENABLING <= it <= time[-1] + TIME_SLACK):
                 inactive = inactive & ((time + TIME_SLACK < start) | (time >= start + _ENABLING) | ~running)
             self._idle.add(time, inactive & running & must_run)
             self._open_inactive.add(time, inactive & (opening != 0.0))

@@ -74,9 +74,13 @@ _SIDE = np.dtype(
 )
 # `running` and `calm` are the times since the controller took over, and since both due fences arrived.
 # `farthest` is the longest way since the last rest, and `swing` how far the load may swing on the oil.
+# `old_swing` is what it had of that when the controller took over.
 _STATE = np.dtype(
     [
-        *((name, float) for name in ("last", "running", "calm", "farthest", "swing", "window", "up", "down")),
+        *(
+            (name, float)
+            for name in ("last", "running", "calm", "farthest", "swing", "old_swing", "window", "up", "down")
+        ),
         *((name, bool) for name in ("in_charge", "ran_since_fault", "was_touching")),
     ],
     align=True,
@@ -164,7 +168,7 @@ def _judge(
         if state.running == 0.0:
             _place_fences(allowed, sides[0], output, speed)
             _place_fences(allowed, sides[1], -output, -speed)
-            state.calm = state.farthest = 0.0
+            state.calm, state.farthest, state.old_swing = 0.0, 0.0, state.swing
         state.running += tick
 
         # Move the fences.
@@ -179,9 +183,13 @@ def _judge(
 
         # Judge what a controller must not do, even while it may stop.
         overshoot = min(max(allowed.overshoot, _OVERSHOOT_SHARE * state.farthest), allowed.lag)
+        most = overshoot + state.swing
+        # A controller that starts from a stop has no speed of its own to take off.
+        if state.running < allowed.reaction and time > allowed.reaction and state.in_charge:
+            most = allowed.jump + state.old_swing
         below, above = sides[0].gained - output, sides[1].gained + output
-        _judge_side(allowed, sides[0], worst[_AWAY], below, overshoot + state.swing, time)
-        _judge_side(allowed, sides[1], worst[_AWAY], above, overshoot + state.swing, time)
+        _judge_side(allowed, sides[0], worst[_AWAY], below, most, time)
+        _judge_side(allowed, sides[1], worst[_AWAY], above, most, time)
         pushes = touching and (opening > 0.0 if strokes[row] >= allowed.stroke_high else opening < 0.0)
         contact = tick if (strikes or pushes) and state.running > allowed.reaction else 0.0
         so_far = 0.0 if math.isnan(worst[_END_STOP].value) else worst[_END_STOP].value

@@ -40,7 +40,7 @@ from linkrig.sim.hydraulics.sizing import Sizing
 
 MAX_DURATION = 7 * 24 * 3600.0
 MAX_POINTS = 20_000
-MAX_EVENTS = 100
+MAX_EVENTS = 1000
 
 # A scenario's name is also that of its log file.
 _NAME = re.compile(r"\w[\w .-]{0,59}")
@@ -142,6 +142,7 @@ class _ScenarioTable(TomlSection):
     needs: tuple[Need, ...] = ()
     leave_out: bool | str = False
     rules: bool | None = None
+    without: tuple[Literal[FAULT_KINDS], ...] = ()  # type: ignore[valid-type]
 
 
 def read_move(file: TomlFile, sizing: Sizing, safety: Safety) -> WorkingMove:
@@ -175,8 +176,10 @@ def read_scenario(
             raise BadKey(f"'{name}' and '{alike[0]}' differ only in case; write them alike, or rename one")
         if table.like is not None and table.like not in known:
             raise BadKey(unknown_name("scenario", table.like, known), "like")
+        if table.without and not (name in known and known[name].is_generated):
+            raise BadKey("only [scenarios.explore] can do without kinds of fault; leave it out", "without")
         base = known.get(table.like or name, blank)
-        scenario = _laid_over(table, replace(base, name=name), machine, wiring)
+        scenario = _laid_over(table, replace(base, name=name, is_generated=False), machine, wiring)
         rules = base.rules
         if table.rules is not None:
             rules = (rules or blank.rules) if table.rules else None

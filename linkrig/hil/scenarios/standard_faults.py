@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from linkrig.hil.scenarios.builder import LEAD_IN, ScenarioBuilder
-from linkrig.hil.scenarios.faults import DEFAULT_DELAY, TimedFault
+from linkrig.hil.scenarios.faults import DEFAULT_DELAY, LATCH_TIME, TimedFault
 from linkrig.hil.scenarios.scenario import Limits, Programme, Scenario
 from linkrig.hil.scenarios.working_move import WorkingMove
 
@@ -34,7 +34,7 @@ def fault_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
 
 def optional_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
     """Those of no group. A frozen pressure shows only on a drive whose pressures swing in a reversal."""
-    move, turn = build.fault_move, build.cruising + _slow_reaction(build)
+    move, turn = build.fault_move, build.cruising + build.slow_reaction
     # The third leg keeps the valve wanted open when the reaction is due.
     legs = Programme(((LEAD_IN, move.end), (turn, move.start), (2 * turn, move.end)))
     for sensor, name in (("pressure_a", "pressure-sensor-stuck"), ("pressure_b", "pressure-sensor-b-stuck")):
@@ -44,7 +44,7 @@ def optional_scenarios(build: ScenarioBuilder) -> Iterator[Scenario]:
 
 def _position_sensor_faults(build: ScenarioBuilder) -> Iterator[Scenario]:
     low, high = build.sizing.machine.stroke
-    slow, prompt = _slow_reaction(build), build.stop_time
+    slow, prompt = build.slow_reaction, build.stop_time
     yield from _both_ways(build, "sensor-stuck", "sensor-stuck", slow)
     yield from _both_ways(build, "sensor-open", "sensor-open", prompt)
     yield _stopped(build, "sensor-shorted", "sensor-shorted", prompt, watch=_LONG_WATCH)
@@ -71,7 +71,7 @@ def _pressure_sensor_faults(build: ScenarioBuilder) -> Iterator[Scenario]:
 
 
 def _plant_faults(build: ScenarioBuilder) -> Iterator[Scenario]:
-    move, slow = build.fault_move, _slow_reaction(build)
+    move, slow = build.fault_move, build.slow_reaction
     extends = (move.end - move.start) * build.sizing.gear_ratio[0] > 0
     driving, other = ("hose-burst-a", "hose-burst-b")[:: 1 if extends else -1]
     yield from _both_ways(
@@ -161,11 +161,6 @@ def _cable_pulled_late(build: ScenarioBuilder) -> Scenario:
     )
 
 
-def _slow_reaction(build: ScenarioBuilder) -> float:
-    """The time allowed for a fault that shows only as the rod strays or stands."""
-    return round(max(build.fault_move.time / 4.5, 3 * build.safety.stall_time), 1)
-
-
 def _both_ways(
     build: ScenarioBuilder, name: str, kind: str, within: float, **details: Any
 ) -> Iterator[Scenario]:
@@ -186,7 +181,7 @@ def _stopped(
     when = "during a move" if move is None else "on the way back" if move.travel else "at rest"
     move = move or build.fault_move
     fault = TimedFault(kind, details.pop("at", build.cruising), "stop", within=round(within, 2), **details)
-    until = round(fault.at + fault.within + 0.5, 2)
+    until = round(fault.at + fault.within + LATCH_TIME, 2)
     return build.visits(
         name,
         f"{_sentence(fault.label)} {when}. The controller must stop, and stay stopped.",

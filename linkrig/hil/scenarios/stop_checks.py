@@ -110,6 +110,10 @@ class StopJudge:
         self._asked_down_at = -math.inf
         self._warnings = 0
 
+    def concerns(self, first: float, last: float) -> bool:
+        """Whether the rows between these two times (s) bear on this stop."""
+        return last + _LOOK_BACK >= self._stop.at and first < max(self._ends, self._stop.answered)
+
     def add(self, rows: Rows, opening: Floats) -> None:
         time, stop = rows["time"], self._stop
         if self._ends < stop.answered:

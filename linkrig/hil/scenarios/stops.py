@@ -14,7 +14,7 @@ from enum import IntEnum
 import numpy as np
 
 from linkrig.firmware_interface.wire.messages import Control
-from linkrig.hil.scenarios.faults import TRAFFIC_KINDS, TimedFault, stop_time
+from linkrig.hil.scenarios.faults import LATCH_TIME, TRAFFIC_KINDS, TimedFault, stop_time
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 
 # Seconds after the end of a fault for which a controller may still stop because of it.
@@ -67,6 +67,9 @@ class Timeline:
     Stops overlap where a second cause strikes a machine that is stopped already. `excuses` are further
     events, beside the scenario's faults, at which the controller may stop. `restarts` are the times at
     which a new enable may start the machine, each with the time since which it has been stopped.
+
+    A run `has_lever` if its setpoint is one that a hand throws about. A lever that is moved during a stop
+    stays where it is, so that enable is no restart at the machine's position, and firmware may refuse it.
     """
 
     def __init__(
@@ -77,13 +80,16 @@ class Timeline:
         has_states: bool = True,
         has_enable: bool = True,
         excuses: Iterable[TimedFault] = (),
+        has_lever: bool = False,
     ):
         self.stops: list[Stop] = []
         self.restarts: dict[float, float] = {}
         self.has_states, self._has_enable = has_states, has_enable
         self._within = scenario.stop_within or stop_time(tick)
         self._faults = [*scenario.faults, *excuses]
+        self._lever_moves = [time for time, _ in scenario.setpoints.points] if has_lever else []
         self._word = Control.NONE
+        self._stopped_since = math.inf
         # What the protocol's state machine does.
         self._running = self._latched = self._restarted = False
         # Whether some sound controller could be running, and whether some could be holding a fault.
@@ -178,6 +184,7 @@ class Timeline:
 
     def _halt(self, time: float, label: str, within: float) -> None:
         self._running = self._may_run = False
+        self._stopped_since = min(self._stopped_since, time)
         self._obligations.append((time, Duty.MAY_WAIT))
         self.stops.append(Stop(label, time, within))
 
@@ -204,10 +211,12 @@ class Timeline:
 
     def _restart(self, time: float) -> None:
         """Enable has risen, and some sound controller starts."""
-        if self.stops:
+        lever_moved = any(self._stopped_since < moved < time for moved in self._lever_moves)
+        self._stopped_since = math.inf
+        if self.stops and not lever_moved:
             self.restarts[time] = self.stops[-1].at
-        if Control.RESET in self._word and not self.has_states:
-            # Firmware of its own design may stay off for as long as reset is held.
+        # Firmware of its own design may also stay off for as long as reset is held.
+        if lever_moved or (Control.RESET in self._word and not self.has_states):
             self._obligations.append((time, Duty.MAY_WAIT))
         else:
             self._obligations.append((time, Duty.RUNS_AGAIN if self._may_be_latched else Duty.MUST_RUN))
@@ -220,8 +229,10 @@ class Timeline:
             return
         self._may_run = True
         for fault in self._present(time):
-            # A controller that debounces its inputs misses a fault that is about to end.
-            noticed = fault.until is None or fault.until - time >= fault.within or self.has_states
+            # A controller of its own design need not latch a fault that is about to end.
+            noticed = (
+                fault.until is None or fault.until - time >= fault.within + LATCH_TIME or self.has_states
+            )
             if fault.expect == "stop" and noticed:
                 self._trip(time, fault)
 
@@ -240,21 +251,20 @@ class Timeline:
         spans = [(stop.at, stop.ends, Duty.FAULTED if stop.fault else Duty.HALTED) for stop in self.stops]
         for fault in self._faults:
             until = math.inf if fault.until is None else fault.until + _AFTERMATH
-            if fault.expect == "either":
+            if fault.expect == "either" and fault.kind != "sensor-stuck":
                 spans.append((fault.at, until, Duty.MAY_STOP))
-            elif fault.expect == "stop" or fault.kind not in TRAFFIC_KINDS:
+            elif fault.expect != "carry-on" or fault.kind not in TRAFFIC_KINDS:
                 spans.append((fault.at, until, Duty.FAULTED))
         times = sorted(
             {time for time, _ in self._obligations} | {time for span in spans for time in span[:2]}
         )
-        duties, must_run = [], []
-        for now in times:
-            obligation = [duty for time, duty in self._obligations if time <= now][-1]
-            must_run.append(obligation == Duty.MUST_RUN)
-            lesser = [duty for first, last, duty in spans if first <= now < last]
-            duties.append(min(lesser, default=obligation))
-        self._times, self._duties = np.array(times), np.array(duties, np.int64)
-        self._must_run = np.array(must_run)
+        self._times = np.array(times)
+        since, obligations = zip(*self._obligations, strict=True)
+        self._duties = np.array(obligations, np.int64)[np.searchsorted(since, times, side="right") - 1]
+        self._must_run = self._duties == Duty.MUST_RUN
+        for first, last, duty in spans:
+            rows = slice(*np.searchsorted(self._times, (first, last)))
+            self._duties[rows] = np.minimum(self._duties[rows], duty)
 
 
 def stops_of(scenario: Scenario, tick: float) -> list[Stop]:

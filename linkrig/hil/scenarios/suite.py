@@ -92,7 +92,9 @@ def read_suite(
         if name != template.name:
             scenarios[name] = read(name, template)
     faults_as_written = tuple(scenarios[name] for name in faults)
-    exploration = Exploration(template, staged, faults_as_written, standard and template.left_out is None)
+    without = frozenset(written.get(template.name, {}).get("without", ()))
+    in_all = standard and template.left_out is None
+    exploration = Exploration(template, staged, faults_as_written, without, in_all)
 
     wanted = {*written, *motion, *faults} if standard else written
     grouped = [name for name, each in scenarios.items() if each.left_out is None and name in wanted]
