@@ -94,6 +94,9 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
         memory[_INTEGRAL] = memory[_FEEDBACK] = memory[_SPOOL] = 0.0
         return 0.0
 
+    # What the integral gathered while the rod caught up with a resting reference would push it on past.
+    if memory[SPEED] == 0.0 and memory[_INTEGRAL] * error < 0.0 and abs(memory[_INTEGRAL]) > gains.hold_band:
+        memory[_INTEGRAL] = 0.0
     feedback = (
         gains.position * (error + memory[_INTEGRAL])
         + (gains.velocity + gains.stiffening * gains.stiffening * mass / stiffness) * error_rate
