@@ -65,14 +65,12 @@ def _motion_aims(repertoire: Repertoire) -> Iterator[Aim]:
         yield Aim(f"change of mind {way}", partial(episodes.change_mind, way), hasty=True)
         yield Aim("creep", partial(episodes.creep, way))
     yield Aim("waggle", episodes.waggle)
-    for is_enabled in (True, False):
-        yield Aim(f"idle {is_enabled}", partial(episodes.idle, is_enabled))
+    yield Aim("idle", partial(episodes.idle, None))
 
 
 def _event_aims(repertoire: Repertoire) -> Iterator[Aim]:
     stops = [name for name in ("disable", "stop") if reach.SWITCH_EVENTS[name][0] in repertoire.controls]
     resets = ["reset"] if Control.RESET in repertoire.controls else []
-    anywhere_hasty = not repertoire.obeys_rate
     events: list[episodes.Event] = [reach.SETPOINT, *stops, *resets, *repertoire.faults]
     for event, situation in product(events, reach.SITUATIONS):
         name = event if isinstance(event, str) else event.label
@@ -98,11 +96,13 @@ def _event_aims(repertoire: Repertoire) -> Iterator[Aim]:
             for stop in (*stops, reach.FAULT):
                 yield Aim(f"garbled after {stop}", partial(episodes.garbled_while_stopped, fault, stop))
     for stop in stops:
+        yield Aim(f"idle after {stop}", partial(episodes.idle, stop))
         yield Aim("start again", partial(episodes.start_again, stop), hasty=True)
-        yield Aim("start beyond", partial(episodes.start_beyond, stop), hasty=anywhere_hasty)
+        yield Aim("start beyond", partial(episodes.start_beyond, stop), hasty=not repertoire.obeys_rate)
         yield Aim(f"many {stop}", partial(episodes.again_and_again, stop))
     for fault in episodes.halting_faults(repertoire):
         yield Aim("many faults", partial(episodes.again_and_again, fault))
+        yield Aim("idle after a fault", partial(episodes.idle, fault))
         if resets:
             yield Aim("reset held", partial(episodes.with_reset_held, fault))
         if fault.kind.endswith(("-open", "-shorted")) and not fault.cuts_switches:

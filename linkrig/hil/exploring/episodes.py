@@ -37,6 +37,8 @@ _FLICKER_TIME = 1.5
 BEYOND, FAR_BEYOND = (0.02, 0.15), (0.5, 8.0)
 # More than 2^8 moves and enables, and more than 2^15 hundredths of a second at rest.
 _ENDURED_MOVES, _ENDURED_REST, _ENDURED_GAPS = 260, 335.0, 30
+# More than 2^16 milliseconds.
+_ENDURED_OUTAGE = 68.0
 
 Event = str | TimedFault
 """A kind of event as `Coverage` names it, or one particular fault."""
@@ -121,10 +123,12 @@ def waggle(script: Script, random: Random) -> None:
     script.add(Settle())
 
 
-def idle(is_enabled: bool, script: Script, random: Random) -> None:
-    script.add(Restart(), Switch(Control.ENABLE, is_enabled))
-    if not is_enabled:
-        script.add(_anywhere(script, random))
+def idle(cause: Event | None, script: Script, random: Random) -> None:
+    """A long time at rest, or after a `cause` to stop, with the setpoint elsewhere."""
+    script.add(Restart())
+    if cause is not None:
+        _cause(cause, script, random)
+        script.add(_anywhere(script, random), Switch(Control.STOP, False))
     script.add(Wait(random.uniform(*_IDLE_TIMES)), Restart(), _anywhere(script, random), Settle())
 
 
@@ -271,8 +275,11 @@ def endure(script: Script, random: Random) -> None:
         script.add(Switch(Control.ENABLE, False), Restart(), Move(middle + step * (count % 2)))
         script.add(Wait(script.travel_time(step)))
     script.add(Wait(_ENDURED_REST), _anywhere(script, random), Settle())
-    # Gaps in the link that are too short to demand a stop may still be counted, or remembered.
     gaps = [it for it in repertoire.faults if it.kind in ("cable-pulled", "message-lost")]
+    if outages := [it for it in halting_faults(repertoire) if it in gaps] or halting_faults(repertoire):
+        script.add(Strike(random.choice(outages), _ENDURED_OUTAGE), _anywhere(script, random))
+        script.add(Wait(_ENDURED_OUTAGE + 3))
+    # Gaps in the link that are too short to demand a stop may still be counted, or remembered.
     for _ in range(_ENDURED_GAPS if gaps else 0):
         gap = random.choice(gaps)
         script.add(Restart(), Flicker(gap, round(random.uniform(0.3, 0.9) * gap.within, 2), 1))

@@ -29,7 +29,7 @@ _SHORTEST, _LONGEST = 100.0, 400.0
 # The share of a run that is left for its last move.
 _CLOSING_SHARE = 0.1
 # One run in so many tests endurance, which takes about this long (s). Of each so many, these start parked.
-_ENDURANCE_EVERY, _ENDURANCE_TIME = 12, 750.0
+_ENDURANCE_EVERY, _ENDURANCE_TIME = 12, 900.0
 _PARKED_RUNS = (2, 8)
 
 

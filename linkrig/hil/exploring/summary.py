@@ -36,12 +36,12 @@ class CoverageSummary:
         """A line each on the stroke, the valve, the events and the firmware."""
         reached = self.reached
         stroke = [f"{WAY_NAMES[way]} {_spans(_tenths_of(reached.passed, way))}" for way in WAYS]
-        yield "Stroke", "; ".join([*stroke, f"at rest {_spans(reached.rested)}"])
-        yield "Valve", "; ".join(f"{WAY_NAMES[way]} {self._valve(way)}" for way in WAYS)
+        yield "Stroke tried", "; ".join([*stroke, f"at rest {_spans(reached.rested)}"])
+        yield "Valve tried", "; ".join(f"{WAY_NAMES[way]} {self._valve(way)}" for way in WAYS)
         stops, faults = _counted(reached.most_stops, "stop"), _counted(reached.most_faults, "fault")
-        yield "Events", f"{self._orders_tried()}; up to {stops} and {faults} in one run"
+        yield "Events tried", f"{self._orders_tried()}; up to {stops} and {faults} in one run"
         if self.firmware:
-            yield "Firmware", self._firmware_run(self.firmware)
+            yield "Firmware run", self._firmware_run(self.firmware)
 
     def in_brief(self) -> str:
         """The facts in one line, to follow the word "tried"."""

@@ -22,7 +22,7 @@ from linkrig.mechanisms.constraints.motion import ByName
 from linkrig.mechanisms.solver.kinematics import kinematic_response
 from linkrig.report.axes import label, number, shown, with_unit
 from linkrig.report.document import Drawing, Section
-from linkrig.report.sections.coverage import coverage_sections
+from linkrig.report.sections.coverage import unreached_section
 from linkrig.sim.hydraulics.machine import Machine
 
 _TIME = "Time, s"
@@ -34,7 +34,7 @@ _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 
 
 def bench_sections(result: BenchResult, *, strict: bool = False) -> list[Section]:
-    """Sections on what was benched and what was reached, and one for each run.
+    """Sections on what was benched and what was never reached, and one for each run.
 
     With `strict`, a skip fails a check.
     """
@@ -43,8 +43,8 @@ def bench_sections(result: BenchResult, *, strict: bool = False) -> list[Section
     setup = replace(_setup_section(result), checks=checks, skipped=skipped, advice=advice)
     if result.found:
         setup = replace(setup, listing=(result.how_to_repeat, result.found))
-    coverage = coverage_sections(result.coverage) if result.coverage else ()
-    return [setup, *coverage, *(_run_section(run, result.rig) for run in result.runs)]
+    unreached = [unreached_section(result.coverage)] if result.coverage else []
+    return [setup, *unreached, *(_run_section(run, result.rig) for run in result.runs)]
 
 
 def _advice(result: BenchResult) -> Iterator[str]:
@@ -181,6 +181,8 @@ def _setup_section(result: BenchResult) -> Section:
         "Uploaded and read back": ", ".join(setup.uploaded) or "nothing",
     }
     facts["Setpoint"] = "the ideal trajectory" if setup.setpoint == "trajectory" else "each target, as a step"
+    if result.coverage:
+        facts |= result.coverage.facts()
     return Section(f"Rig {result.rig.name}", facts=tuple(facts.items()), notes=result.notes)
 
 

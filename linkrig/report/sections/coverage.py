@@ -1,4 +1,4 @@
-"""What a bench's runs reached, and what they never did, as report sections."""
+"""What a bench's runs never reached, as a report section."""
 
 from __future__ import annotations
 
@@ -11,9 +11,8 @@ from linkrig.hil.exploring.summary import CoverageSummary
 from linkrig.report.document import Section
 
 
-def coverage_sections(coverage: CoverageSummary) -> Iterator[Section]:
-    """A few lines that every verdict shows, and the details behind them, folded."""
-    yield Section("What was tried", "A pass says nothing about the rest.", facts=tuple(coverage.facts()))
+def unreached_section(coverage: CoverageSummary) -> Section:
+    """The details behind the few lines on what was tried."""
     tables = [*_situations(coverage), *_untried_orders(coverage)]
     summary = "The situations that each event met, and the orders of events that never came."
     if coverage.firmware and coverage.firmware.unrun:
@@ -21,7 +20,7 @@ def coverage_sections(coverage: CoverageSummary) -> Iterator[Section]:
         summary = "Source lines that never ran, and the situations and orders of events that never came."
     elif coverage.firmware and not coverage.firmware.lines:
         summary += " To list the source lines that never ran, give the firmware as an .elf built with -g."
-    yield Section("What was never reached", summary, tables=tuple(tables), folded=True)
+    return Section("What was never reached", summary, tables=tuple(tables), folded=True)
 
 
 def _situations(coverage: CoverageSummary) -> Iterator[Table]:

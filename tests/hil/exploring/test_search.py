@@ -76,7 +76,7 @@ def test_the_default_runs_reach_the_whole_stroke_the_whole_valve_and_many_stops(
 def test_a_verdict_says_what_it_tried_and_that_the_valve_never_opened_fully(tmp_path):
     arguments = "simulate", "--scenario=trailer", "--out", tmp_path
     text, coverage = printed(*arguments), answered(*arguments)["coverage"]
-    assert "What was tried" in text and "The valve was never opened fully, so" in text
+    assert "Stroke tried" in text and "The valve was never opened fully, so" in text
     assert coverage["opened_fully"] == {"extending": False, "retracting": False}
     assert set(coverage["stroke"]["extending"]) <= {4, 5, 6} and coverage["orders"] == []
     stopped = simulate(scenarios="stop").coverage.as_json()

@@ -113,7 +113,7 @@ pressure = false
     assert result["end-stop"].trace["true_stroke"][-1] == pytest.approx(0.5)
     assert set(result["open-loop"].trace["command"]) == {-1, 0, 1}
     assert result["step-middle"].trace["command"].any()
-    panels = bench_sections(result)[3].figures[0].panels
+    panels = bench_sections(result)[2].figures[0].panels
     (pressures,) = (panel for panel in panels if panel.y_label.startswith("Pressure"))
     assert [series.label for series in pressures.series] == ["A", "B"]
 
