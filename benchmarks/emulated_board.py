@@ -80,6 +80,16 @@ def benched(firmware: Path, plant: str) -> tuple[float, float]:
     )
 
 
+def everything(firmware: Path) -> tuple[float, float]:
+    """The wall time of the group `all` on every core, and the simulated time of its fixed scenarios."""
+    began = time.perf_counter()
+    with open_bench(SKETCH / "rig.toml", firmware=firmware) as bench:
+        result = bench.run("all")
+    assert result.passed
+    fixed = (run.scenario for run in result.runs if not run.scenario.is_generated)
+    return time.perf_counter() - began, sum(each.duration for each in fixed if each.commands is None)
+
+
 def best(measure: Callable[[], tuple[float, float]], repeats: int = 2) -> tuple[float, float]:
     walls, processors = zip(*(measure() for _ in range(repeats)), strict=True)
     return min(walls), min(processors)
@@ -103,6 +113,9 @@ def main() -> None:
             print(f"the emulator alone, {title}, by wall clock: {seconds / wall:.1f} times real time")
         for plant in ("compiled", "pybullet"):
             show(f"slew on the {plant} plant", seconds, best(partial(benched, firmware, plant)), alone)
+        wall, fixed = everything(firmware)
+        share = wall / (alone[0] * fixed / seconds)
+        print(f"all, with its generated runs: {wall:.0f} s, or {share:.2f} of avr8js's for the fixed ones")
 
 
 if __name__ == "__main__":

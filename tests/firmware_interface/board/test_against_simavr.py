@@ -11,10 +11,10 @@ from pathlib import Path
 
 import pytest
 
-from linkrig.firmware_interface.board.emulator import Activity, Edge, Emulator, Upset
+from linkrig.firmware_interface.board.emulator import Activity, Edge, Upset
 from linkrig.firmware_interface.board.image import read_image
 from linkrig.firmware_interface.board.pins import mask_of
-from tests.firmware_interface.board.programs import compiled, require_emulator
+from tests.firmware_interface.board.programs import compiled
 from tests.firmware_interface.board.waveforms import (
     DISCONNECTED,
     HERTZ,
@@ -40,13 +40,6 @@ def simavr_trace(tmp_path_factory):
     source = Path(__file__).with_name("simavr_trace.c")
     run(require("gcc"), "-std=c99", "-O2", "-Wall", source, "-lsimavr", "-o", "simavr_trace", cwd=folder)
     return folder / "simavr_trace"
-
-
-@pytest.fixture(scope="module")
-def chip():
-    require_emulator()
-    with Emulator() as emulator:
-        yield emulator
 
 
 @pytest.fixture

@@ -4,9 +4,8 @@ from itertools import pairwise
 
 import pytest
 
-from linkrig.firmware_interface.board.emulator import Emulator
 from linkrig.firmware_interface.board.image import read_image
-from tests.firmware_interface.board.programs import built_sketch, compiled, require_emulator
+from tests.firmware_interface.board.programs import built_sketch, compiled
 
 BOOT, SKIP, WRAP, END = 0.2, 1.5, 2.2, 3.4
 
@@ -69,13 +68,6 @@ __attribute__((noinline)) void wait() {
 void setup() { pinMode(9, OUTPUT); }
 void loop() { %s }
 """
-
-
-@pytest.fixture(scope="module")
-def chip():
-    require_emulator()
-    with Emulator() as emulator:
-        yield emulator
 
 
 def edges_around_wrap(chip, firmware, found=True, **options):

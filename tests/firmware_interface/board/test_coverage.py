@@ -8,10 +8,9 @@ from dataclasses import replace
 import pytest
 
 from linkrig.firmware_interface.board.coverage import firmware_coverage
-from linkrig.firmware_interface.board.emulator import Emulator
 from linkrig.firmware_interface.board.image import read_image
 from linkrig.firmware_interface.board.instructions import instruction_words
-from tests.firmware_interface.board.programs import built_sketch, require_emulator
+from tests.firmware_interface.board.programs import built_sketch
 from tests.firmware_interface.builds import make, run
 
 SKETCH = """const char TABLE[] PROGMEM = "a table that would pass for instructions";
@@ -26,13 +25,6 @@ void loop() {
 }
 """
 ONLY_WITH_D7 = (7, "seen = pgm_read_byte(TABLE + seen % 8);")
-
-
-@pytest.fixture(scope="module")
-def chip():
-    require_emulator()
-    with Emulator() as emulator:
-        yield emulator
 
 
 @pytest.fixture(scope="module")

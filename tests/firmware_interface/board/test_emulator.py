@@ -17,13 +17,6 @@ A0, AIN0, AIN1 = map(pin_number, ("A0", "AIN0", "AIN1"))
 PWM_PINS = (3, 5, 6, 9, 10, 11)
 
 
-@pytest.fixture(scope="module")
-def chip():
-    require_emulator()
-    with Emulator() as emulator:
-        yield emulator
-
-
 @pytest.fixture
 def flash(chip, tmp_path):
     def flash(source, **options):

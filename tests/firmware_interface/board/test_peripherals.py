@@ -2,10 +2,9 @@
 
 import pytest
 
-from linkrig.firmware_interface.board.emulator import Emulator
 from linkrig.firmware_interface.board.image import read_image
 from linkrig.firmware_interface.board.pins import mask_of, pin_number
-from tests.firmware_interface.board.programs import built_sketch, compiled, require_emulator
+from tests.firmware_interface.board.programs import built_sketch, compiled
 from tests.firmware_interface.board.waveforms import (
     CLEAR,
     DISCONNECTED,
@@ -21,13 +20,6 @@ from tests.firmware_interface.board.waveforms import (
     settled_waveforms,
     stretches,
 )
-
-
-@pytest.fixture(scope="module")
-def chip():
-    require_emulator()
-    with Emulator() as emulator:
-        yield emulator
 
 
 @pytest.fixture

@@ -2,10 +2,9 @@
 
 import pytest
 
-from linkrig.firmware_interface.board.emulator import Emulator
 from linkrig.firmware_interface.board.image import read_image
 from linkrig.firmware_interface.board.pins import pin_number
-from tests.firmware_interface.board.programs import built_sketch, compiled, require_emulator
+from tests.firmware_interface.board.programs import built_sketch, compiled
 
 A1 = pin_number("A1")
 
@@ -21,13 +20,6 @@ void loop() {
   while (Wire.available()) Serial.write(Wire.read());
 }"""
 READ_WELL, NOT_ACKNOWLEDGED, TIMED_OUT = b"\0\x85\x83", b"\2", b"\5"
-
-
-@pytest.fixture(scope="module")
-def chip():
-    require_emulator()
-    with Emulator() as emulator:
-        yield emulator
 
 
 @pytest.fixture(scope="module")

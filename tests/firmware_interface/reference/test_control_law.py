@@ -143,3 +143,10 @@ def test_parameters_that_would_break_the_arithmetic_are_not_accepted(name, value
     ((group, values),) = (each for each in groups if name in each[1]._fields)
     assert group_accepts(group, values)
     assert not group_accepts(group, values._replace(**{name: value}))
+
+
+def test_what_the_integral_gathered_on_the_way_does_not_push_past_a_resting_setpoint():
+    law = Law(position=3.0, integral=1.0, hold_band=1e-6)
+    assert law.step(100, output=1.98) > 0
+    law.step(output=2.0002)
+    assert law.step() == pytest.approx(opening(3.0 * -0.0002 / 20), rel=0.05)

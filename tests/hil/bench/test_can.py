@@ -4,6 +4,7 @@ import math
 import sys
 from collections import deque
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -318,3 +319,14 @@ def test_a_message_is_lost_alone_and_the_others_go_on(on_bus):
     assert failures(result) == {} and last_heard[300] > last_heard[256] + 1.5
     deaf = on_bus(Ecu(watchdog=5.0), lost, tables=tables)
     assert "slew: valve centred after message Angles lost" in failures(deaf)
+
+
+def test_a_frozen_message_repeats_its_counter_and_a_broken_lever_sends_its_error_value(on_bus):
+    ecu = Ecu()
+    on_bus(ecu, TimedFault("message-frozen", 1.0, "either", until=2.0, part="Angles"))
+    frames = [data for _, _, data in ecu.frames]
+    assert max(len(list(same)) for _, same in groupby(frames)) == 1 + 50
+    tables = SEND.replace('Target = "setpoint"', 'Target = { field = "setpoint", error = 0xFFFF }') + DRIVE
+    broken = TimedFault("wire-open", 1.0, "stop", until=2.0, part="Target", carries=("setpoint",))
+    assert "slew: valve centred after wire Target open" in failures(on_bus(ecu, broken, tables=tables))
+    assert sum(data[2:4] == b"\xff\xff" for _, _, data in ecu.frames) == 50

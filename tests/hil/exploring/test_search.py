@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from linkrig.common.errors import InputError
+from linkrig.firmware_interface.wire.messages import Control
 from linkrig.hil.bench.set_up import simulate
 from linkrig.hil.logs.log_file import read_log
 from linkrig.hil.rig.rig_file import load_rig
@@ -93,6 +94,31 @@ def test_the_rigs_table_changes_the_generated_runs_or_leaves_them_out(tmp_path):
     assert "stroke sensor open" not in {fault.label for run in runs for fault in run.scenario.faults}
     own_only = load_rig(write_rig(tmp_path, "[scenarios.slew]", "standard_scenarios = false\n" + CHUTE))
     assert own_only.select_with_search("all")[1] is False
+
+
+def test_the_generated_runs_can_do_without_a_kind_of_fault(tmp_path):
+    def kinds(rig):
+        return {
+            fault.kind
+            for run in simulate(rig, scenarios="explore", runs=2).runs
+            for fault in run.scenario.faults
+        }
+
+    assert "counters-wrap" in kinds(loaded())
+    assert "counters-wrap" not in kinds(
+        write_rig(tmp_path, '[scenarios.explore]\nwithout = ["counters-wrap"]')
+    )
+    with pytest.raises(InputError, match=r"only \[scenarios.explore\]"):
+        load_rig(write_rig(tmp_path, '[scenarios.slew]\nwithout = ["counters-wrap"]'))
+
+
+def test_a_controller_that_never_runs_again_after_a_fault_is_named():
+    class LatchesForGood(hidden_bugs.Rewired):
+        def heard(self, control):
+            return control & ~Control.RESET
+
+    (note,) = (it for it in benched(LatchesForGood(), "explore", runs=1).notes if "run again" in it)
+    assert note.startswith("After ")
 
 
 @pytest.mark.parametrize("name", ["explore", "Explore"])

@@ -125,6 +125,23 @@ def test_a_controller_with_no_reset_may_stay_off_after_a_fault_but_is_judged_onc
     assert LATE in broken(scenario, stands, command=lambda time: 0.5 * (abs(time - 5.1) < 0.05))
 
 
+@pytest.mark.parametrize(("speed", "fails"), [(1, False), (20, True)])
+def test_a_machine_must_not_run_away_on_a_stuck_sensor(speed, fails):
+    stuck = run((2, 101), faults=(TimedFault("sensor-stuck", 1, "either", until=11),))
+    found = broken(stuck, lambda time, ideal: np.minimum(100 + speed * np.maximum(time - 2, 0), 240))
+    assert set(found) - {AWAY, LATE} == ({"run away on a stuck sensor"} if fails else set())
+
+
+@pytest.mark.parametrize(("size", "fails"), [(0.3, False), (0.7, True)])
+def test_a_machine_must_not_jump_as_it_starts_again(size, fails, tmp_path):
+    rig = load_rig(write_rig(tmp_path, "[scenarios.explore]\nlimits = { stop_travel = '0.5 deg' }"))
+    again = run(controls=((1, OFF), (2, ENABLE)), duration=2.12, rig=rig)
+    found = broken(
+        again, lambda time, ideal: ideal + size * (time > 2.05), command=lambda time: 0.5 * (time > 2)
+    )
+    assert (AWAY in found) == fails
+
+
 def test_a_limit_that_is_off_takes_its_rule_with_it_and_rules_can_be_off_altogether(tmp_path):
     tables = """
         [scenarios.loose]
@@ -156,7 +173,11 @@ NEVER = math.inf
         # The second stop binds like the first, though nothing says that the controller ran in between.
         ([(3, OFF), (4, ENABLE), (5, ENABLE | STOP)], [LEVER], [(1, 4), (3, 4), (5, NEVER)], Duty.HALTED),
         # An enable during the fault does not count for afterwards.
-        ([(1.3, OFF), (1.6, ENABLE)], [LEVER], [(1, 1.6), (1.3, 1.6), (1.6, NEVER)], Duty.FAULTED),
+        ([(1.1, OFF), (1.3, ENABLE)], [LEVER], [(1, 1.3), (1.1, 1.3), (1.3, NEVER)], Duty.FAULTED),
+        # But it may, if the fault ends before a controller need latch it.
+        ([(1.1, OFF), (1.6, ENABLE)], [LEVER], [(1, 1.6), (1.1, 1.6)], Duty.RUNS_AGAIN),
+        # A message that comes back with enable still set is no new enable.
+        ([], [replace(ENABLE_WIRE, kind="message-lost")], [(1, NEVER)], Duty.FAULTED),
         # When its own wire is mended, enable rises.
         ([], [ENABLE_WIRE], [(1, 2)], Duty.MAY_WAIT),
         ([], [replace(LEVER, expect="either")], [], Duty.MAY_WAIT),
