@@ -19,6 +19,9 @@ from linkrig.hil.exploring.coverage import Coverage
 from linkrig.hil.exploring.repertoire import Repertoire
 from linkrig.hil.exploring.script import Script
 
+# Seconds, which is longer than firmware waits before it restarts a dead link.
+_OUTAGE = 12.0
+
 
 @dataclass(frozen=True, eq=False)
 class Aim:
@@ -36,6 +39,8 @@ class Aim:
 def aims_of(repertoire: Repertoire) -> Iterator[Aim]:
     yield from _motion_aims(repertoire)
     yield from _event_aims(repertoire)
+    yield from _jam_aims(repertoire)
+    yield from _aftermath_aims(repertoire)
 
 
 def _motion_aims(repertoire: Repertoire) -> Iterator[Aim]:
@@ -64,12 +69,14 @@ def _motion_aims(repertoire: Repertoire) -> Iterator[Aim]:
             yield Aim(f"far beyond {way}", partial(episodes.go_beyond, episodes.FAR_BEYOND, way), hasty=True)
         yield Aim(f"change of mind {way}", partial(episodes.change_mind, way), hasty=True)
         yield Aim("creep", partial(episodes.creep, way))
+    yield Aim("drift", episodes.drift)
     yield Aim("waggle", episodes.waggle)
     yield Aim("idle", partial(episodes.idle, None))
 
 
 def _event_aims(repertoire: Repertoire) -> Iterator[Aim]:
-    stops = [name for name in ("disable", "stop") if reach.SWITCH_EVENTS[name][0] in repertoire.controls]
+    """Each event in each situation, and each two kinds of event in order."""
+    stops = _stops_of(repertoire)
     resets = ["reset"] if Control.RESET in repertoire.controls else []
     events: list[episodes.Event] = [reach.SETPOINT, *stops, *resets, *repertoire.faults]
     for event, situation in product(events, reach.SITUATIONS):
@@ -83,20 +90,32 @@ def _event_aims(repertoire: Repertoire) -> Iterator[Aim]:
     for order in reach.possible_orders(repertoire.controls):
         if reach.FAULT not in order or episodes.halting_faults(repertoire):
             yield Aim(f"after {order[0]}", partial(episodes.in_order, *order), partial(_has, "orders", order))
+
+
+def _jam_aims(repertoire: Repertoire) -> Iterator[Aim]:
+    """Faults that show only as a machine that does not follow the valve."""
     for fault, way in product(repertoire.jams, reach.WAYS):
         if reach.WAY_NAMES[-way].removesuffix("ing") not in fault.carries:
             yield Aim(fault.label, partial(episodes.jam, fault, way))
     for fault in repertoire.jams:
         if fault.kind == "sensor-stuck":
+            yield Aim("late jam", partial(episodes.late_jam, fault))
             for place, size in (("middle", "small"), ("low", "large"), ("high", "large"), ("middle", "held")):
-                if size != "held" or resets:
+                if size != "held" or Control.RESET in repertoire.controls:
                     yield Aim(f"blind {place} {size}", partial(episodes.blindfolded, fault, place, size))
+
+
+def _aftermath_aims(repertoire: Repertoire) -> Iterator[Aim]:
+    """What may go wrong while a machine is stopped, as it starts again, or after many stops."""
+    stops, resets = _stops_of(repertoire), Control.RESET in repertoire.controls
     for fault in repertoire.faults:
         if fault.label == "frames corrupted" and episodes.halting_faults(repertoire):
             for stop in (*stops, reach.FAULT):
                 yield Aim(f"garbled after {stop}", partial(episodes.garbled_while_stopped, fault, stop))
     for stop in stops:
         yield Aim(f"idle after {stop}", partial(episodes.idle, stop))
+        if resets:
+            yield Aim(f"{stop} with reset held", partial(episodes.with_reset_held, stop))
         yield Aim("start again", partial(episodes.start_again, stop), hasty=True)
         yield Aim("start beyond", partial(episodes.start_beyond, stop), hasty=not repertoire.obeys_rate)
         yield Aim(f"many {stop}", partial(episodes.again_and_again, stop))
@@ -107,9 +126,15 @@ def _event_aims(repertoire: Repertoire) -> Iterator[Aim]:
             yield Aim("reset held", partial(episodes.with_reset_held, fault))
         if fault.kind.endswith(("-open", "-shorted")) and not fault.cuts_switches:
             yield Aim(f"flicker {fault.channel or fault.part}", partial(episodes.flicker, fault))
+    yield Aim("outage", partial(episodes.outage, _OUTAGE))
     if stops and episodes.halting_faults(repertoire):
         for when in ("on the move", "before enable"):
             yield Aim(f"every fault {when}", partial(episodes.every_fault, when == "before enable"))
+
+
+def _stops_of(repertoire: Repertoire) -> list[str]:
+    """The ways in which the operator can stop this controller."""
+    return [name for name in ("disable", "stop") if reach.SWITCH_EVENTS[name][0] in repertoire.controls]
 
 
 def _has(field: str, item: object, coverage: Coverage) -> bool:

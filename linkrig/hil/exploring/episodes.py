@@ -13,9 +13,11 @@ from linkrig.hil.exploring import coverage as reach
 from linkrig.hil.exploring.repertoire import Repertoire
 from linkrig.hil.exploring.script import (
     Blindfold,
+    Drift,
     Flicker,
     Jam,
     Move,
+    Outage,
     Restart,
     Script,
     Settle,
@@ -25,8 +27,8 @@ from linkrig.hil.exploring.script import (
 )
 from linkrig.hil.scenarios.faults import VALVE, TimedFault
 
+# A controller must obey this many stops, or faults, in a row.
 MANY = 10
-"""A controller must obey this many stops, or faults, in one run."""
 
 # Seconds: the shortest and longest that a fault lasts, and that a machine is left idle.
 _FAULT_TIMES = (0.3, 2.5)
@@ -37,8 +39,8 @@ _FLICKER_TIME = 1.5
 BEYOND, FAR_BEYOND = (0.02, 0.15), (0.5, 8.0)
 # More than 2^8 moves and enables, and more than 2^15 hundredths of a second at rest.
 _ENDURED_MOVES, _ENDURED_REST, _ENDURED_GAPS = 260, 335.0, 30
-# More than 2^16 milliseconds.
-_ENDURED_OUTAGE = 68.0
+# More than 2^15 and 2^16 milliseconds.
+_SIGNED_OVERFLOW, _ENDURED_OUTAGE = 33.0, 68.0
 
 Event = str | TimedFault
 """A kind of event as `Coverage` names it, or one particular fault."""
@@ -113,6 +115,14 @@ def creep(way: int, script: Script, random: Random) -> None:
     size = random.uniform(0.001, 0.004) * (script.span[1] - script.span[0])
     _make_room(script, random, up, count * size)
     script.add(*(Move(script.setpoint + up * size * (1 + index)) for index in range(count)), Settle())
+
+
+def drift(script: Script, random: Random) -> None:
+    """A ramp so slow that a filter against jitter may take all of it for noise."""
+    up, span = random.choice(reach.WAYS), script.span[1] - script.span[0]
+    distance = min(3 * (script.repertoire.build.rules.rest or span), 0.1 * span)
+    _make_room(script, random, up, distance)
+    script.add(Wait(script.time_to_arrive() + 1), Drift(up * distance), Settle())
 
 
 def waggle(script: Script, random: Random) -> None:
@@ -208,11 +218,28 @@ def jam(fault: TimedFault, way: int, script: Script, random: Random) -> None:
     script.add(Jam(fault, _upwards(script, way), share), Restart(), _anywhere(script, random), Wait(1.0))
 
 
-def with_reset_held(fault: TimedFault, script: Script, random: Random) -> None:
-    """A reset button that sticks must not defeat the latch."""
-    script.add(
-        Restart(), Switch(Control.RESET, True), Strike(fault, 0.5), _anywhere(script, random), Wait(2.0)
-    )
+def late_jam(fault: TimedFault, script: Script, random: Random) -> None:
+    """A jam when the time since enable no longer fits a signed 16-bit count of milliseconds."""
+    script.add(Switch(Control.ENABLE, False), Restart(), Wait(_SIGNED_OVERFLOW))
+    jam(fault, random.choice(reach.WAYS), script, random)
+
+
+def outage(seconds: float, script: Script, random: Random) -> None:
+    """Every message is lost for long, or else the cable is pulled. Then all comes back, still enabled."""
+    faults = halting_faults(script.repertoire)
+    lost = [it for it in faults if it.kind == "message-lost"] or [
+        it for it in faults if it.kind == "cable-pulled"
+    ]
+    if lost:
+        seconds = max(seconds, *(it.within + 1 for it in lost))
+        script.add(Restart(), Outage(tuple(lost), seconds), _anywhere(script, random), Wait(seconds + 3))
+
+
+def with_reset_held(cause: Event, script: Script, random: Random) -> None:
+    """A reset button that sticks must defeat neither a stop nor a fault."""
+    script.add(Restart(), Switch(Control.RESET, True), _anywhere(script, random))
+    _cause(cause, script, random)
+    script.add(_anywhere(script, random), Wait(3.0))
 
 
 def flicker(fault: TimedFault, script: Script, random: Random) -> None:
@@ -275,11 +302,9 @@ def endure(script: Script, random: Random) -> None:
         script.add(Switch(Control.ENABLE, False), Restart(), Move(middle + step * (count % 2)))
         script.add(Wait(script.travel_time(step)))
     script.add(Wait(_ENDURED_REST), _anywhere(script, random), Settle())
-    gaps = [it for it in repertoire.faults if it.kind in ("cable-pulled", "message-lost")]
-    if outages := [it for it in halting_faults(repertoire) if it in gaps] or halting_faults(repertoire):
-        script.add(Strike(random.choice(outages), _ENDURED_OUTAGE), _anywhere(script, random))
-        script.add(Wait(_ENDURED_OUTAGE + 3))
+    outage(_ENDURED_OUTAGE, script, random)
     # Gaps in the link that are too short to demand a stop may still be counted, or remembered.
+    gaps = [it for it in repertoire.faults if it.kind in ("cable-pulled", "message-lost")]
     for _ in range(_ENDURED_GAPS if gaps else 0):
         gap = random.choice(gaps)
         script.add(Restart(), Flicker(gap, round(random.uniform(0.3, 0.9) * gap.within, 2), 1))

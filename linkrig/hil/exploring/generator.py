@@ -23,9 +23,9 @@ from linkrig.hil.exploring.script import (
     script_of,
 )
 
-# A run is this many working moves long, within these bounds (s).
-_MOVES_IN_A_RUN = 15
-_SHORTEST, _LONGEST = 100.0, 400.0
+# A run is this many working moves long, within these bounds (s). Twelve then try each family of aims.
+_MOVES_IN_A_RUN = 22
+_SHORTEST, _LONGEST = 150.0, 600.0
 # The share of a run that is left for its last move.
 _CLOSING_SHARE = 0.1
 # One run in so many tests endurance, which takes about this long (s). Of each so many, these start parked.

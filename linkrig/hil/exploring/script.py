@@ -27,6 +27,8 @@ _SPARE = 0.1
 _RECOVERY = 0.6
 # Seconds for which a rest is watched once it is due.
 _WATCH = 1.5
+# A drift has this many steps, so many seconds apart.
+_DRIFT_STEPS, _DRIFT_PERIOD = 120, 0.05
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,13 @@ class Move:
     """A new setpoint."""
 
     to: float
+
+
+@dataclass(frozen=True)
+class Drift:
+    """The setpoint moves `by` this much, in steps so small that each looks like noise."""
+
+    by: float
 
 
 @dataclass(frozen=True)
@@ -68,6 +77,14 @@ class Strike:
 
 
 @dataclass(frozen=True)
+class Outage:
+    """Several `faults` of the link that begin together, and end together after so many `seconds`."""
+
+    faults: tuple[TimedFault, ...]
+    seconds: float
+
+
+@dataclass(frozen=True)
 class Flicker:
     """A loose contact: the fault comes `count` times for `seconds` each, with pauses as long in between."""
 
@@ -93,7 +110,7 @@ class Jam:
     share: float
 
 
-Step = Move | Wait | Settle | Switch | Restart | Strike | Flicker | Blindfold | Jam
+Step = Move | Drift | Wait | Settle | Switch | Restart | Strike | Outage | Flicker | Blindfold | Jam
 
 
 @dataclass(frozen=True)
@@ -189,6 +206,8 @@ class Script:
         match step:
             case Move(to):
                 self._move(to)
+            case Drift(by):
+                self._drift(by)
             case Wait(seconds):
                 self._wait_until(self.time + seconds)
             case Settle():
@@ -199,6 +218,8 @@ class Script:
                 self._restart()
             case Strike(fault, seconds):
                 self._strike(fault, seconds)
+            case Outage(faults, seconds):
+                self._outage(faults, seconds)
             case Flicker(fault, seconds, count):
                 self._flicker(fault, seconds, count)
             case Blindfold(fault, by):
@@ -241,6 +262,15 @@ class Script:
         self._whereabouts, self._set_off = (min(places), max(places)), now
         self.setpoint = self.rounded(to)
         self._points.append((now, self.setpoint))
+
+    def _drift(self, by: float) -> None:
+        start, now = self.setpoint, self._take_turn()
+        for count in range(1, _DRIFT_STEPS):
+            self._points.append(
+                (round(now + count * _DRIFT_PERIOD, 2), self.rounded(start + by * count / _DRIFT_STEPS))
+            )
+        self._wait_until(now + _DRIFT_STEPS * _DRIFT_PERIOD)
+        self._move(start + by)
 
     def _settle(self) -> None:
         on_the_way = max(self.travel_time(self._distance()), self._allowed.turning)
@@ -292,6 +322,12 @@ class Script:
             self._wait_until((until or now) + _WATCH)
         if fault.expect != "carry-on":
             self._is_stopped = self._is_faulted = True
+
+    def _outage(self, faults: tuple[TimedFault, ...], seconds: float) -> None:
+        self._outlast(self._faults, self._gap)
+        now = self._take_turn()
+        self._faults += (replace(fault, at=now, until=round(now + seconds, 2)) for fault in faults)
+        self._is_stopped = self._is_faulted = True
 
     def _flicker(self, fault: TimedFault, seconds: float, count: int) -> None:
         """Each is too short to demand a stop. But a controller that carries on must not act on it."""

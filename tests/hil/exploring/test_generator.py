@@ -9,6 +9,7 @@ import pytest
 
 from linkrig.firmware_interface.wire.messages import Control
 from linkrig.hil.bench.part_faults import board_faults
+from linkrig.hil.bench.search import DEFAULT_RUNS
 from linkrig.hil.exploring.coverage import (
     SETPOINT,
     SITUATIONS,
@@ -85,6 +86,14 @@ def test_every_run_is_fair(path, seed):
                 assert fault.at + fault.within < min(fault.until, scenario.duration)
             if fault.cuts_switches:
                 assert not any(fault.at <= time <= fault.until + scenario.stop_within for time in switchings)
+
+
+@pytest.mark.parametrize("path", [None, BOARD], ids=["chute", "board"])
+def test_the_default_runs_try_every_family_of_aims(path):
+    generator = Generator(repertoire(path), 0)
+    for _ in range(DEFAULT_RUNS):
+        generator.next_run(Coverage())
+    assert [aim.family for aim in generator._aims if not generator._attempts[aim.family]] == []
 
 
 def test_the_generator_turns_to_what_has_not_been_reached():
