@@ -46,6 +46,6 @@ def test_the_whole_suite_fits_in_ten_megabytes(tmp_path):
 
 def test_a_run_says_what_it_left_unjudged_and_what_the_controller_reported():
     result = benched(None, [replace(loaded().scenarios["slew"], duration=3.0), "sensor-open"])
-    _, cut, broken = bench_sections(result)
+    _, _, cut, broken = bench_sections(result)
     assert cut.notes[0].startswith("Rest was not judged")
     assert broken.facts == (("Fault reported", "stroke-sensor at 2.00 s"),)

@@ -25,7 +25,7 @@ MOST_RUNS = 1000
 # number of cores, or the runs would.
 _ROUND = 4
 # Shrinking may take as long as this many runs.
-_SHRINKING_RUNS = {"lockstep": 4, "realtime": 1}
+_SHRINKING_RUNS = {"lockstep": 8, "realtime": 1}
 
 
 class Search:

@@ -69,7 +69,9 @@ def _motion_aims(repertoire: Repertoire) -> Iterator[Aim]:
             yield Aim(f"far beyond {way}", partial(episodes.go_beyond, episodes.FAR_BEYOND, way), hasty=True)
         yield Aim(f"change of mind {way}", partial(episodes.change_mind, way), hasty=True)
         yield Aim("creep", partial(episodes.creep, way))
-    yield Aim("drift", episodes.drift)
+    # A controller that plans its own way to each target would start and stop at every step of a drift.
+    if not repertoire.obeys_rate:
+        yield Aim("drift", episodes.drift)
     yield Aim("waggle", episodes.waggle)
     yield Aim("idle", partial(episodes.idle, None))
 

@@ -28,7 +28,7 @@ _RECOVERY = 0.6
 # Seconds for which a rest is watched once it is due.
 _WATCH = 1.5
 # A drift has this many steps, so many seconds apart.
-_DRIFT_STEPS, _DRIFT_PERIOD = 120, 0.05
+_DRIFT_STEPS, _DRIFT_PERIOD = 500, 0.01
 
 
 @dataclass(frozen=True)

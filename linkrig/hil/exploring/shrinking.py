@@ -6,10 +6,25 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from linkrig.hil.exploring.repertoire import Repertoire
-from linkrig.hil.exploring.script import Move, Recipe, Script, Settle, Step, Wait, script_of
+from linkrig.hil.exploring.script import (
+    Blindfold,
+    Drift,
+    Flicker,
+    Jam,
+    Move,
+    Outage,
+    Recipe,
+    Script,
+    Settle,
+    Step,
+    Switch,
+    Wait,
+    script_of,
+)
 
 # Seconds. With fewer, the last rest of a shrunk run might be over before it is due.
 _AFTERWARDS = 1.0
+_DISPENSABLE = ((Wait, Settle), (Jam, Blindfold, Flicker, Drift, Outage), (Settle,), (Switch,), (Move,))
 
 
 class Shrinker:
@@ -26,6 +41,11 @@ class Shrinker:
     def shrink(self, recipe: Recipe, failed_at: float | None) -> Recipe:
         """The shortest failing run that was found, which may be the `recipe` itself."""
         recipe = self._shortest_ending(recipe, failed_at)
+        # A failure that needs many events seldom needs the pauses and moves between them.
+        for kinds in _DISPENSABLE:
+            candidate = replace(recipe, steps=tuple(it for it in recipe.steps if not isinstance(it, kinds)))
+            if candidate != recipe and self._still_fails(candidate):
+                recipe = candidate
         # Leave out halves, then quarters and so on, as delta debugging does.
         size = len(recipe.steps) // 2
         while size and self._budget > 0:

@@ -138,7 +138,7 @@ class Judge:
             goals = plan.ideal, plan.setpoint if self._takes_targets else plan.ideal
             calm = rules.add(rows, goals, opening, duties)
             repeats.add(time, rows["true_output"], calm)
-            runaway.add(time, rows["true_output"], plan.setpoint)
+            runaway.add(time, rows["true_output"], plan.setpoint, opening)
             self._note_handovers(time, calm != NOT_RUNNING)
         else:
             self._note_handovers(time, running)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -15,7 +16,7 @@ from linkrig.hil.scenarios.allowances import Allowances
 from linkrig.hil.scenarios.rules import NOT_RUNNING
 from linkrig.hil.scenarios.scenario import TIME_SLACK, Scenario
 
-# These bound the memory of a long run.
+# These bound the memory of a long run, of which the first and the last moves are compared.
 _MOST_MOVES = 100
 _LONGEST_MOVE = 60.0  # s
 
@@ -44,9 +45,10 @@ class Repeats:
     def __init__(self, scenario: Scenario, allowances: Allowances, tick: float, slack: float, unit: str):
         self._allowances, self._tick, self._unit = allowances, tick, unit
         self._slack = math.ceil(slack / tick)
-        moves = list(_moves_of(scenario))[:_MOST_MOVES]
-        pairs = [move.ends for move in moves]
-        self._moves = [move for move in moves if pairs.count(move.ends) > 1]
+        moves = list(_moves_of(scenario))
+        counts = Counter(move.ends for move in moves)
+        self._moves = [move for move in moves if counts[move.ends] > 1]
+        del self._moves[_MOST_MOVES // 2 : -_MOST_MOVES // 2]
 
     def add(self, time: Floats, output: Floats, calm: Floats) -> None:
         """`calm` is what `MotionRules.add` gave for these ticks."""

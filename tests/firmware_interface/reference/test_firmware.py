@@ -159,7 +159,7 @@ def benched(command, scenarios):
     scope="module",
     params=[
         pytest.param(("reversal", "hose-burst", "cable-pulled", "controller-reset"), id="some"),
-        pytest.param("all", marks=pytest.mark.slow),
+        pytest.param(("motion", "faults"), id="fixed", marks=pytest.mark.slow),
     ],
 )
 def scenarios(request):

@@ -9,8 +9,12 @@ import pytest
 from linkrig.common.errors import InputError
 from linkrig.firmware_interface.wire.messages import Control
 from linkrig.hil.bench.set_up import simulate
+from linkrig.hil.exploring.coverage import coverage_of
+from linkrig.hil.exploring.summary import summarise
 from linkrig.hil.logs.log_file import read_log
 from linkrig.hil.rig.rig_file import load_rig
+from linkrig.hil.scenarios.faults import TimedFault
+from linkrig.hil.scenarios.scenario import Programme
 from linkrig.hil.tuning.run import tune
 from linkrig.report.results import write_report
 from tests.cli.in_process import answered, printed
@@ -112,13 +116,20 @@ def test_the_generated_runs_can_do_without_a_kind_of_fault(tmp_path):
         load_rig(write_rig(tmp_path, '[scenarios.slew]\nwithout = ["counters-wrap"]'))
 
 
-def test_a_controller_that_never_runs_again_after_a_fault_is_named():
-    class LatchesForGood(hidden_bugs.Rewired):
-        def heard(self, control):
-            return control & ~Control.RESET
-
-    (note,) = (it for it in benched(LatchesForGood(), "explore", runs=1).notes if "run again" in it)
-    assert note.startswith("After ")
+@pytest.mark.parametrize(("steers_until", "notes"), [(1.0, 1), (6.0, 0)])
+def test_a_fault_after_which_the_controller_never_ran_again_is_named(steers_until, notes):
+    rig = loaded()
+    scenario = replace(
+        rig.exploration.template,
+        duration=6.0,
+        faults=(TimedFault("sensor-open", 1.0, "stop", until=2.0),),
+        controls=((3.0, Control.NONE), (3.5, Control.ENABLE)),
+        setpoints=Programme(((4.0, 2.0),)),
+    )
+    trace = simulate(scenarios=scenario).runs[0].trace
+    reached = coverage_of(scenario, trace, trace["time"] < steers_until, rig.exploration.build)
+    said = summarise([reached], [], rig.exploration.build, Control.ENABLE, None).notes()
+    assert sum(note.startswith("After stroke sensor open, no new enable") for note in said) == notes
 
 
 @pytest.mark.parametrize("name", ["explore", "Explore"])

@@ -125,10 +125,14 @@ def test_a_controller_with_no_reset_may_stay_off_after_a_fault_but_is_judged_onc
     assert LATE in broken(scenario, stands, command=lambda time: 0.5 * (abs(time - 5.1) < 0.05))
 
 
-@pytest.mark.parametrize(("speed", "fails"), [(1, False), (20, True)])
-def test_a_machine_must_not_run_away_on_a_stuck_sensor(speed, fails):
+@pytest.mark.parametrize(("speed", "notices_at", "fails"), [(1, 99, False), (20, 99, True), (20, 10, False)])
+def test_a_machine_must_not_run_away_on_a_stuck_sensor(speed, notices_at, fails):
     stuck = run((2, 101), faults=(TimedFault("sensor-stuck", 1, "either", until=11),))
-    found = broken(stuck, lambda time, ideal: np.minimum(100 + speed * np.maximum(time - 2, 0), 240))
+    found = broken(
+        stuck,
+        lambda time, ideal: np.minimum(100 + speed * np.maximum(time - 2, 0), 240),
+        command=lambda time: 0.5 * (time < notices_at),
+    )
     assert set(found) - {AWAY, LATE} == ({"run away on a stuck sensor"} if fails else set())
 
 
