@@ -79,8 +79,6 @@ class Runner:
             judge.add(plan, rows)
             trace.add(np.vstack([columns, rows["true_output"] - rows["ideal"]]).T)
             if loop.log:
-                for line in connection.take_printed() if connection else ():
-                    loop.log.note("printed", line)
                 loop.log.flush()
             if watch:
                 watch(self._snapshot(scenario, loop, dict(zip(units, loop.rows[-1], strict=True))))

@@ -156,6 +156,8 @@ class TickLoop:
             rows.append(row)
             if log:
                 log.add(row)
+                for line in connection.take_printed() if connection else ():
+                    log.note("printed", line)
             self._state = advance(command if connection is None else connection.at_valve(command), tick)
 
     def _orders(self, plan: Plan) -> np.ndarray:

@@ -79,6 +79,9 @@ def _run_section(run: Run, rig: Rig) -> Section:
     )
     if len(trace["time"]) < 2:
         return section
+    if run.scenario.is_generated and run.passed:
+        # These runs are long and many, and in full they would double the size of the page.
+        return replace(section, figures=(_outline(run, machine),))
     return replace(
         section,
         facts=tuple(_facts(run, machine)),
@@ -186,6 +189,13 @@ def _setup_section(result: BenchResult) -> Section:
     return Section(f"Rig {result.rig.name}", facts=tuple(facts.items()), notes=result.notes)
 
 
+def _outline(run: Run, machine: Machine) -> Figure:
+    panel = output_panel(run.trace, machine, {"true": "true_output", "setpoint": "setpoint"})
+    return Figure(
+        "run", "The run", _TIME, (panel,), "The run's log has the valve, the pressures and the rest."
+    )
+
+
 def _history(run: Run, rig: Rig) -> Figure:
     scenario, trace, machine = run.scenario, run.trace, rig.machine
     end, controlled = float(trace["time"][-1]), scenario.commands is None
@@ -217,6 +227,10 @@ def _history(run: Run, rig: Rig) -> Figure:
     )
     controls = (Marker(signal_names(word), time) for time, word in scenario.controls if time <= end)
     markers = (*faults, *controls, *state_markers(run.changes))
+    # A plot shows only its first few markers, and a generated run has far more.
+    failed_at = [check.time for check in run.checks if not check.passed and check.time is not None]
+    if scenario.is_generated and failed_at:
+        markers = tuple(sorted(markers, key=lambda marker: abs(marker.x - min(failed_at))))
     return Figure("run", "The run", _TIME, panels, markers=markers, follows_drawing=True)
 
 
