@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from linkrig.firmware_interface.board.emulator import Edge
 from linkrig.firmware_interface.board.section import ValvePins
 
-# Seconds. Pulses with up to this period are PWM, and slower ones reach the valve as they are. A proportional
-# valve is often driven at 31 Hz, so that the PWM is its dither. An on/off valve would follow such pulses.
-_LONGEST_PERIOD, _LONGEST_ON_OFF_PERIOD = 0.034, 0.017
+# Pulses at 61 Hz and over are PWM. Slower ones, such as an on/off valve's, reach the valve as they are.
+_LONGEST_PERIOD = 0.017
+# A proportional valve is often driven at 31 Hz, so that the PWM is its dither. The duty is the command.
+_LONGEST_DITHER = 0.034
 # A valve that takes a duty around a centre goes to neutral this many spans from it: at 15 % for 50 ± 25 %.
 _VALID_SPANS = 1.4
 # Both coils are judged over windows of this length (s). For under this share, no spool would notice.
@@ -27,14 +28,14 @@ class _DutyMeter:
     A tick holds no whole number of periods, so its plain mean would ripple where a coil's current does not.
     """
 
-    def __init__(self, longest_period: float):
-        self.on, self._longest_period = False, longest_period
+    def __init__(self) -> None:
+        self.on = False
         self._duty = 0.0
         # The time of the last change, and how long the signal had been on by then.
         self._changed = self._total = 0.0
         # Pairs of a time and that total: at the last rise, and up to where the duty has been given.
         self._rise, self._given = (-math.inf, 0.0), (0.0, 0.0)
-        self._period = math.inf
+        self._period, self._last_pulse = math.inf, 0.0
 
     def time_on(self, until: float) -> float:
         return self._total + self.on * (until - self._changed)
@@ -43,14 +44,22 @@ class _DutyMeter:
         if on != self.on:
             self._changed, self._total, self.on = time, self.time_on(time), on
             if on:
+                self._last_pulse = self._total - self._rise[1]
                 self._period, self._rise = time - self._rise[0], (time, self._total)
 
     def duty(self, now: float) -> float:
-        pulsing = self._period <= self._longest_period and now - self._rise[0] <= 1.25 * self._period
+        pulsing = self._period <= _LONGEST_PERIOD and now - self._rise[0] <= 1.25 * self._period
         end = self._rise if pulsing else (now, self.time_on(now))
         if end[0] > self._given[0]:
             self._duty = min(max((end[1] - self._given[1]) / (end[0] - self._given[0]), 0.0), 1.0)
             self._given = end
+        return self._duty
+
+    def meant(self, now: float) -> float:
+        """The latest `duty`, or that of the last whole period while the pulses are a slow PWM."""
+        is_dither = _LONGEST_PERIOD < self._period <= _LONGEST_DITHER
+        if is_dither and now - self._rise[0] <= 1.25 * self._period:
+            return self._last_pulse / self._period
         return self._duty
 
 
@@ -61,12 +70,11 @@ class ValveDriver:
     A duty of up to `standby` does not count, since drivers often keep both coils just short of opening.
     """
 
-    def __init__(self, wiring: ValvePins, standby: float = 0.0, *, is_on_off: bool = False):
+    def __init__(self, wiring: ValvePins, standby: float = 0.0):
         self._noticed, self._excess = max(standby, _NOTICED), 0.0
-        longest = _LONGEST_ON_OFF_PERIOD if is_on_off else _LONGEST_PERIOD
         self.both_on, self.both_on_since = 0.0, math.nan
         self._wiring, self._pins = wiring, wiring.pins()
-        self._extend, self._retract, self._overlap = (_DutyMeter(longest) for _ in range(3))
+        self._extend, self._retract, self._overlap = _DutyMeter(), _DutyMeter(), _DutyMeter()
         self._levels: dict[tuple[int, int], tuple[bool, bool]] = {}
         self._window = (0.0, [0.0, 0.0, 0.0])
         self._handovers, self._last_on = 0, (False, False)
@@ -86,7 +94,13 @@ class ValveDriver:
                 self._handovers, self._last_on = self._handovers + 1, levels
         if self._wiring.extend:
             self._watch_both_coils(now)
-        drive = self._extend.duty(now) - self._retract.duty(now)
+        return self._as_command(self._extend.duty(now) - self._retract.duty(now))
+
+    def meant(self, now: float) -> float:
+        """The latest `command`, without the ripple of a slow PWM."""
+        return self._as_command(self._extend.meant(now) - self._retract.meant(now))
+
+    def _as_command(self, drive: float) -> float:
         if self._wiring.centre is None:
             return drive
         spans = (drive - self._wiring.centre) / self._wiring.span

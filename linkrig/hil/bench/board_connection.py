@@ -124,8 +124,7 @@ class BoardConnection(Connection):
             supply=board.supply,
             ads1115=board.ads1115 if board.has_ads1115 else None,
         )
-        is_on_off = self._rig.machine.valve.kind == "on-off"
-        self._driver = ValveDriver(board.valve, self._opening.least, is_on_off=is_on_off)
+        self._driver = ValveDriver(board.valve, self._opening.least)
         self._printed = PrintedLines()
         self._faults = LinkFaults(self._seed)
         # The firmware has the first half of its boot to itself, and the second to take its settings.
@@ -180,13 +179,16 @@ class BoardConnection(Connection):
         self._printed.add(time, activity.transmitted)
         for upset in activity.upsets:
             self._note_upset(upset._replace(time=upset.time - self._lead_time))
-        command = self._driver.command(activity.edges, now + self._tick)
+        command = self._pulses = self._driver.command(activity.edges, now + self._tick)
+        if self._rig.machine.valve.kind != "on-off":
+            command = self._driver.meant(now + self._tick)
         self._watch_demand(sample, command)
         self._watch_restart(control, command)
         return Reply(command)
 
     def at_valve(self, command: float) -> float:
-        """A valve's pin whose wire is open leaves its driver off."""
+        """The valve feels each pulse of a slow PWM. A pin whose wire is open leaves its driver off."""
+        command = self._pulses
         for fault in self._wire_faults:
             job = self._valve_jobs.get(fault.part or "")
             if job == "direction":

@@ -26,9 +26,10 @@ from linkrig.report.sections.coverage import unreached_section
 from linkrig.sim.hydraulics.machine import Machine
 
 _TIME = "Time, s"
-_FRAMES_PER_SECOND = 30
+_FRAMES_PER_SECOND = 24
 # The page plays any run in about ten seconds.
-_MOST_FRAMES = 300
+_MOST_FRAMES = 240
+_OUTLINE_POINTS = 600
 _PLANTS = {"pybullet": "PyBullet", "compiled": "compiled"}
 _CLOCKS = {"lockstep": "lockstep", "realtime": "real time"}
 
@@ -190,7 +191,10 @@ def _setup_section(result: BenchResult) -> Section:
 
 
 def _outline(run: Run, machine: Machine) -> Figure:
-    panel = output_panel(run.trace, machine, {"true": "true_output", "setpoint": "setpoint"})
+    rows = np.unique(np.linspace(0, len(run.trace["time"]) - 1, _OUTLINE_POINTS).astype(int))
+    names = ["time", "true_output"]
+    outline = ByName(names, np.array([run.trace[name][rows] for name in names]))
+    panel = output_panel(outline, machine, {"true": "true_output"})
     return Figure(
         "run", "The run", _TIME, (panel,), "The run's log has the valve, the pressures and the rest."
     )

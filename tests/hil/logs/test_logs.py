@@ -103,7 +103,7 @@ def test_a_run_that_diverges_keeps_its_log_and_the_next_one_runs(tmp_path):
 @pytest.mark.slow
 def test_memory_does_not_grow_with_a_runs_length(tmp_path, monkeypatch):
     monkeypatch.setattr(trace, "MAX_ROWS", 2000)
-    monkeypatch.setattr("linkrig.hil.bench.bench._MOST_ROWS", 10)
+    monkeypatch.setattr("linkrig.hil.bench.runner._MOST_ROWS", 10)
     held = {}
 
     def watch(now):
