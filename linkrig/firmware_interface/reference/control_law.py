@@ -95,7 +95,9 @@ def step(parameters: Parameters, memory: Memory, sample: Sample, tick: float) ->
         return 0.0
 
     # What the integral gathered while the rod caught up with a resting reference would push it on past.
-    if memory[SPEED] == 0.0 and memory[_INTEGRAL] * error < 0.0 and abs(memory[_INTEGRAL]) > gains.hold_band:
+    # With no hold band the valve never closes, and the integral must keep the trim that holds the rod.
+    has_passed = memory[SPEED] == 0.0 and memory[_INTEGRAL] * error < 0.0
+    if has_passed and abs(memory[_INTEGRAL]) > gains.hold_band > 0.0:
         memory[_INTEGRAL] = 0.0
     feedback = (
         gains.position * (error + memory[_INTEGRAL])

@@ -55,7 +55,7 @@ _RULES = (
     ),
     (
         "restless after arriving",
-        "Back-and-forth travel in three seconds, long after the slowest sound move would have arrived.",
+        "Back-and-forth travel with the valve open, in three seconds, long after arriving.",
         "The loop hunts at this place, or after these events. Look at its gains and its dead band.",
     ),
     (
@@ -207,8 +207,10 @@ def _judge(
             state.window = state.up = state.down = 0.0
         if is_due_at_rest:
             state.window += tick
-            state.up += max(speed * tick, 0.0)
-            state.down += max(-speed * tick, 0.0)
+            # A load that rings on the oil behind a closed valve is not the controller's doing.
+            if opening != 0.0:
+                state.up += max(speed * tick, 0.0)
+                state.down += max(-speed * tick, 0.0)
             _keep_worst(worst[_REST], distance, allowed.rest, time)
             _keep_worst(worst[_HUNTING], min(state.up, state.down), allowed.hunting, time)
 

@@ -149,4 +149,5 @@ def test_what_the_integral_gathered_on_the_way_does_not_push_past_a_resting_setp
     law = Law(position=3.0, integral=1.0, hold_band=1e-6)
     assert law.step(100, output=1.98) > 0
     law.step(output=2.0002)
-    assert law.step() == pytest.approx(opening(3.0 * -0.0002 / 20), rel=0.05)
+    without_integral = Law(position=3.0, hold_band=1e-6).step(2, output=2.0002)
+    assert law.step() == pytest.approx(without_integral, rel=0.05)

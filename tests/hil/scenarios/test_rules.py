@@ -91,7 +91,11 @@ def test_after_arriving_the_output_is_within_twice_the_rest_limit(offset, fails)
 
 
 def test_a_limit_cycle_within_the_rest_limit_is_restless():
-    assert set(broken(run(), lambda time, ideal: ideal + 0.2 * np.sin(2 * math.pi * time))) == {RESTLESS}
+    def rings(time, ideal):
+        return ideal + 0.2 * np.sin(2 * math.pi * time)
+
+    assert set(broken(run(), rings)) == {RESTLESS}
+    assert broken(run(), rings, command=0.0) == {}
 
 
 def test_a_controller_may_have_soft_limits_of_its_own_but_must_keep_off_the_stops():

@@ -208,8 +208,10 @@ float lr_law_step(const float *parameters, lr_law *law, const lr_law_sample *sam
         return 0.0f;
     }
 
-    /* What the integral gathered while the rod caught up with a resting reference would push it on past. */
-    if (law->path.speed == 0.0f && law->integral * error < 0.0f && fabsf(law->integral) > P(HOLD_BAND)) {
+    /* What the integral gathered while the rod caught up with a resting reference would push it on past.
+       With no hold band the valve never closes, and the integral must keep the trim that holds the rod. */
+    const bool has_passed = law->path.speed == 0.0f && law->integral * error < 0.0f;
+    if (has_passed && P(HOLD_BAND) > 0.0f && fabsf(law->integral) > P(HOLD_BAND)) {
         law->integral = 0.0f;
     }
     const float feedback = P(POSITION) * (error + law->integral)
