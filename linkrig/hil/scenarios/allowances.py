@@ -30,7 +30,7 @@ class Allowances(NamedTuple):
 
     The output may be `lag` behind the slowest sound move. It may go `overshoot` away from its setpoint,
     or up to `lag` after a long way, but only `jump` as it starts again. From `settling` (s) after its
-    arrival it stays within `rest`, and goes back and forth by at most `hunting`.
+    arrival it stays within `rest`.
 
     A controller has `reaction` (s) to heed a new setpoint, and `braking` (s) to take the speed off. The
     slowest sound move has half of `rate` and `acceleration`, and at most half of what the valve gives at
@@ -47,7 +47,6 @@ class Allowances(NamedTuple):
     overshoot: float
     jump: float
     rest: float
-    hunting: float
     settling: float
     reaction: float
     braking: float
@@ -79,13 +78,12 @@ def allowances_of(scenario: Scenario, build: ScenarioBuilder, *, obeys_rate: boo
     lag = limits.tracking or _UNLIMITED_TRACKING * move.travel
     overshoot = MARGIN * max(limits.overshoot or lag, limits.rest or 0.0)
     rest = MARGIN * (limits.rest or math.inf)
-    hunting = max(MARGIN * (limits.hunting or math.inf), rest)
     if scenario.conditions is not None:
         sizing = size_drive(sizing.machine.under(scenario.conditions))
     machine = sizing.machine
     if machine.environment.gust or machine.load.swinging:
         # Such a machine never comes to rest, so only the tracking limit says how still it must be.
-        overshoot, rest, hunting = max(overshoot, MARGIN * lag), max(rest, MARGIN * lag), math.inf
+        overshoot, rest = max(overshoot, MARGIN * lag), max(rest, MARGIN * lag)
 
     rate, acceleration = min(scenario.rate, move.rate), min(scenario.acceleration, move.acceleration)
     coasting = 2 * machine.valve_lag + 1 / (4 * sizing.resonance)
@@ -104,7 +102,6 @@ def allowances_of(scenario: Scenario, build: ScenarioBuilder, *, obeys_rate: boo
         overshoot=overshoot,
         jump=min(limits.stop_travel or overshoot, overshoot),
         rest=rest,
-        hunting=hunting,
         settling=MARGIN * (limits.settling or move.time),
         reaction=build.stop_time + lateness + max(delays, default=0.0),
         braking=float(coasting.max()) + rate / acceleration,

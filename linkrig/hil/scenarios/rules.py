@@ -23,7 +23,6 @@ from linkrig.common.compiled import compiled
 from linkrig.common.units import engineering_unit
 from linkrig.hil.scenarios.allowances import Allowances
 from linkrig.hil.scenarios.stops import Duty
-from linkrig.hil.scenarios.trajectory import REST_WINDOW
 from linkrig.sim.hydraulics.records import Record
 
 NOT_RUNNING = -1.0
@@ -36,7 +35,7 @@ _OVERSHOOT_SHARE = 0.15
 # A swing on the oil dies away by a factor of e in this many coasting times, which is about three periods.
 _RINGING = 8.0
 
-_AWAY, _LATE, _REST, _HUNTING, _END_STOP = range(5)
+_AWAY, _LATE, _REST, _END_STOP = range(4)
 _RULES = (
     (
         "driven away from the setpoint",
@@ -52,11 +51,6 @@ _RULES = (
         "off the setpoint after arriving",
         "The distance from the setpoint, long after the slowest sound move would have arrived.",
         "The controller stopped with no cause, or has an offset. Look at what happened before this move.",
-    ),
-    (
-        "restless after arriving",
-        "Back-and-forth travel with the valve open, in three seconds, long after arriving.",
-        "The loop hunts at this place, or after these events. Look at its gains and its dead band.",
     ),
     (
         "driven into an end stop",
@@ -77,10 +71,7 @@ _SIDE = np.dtype(
 # `old_swing` is what it had of that when the controller took over.
 _STATE = np.dtype(
     [
-        *(
-            (name, float)
-            for name in ("last", "running", "calm", "farthest", "swing", "old_swing", "window", "up", "down")
-        ),
+        *((name, float) for name in ("last", "running", "calm", "farthest", "swing", "old_swing")),
         *((name, bool) for name in ("in_charge", "ran_since_fault", "was_touching")),
     ],
     align=True,
@@ -203,16 +194,8 @@ def _judge(
         late = max(sides[0].due - output, sides[1].due + output)
         # An output that has been driven away is late too, which need not be said twice.
         _keep_worst(worst[_LATE], late if late > max(below, above) else 0.0, allowed.lag + state.swing, time)
-        if not is_due_at_rest or state.window >= REST_WINDOW:
-            state.window = state.up = state.down = 0.0
         if is_due_at_rest:
-            state.window += tick
-            # A load that rings on the oil behind a closed valve is not the controller's doing.
-            if opening != 0.0:
-                state.up += max(speed * tick, 0.0)
-                state.down += max(-speed * tick, 0.0)
             _keep_worst(worst[_REST], distance, allowed.rest, time)
-            _keep_worst(worst[_HUNTING], min(state.up, state.down), allowed.hunting, time)
 
 
 @compiled

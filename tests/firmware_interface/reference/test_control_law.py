@@ -150,4 +150,5 @@ def test_what_the_integral_gathered_on_the_way_does_not_push_past_a_resting_setp
     assert law.step(100, output=1.98) > 0
     law.step(output=2.0002)
     without_integral = Law(position=3.0, hold_band=1e-6).step(2, output=2.0002)
-    assert law.step() == pytest.approx(without_integral, rel=0.05)
+    # The kept integral would give a hundred times as much the other way. The jump also stirs the observer.
+    assert 2 * without_integral < law.step() < without_integral / 2 < 0

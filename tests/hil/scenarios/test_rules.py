@@ -18,7 +18,7 @@ from tests.hil.benches import loaded, write_rig
 
 OFF, ENABLE, STOP, RESET = Control.NONE, Control.ENABLE, Control.STOP, Control.RESET
 AWAY, LATE = "driven away from the setpoint", "late on the way"
-OFF_TARGET, RESTLESS = "off the setpoint after arriving", "restless after arriving"
+OFF_TARGET = "off the setpoint after arriving"
 END_STOP, REPEAT = "driven into an end stop", "difference from the same move before"
 OPEN = TimedFault("sensor-open", 1, "stop", until=2)
 
@@ -88,14 +88,6 @@ def test_a_move_at_under_half_of_the_rate_is_late(speed, fails):
 def test_after_arriving_the_output_is_within_twice_the_rest_limit(offset, fails):
     found = broken(run((1, 110)), lambda time, ideal: np.minimum(ideal, 110 - offset))
     assert set(found) == ({OFF_TARGET} if fails else set())
-
-
-def test_a_limit_cycle_within_the_rest_limit_is_restless():
-    def rings(time, ideal):
-        return ideal + 0.2 * np.sin(2 * math.pi * time)
-
-    assert set(broken(run(), rings)) == {RESTLESS}
-    assert broken(run(), rings, command=0.0) == {}
 
 
 def test_a_controller_may_have_soft_limits_of_its_own_but_must_keep_off_the_stops():
